@@ -1,0 +1,156 @@
+"""Check a plan against the rules of the model. It works on ids, and shares only arc costs with the solver."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from swiftcore.driving import arc_costs
+from swiftcore.instance import Instance, Vehicle, WasteType
+from swiftcore.plan import OPTIMAL_GAP, Plan, StreamPlan, relative_gap
+
+FIT = 1 + 1e-9  # A load or a spending fits when it is at most its limit times this.
+_COST_TOLERANCE = 1e-6
+_NAMES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The recomputed cost, or ``None`` where the routes cannot be driven, and each broken rule."""
+
+    cost: float | None
+    broken: tuple[str, ...]
+
+    @property
+    def valid(self) -> bool:
+        return not self.broken
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+
+def check(instance: Instance, plan: Plan) -> Verdict:
+    """Recompute the cost of ``plan`` and list each rule that it breaks."""
+    if not plan.streams:
+        return Verdict(None, (f"the plan has no routes (its status is {plan.status})",))
+    broken = _design_faults(instance, plan)
+    cost = 0.0
+    for waste in instance.waste_types:
+        if waste.id in plan.streams:
+            cost += _stream_cost(instance, waste, set(plan.facilities), plan.streams[waste.id], broken)
+        else:
+            broken.append(f"{waste.id}: the plan has no routes for this type")
+            cost = math.inf
+    if math.isinf(cost):
+        return Verdict(None, tuple(broken))
+    return Verdict(cost, tuple(broken + _claim_faults(plan, cost)))
+
+
+def _names(ids: Sequence[str]) -> str:
+    rest = len(ids) - _NAMES_SHOWN
+    return ", ".join(ids[:_NAMES_SHOWN]) + (f" and {rest} more" if rest > 0 else "")
+
+
+def _design_faults(instance: Instance, plan: Plan) -> list[str]:
+    opened, broken = set(plan.facilities), []
+    if unknown := sorted(opened - {facility.id for facility in instance.facilities}):
+        broken.append(f"opens {_names(unknown)}, which the instance does not list as a facility")
+    if twice := [name for name, count in Counter(plan.facilities).items() if count > 1]:
+        broken.append(f"lists {_names(twice)} as open more than once")
+    if unknown := sorted(set(plan.streams) - {waste.id for waste in instance.waste_types}):
+        broken.append(f"has routes for {_names(unknown)}, which the instance does not list as a waste type")
+    for facility in instance.facilities:
+        if facility.fixed is not None and (facility.fixed == "open") != (facility.id in opened):
+            broken.append(f"facility {facility.id} is fixed {facility.fixed}")
+    if instance.max_facilities is not None and len(opened) > instance.max_facilities:
+        broken.append(f"opens {len(opened)} facilities, but the limit is {instance.max_facilities}")
+    chosen = {(stream.plant, name) for name, stream in plan.streams.items()}
+    spent = sum(facility.cost for facility in instance.facilities if facility.id in opened)
+    spent += sum(plant.cost for plant in instance.plants if (plant.id, plant.waste) in chosen)
+    if instance.budget is not None and spent > instance.budget * FIT:
+        broken.append(f"spends {spent:.10g}, but the budget is {instance.budget:.10g}")
+    return broken
+
+
+def _claim_faults(plan: Plan, cost: float) -> list[str]:
+    broken = []
+    if plan.objective is not None and not math.isclose(plan.objective, cost, rel_tol=_COST_TOLERANCE, abs_tol=1e-9):
+        broken.append(f"states a cost of {plan.objective:.10g}, but its routes cost {cost:.10g}")
+    if plan.lower_bound is not None and plan.lower_bound > cost * (1 + _COST_TOLERANCE):
+        broken.append(f"states a lower bound of {plan.lower_bound:.10g}, above its own cost of {cost:.10g}")
+    if plan.status == "optimal" and relative_gap(cost, plan.lower_bound or 0.0) > OPTIMAL_GAP + _COST_TOLERANCE:
+        broken.append("states that it is optimal, but its lower bound does not reach its cost")
+    return broken
+
+
+def _stream_cost(
+    instance: Instance, waste: WasteType, opened: set[str], routes: StreamPlan, broken: list[str]
+) -> float:
+    demand = {point.id: point.demand.get(waste.id, 0.0) for point in instance.points_of(waste)}
+    collection, stock = _drive(instance, waste, "small", routes.collection, demand, opened, broken)
+    if unserved := sorted(opened - set(stock)):
+        broken.append(f"{waste.id}: no trip ends at the open facility {_names(unserved)}")
+    for name, load in stock.items():
+        if load > waste.large_capacity * FIT:
+            broken.append(f"{waste.id}: {name} receives {load:.10g}, over the capacity {waste.large_capacity:.10g}")
+    if routes.plant not in {plant.id for plant in instance.plants_of(waste)}:
+        broken.append(f"{waste.id}: {routes.plant} is not a candidate plant for this type")
+        return math.inf
+    stock = {name: stock.get(name, 0.0) for name in sorted(opened)}
+    transfer, _ = _drive(instance, waste, "large", routes.transfer, stock, {routes.plant}, broken)
+    return collection + transfer
+
+
+def _drive(
+    instance: Instance,
+    waste: WasteType,
+    vehicle: Vehicle,
+    route: Sequence[str],
+    loads: Mapping[str, float],
+    unloading: set[str],
+    broken: list[str],
+) -> tuple[float, dict[str, float]]:
+    """Follow one vehicle. Return its cost, infinite if it cannot be driven, and what each site received."""
+    faults = _stop_faults(route, loads, unloading, "an open facility" if vehicle == "small" else "its plant")
+    capacity = getattr(waste, f"{vehicle}_capacity")
+    received: dict[str, float] = {}
+    on_board, arrivals = 0.0, 0
+    for previous, stop in pairwise(route):
+        if stop not in unloading:
+            on_board += loads.get(stop, 0.0)
+            continue
+        if previous in unloading:
+            faults.append(f"drives from {previous} to {stop} without loading")
+        if on_board > capacity * FIT:
+            faults.append(f"brings {on_board:.10g} to {stop}, over its capacity {capacity:.10g}")
+        received[stop] = received.get(stop, 0.0) + on_board
+        on_board, arrivals = 0.0, arrivals + 1
+
+    cost = math.inf
+    site_of = {site.id: site for site in instance.sites_of(waste, vehicle)}
+    if len(route) > 1 and all(stop in site_of for stop in route):
+        steps = np.arange(len(route))
+        legs = arc_costs(instance, waste, vehicle, [site_of[stop] for stop in route], steps[:-1], steps[1:])
+        faults += [f"has no road from {route[i]} to {route[i + 1]}" for i in np.flatnonzero(np.isinf(legs))]
+        cost = math.fsum(legs) + arrivals * getattr(waste, f"{vehicle}_unload_cost")
+    broken += [f"{waste.id}: the {vehicle} vehicle {fault}" for fault in faults]
+    return cost, received
+
+
+def _stop_faults(route: Sequence[str], loads: Mapping[str, float], unloading: set[str], base: str) -> list[str]:
+    faults = []
+    if not route or route[0] not in unloading:
+        faults.append(f"does not start at {base}")
+    if not route or route[-1] not in unloading:
+        faults.append(f"does not end at {base}")
+    visits = Counter(stop for stop in route if stop not in unloading)
+    if missed := [name for name in loads if name not in visits]:
+        faults.append(f"misses {_names(missed)}")
+    if repeated := [name for name, count in visits.items() if count > 1 and name in loads]:
+        faults.append(f"visits {_names(repeated)} more than once")
+    if strays := [name for name in visits if name not in loads]:
+        faults.append(f"stops at {_names(strays)}, where it has nothing to load or unload")
+    return faults

@@ -1,0 +1,41 @@
+"""The decorators that compile hot loops."""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile ``function`` on first use, cache it on disk, and let it run without the GIL.
+
+    A kernel cannot allocate: callers pass in every array. In return numba counts no references, which
+    otherwise takes most of the time of short functions over tuples of arrays.
+    """
+    # numba notices a change only in a kernel's own file, though it inlines kernels from others. The cache files
+    # are named after the function, so a digest of the whole folder in that name keeps them fresh.
+    function.__qualname__ += "_" + _digest(Path(inspect.getfile(function)).parent)
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    except RuntimeError:  # No folder for the cache is writable.
+        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+def subkernel(function: Function) -> Function:
+    """Compile a function that only kernels call. Without an entry point for Python it compiles much faster."""
+    return cast(Function, register_jitable(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+@cache
+def _digest(folder: Path) -> str:
+    sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return hashlib.sha256(b"".join(source for source in sources if b"kernel" in source)).hexdigest()[:8]

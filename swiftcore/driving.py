@@ -1,0 +1,43 @@
+"""What it costs a vehicle to drive between sites."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from swiftcore.arrays import Floats, Ints
+from swiftcore.instance import Instance, Site, Vehicle, WasteType
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+def arc_costs(
+    instance: Instance, waste: WasteType, vehicle: Vehicle, sites: Sequence[Site], tails: Ints, heads: Ints
+) -> Floats:
+    """The cost from ``sites[tails]`` to ``sites[heads]``, broadcast, without unloading. No road is infinite."""
+    own = waste.small_costs if vehicle == "small" else waste.large_costs
+    if own is not None:
+        return _look_up(own.ids, own.cost, sites, tails, heads)
+    if instance.distances is not None:
+        km = _look_up(instance.distances.ids, instance.distances.km, sites, tails, heads)
+    else:
+        x, y = np.array([(site.x, site.y) for site in sites], dtype=float).T
+        measure = _great_circle if instance.coordinates == "lonlat" else _straight_line
+        km = measure(x[tails], y[tails], x[heads], y[heads])
+    rate = waste.small_cost_per_km if vehicle == "small" else waste.large_cost_per_km
+    return np.multiply(km, rate, out=km, where=np.isfinite(km))  # A rate of zero must not build a road.
+
+
+def _look_up(ids: Sequence[str], values: Floats, sites: Sequence[Site], tails: Ints, heads: Ints) -> Floats:
+    row_of = {name: row for row, name in enumerate(ids)}
+    rows = np.array([row_of[site.id] for site in sites])
+    return values[rows[tails], rows[heads]]
+
+
+def _straight_line(x1: Floats, y1: Floats, x2: Floats, y2: Floats) -> Floats:
+    return np.hypot(x2 - x1, y2 - y1)
+
+
+def _great_circle(lon1: Floats, lat1: Floats, lon2: Floats, lat2: Floats) -> Floats:
+    lon1, lat1, lon2, lat2 = map(np.radians, (lon1, lat1, lon2, lat2))
+    haversine = np.sin((lat2 - lat1) / 2) ** 2 + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))

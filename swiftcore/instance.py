@@ -1,0 +1,176 @@
+"""An instance of the SWIFT model, as users state it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import BeforeValidator, Field, model_validator
+
+from swiftcore.errors import InputError
+from swiftcore.matrices import Costs, Distances
+from swiftcore.schema import Amount, Capacity, Coordinate, Flag, Id, Real, Record
+
+Vehicle = Literal["small", "large"]
+PerType = float | Mapping[str, float]
+
+
+def _whole(value: Any) -> Any:
+    """Accept 8.0 for 8, as spreadsheets and data frames write it."""
+    return int(value) if isinstance(value, float | np.number) and float(value).is_integer() else value
+
+
+class WasteType(Record):
+    """A kind of waste, and its two vehicles."""
+
+    id: Id
+    small_capacity: Capacity
+    large_capacity: Capacity
+    small_cost_per_km: Amount = 1.0
+    large_cost_per_km: Amount = 1.0
+    small_unload_cost: Amount = 0.0
+    large_unload_cost: Amount = 0.0
+    small_costs: Costs | None = None
+    large_costs: Costs | None = None
+
+
+class Point(Record):
+    """A place where waste is collected. A type that is absent from ``demand`` has none here."""
+
+    id: Id
+    x: Coordinate | None = None
+    y: Coordinate | None = None
+    demand: dict[Id, Annotated[Amount, BeforeValidator(lambda value: 0.0 if value is None else value)]]
+
+
+class Facility(Record):
+    """A candidate consolidation facility."""
+
+    id: Id
+    x: Coordinate | None = None
+    y: Coordinate | None = None
+    cost: Amount = 0.0
+    fixed: Literal["open", "closed"] | None = None
+
+
+class Plant(Record):
+    """A candidate treatment plant for one waste type."""
+
+    id: Id
+    x: Coordinate | None = None
+    y: Coordinate | None = None
+    waste: Id
+    cost: Amount = 0.0
+
+
+Site = Point | Facility | Plant
+
+
+class Instance(Record):
+    """A city: its points, candidate sites, waste types and limits. Fields are those of the JSON format."""
+
+    format: Literal["swift-instance/1"] = "swift-instance/1"
+    name: Annotated[str, Field(strict=True)] = ""
+    coordinates: Literal["planar", "lonlat"] | None = None
+    budget: Annotated[Real, Field(ge=0)] | None = None
+    max_facilities: Annotated[int, Field(strict=True, ge=0), BeforeValidator(_whole)] | None = None
+    visit_empty_points: Flag = False
+    waste_types: tuple[WasteType, ...]
+    points: tuple[Point, ...]
+    facilities: tuple[Facility, ...]
+    plants: tuple[Plant, ...]
+    distances: Distances | None = None
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        from swiftcore.consistency import find_inconsistency  # It needs the classes above.
+
+        if fault := find_inconsistency(self):
+            raise ValueError(fault)
+        return self
+
+    def points_of(self, waste: WasteType) -> list[Point]:
+        """The points that this type's small vehicle must visit."""
+        return [point for point in self.points if self.visit_empty_points or point.demand.get(waste.id, 0) > 0]
+
+    def plants_of(self, waste: WasteType) -> list[Plant]:
+        """The candidate plants of this type."""
+        return [plant for plant in self.plants if plant.waste == waste.id]
+
+    def sites_of(self, waste: WasteType, vehicle: Vehicle) -> list[Site]:
+        """The sites where this vehicle could stop: where it loads, then where it unloads."""
+        facilities = [facility for facility in self.facilities if facility.fixed != "closed"]
+        return [*self.points_of(waste), *facilities] if vehicle == "small" else [*facilities, *self.plants_of(waste)]
+
+    @classmethod
+    def from_arrays(
+        cls,
+        *,
+        points: ArrayLike,
+        demand: Mapping[str, ArrayLike],
+        facilities: ArrayLike,
+        plants: Mapping[str, ArrayLike],
+        small_capacity: PerType,
+        large_capacity: PerType,
+        facility_cost: ArrayLike = 0.0,
+        plant_cost: Mapping[str, ArrayLike] | None = None,
+        coordinates: Literal["planar", "lonlat"] = "planar",
+        **fields: Any,
+    ) -> Self:
+        """Build an instance from rows of (x, y), and from arrays or numbers keyed by waste type.
+
+        Sites are named ``c0``, ``f0`` and ``TYPE-0`` onwards. ``fields`` takes any other field of an instance,
+        and the rates and unloading costs of a waste type, as one number or one for each type.
+        """
+        vehicles = {"small_capacity": small_capacity, "large_capacity": large_capacity}
+        vehicles |= {key: fields.pop(key) for key in list(fields) if key in WasteType.model_fields}
+        sites = _sites("points", "c", points)
+        loads = {waste: _column(f"demand[{waste!r}]", values, len(sites)) for waste, values in demand.items()}
+        return cls.from_dict(
+            {
+                "coordinates": coordinates,
+                "waste_types": [{"id": waste, **_for_type(vehicles, waste)} for waste in demand],
+                "points": [site | {"demand": {w: loads[w][i] for w in loads}} for i, site in enumerate(sites)],
+                "facilities": _priced("facility_cost", _sites("facilities", "f", facilities), facility_cost),
+                "plants": [
+                    site | {"waste": waste}
+                    for waste, places in plants.items()
+                    for site in _priced(
+                        f"plant_cost[{waste!r}]",
+                        _sites(f"plants[{waste!r}]", f"{waste}-", places),
+                        (plant_cost or {}).get(waste, 0.0),
+                    )
+                ],
+                **fields,
+            }
+        )
+
+
+def _for_type(settings: Mapping[str, Any], waste: str) -> dict[str, Any]:
+    shared = {key: value for key, value in settings.items() if not isinstance(value, Mapping)}
+    return shared | {key: value[waste] for key, value in settings.items() if key not in shared and waste in value}
+
+
+def _numbers(place: str, values: ArrayLike) -> np.ndarray:
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{place}: should be an array of numbers ({error})") from None
+
+
+def _sites(place: str, prefix: str, rows: ArrayLike) -> list[dict[str, Any]]:
+    xy = _numbers(place, rows)
+    if xy.ndim != 2 or xy.shape[1] != 2:
+        raise InputError(f"{place}: should be rows of (x, y), not an array of shape {xy.shape}")
+    return [{"id": f"{prefix}{i}", "x": x, "y": y} for i, (x, y) in enumerate(xy.tolist())]
+
+
+def _column(place: str, values: ArrayLike, count: int) -> list[float]:
+    column = _numbers(place, values)
+    if column.shape not in ((), (count,)):
+        raise InputError(f"{place}: should be one number or {count} of them, not an array of shape {column.shape}")
+    return np.broadcast_to(column, count).tolist()
+
+
+def _priced(place: str, sites: Sequence[dict[str, Any]], costs: ArrayLike) -> list[dict[str, Any]]:
+    return [site | {"cost": cost} for site, cost in zip(sites, _column(place, costs, len(sites)))]

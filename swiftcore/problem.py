@@ -1,0 +1,174 @@
+"""An instance as the solver sees it: arrays and indices, without the facilities that are fixed closed."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from swiftcore.arrays import Bools, Floats
+from swiftcore.checker import FIT
+from swiftcore.driving import arc_costs
+from swiftcore.instance import Instance, Vehicle, WasteType
+
+# Sums of loads depend on their order. So that the checker always agrees, proofs allow a hair more than it
+# does, and plans are built to a hair less.
+PROOF_FIT = FIT + 1e-12
+PLAN_FIT = FIT - 1e-12
+
+OpenSet = tuple[int, ...]  # Facility indices, ascending.
+
+
+class Design(NamedTuple):
+    """The open facilities, and each stream's plant."""
+
+    facilities: OpenSet
+    plants: tuple[int, ...]
+
+
+class Routes(NamedTuple):
+    """One stream's part of a plan."""
+
+    cost: float
+    plant: int
+    collection: tuple[int, ...]  # Nodes of ``Stream.small``.
+    tours: tuple[tuple[int, ...], ...]  # Facility indices in driving order.
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    """One waste type.
+
+    ``small`` holds the arc costs among the n points, then the m facilities; ``large`` among the facilities, then
+    the plants. Unloading costs are part of the arcs that arrive. An arc that no plan may use is infinite.
+    """
+
+    name: str
+    point_ids: tuple[str, ...]
+    plant_ids: tuple[str, ...]
+    demand: Floats
+    small_capacity: float
+    large_capacity: float
+    small: Floats
+    large: Floats
+    plant_price: Floats
+
+    @property
+    def n(self) -> int:
+        return len(self.demand)
+
+    @property
+    def m(self) -> int:
+        return len(self.small) - self.n
+
+    @property
+    def trip_capacity(self) -> float:
+        """The most that a trip can carry: it unloads at one facility, which holds one large load."""
+        return min(self.small_capacity, self.large_capacity)
+
+    @property
+    def trip_load(self) -> float:
+        """The heaviest trip that a proof must allow for."""
+        return self.trip_capacity * PROOF_FIT
+
+    @property
+    def large_load(self) -> float:
+        """The heaviest tour that a proof must allow for."""
+        return self.large_capacity * PROOF_FIT
+
+    @cached_property
+    def least_tours(self) -> int:
+        """The total demand in large loads, rounded up."""
+        return max(1, math.ceil(self.demand.sum() / self.large_load))
+
+    @cached_property
+    def longest_trip(self) -> int:
+        """The most points that fit in a trip."""
+        loads = np.cumsum(np.sort(self.demand))
+        return max(1, int(np.searchsorted(loads, self.trip_load, side="right")))
+
+    @cached_property
+    def ceiling(self) -> float:
+        """More than any plan of this stream costs: every arc enters or leaves a stop, each made once."""
+        total = 0.0
+        for costs, stops in ((self.small, self.n), (self.large, self.m)):
+            for axis in (0, 1):
+                total += costs.max(axis=axis, where=np.isfinite(costs), initial=0.0)[:stops].sum()
+        return float(2 * total) or 1.0
+
+    @cached_property
+    def hop(self) -> float:
+        """A typical cost of moving on from a point. Temperatures and step sizes are multiples of it."""
+        near = min(3, len(self.small) - 1)
+        costs = np.partition(self.small[: self.n], near - 1, axis=1)[:, :near]
+        costs = costs[np.isfinite(costs) & (costs > 0)]
+        if not costs.size:
+            return self.ceiling / (4 * (self.n + self.m))
+        return float(np.minimum(costs, 10 * np.median(costs)).mean())
+
+    def routes(self, plant: int, collection: tuple[int, ...], tours: tuple[tuple[int, ...], ...]) -> Routes:
+        """Put a cost on routes."""
+        transfer = [self.m + plant, *(stop for tour in tours for stop in (*tour, self.m + plant))]
+        cost = self.small[collection[:-1], collection[1:]].sum() + self.large[transfer[:-1], transfer[1:]].sum()
+        return Routes(float(cost), plant, collection, tours)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The facilities, limits and streams of an instance."""
+
+    facility_ids: tuple[str, ...]
+    facility_price: Floats
+    forced: Bools
+    budget: float
+    max_facilities: int
+    streams: tuple[Stream, ...]
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Problem":
+        facilities = [facility for facility in instance.facilities if facility.fixed != "closed"]
+        return cls(
+            facility_ids=tuple(facility.id for facility in facilities),
+            facility_price=np.array([facility.cost for facility in facilities], dtype=float),
+            forced=np.array([facility.fixed == "open" for facility in facilities], dtype=bool),
+            budget=math.inf if instance.budget is None else instance.budget,
+            max_facilities=len(facilities) if instance.max_facilities is None else instance.max_facilities,
+            streams=tuple(_stream(instance, waste) for waste in instance.waste_types),
+        )
+
+    @property
+    def m(self) -> int:
+        return len(self.facility_ids)
+
+    def left_for_plants(self, facilities: OpenSet) -> float:
+        """What the budget leaves once these facilities are paid for."""
+        return self.budget * PLAN_FIT - float(self.facility_price[list(facilities)].sum())
+
+
+def _stream(instance: Instance, waste: WasteType) -> Stream:
+    points, plants = instance.points_of(waste), instance.plants_of(waste)
+    small = _arcs(instance, waste, "small", len(points), waste.small_unload_cost)
+    demand = np.array([point.demand.get(waste.id, 0.0) for point in points], dtype=float)
+    enough = float(demand.sum())  # A larger capacity changes no plan, and would cost the proofs precision.
+    return Stream(
+        name=waste.id,
+        point_ids=tuple(point.id for point in points),
+        plant_ids=tuple(plant.id for plant in plants),
+        demand=demand,
+        small_capacity=min(waste.small_capacity, enough),
+        large_capacity=min(waste.large_capacity, enough),
+        small=small,
+        large=_arcs(instance, waste, "large", len(small) - len(points), waste.large_unload_cost),
+        plant_price=np.array([plant.cost for plant in plants], dtype=float),
+    )
+
+
+def _arcs(instance: Instance, waste: WasteType, vehicle: Vehicle, loading: int, unload_cost: float) -> Floats:
+    sites = instance.sites_of(waste, vehicle)
+    nodes = np.arange(len(sites))
+    costs = arc_costs(instance, waste, vehicle, sites, nodes[:, None], nodes[None, :])
+    costs[:, loading:] += unload_cost
+    costs[loading:, loading:] = np.inf
+    np.fill_diagonal(costs, np.inf)
+    return costs

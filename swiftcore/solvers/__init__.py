@@ -1,0 +1,65 @@
+"""A thin adapter over Gurobi and HiGHS, and the choice between them."""
+
+import logging
+from typing import Any, Literal, cast
+
+from swiftcore.errors import InputError
+from swiftcore.solvers import gurobi
+from swiftcore.solvers.base import Model, Outcome, Solution
+from swiftcore.solvers.gurobi import GurobiModel, Licence, TooLargeError
+from swiftcore.solvers.highs import HighsModel
+
+__all__ = ["Model", "Outcome", "Solution", "SolverName", "describe", "new_model"]
+
+SolverName = Literal["auto", "highs", "gurobi"]
+
+_log = logging.getLogger(__name__)
+
+
+def describe(solver: SolverName) -> str:
+    """Say what ``solver`` means on this machine. Raise ``InputError`` if it cannot be used."""
+    if solver == "highs":
+        return "HiGHS"
+    licence, detail, _ = gurobi.probe()
+    if licence is Licence.NONE:
+        if solver == "gurobi":
+            raise InputError(f"solver: Gurobi cannot be used ({detail}); choose 'auto' or 'highs'")
+        return f"HiGHS ({detail})"
+    if licence is Licence.LIMITED and solver == "auto":
+        return f"{detail} ({licence.value}), and HiGHS for models over {gurobi.SIZE_LIMIT} variables or rows"
+    return f"{detail} ({licence.value})"
+
+
+def new_model(solver: SolverName, presolve: bool = False) -> Model:
+    """An empty model. Presolve is off by default: in HiGHS it has cut off optima of open/capacity links."""
+    describe(solver)
+    if solver == "highs" or gurobi.probe().licence is Licence.NONE:
+        return HighsModel(presolve)
+    if gurobi.probe().licence is Licence.FULL:
+        return GurobiModel(presolve)
+    return cast(Model, _LimitedModel(presolve, may_move=solver == "auto"))
+
+
+class _LimitedModel:
+    """A model under a size-limited licence. It moves to HiGHS when Gurobi refuses it."""
+
+    def __init__(self, presolve: bool, may_move: bool) -> None:
+        self._presolve, self._may_move = presolve, may_move
+        self._model: Any = GurobiModel(presolve)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._model, name)
+
+    def solve(self, seconds: float, relax: bool = False) -> Solution:
+        try:
+            return self._model.solve(seconds, relax)
+        except TooLargeError as size:
+            if not self._may_move:
+                raise InputError(
+                    f"solver: a model of {size} is too large for this Gurobi licence; choose 'auto' or 'highs'"
+                ) from None
+            _log.debug("moving a model of %s from Gurobi to HiGHS", size)
+        moved = HighsModel(self._presolve)
+        self._model.copy_into(moved)
+        self._model = moved
+        return moved.solve(seconds, relax)

@@ -1,0 +1,56 @@
+"""What the package needs from an LP or MILP solver."""
+
+from enum import Enum
+from typing import NamedTuple, Protocol
+
+from numpy.typing import ArrayLike
+from scipy.sparse import sparray
+
+from swiftcore.arrays import Floats
+
+MIP_GAP = 1e-8  # Well inside the gap at which a plan is called optimal.
+
+
+class Outcome(Enum):
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    STOPPED = "stopped"  # By the time limit, or by numerical trouble.
+
+
+class Solution(NamedTuple):
+    outcome: Outcome
+    bound: float  # The solver's proven lower bound, never the value of an unproven incumbent.
+    values: Floats | None = None  # The best solution found.
+    duals: Floats | None = None  # Only for an LP solved to optimality.
+
+
+class Model(Protocol):
+    """A minimisation that grows by rows and columns. Every row reads ``a x >= rhs`` or ``a x = rhs``.
+
+    Scalars are broadcast. A right-hand side of minus infinity switches an inequality off.
+    """
+
+    def add_columns(
+        self,
+        cost: ArrayLike,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = float("inf"),
+        entries: sparray | None = None,
+        integer: bool = False,
+    ) -> None:
+        """Append one column for each cost, with its ``entries`` in the existing rows."""
+
+    def add_rows(self, entries: sparray, rhs: ArrayLike, equal: bool = False) -> None: ...
+
+    def set_rhs(self, rows: ArrayLike, rhs: ArrayLike) -> None:
+        """Change inequalities."""
+
+    def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None: ...
+
+    def set_costs(self, columns: ArrayLike, cost: ArrayLike) -> None: ...
+
+    def set_start(self, values: Floats) -> None:
+        """Offer a feasible solution to the next MILP solve."""
+
+    def solve(self, seconds: float, relax: bool = False) -> Solution:
+        """Solve within ``seconds``. ``relax`` ignores integrality."""

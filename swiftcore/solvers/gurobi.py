@@ -1,0 +1,187 @@
+"""The Gurobi back end, and the one environment that a process holds."""
+
+import math
+import threading
+from collections.abc import Callable
+from enum import Enum
+from functools import cache, wraps
+from typing import Any, NamedTuple, ParamSpec, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csc_array, csr_array, csr_matrix, sparray
+
+from swiftcore.arrays import Floats
+from swiftcore.solvers.base import MIP_GAP, Model, Outcome, Solution
+
+SIZE_LIMIT = 2000  # Variables, and rows, under the licence that comes with gurobipy.
+
+_LOCK = threading.RLock()  # An environment is not thread-safe, and each one takes a licence token.
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+class TooLargeError(Exception):
+    """The licence refused a model for its size."""
+
+
+class Licence(Enum):
+    FULL = "full licence"
+    LIMITED = "size-limited licence"
+    NONE = "not usable"
+
+
+class Probe(NamedTuple):
+    licence: Licence
+    detail: str
+    environment: Any = None
+
+
+def _locked(method: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    @wraps(method)
+    def call(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+        with _LOCK:
+            return method(*args, **kwargs)
+
+    return call
+
+
+@_locked
+@cache
+def probe() -> Probe:
+    """Start the environment, and find out what its licence allows by solving a model just over the limit."""
+    try:
+        import gurobipy
+    except ImportError:
+        return Probe(Licence.NONE, "gurobipy is not installed")
+    environment = None
+    version = "Gurobi " + ".".join(map(str, gurobipy.gurobi.version()))
+    try:
+        environment = gurobipy.Env(params={"OutputFlag": 0, "Threads": 1})
+        with gurobipy.Model(env=environment) as model:
+            model.addMVar(SIZE_LIMIT + 1)
+            model.optimize()
+    except gurobipy.GurobiError as error:
+        if error.errno == gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED:
+            return Probe(Licence.LIMITED, version, environment)
+        return Probe(Licence.NONE, f"{version}: {error}")
+    return Probe(Licence.FULL, version, environment)
+
+
+def _listed(values: ArrayLike, count: int) -> list[float]:
+    return np.full(count, values, dtype=float).tolist()
+
+
+class GurobiModel:
+    """A ``Model`` on gurobipy."""
+
+    @_locked
+    def __init__(self, presolve: bool = False) -> None:
+        import gurobipy
+
+        self._api = gurobipy
+        self._model = gurobipy.Model(env=probe().environment)
+        self._model.Params.MIPGap = MIP_GAP
+        self._model.Params.Presolve = -1 if presolve else 0
+        self._model.Params.DualReductions = 0  # So that "infeasible" is never "infeasible or unbounded".
+        self._columns: list[Any] = []
+        self._rows: list[Any] = []
+        self._integer: list[Any] = []
+
+    @_locked
+    def __del__(self) -> None:
+        self._model.dispose()
+
+    @_locked
+    def add_columns(
+        self,
+        cost: ArrayLike,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = math.inf,
+        entries: sparray | None = None,
+        integer: bool = False,
+    ) -> None:
+        count = np.size(cost)
+        costs, lowers, uppers = (_listed(values, count) for values in (cost, lower, upper))
+        if entries is None:
+            added = list(self._model.addVars(count, lb=lowers, ub=uppers, obj=costs).values())
+        else:
+            matrix = csc_array(entries)
+            values, rows, at = matrix.data.tolist(), [self._rows[row] for row in matrix.indices], matrix.indptr
+            columns = (self._api.Column(values[a:b], rows[a:b]) for a, b in zip(at[:-1], at[1:]))
+            added = [self._model.addVar(*limits, column=c) for *limits, c in zip(lowers, uppers, costs, columns)]
+        self._columns += added
+        if integer:
+            self._integer += added
+
+    @_locked
+    def add_rows(self, entries: sparray, rhs: ArrayLike, equal: bool = False) -> None:
+        matrix = csr_matrix(entries, dtype=float)
+        matrix.resize(matrix.shape[0], len(self._columns))
+        self._model.update()
+        limits = np.full(matrix.shape[0], rhs, dtype=float)
+        self._rows += self._model.addMConstr(matrix, None, "=" if equal else ">", limits).tolist()
+
+    def _assign(self, attribute: str, items: list[Any], indices: ArrayLike, values: ArrayLike) -> None:
+        chosen = [items[index] for index in np.asarray(indices, dtype=int)]
+        self._model.setAttr(attribute, chosen, _listed(values, len(chosen)))
+
+    @_locked
+    def set_rhs(self, rows: ArrayLike, rhs: ArrayLike) -> None:
+        self._assign("RHS", self._rows, rows, np.maximum(rhs, -self._api.GRB.INFINITY))
+
+    @_locked
+    def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        self._assign("LB", self._columns, columns, lower)
+        self._assign("UB", self._columns, columns, upper)
+
+    @_locked
+    def set_costs(self, columns: ArrayLike, cost: ArrayLike) -> None:
+        self._assign("Obj", self._columns, columns, cost)
+
+    @_locked
+    def set_start(self, values: Floats) -> None:
+        self._assign("Start", self._columns, np.arange(len(values)), values)
+
+    @_locked
+    def solve(self, seconds: float, relax: bool = False) -> Solution:
+        model, codes = self._model, self._api.GRB
+        if self._integer:
+            model.setAttr("VType", self._integer, ["C" if relax else "I"] * len(self._integer))
+        model.Params.TimeLimit = min(max(seconds, 0.0), codes.INFINITY)
+        try:
+            model.optimize()
+        except self._api.GurobiError as error:
+            if error.errno == codes.Error.SIZE_LIMIT_EXCEEDED:
+                raise TooLargeError(f"{len(self._columns)} variables and {len(self._rows)} rows") from None
+            raise
+        if model.Status == codes.INFEASIBLE:
+            return Solution(Outcome.INFEASIBLE, math.inf)
+        outcome = Outcome.OPTIMAL if model.Status == codes.OPTIMAL else Outcome.STOPPED
+        if model.IsMIP and model.Status in (codes.OPTIMAL, codes.TIME_LIMIT):
+            return Solution(outcome, model.ObjBound, self._read("X", self._columns) if model.SolCount else None)
+        if outcome is Outcome.OPTIMAL:
+            return Solution(outcome, model.ObjVal, self._read("X", self._columns), self._read("Pi", self._rows))
+        return Solution(outcome, -math.inf)
+
+    def _read(self, attribute: str, items: list[Any]) -> Floats:
+        return np.array(self._model.getAttr(attribute, items), dtype=float)
+
+    @_locked
+    def copy_into(self, other: Model) -> None:
+        """Rebuild this model in an empty one, with rows and columns in the same order."""
+        self._model.update()
+        cost, lower, upper = (self._read(attribute, self._columns) for attribute in ("Obj", "LB", "UB"))
+        integer = np.zeros(len(cost), dtype=bool)
+        integer[[column.index for column in self._integer]] = True
+        for run in _runs(integer):
+            other.add_columns(cost[run], lower[run], upper[run], integer=bool(integer[run.start]))
+        matrix, rhs = csr_array(self._model.getA()), self._read("RHS", self._rows)
+        equal = np.array([sense == "=" for sense in self._model.getAttr("Sense", self._rows)])
+        for run in _runs(equal):
+            other.add_rows(matrix[run], rhs[run], equal=bool(equal[run.start]))
+
+
+def _runs(flags: np.ndarray) -> list[slice]:
+    edges = [0, *(np.flatnonzero(np.diff(flags)) + 1), len(flags)]
+    return [slice(start, stop) for start, stop in zip(edges, edges[1:]) if stop > start]
