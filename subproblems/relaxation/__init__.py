@@ -1,0 +1,1 @@
+"""Dual cuts that hold for every design: cheap ones at once, and those of the trip LP."""

@@ -1,0 +1,45 @@
+"""The designs at which a dual cut should be tight, and their cheapest transfers under given inflow prices."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from subproblems import tuning
+from swiftcore.arrays import Floats
+from swiftcore.problem import OpenSet, Stream
+from swiftcore.tours import Subsets, TourTable
+
+
+class Share(NamedTuple):
+    """One design of a blend."""
+
+    facilities: OpenSet
+    plants: tuple[int, ...]  # Those that the master finds best for it.
+    weight: float
+
+
+class Blend:
+    def __init__(self, stream: Stream, shares: Sequence[Share], with_tours: bool) -> None:
+        self.stream, self.shares = stream, shares
+        self.weights = [share.weight for share in shares]
+        self.openness = np.zeros(stream.m)
+        self._tables: list[TourTable | None] = []
+        for facilities, plants, weight in shares:
+            self.openness[list(facilities)] += weight
+            count = len(facilities)
+            toured = with_tours and count <= tuning.MOST_TOURED
+            self._tables.append(TourTable(stream, facilities, plants, Subsets(count, count)) if toured else None)
+
+    def cheapest_transfer(self, design: int, inflow: Floats) -> tuple[float, tuple[int, ...]]:
+        """Its cost, and the facility to which each tour brings its load.
+
+        Without a table of tours, every facility gets a large load for nothing.
+        """
+        table = self._tables[design]
+        found = table and table.cheapest_cover(inflow)
+        if table is None or not found:
+            return 0.0, self.shares[design].facilities
+        plant, tours = found
+        dearest = np.where(table.subsets.members[tours], inflow[table.facilities], -1.0).argmax(axis=1)
+        return float(table.cost[tours, plant].sum()), tuple(table.facilities[at] for at in dearest)

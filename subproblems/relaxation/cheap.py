@@ -1,0 +1,50 @@
+"""Price cuts that need no LP, and hold for any costs."""
+
+import numpy as np
+
+from swiftcore.arrays import Floats
+from swiftcore.compiled import kernel
+from swiftcore.cuts import PriceCut
+from swiftcore.problem import Stream
+
+
+def _plain_cut(stream: Stream, index: int, leave: Floats, reach: Floats) -> PriceCut:
+    leave, reach = (np.ascontiguousarray(np.minimum(table, stream.ceiling)) for table in (leave, reach))
+    return PriceCut(index, 0.0, leave, reach, *np.zeros((3, stream.m)))
+
+
+def degree_cut(stream: Stream, index: int) -> PriceCut:
+    """Each point has one arc in and one arc out. It pays half of an arc between points, and all of any other."""
+    n = stream.n
+    leave = np.minimum(stream.small[n:, :n], stream.small[:n, :n].min(axis=0) / 2)
+    reach = np.minimum(stream.small[:n, n:].T, stream.small[:n, :n].min(axis=1) / 2)
+    return _plain_cut(stream, index, leave, reach)
+
+
+def radial_cut(stream: Stream, index: int) -> PriceCut:
+    """A trip costs at least the shortest way through any one of its points.
+
+    So it costs at least the mean of those ways, weighted by the points' shares of a full load, which sum to at most 1.
+    """
+    n, share = stream.n, stream.demand / stream.trip_load
+    tables = []
+    for arcs in (stream.small, np.ascontiguousarray(stream.small.T)):
+        ways = arcs[n:, :n].copy()
+        for row in ways:
+            _shorten(arcs, row, np.zeros(n))
+        tables.append(np.minimum(ways, stream.ceiling) * share)
+    return _plain_cut(stream, index, *tables)
+
+
+@kernel
+def _shorten(arcs: Floats, ways: Floats, done: Floats) -> None:
+    """Dijkstra on a dense matrix, through points only. ``done`` is infinite for a settled point, else 0."""
+    for _ in range(len(ways)):
+        nearest, least = 0, np.inf
+        for point in range(len(ways)):
+            if ways[point] + done[point] < least:
+                nearest, least = point, ways[point]
+        done[nearest], row = np.inf, arcs[nearest]
+        for point in range(len(ways)):
+            onward = least + row[point]
+            ways[point] = onward if onward < ways[point] else ways[point]

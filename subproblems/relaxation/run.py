@@ -1,0 +1,178 @@
+"""Column generation on the trip LP. A task goes on where the last task stopped."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import hstack
+
+from subproblems import tuning
+from subproblems.capacity import violated_sets
+from subproblems.chain import Trip, trips_of
+from subproblems.columns import TripArrays
+from subproblems.pricing.pricer import Priced, Pricer
+from subproblems.relaxation.blend import Blend, Share
+from subproblems.relaxation.cheap import degree_cut, radial_cut
+from subproblems.relaxation.program import Program
+from subproblems.relaxation.proximal import proximal_step
+from swiftcore.arrays import Bools, Floats
+from swiftcore.clock import Clock
+from swiftcore.cuts import PriceCut
+from swiftcore.problem import Routes, Stream
+
+
+class Progress(NamedTuple):
+    """Where column generation stands."""
+
+    trips: list[Trip]
+    values: Floats
+    duals: Floats  # Of the rows up to the designs.
+    inside: Bools
+    set_duals: Floats
+    stride: float
+    rounds: int
+
+
+@dataclass(frozen=True)
+class RelaxTask:
+    stream: int
+    blend: tuple[Share, ...]
+    with_tours: bool  # Whether the master credits inflow prices to tours, rather than to every facility.
+    routes: Routes | None  # Their trips are good first columns.
+    progress: Progress | None
+    rounds: int
+
+
+def relax(stream: Stream, task: RelaxTask, clock: Clock) -> tuple[PriceCut | None, Progress]:
+    """Move the duals with heuristic pricing, let them settle, then prove a cut with exact pricing."""
+    generation = _Generation(stream, task)
+    for _ in range(task.rounds):
+        started = clock.elapsed
+        generation.explore(clock)
+        if clock.left < tuning.ROUNDS_TO_FINISH * (clock.elapsed - started):
+            break
+    for damping in tuning.SETTLING:
+        generation.round(clock, damping, exact=False)
+    best, least_violation = None, np.inf
+    for damping in tuning.PROVING:
+        _, shortfall, violation = generation.round(clock, damping, exact=True)
+        if shortfall is not None and violation < least_violation:
+            best, least_violation = generation.program.cut(task.stream, generation.duals, shortfall), violation
+        if violation <= tuning.NEGLIGIBLE_LOSS * generation.scale:
+            break
+    return best, generation.progress()
+
+
+class _Generation:
+    def __init__(self, stream: Stream, task: RelaxTask) -> None:
+        self.stream, self.index = stream, task.stream
+        self.blend = Blend(stream, task.blend, task.with_tours)
+        self.pricer = Pricer(stream, range(stream.m), tuning.TRIPS_PER_PASS)
+        known = task.progress or self._first_progress(task.routes)
+        self.stride, self.rounds = known.stride, known.rounds
+        self.random = np.random.default_rng(self.rounds)
+        self.trips, self.values = list(known.trips), known.values.copy()
+        self.transfers: dict[tuple[int, tuple[int, ...]], float] = {}
+        self.other_values = np.full(2 * stream.m, 1 / stream.m)
+        self._build(known.inside)
+        self.duals = np.concatenate([known.duals, np.zeros(len(task.blend)), known.set_duals])
+        self.duals[self.program.rows.design] = self._price_transfers()
+        self.other_values[2 * stream.m :] = self.blend.weights
+
+    def _first_progress(self, routes: Routes | None) -> Progress:
+        """Start from the radial prices, cut off at the distance within which the blend opens one facility."""
+        stream, n = self.stream, self.stream.n
+        inside = np.zeros((n + stream.m, 0), dtype=bool)
+        program = Program(stream, self.blend.openness, [], inside)
+        duals = np.zeros(program.size)
+        radial, degree = radial_cut(stream, self.index), degree_cut(stream, self.index)
+        for table, links in zip((radial.leave, radial.reach), program.links(duals)):
+            order = np.argsort(table, axis=0)
+            enough = (np.cumsum(self.blend.openness[order], axis=0) >= 1 - 1e-9).argmax(axis=0)
+            price = table[order[enough, np.arange(n)], np.arange(n)] if program.whole_trips else table.min(axis=0)
+            duals[:n] += price
+            links[:] = np.maximum(0.0, price - table)
+        duals[:n] += tuning.FIRST_DEGREE_SHARE * (degree.leave.min(axis=0) + degree.reach.min(axis=0))
+        trips = trips_of(routes.collection, n) if routes else []
+        return Progress(trips, np.zeros(len(trips)), duals, inside, np.zeros(0), tuning.FIRST_STRIDE, 0)
+
+    def _build(self, inside: Bools) -> None:
+        self.program = Program(self.stream, self.blend.openness, self.blend.weights, inside)
+        arrays = TripArrays(self.stream, self.trips)
+        self.matrix, self.cost = self.program.trip_columns(arrays), arrays.cost
+        self._build_others()
+
+    def _build_others(self) -> None:
+        self.others = hstack([self.program.end_columns(), self.program.transfer_columns(list(self.transfers))], "csc")
+        self.other_cost = np.concatenate([np.zeros(2 * self.stream.m), list(self.transfers.values())])
+        self.other_values = np.pad(self.other_values, (0, len(self.other_cost) - len(self.other_values)))
+
+    def _price_transfers(self) -> Floats:
+        """Add each design's cheapest transfer. Return their costs, net of what they earn."""
+        inflow = self.program.inflow_prices(self.duals)
+        net = np.zeros(len(self.blend.shares))
+        for design in range(len(net)):
+            cost, served = self.blend.cheapest_transfer(design, inflow)
+            self.transfers[design, served] = min(cost, self.transfers.get((design, served), np.inf))
+            net[design] = cost - self.stream.large_load * inflow[list(served)].sum()
+        self._build_others()
+        return net
+
+    def _step(self, stride: float) -> None:
+        program, values = self.program, np.concatenate([self.values, self.other_values])
+        matrix, cost = hstack([self.matrix, self.others], "csc"), np.concatenate([self.cost, self.other_cost])
+        self.duals = proximal_step(
+            matrix, cost, program.rhs, program.floor, self.duals, stride * program.stride, values, tuning.SWEEPS
+        )
+        self.values, self.other_values = np.split(values, [len(self.values)])
+
+    @property
+    def scale(self) -> float:
+        """About the cost of collection."""
+        return max(float(self.cost @ self.values), self.stream.n * self.stream.hop)
+
+    def explore(self, clock: Clock) -> None:
+        """One round at full stride, which grows while the known columns foresee where it leads."""
+        self.rounds += 1
+        if self.rounds % tuning.ROUNDS_PER_UPKEEP == 0:
+            self._drop_columns()
+            self._renew_sets()
+        loss = self.round(clock, 1.0, exact=False).violation / self.scale
+        self.stride *= tuning.STRIDE_RISE if loss < tuning.TOLERATED_LOSS else tuning.STRIDE_FALL
+        self.stride = min(max(self.stride, tuning.LEAST_STRIDE), tuning.MOST_STRIDE)
+
+    def round(self, clock: Clock, damping: float, exact: bool) -> Priced:
+        """Step to new duals, price them, and add the columns found."""
+        self._step(self.stride * damping)
+        priced = self.pricer.price(self.program.prices(self.duals), clock, exact)
+        self._add(priced.trips)
+        self._price_transfers()
+        return priced
+
+    def _add(self, trips: list[Trip]) -> None:
+        known = set(self.trips)
+        trips = [trip for trip in dict.fromkeys(trips) if trip not in known]
+        arrays = TripArrays(self.stream, trips)
+        self.trips += trips
+        self.matrix = hstack([self.matrix, self.program.trip_columns(arrays)], "csc")
+        self.cost, self.values = np.append(self.cost, arrays.cost), np.pad(self.values, (0, len(trips)))
+
+    def _drop_columns(self) -> None:
+        reduced = np.where(self.values > 0, -np.inf, self.cost - self.matrix.T @ self.duals)
+        kept = np.sort(np.argsort(reduced)[: tuning.COLUMNS_PER_POINT * self.stream.n + tuning.SPARE_COLUMNS])
+        self.trips = [self.trips[column] for column in kept]
+        self.matrix, self.cost, self.values = self.matrix[:, kept], self.cost[kept], self.values[kept]
+
+    def _renew_sets(self) -> None:
+        stream, sets = self.stream, self.program.rows.sets
+        used = np.flatnonzero(self.values)
+        flows = TripArrays(stream, [self.trips[column] for column in used]).flows(self.values[used], len(stream.small))
+        found = violated_sets(stream, flows, tuning.SETS_PER_ROUND, tuning.SET_MARGIN, self.random)
+        kept = self.duals[sets] > 0
+        self.duals = np.concatenate([self.duals[: sets.start], self.duals[sets][kept], np.zeros(found.shape[1])])
+        self._build(np.hstack([self.program.inside[:, kept], found]))
+
+    def progress(self) -> Progress:
+        rows = self.program.rows
+        duals, set_duals = self.duals[: rows.design.start], self.duals[rows.sets]
+        return Progress(self.trips, self.values, duals, self.program.inside, set_duals, self.stride, self.rounds)

@@ -1,0 +1,97 @@
+"""The inner loop of the search: simulated annealing over the trips, with the tours held fixed."""
+
+import numpy as np
+
+from subproblems.search.ends import change_ends
+from subproblems.search.rebuild import recreate, ruin
+from subproblems.search.state import (
+    UNUSED,
+    Ground,
+    State,
+    begin_edit,
+    commit,
+    count_faults,
+    draw,
+    end_edit,
+    open_trip,
+    overload,
+    recount,
+    roll_back,
+)
+from subproblems.tuning import CHANGE_ENDS, REBUILD_AFTER_ENDS
+from swiftcore.arrays import Ints
+from swiftcore.compiled import kernel, subkernel
+
+END = -1  # Closes a listing of trips.
+
+
+@kernel
+def load_trips(ground: Ground, state: State, listing: Ints, seed: int) -> None:
+    """Fill an empty state from a listing (facility, points, facility, again and again), and insert the rest."""
+    np.random.seed(seed)
+    points, tally, at = len(state.trip_of), state.tally[0], 0
+    while listing[at] != END:
+        trip = open_trip(ground, state, listing[at], listing[at])
+        begin_edit(state, trip)
+        size = 0
+        while listing[at + size + 1] < points:
+            size += 1
+        for k in range(size + 2):
+            state.trips.stops[trip, k] = listing[at + k]
+        state.trips.size[trip] = size
+        end_edit(ground, state, trip)
+        at += size + 2
+    for point in range(points):
+        if state.trip_of[point] == UNUSED:
+            state.loose[tally.loose] = point
+            tally.loose += 1
+    recreate(ground, state)
+    commit(state)
+
+
+@subkernel
+def list_trips(state: State, listing: Ints) -> None:
+    at = 0
+    for trip in range(state.tally[0].slots):
+        if state.trips.size[trip] != UNUSED:
+            for k in range(state.trips.size[trip] + 2):
+                listing[at] = state.trips.stops[trip, k]
+                at += 1
+    listing[at] = END
+
+
+@kernel
+def anneal(
+    ground: Ground, state: State, seeds: Ints, steps: int, temperature: float, record: float, listing: Ints
+) -> tuple[float, float]:
+    """Try ``steps`` changes around random ``seeds``. Feasible trips that cost less than ``record`` go to ``listing``.
+
+    Return the new record, and the share of the steps on which no tour was overloaded.
+    """
+    tally = state.tally[0]
+    recount(state)
+    faults, excess, fitting = count_faults(ground, state), overload(ground, state), 0
+    for _ in range(steps):
+        if faults == 0 and excess == 0 and tally.cost < record:
+            record = tally.cost * (1 - 1e-12)
+            list_trips(state, listing)
+        fitting += excess == 0
+        allowed = tally.cost + tally.penalty * excess - temperature * np.log(1 - np.random.random())
+        seed = seeds[draw(len(seeds))] if faults == 0 else draw(len(state.trip_of))
+        rebuild = True
+        if np.random.random() < CHANGE_ENDS:
+            change_ends(ground, state, seed)
+            rebuild = tally.touched > 0 and np.random.random() < REBUILD_AFTER_ENDS
+            rebuild = rebuild and count_faults(ground, state) <= faults
+        if rebuild:
+            ruin(ground, state, seed)
+            recreate(ground, state)
+        new_excess = overload(ground, state)
+        slack = allowed - tally.cost - tally.penalty * new_excess
+        new_faults = count_faults(ground, state) if tally.reshaped and (slack >= 0 or faults > 0) else faults
+        if slack >= ground.forbidden * (new_faults - faults):
+            commit(state)
+            faults, excess = new_faults, new_excess
+        else:
+            roll_back(state)
+    return record, fitting / steps

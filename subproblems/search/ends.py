@@ -1,0 +1,239 @@
+"""Moves that change where trips start and unload.
+
+Most keep arrivals and departures in balance. None checks that the route stays whole: the caller counts faults.
+"""
+
+import numpy as np
+
+from subproblems.search.state import (
+    UNUSED,
+    Ground,
+    State,
+    begin_edit,
+    close_trip,
+    draw,
+    end_edit,
+    end_of,
+    open_trip,
+    position_of,
+    start_of,
+)
+from swiftcore.compiled import subkernel
+
+ANY = -1
+
+
+@subkernel
+def change_ends(ground: Ground, state: State, point: int) -> None:
+    """Make one random move on the trip that serves ``point``."""
+    trips, trip = state.trips, state.trip_of[point]
+    start, end = start_of(trips, trip), end_of(trips, trip)
+    rank = 0
+    while rank + 1 < len(ground.opened) and np.random.random() < 0.6:
+        rank += 1
+    facility = ground.homes[point, rank]
+    partner = ground.neighbours[point, draw(1 + draw(ground.neighbours.shape[1]))]
+    other = state.trip_of[partner]
+    move = draw(10)
+    if move <= 1 and start == end:
+        _move_round_trip(ground, state, trip, facility, point, move == 1)
+    elif move <= 1:
+        _reverse_cycle(ground, state, trip)
+    elif move <= 3:
+        _move_visit(ground, state, trip, facility, point, move == 2)
+    elif move == 4:
+        at_end = np.random.random() < 0.5
+        reseat(ground, state, trip, start if at_end else facility, facility if at_end else end)
+    elif move == 5:
+        _split(ground, state, trip, position_of(trips, trip, point), facility)
+    elif move == 6:
+        _merge(ground, state, trip, _find(ground, state, end, ANY, trip, point))
+    elif other != trip and move == 7:
+        reseat(ground, state, trip, start, end_of(trips, other))
+        reseat(ground, state, other, start_of(trips, other), end)
+    elif other != trip:
+        _swap_tails(ground, state, point, partner)
+
+
+@subkernel
+def reseat(ground: Ground, state: State, trip: int, start: int, end: int) -> None:
+    """Give a trip new ends. Its points form a ring, which is cut open where that is cheapest, in either direction."""
+    stops, size, ring, arcs = state.trips.stops, state.trips.size[trip], state.buffer, ground.arcs
+    forward = backward = 0.0
+    best_forward, best_backward, cut_forward, cut_backward = np.inf, np.inf, 0, 0
+    for k in range(size):
+        a, b = stops[trip, 1 + k], stops[trip, 2 + k if k + 1 < size else 1]
+        ring[k] = a
+        forward += arcs[a, b]
+        backward += arcs[b, a]
+        cost = arcs[start, b] + arcs[a, end] - arcs[a, b]
+        if cost < best_forward:
+            best_forward, cut_forward = cost, k
+        cost = arcs[start, a] + arcs[b, end] - arcs[b, a]
+        if cost < best_backward:
+            best_backward, cut_backward = cost, k
+    onward = forward + best_forward <= backward + best_backward
+    begin_edit(state, trip)
+    for k in range(size):
+        stops[trip, 1 + k] = ring[(cut_forward + 1 + k if onward else cut_backward + size - k) % size]
+    stops[trip, 0], stops[trip, size + 1] = start, end
+    end_edit(ground, state, trip)
+    state.tally[0].reshaped = 1
+
+
+@subkernel
+def _runs(state: State, trip: int, start: int, end: int) -> bool:
+    """Whether a trip has these ends."""
+    if state.trips.size[trip] == UNUSED:
+        return False
+    first, last = start_of(state.trips, trip), end_of(state.trips, trip)
+    return (start == ANY or first == start) and (end == ANY or last == end)
+
+
+@subkernel
+def _find(ground: Ground, state: State, start: int, end: int, but: int, near: int) -> int:
+    """A trip with these ends, other than ``but``: one near a point if there is one, else any, else ``UNUSED``."""
+    for k in range(ground.neighbours.shape[1] if near != ANY else 0):
+        trip = state.trip_of[ground.neighbours[near, k]]
+        if trip != but and _runs(state, trip, start, end) and np.random.random() < 0.3:
+            return trip
+    slots = state.tally[0].slots
+    offset = draw(slots)
+    for k in range(slots):
+        trip = k + offset - (slots if k + offset >= slots else 0)
+        if trip != but and _runs(state, trip, start, end):
+            return trip
+    return UNUSED
+
+
+@subkernel
+def _move_round_trip(ground: Ground, state: State, trip: int, facility: int, near: int, in_exchange: bool) -> None:
+    """Move a round trip. Taking one back in exchange keeps full facilities within their capacity."""
+    home = start_of(state.trips, trip)
+    if facility == home:
+        reseat(ground, state, trip, home, home)
+        return
+    other = _find(ground, state, facility, facility, trip, near) if in_exchange else UNUSED
+    reseat(ground, state, trip, facility, facility)
+    if other != UNUSED:
+        reseat(ground, state, other, home, home)
+
+
+@subkernel
+def _move_visit(ground: Ground, state: State, trip: int, facility: int, near: int, at_end: bool) -> None:
+    """Move the visit between this trip and one that can follow it, or one that it can follow."""
+    trips = state.trips
+    before = trip if at_end else _find(ground, state, ANY, start_of(trips, trip), trip, near)
+    after = _find(ground, state, end_of(trips, trip), ANY, trip, near) if at_end else trip
+    if before != UNUSED:
+        reseat(ground, state, before, start_of(trips, before), facility)
+    if after != UNUSED:
+        reseat(ground, state, after, facility, end_of(trips, after))
+
+
+@subkernel
+def _reverse_cycle(ground: Ground, state: State, trip: int) -> None:
+    """Turn trips round, following the route from this one until it is back at its start, or ends."""
+    trips, origin = state.trips, start_of(state.trips, trip)
+    while True:
+        start, end = start_of(trips, trip), end_of(trips, trip)
+        reseat(ground, state, trip, end, start)
+        if end == origin:
+            return
+        choices = 0
+        for other in range(state.tally[0].slots):
+            if not state.is_touched[other] and _runs(state, other, end, ANY) and end_of(trips, other) != end:
+                choices += 1
+                if draw(choices) == 0:
+                    trip = other
+        if choices == 0:
+            return
+
+
+@subkernel
+def _append(state: State, source: int, first: int, last: int, target: int, at: int) -> None:
+    """Copy the stops ``first`` to ``last``, which is a facility, into ``target`` from position ``at``."""
+    for k in range(last - first + 1):
+        state.trips.stops[target, at + k] = state.trips.stops[source, first + k]
+    state.trips.size[target] = at + last - first - 1
+
+
+@subkernel
+def _split(ground: Ground, state: State, trip: int, after: int, facility: int) -> None:
+    trips = state.trips
+    if after == trips.size[trip]:
+        return
+    second = open_trip(ground, state, facility, end_of(trips, trip))
+    begin_edit(state, trip)
+    begin_edit(state, second)
+    _append(state, trip, after + 1, trips.size[trip] + 1, second, 1)
+    trips.stops[trip, after + 1], trips.size[trip] = facility, after
+    end_edit(ground, state, trip)
+    end_edit(ground, state, second)
+
+
+@subkernel
+def _merge(ground: Ground, state: State, trip: int, following: int) -> None:
+    trips = state.trips
+    if following == UNUSED or trips.load[trip] + trips.load[following] > ground.trip_capacity:
+        return
+    begin_edit(state, trip)
+    _append(state, following, 1, trips.size[following] + 1, trip, trips.size[trip] + 1)
+    close_trip(state, following)
+    end_edit(ground, state, trip)
+
+
+@subkernel
+def _load_until(ground: Ground, state: State, trip: int, last: int) -> float:
+    load = 0.0
+    for at in range(1, last + 1):
+        load += ground.demand[state.trips.stops[trip, at]]
+    return load
+
+
+@subkernel
+def _swap_tails(ground: Ground, state: State, point: int, partner: int) -> None:
+    """Drive from ``point`` on to ``partner``, and join what remains of their two trips (2-opt*)."""
+    trips, tail = state.trips, state.buffer
+    trip, other = state.trip_of[point], state.trip_of[partner]
+    cut, other_cut = position_of(trips, trip, point), position_of(trips, other, partner) - 1
+    size, other_size = trips.size[trip], trips.size[other]
+    head, other_head = _load_until(ground, state, trip, cut), _load_until(ground, state, other, other_cut)
+    if max(head + trips.load[other] - other_head, other_head + trips.load[trip] - head) > ground.trip_capacity:
+        return
+    if other_cut == 0 and cut == size:
+        return
+    begin_edit(state, trip)
+    begin_edit(state, other)
+    for k in range(size + 1 - cut):
+        tail[k] = trips.stops[trip, cut + 1 + k]
+    _append(state, other, other_cut + 1, other_size + 1, trip, cut + 1)
+    for k in range(size + 1 - cut):
+        trips.stops[other, other_cut + 1 + k] = tail[k]
+    trips.size[other] = other_cut + size - cut
+    end_edit(ground, state, trip)
+    end_edit(ground, state, other)
+    state.tally[0].reshaped = 1
+
+
+@subkernel
+def dissolve(ground: Ground, state: State, empty: int) -> None:
+    """Close an empty trip, and mend the route by stretching the trip before or after it, whichever costs least."""
+    trips, arcs = state.trips, ground.arcs
+    start, end = start_of(trips, empty), end_of(trips, empty)
+    close_trip(state, empty)
+    best, chosen, is_before = np.inf, UNUSED, False
+    for trip in range(state.tally[0].slots):
+        size = trips.size[trip]
+        if size <= 0:
+            continue
+        cost = arcs[trips.stops[trip, size], end] - trips.legs[trip, size]
+        if end_of(trips, trip) == start and cost < best:
+            best, chosen, is_before = cost, trip, True
+        cost = arcs[start, trips.stops[trip, 1]] - trips.legs[trip, 0]
+        if start_of(trips, trip) == end and cost < best:
+            best, chosen, is_before = cost, trip, False
+    if chosen != UNUSED and is_before:
+        reseat(ground, state, chosen, start_of(trips, chosen), end)
+    elif chosen != UNUSED:
+        reseat(ground, state, chosen, start, end_of(trips, chosen))

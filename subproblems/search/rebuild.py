@@ -1,0 +1,160 @@
+"""Ruin and recreate: remove strings of neighbouring points, and insert them again greedily.
+
+The scheme is that of Christiaens and Vanden Berghe (2020), "Slack induction by string removals". Here an
+insertion also pays for overloading the tour that will fetch its load.
+"""
+
+import numpy as np
+
+from subproblems.search.ends import dissolve
+from subproblems.search.state import (
+    UNUSED,
+    Ground,
+    State,
+    begin_edit,
+    close_trip,
+    draw,
+    end_edit,
+    end_of,
+    open_trip,
+    position_of,
+    start_of,
+    touch,
+)
+from subproblems.tuning import BLINK, LONGEST_STRING, MEAN_REMOVED, NEAR_POINTS, SCAN_ALL_TRIPS, SPLIT_STRING
+from swiftcore.compiled import subkernel
+
+
+@subkernel
+def ruin(ground: Ground, state: State, seed: int) -> None:
+    """Remove one string from each of a few trips near the seed point."""
+    trips, tally = state.trips, state.tally[0]
+    longest = min(LONGEST_STRING, max(1.0, len(state.trip_of) / tally.slots))
+    strings = 1 + int(np.random.random() * (4 * MEAN_REMOVED / (1 + longest) - 1))
+    tally.stamp += 1
+    for k in range(ground.neighbours.shape[1]):
+        point = ground.neighbours[seed, k]
+        trip = state.trip_of[point]
+        if trip == UNUSED or state.marks[trip] == tally.stamp:
+            continue
+        state.marks[trip] = tally.stamp
+        length = min(trips.size[trip], 1 + int(np.random.random() * min(trips.size[trip], longest)))
+        _remove_string(ground, state, trip, position_of(trips, trip, point), length)
+        strings -= 1
+        if strings == 0:
+            return
+
+
+@subkernel
+def _remove_string(ground: Ground, state: State, trip: int, around: int, length: int) -> None:
+    """Remove ``length`` points around a position, sometimes sparing a run in their middle."""
+    trips, tally, size = state.trips, state.tally[0], state.trips.size[trip]
+    spared = 1 + draw(size - length) if 1 < length < size and np.random.random() < SPLIT_STRING else 0
+    span = length + spared
+    lowest, highest = max(1, around - span + 1), min(around, size - span + 1)
+    first = lowest + draw(highest - lowest + 1)
+    first_spared = first + 1 + draw(length - 1)
+    begin_edit(state, trip)
+    kept = first
+    for at in range(first, size + 2):
+        stop = trips.stops[trip, at]
+        if at < first + span and not first_spared <= at < first_spared + spared:
+            state.loose[tally.loose] = stop
+            state.trip_of[stop] = UNUSED
+            tally.loose += 1
+        else:
+            trips.stops[trip, kept] = stop
+            kept += 1
+    trips.size[trip] -= length
+    end_edit(ground, state, trip)
+    if trips.size[trip] == 0 and start_of(trips, trip) == end_of(trips, trip):
+        close_trip(state, trip)
+
+
+@subkernel
+def recreate(ground: Ground, state: State) -> None:
+    """Insert every loose point, then dissolve the trips that stayed empty."""
+    tally = state.tally[0]
+    _sort_loose(ground, state)
+    everywhere = np.random.random() < SCAN_ALL_TRIPS
+    for k in range(tally.loose):
+        _insert(ground, state, state.loose[k], everywhere)
+    tally.loose = 0
+    for k in range(tally.touched):
+        if state.trips.size[state.touched[k]] == 0:
+            dissolve(ground, state, state.touched[k])
+
+
+@subkernel
+def _sort_loose(ground: Ground, state: State) -> None:
+    """Order the loose points at random, heaviest first, farthest first or nearest first, as 4 : 4 : 2 : 1."""
+    rule, loose, keys = draw(11), state.loose, state.keys
+    for k in range(state.tally[0].loose):
+        point = loose[k]
+        reach = ground.arcs[point, ground.homes[point, 0]]
+        noise = np.random.random()
+        key = noise if rule < 4 else -ground.demand[point] * (1 + 1e-6 * noise) if rule < 8 else -reach
+        key = reach if rule == 10 else key
+        at = k
+        while at > 0 and keys[at - 1] > key:
+            keys[at], loose[at] = keys[at - 1], loose[at - 1]
+            at -= 1
+        keys[at], loose[at] = key, point
+
+
+@subkernel
+def _surcharge(ground: Ground, state: State, facility: int, demand: float) -> float:
+    excess = state.tour_load[state.tour_of[facility - len(state.trip_of)]] + demand - ground.tour_capacity
+    return state.tally[0].penalty * min(demand, max(0.0, excess))
+
+
+@subkernel
+def _insert(ground: Ground, state: State, point: int, everywhere: bool) -> None:
+    """Put a point at its cheapest place in a trip nearby, or on a round trip of its own."""
+    trips, tally, demand = state.trips, state.tally[0], ground.demand[point]
+    best, home, best_trip, best_at = np.inf, 0, UNUSED, 0
+    for facility in ground.opened:
+        cost = ground.arcs_into[point, facility] + ground.arcs[point, facility]
+        if cost < best:
+            cost += _surcharge(ground, state, facility, demand)
+            if cost < best:
+                best, home = cost, facility
+    tally.stamp += 1
+    for k in range(min(NEAR_POINTS, ground.neighbours.shape[1])):
+        trip = state.trip_of[ground.neighbours[point, k]]
+        if trip != UNUSED:
+            state.marks[trip] = tally.stamp
+    room = ground.trip_capacity - demand
+    for trip in range(tally.slots):
+        if trips.load[trip] > room or trips.size[trip] == UNUSED:
+            continue
+        if not (everywhere or state.marks[trip] == tally.stamp or state.is_touched[trip]):
+            continue
+        surcharge = _surcharge(ground, state, end_of(trips, trip), demand)
+        before = ground.arcs_into[point, trips.stops[trip, 0]]
+        for at in range(trips.size[trip] + 1):
+            following = trips.stops[trip, at + 1]
+            cost = surcharge + before + ground.arcs[point, following] - trips.legs[trip, at]
+            if cost < best and np.random.random() > BLINK:
+                best, best_trip, best_at = cost, trip, at
+            before = ground.arcs_into[point, following]
+    if best_trip == UNUSED:
+        best_trip = open_trip(ground, state, home, home)
+    _insert_after(ground, state, point, best_trip, best_at)
+
+
+@subkernel
+def _insert_after(ground: Ground, state: State, point: int, trip: int, after: int) -> None:
+    trips = state.trips
+    touch(state, trip)
+    state.tour_load[state.tour_of[end_of(trips, trip) - len(state.trip_of)]] += ground.demand[point]
+    for at in range(trips.size[trip] + 1, after, -1):
+        trips.stops[trip, at + 1], trips.legs[trip, at + 1] = trips.stops[trip, at], trips.legs[trip, at]
+    into, onward = ground.arcs_into[point, trips.stops[trip, after]], ground.arcs[point, trips.stops[trip, after + 2]]
+    change = into + onward - trips.legs[trip, after]
+    trips.stops[trip, after + 1], trips.legs[trip, after], trips.legs[trip, after + 1] = point, into, onward
+    trips.size[trip] += 1
+    trips.load[trip] += ground.demand[point]
+    trips.cost[trip] += change
+    state.tally[0].cost += change
+    state.trip_of[point] = trip

@@ -1,0 +1,161 @@
+"""One annealing run on a stream, from a plan of the same design, of another, or from nothing."""
+
+import math
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from subproblems import tuning
+from subproblems.chain import Trip, chain, trips_of
+from subproblems.geometry import nearest_points
+from subproblems.search.anneal import END, anneal, load_trips
+from subproblems.search.state import Ground, new_state
+from subproblems.search.transfer import Transfer, new_haul, plan_transfer
+from swiftcore.arrays import Floats, Ints
+from swiftcore.clock import Clock
+from swiftcore.problem import PLAN_FIT, OpenSet, Routes, Stream
+
+_shared: WeakKeyDictionary[Stream, tuple[Floats, Floats, Ints]] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class SearchTask:
+    stream: int
+    facilities: OpenSet
+    plants: tuple[int, ...]  # Those that it may choose from.
+    start: Routes | None
+    steps: int
+    heat: float  # The first temperature, in hops.
+    seed: int
+    reroute: bool = False  # Try tours that the present loads do not fit, and move the loads to suit them.
+
+
+def search(stream: Stream, task: SearchTask, clock: Clock) -> tuple[Routes, ...]:
+    """Anneal for ``task.steps``, or faster to end with the clock.
+
+    Return the best collection route found, with tours from each plant that can fetch its loads.
+    """
+    if not stream.least_tours <= len(task.facilities) <= stream.n:
+        return ()
+    run = _Run(stream, task)
+    hottest, coldest = task.heat * stream.hop, min(task.heat, tuning.COLDEST) * stream.hop
+    done, progress, rounds = 0, 0.0, 0
+    batch = min(tuning.BATCH_STEPS, max(1, task.steps // tuning.LEAST_BATCHES))
+    while progress < 1:
+        run.anneal(batch, hottest * (coldest / hottest) ** progress, focused=progress < tuning.FOCUS_SHARE)
+        done, rounds = done + batch, rounds + 1
+        if rounds % tuning.BATCHES_PER_TRANSFER == 0 and not (task.reroute and progress < tuning.REROUTE_SHARE):
+            run.choose_transfer(run.penalty, tries=1)
+        progress = 1.0 if clock.expired else max(done / task.steps, clock.elapsed / clock.seconds)
+    return run.best_routes()
+
+
+class _Run:
+    def __init__(self, stream: Stream, task: SearchTask) -> None:
+        self.stream, self.random = stream, np.random.default_rng(task.seed)
+        self.ground = _ground(stream, task.facilities)
+        self.large = np.minimum(stream.large, stream.ceiling)
+        self.plants = [stream.m + plant for plant in task.plants]
+        self.state = new_state(stream.n, stream.m, stream.longest_trip)
+        # What it costs, for a unit of load, to unload a full trip a few hops farther away.
+        self.slope = tuning.DETOUR_HOPS * stream.hop / stream.trip_capacity
+        self.penalty = self.slope
+        self.listing = np.full(3 * stream.n + 1, END)
+        self.record = stream.ceiling
+        self.best_transfer: Transfer | None = None
+
+        trips = [] if task.start is None else _reseated(self.ground, trips_of(task.start.collection, stream.n))
+        self.seeds = _changed_points(stream, self.ground, task.start)
+        self.state.tour_of[list(task.facilities)] = np.arange(len(task.facilities))
+        self.state.tally["penalty"] = self.penalty
+        load_trips(self.ground, self.state, np.array([*(node for trip in trips for node in trip), END]), task.seed)
+        known = [stop for tour in task.start.tours for stop in tour if stop in task.facilities] if task.start else []
+        self.transfer = Transfer(self.plants[0], (tuple(dict.fromkeys([*known, *task.facilities])),))
+        same = task.start is not None and len(self.seeds) == stream.n and sum(map(len, task.start.tours)) == len(known)
+        if task.reroute:
+            self.choose_transfer(self.slope * 10 ** self.random.uniform(*tuning.REROUTE_SLOPES), tuning.PLANTS_TRIED)
+        else:
+            self.choose_transfer(math.inf if same else self.slope, tuning.PLANTS_TRIED)
+
+    def anneal(self, steps: int, temperature: float, focused: bool) -> None:
+        self.state.tally["penalty"] = self.penalty
+        seeds = self.seeds if focused else np.arange(self.stream.n)
+        to_beat = self.record - self.transfer_cost
+        cost, fitting = anneal(self.ground, self.state, seeds, steps, temperature, to_beat, self.listing)
+        if cost < to_beat:
+            self.record, self.best_transfer = cost + self.transfer_cost, self.transfer
+        self.penalty *= tuning.PENALTY_RISE if fitting < tuning.FITTING_SHARE else tuning.PENALTY_FALL
+        self.penalty = min(max(self.penalty, self.slope * tuning.LEAST_PENALTY), self.slope * tuning.MOST_PENALTY)
+
+    def choose_transfer(self, penalty: float, tries: int) -> None:
+        trips, stream = self.state.trips, self.stream
+        used = np.flatnonzero(trips.size[: self.state.tally["slots"][0]] > 0)
+        stock = np.bincount(trips.stops[used, trips.size[used] + 1] - stream.n, trips.load[used], stream.m)
+        self.transfer = self._transfer_for(stock, penalty, self.transfer, self.plants, tries)
+        plant, tours = self.transfer
+        self.transfer_cost = sum(self.large[(plant, *tour), (*tour, plant)].sum() for tour in tours)
+        for number, tour in enumerate(tours):
+            self.state.tour_of[list(tour)] = number
+
+    def _transfer_for(self, stock: Floats, penalty: float, known: Transfer, plants: list[int], tries: int) -> Transfer:
+        penalty = min(penalty, self.slope * tuning.MOST_PENALTY)
+        haul = new_haul(self.large, stock, self.ground.tour_capacity, penalty, self.stream.least_tours)
+        return plan_transfer(haul, plants, np.concatenate(known.tours), tries)
+
+    def best_routes(self) -> tuple[Routes, ...]:
+        if self.best_transfer is None:
+            return ()
+        stream = self.stream
+        listing = self.listing[: np.argmax(self.listing == END)].tolist()
+        trips = trips_of(listing, stream.n)[::2]  # Every other one lies between two trips.
+        stock = np.zeros(stream.m)
+        for trip in trips:
+            stock[trip[-1] - stream.n] += stream.demand[list(trip[1:-1])].sum()
+        collection = chain(trips)
+        options = [self.best_transfer]
+        for plant in range(stream.m, len(stream.large)):
+            options.append(self._transfer_for(stock, math.inf, self.best_transfer, [plant], tries=1))
+        feasible = [
+            stream.routes(plant - stream.m, collection, tours)
+            for plant, tours in options
+            if all(stock[list(tour)].sum() <= self.ground.tour_capacity for tour in tours)
+        ]
+        return tuple(routes for routes in feasible if math.isfinite(routes.cost))
+
+
+def _ground(stream: Stream, facilities: OpenSet) -> Ground:
+    if stream not in _shared:
+        arcs = np.minimum(stream.small, stream.ceiling)
+        np.fill_diagonal(arcs, 0.0)
+        arcs_into = arcs if np.array_equal(arcs, arcs.T) else np.ascontiguousarray(arcs.T)
+        _shared[stream] = arcs, arcs_into, nearest_points(stream, tuning.NEIGHBOURS)
+    arcs, arcs_into, neighbours = _shared[stream]
+    n, opened = stream.n, stream.n + np.array(facilities)
+    crossing = np.zeros((stream.m, stream.m))
+    for facility in facilities:
+        crossing[facility, list(facilities)] = (arcs[n + facility, :n] + arcs_into[opened, :n]).min(axis=1)
+    homes = np.ascontiguousarray(opened[np.argsort(arcs[:n, opened] + arcs_into[:n, opened], axis=1, kind="stable")])
+    capacities = stream.trip_capacity * PLAN_FIT, stream.large_capacity * PLAN_FIT
+    return Ground(arcs, arcs_into, stream.demand, neighbours, opened, homes, crossing, *capacities, stream.ceiling)
+
+
+def _reseated(ground: Ground, trips: list[Trip]) -> list[Trip]:
+    """Move each visit to a closed facility to the open one that costs least there. The route stays unbroken."""
+    visits = [trips[0][0], *(trip[-1] for trip in trips)]
+    for at, visit in enumerate(visits):
+        if visit not in ground.opened:
+            arriving = ground.arcs[trips[at - 1][-2], ground.opened] if at else 0.0
+            leaving = ground.arcs[ground.opened, trips[at][1]] if at < len(trips) else 0.0
+            visits[at] = int(ground.opened[np.argmin(arriving + leaving)])
+    return [(visits[at], *trip[1:-1], visits[at + 1]) for at, trip in enumerate(trips)]
+
+
+def _changed_points(stream: Stream, ground: Ground, start: Routes | None) -> Ints:
+    """The points near a facility that has opened or closed since ``start``; all points if there are none."""
+    n = stream.n
+    before = np.array([n + stop for tour in start.tours for stop in tour]) if start else ground.opened
+    either = np.union1d(before, ground.opened)
+    nearest = either[np.argsort(ground.arcs[:n, either] + ground.arcs_into[:n, either], axis=1)[:, :2]]
+    changed = np.flatnonzero(np.isin(nearest, np.setxor1d(before, ground.opened)).any(axis=1))
+    return changed if len(changed) else np.arange(n)

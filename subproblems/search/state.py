@@ -1,0 +1,261 @@
+"""The trips that the search works on, and how a change to them is recorded and undone.
+
+Trips are kept in no order. They form one unbroken route exactly when ``count_faults`` is zero.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from swiftcore.arrays import Bools, Floats, Ints
+from swiftcore.compiled import subkernel
+
+UNUSED = -1  # The size of a free slot.
+
+TALLY = np.dtype(
+    [
+        ("cost", float),  # Of all trips.
+        ("penalty", float),  # For a unit of load above a tour's capacity.
+        ("slots", int),  # No trip is in a slot from here on.
+        ("touched", int),
+        ("loose", int),
+        ("stamp", int),
+        ("reshaped", int),  # Whether the change under way may have altered the ends of trips.
+    ]
+)
+
+
+class Ground(NamedTuple):
+    """What the search reads and never changes. Facilities are named by their nodes."""
+
+    arcs: Floats  # A missing road costs ``forbidden``.
+    arcs_into: Floats  # The transpose, so that an insertion reads two rows.
+    demand: Floats
+    neighbours: Ints  # Each point, then the points nearest to it.
+    opened: Ints
+    homes: Ints  # The open facilities of each point, nearest first.
+    crossing: Floats  # The cheapest trip between two facilities.
+    trip_capacity: float
+    tour_capacity: float
+    forbidden: float
+
+
+class Trips(NamedTuple):
+    stops: Ints  # A row is the first facility, ``size`` points and the last facility.
+    legs: Floats  # The cost from each stop to the next.
+    size: Ints
+    load: Floats
+    cost: Floats
+
+
+class State(NamedTuple):
+    trips: Trips
+    saved: Trips  # The touched trips as they were before the change.
+    trip_of: Ints
+    tour_of: Ints
+    tour_load: Floats
+    links: Ints  # The number of trips between two facilities.
+    touched: Ints
+    is_touched: Bools
+    loose: Ints  # Points that wait to be inserted.
+    marks: Ints  # A trip is marked when its entry equals the tally's stamp.
+    buffer: Ints
+    keys: Floats
+    tally: np.ndarray
+
+
+def new_state(points: int, facilities: int, longest_trip: int) -> State:
+    slots = 2 * points + 2  # A point can leave an empty trip behind and start another.
+
+    def trips() -> Trips:
+        shape = (slots, longest_trip + 2)
+        return Trips(np.zeros(shape, np.int32), np.zeros(shape), np.full(slots, UNUSED), *np.zeros((2, slots)))
+
+    return State(
+        trips=trips(),
+        saved=trips(),
+        trip_of=np.full(points, UNUSED),
+        tour_of=np.zeros(facilities, int),
+        tour_load=np.zeros(facilities),
+        links=np.zeros((facilities, facilities), int),
+        touched=np.zeros(slots, int),
+        is_touched=np.zeros(slots, bool),
+        loose=np.zeros(points, int),
+        marks=np.zeros(slots, int),
+        buffer=np.zeros(2 * (longest_trip + 2) + facilities, int),
+        keys=np.zeros(points),
+        tally=np.zeros(1, TALLY),
+    )
+
+
+@subkernel
+def draw(count: int) -> int:
+    """A random index below ``count``."""
+    return int(np.random.random() * count)
+
+
+@subkernel
+def start_of(trips: Trips, trip: int) -> int:
+    return np.int64(trips.stops[trip, 0])
+
+
+@subkernel
+def end_of(trips: Trips, trip: int) -> int:
+    return np.int64(trips.stops[trip, trips.size[trip] + 1])
+
+
+@subkernel
+def position_of(trips: Trips, trip: int, point: int) -> int:
+    at = 1
+    while trips.stops[trip, at] != point:
+        at += 1
+    return at
+
+
+@subkernel
+def book(state: State, trip: int, sign: int) -> None:
+    """Add a trip to the totals, or take it out of them."""
+    trips, points = state.trips, len(state.trip_of)
+    if trips.size[trip] != UNUSED:
+        start, end = start_of(trips, trip) - points, end_of(trips, trip) - points
+        state.links[start, end] += sign
+        state.tour_load[state.tour_of[end]] += sign * trips.load[trip]
+        state.tally[0].cost += sign * trips.cost[trip]
+
+
+@subkernel
+def _copy(source: Trips, target: Trips, trip: int) -> None:
+    target.size[trip], target.load[trip], target.cost[trip] = source.size[trip], source.load[trip], source.cost[trip]
+    for at in range(source.size[trip] + 2):
+        target.stops[trip, at] = source.stops[trip, at]
+        target.legs[trip, at] = source.legs[trip, at]
+
+
+@subkernel
+def touch(state: State, trip: int) -> None:
+    """Remember a trip before its first change."""
+    if not state.is_touched[trip]:
+        state.is_touched[trip] = True
+        state.touched[state.tally[0].touched] = trip
+        state.tally[0].touched += 1
+        _copy(state.trips, state.saved, trip)
+
+
+@subkernel
+def begin_edit(state: State, trip: int) -> None:
+    touch(state, trip)
+    book(state, trip, -1)
+
+
+@subkernel
+def end_edit(ground: Ground, state: State, trip: int) -> None:
+    """Derive a trip's legs, load and cost from its stops. An empty trip stands in for the cheapest one."""
+    trips, points = state.trips, len(state.trip_of)
+    load = cost = 0.0
+    for at in range(trips.size[trip] + 1):
+        stop = trips.stops[trip, at]
+        trips.legs[trip, at] = ground.arcs[stop, trips.stops[trip, at + 1]]
+        cost += trips.legs[trip, at]
+        if at > 0:
+            load += ground.demand[stop]
+            state.trip_of[stop] = trip
+    if trips.size[trip] == 0:
+        cost = trips.legs[trip, 0] = ground.crossing[start_of(trips, trip) - points, end_of(trips, trip) - points]
+    trips.load[trip], trips.cost[trip] = load, cost
+    book(state, trip, 1)
+
+
+@subkernel
+def open_trip(ground: Ground, state: State, start: int, end: int) -> int:
+    """Make an empty trip, and return its slot."""
+    trips, tally = state.trips, state.tally[0]
+    trip = 0
+    while trips.size[trip] != UNUSED:
+        trip += 1
+    touch(state, trip)
+    tally.slots, tally.reshaped = max(tally.slots, trip + 1), 1
+    trips.size[trip], trips.stops[trip, 0], trips.stops[trip, 1] = 0, start, end
+    end_edit(ground, state, trip)
+    return trip
+
+
+@subkernel
+def close_trip(state: State, trip: int) -> None:
+    begin_edit(state, trip)
+    state.trips.size[trip] = UNUSED
+    state.tally[0].reshaped = 1
+
+
+@subkernel
+def commit(state: State) -> None:
+    tally = state.tally[0]
+    for k in range(tally.touched):
+        state.is_touched[state.touched[k]] = False
+    tally.touched = tally.reshaped = 0
+
+
+@subkernel
+def roll_back(state: State) -> None:
+    trips = state.trips
+    for k in range(state.tally[0].touched):
+        trip = state.touched[k]
+        book(state, trip, -1)
+        _copy(state.saved, trips, trip)
+        book(state, trip, 1)
+        for at in range(1, trips.size[trip] + 1):
+            state.trip_of[trips.stops[trip, at]] = trip
+    commit(state)
+
+
+@subkernel
+def recount(state: State) -> None:
+    """Rebuild the totals, after a change of tours or to shed rounding drift."""
+    tally = state.tally[0]
+    tally.cost = 0.0
+    state.tour_load.fill(0.0)
+    state.links.fill(0)
+    while tally.slots > 0 and state.trips.size[tally.slots - 1] == UNUSED:
+        tally.slots -= 1
+    for trip in range(tally.slots):
+        book(state, trip, 1)
+
+
+@subkernel
+def overload(ground: Ground, state: State) -> float:
+    excess = 0.0
+    for tour in range(len(ground.opened)):
+        excess += max(0.0, state.tour_load[tour] - ground.tour_capacity)
+    return excess
+
+
+@subkernel
+def count_faults(ground: Ground, state: State) -> int:
+    """Facilities without an arrival, plus surplus loose ends, plus surplus components.
+
+    By Euler's theorem the trips chain into one route when the last two are zero.
+    """
+    points, count, parent = len(state.trip_of), len(ground.opened), state.buffer
+    for a in range(count):
+        parent[a] = a
+    unserved, imbalance, components = 0, 0, count
+    for a in range(count):
+        arrivals = departures = 0
+        for b in range(count):
+            between = state.links[ground.opened[b] - points, ground.opened[a] - points]
+            arrivals += between
+            departures += state.links[ground.opened[a] - points, ground.opened[b] - points]
+            if between > 0:
+                components -= _join(parent, a, b)
+        unserved += arrivals == 0
+        imbalance += abs(arrivals - departures)
+    return unserved + max(0, imbalance // 2 - 1) + components - 1
+
+
+@subkernel
+def _join(parent: Ints, a: int, b: int) -> int:
+    while parent[a] != a:
+        a = parent[a]
+    while parent[b] != b:
+        b = parent[b]
+    parent[a] = b
+    return int(a != b)

@@ -1,0 +1,99 @@
+"""Good transfer tours for given facility loads: local search on the order of the facilities, cut into tours."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from swiftcore.arrays import Floats, Ints
+from swiftcore.compiled import kernel, subkernel
+
+
+class Haul(NamedTuple):
+    """What the tours must fetch, and room to work in."""
+
+    arcs: Floats  # Facilities, then plants. A missing road has a huge cost.
+    stock: Floats  # The load at each facility.
+    capacity: float
+    penalty: float  # For a unit of load above the capacity.
+    least_tours: int
+    best: Floats  # [facilities done, tours so far]
+    tour_start: Ints  # Where the last tour of ``best`` starts, times (least_tours + 1), plus the tours before it.
+
+
+class Transfer(NamedTuple):
+    plant: int  # A node of ``Haul.arcs``.
+    tours: tuple[tuple[int, ...], ...]
+
+
+def new_haul(arcs: Floats, stock: Floats, capacity: float, penalty: float, least_tours: int) -> Haul:
+    shape = (len(stock) + 1, least_tours + 1)
+    return Haul(arcs, stock, capacity, penalty, least_tours, np.zeros(shape), np.zeros(shape, int))
+
+
+def plan_transfer(haul: Haul, plants: list[int], order: Ints, tries: int) -> Transfer:
+    """Improve ``order`` for the few plants that suit it best, and return the best tours found."""
+    ranked = sorted(plants, key=lambda plant: _split(haul, plant, order))
+    orders = {plant: order.copy() for plant in ranked[:tries]}
+    plant = min(orders, key=lambda plant: _improve(haul, plant, orders[plant], np.empty_like(order)))
+    _split(haul, plant, orders[plant])
+    tours, done, count = [], len(order), haul.least_tours
+    while done:
+        first, count = divmod(int(haul.tour_start[done, count]), haul.least_tours + 1)
+        tours.append(tuple(orders[plant][first:done].tolist()))
+        done = first
+    return Transfer(plant, tuple(reversed(tours)))
+
+
+@kernel
+def _split(haul: Haul, plant: int, order: Ints) -> float:
+    """The least penalised cost of cutting ``order`` into at least ``least_tours`` tours."""
+    count, needed, best = len(order), haul.least_tours, haul.best
+    best.fill(np.inf)
+    best[0, 0] = 0.0
+    for first in range(count):
+        path, load, previous = 0.0, 0.0, plant
+        for last in range(first, min(count, first + count - needed + 1)):
+            path += haul.arcs[previous, order[last]]
+            previous = order[last]
+            load += haul.stock[previous]
+            if load > 2 * haul.capacity and last > first:
+                break
+            cost = path + haul.arcs[previous, plant] + haul.penalty * max(0.0, load - haul.capacity)
+            for tours in range(max(0, needed - (count - last)), min(first, needed) + 1):
+                more = min(tours + 1, needed)
+                if best[first, tours] + cost < best[last + 1, more]:
+                    best[last + 1, more] = best[first, tours] + cost
+                    haul.tour_start[last + 1, more] = first * (needed + 1) + tours
+    return best[count, needed]
+
+
+@subkernel
+def _rearrange(order: Ints, move: int, a: int, b: int, result: Ints) -> None:
+    """Between positions a and b: swap the two, reverse, or rotate by one either way."""
+    for at in range(len(order)):
+        source = at
+        if a <= at <= b:
+            if move == 1 or (move == 0 and (at == a or at == b)):
+                source = a + b - at
+            elif move == 2:
+                source = a if at == b else at + 1
+            elif move == 3:
+                source = b if at == a else at - 1
+        result[at] = order[source]
+
+
+@kernel
+def _improve(haul: Haul, plant: int, order: Ints, trial: Ints) -> float:
+    cost, improved = _split(haul, plant, order), True
+    while improved:
+        improved = False
+        for a in range(len(order)):
+            for b in range(a + 1, len(order)):
+                for move in range(4):
+                    _rearrange(order, move, a, b, trial)
+                    other = _split(haul, plant, trial)
+                    if other < cost * (1 - 1e-12):
+                        cost, improved = other, True
+                        for at in range(a, b + 1):
+                            order[at] = trial[at]
+    return cost

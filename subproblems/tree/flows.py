@@ -1,0 +1,106 @@
+"""An LP solution in the terms that cuts and branching use, and what can be read from it."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
+from subproblems import tuning
+from subproblems.capacity import trips_needed, violated_sets
+from subproblems.chain import Trip, chain
+from subproblems.tree.program import TreeProgram
+from subproblems.tree.rows import Count, Row
+from swiftcore.arrays import Bools, Floats
+from swiftcore.problem import PLAN_FIT, Routes
+
+WHOLE = 1e-6  # A value this near a whole number is one.
+_FLOW_UNITS = 100_000  # scipy's maximum flow takes integers.
+
+
+def _nodes(inside: Bools) -> tuple[int, ...]:
+    return tuple(np.flatnonzero(inside).tolist())
+
+
+class Flows:
+    def __init__(self, program: TreeProgram, values: Floats) -> None:
+        self.table, self.stream = program.table, program.stream
+        stream, trips, on_trips = self.stream, program.arrays, values[list(program.trips.values())]
+        self.opened = [stream.n + facility for facility in self.table.facilities]
+        self.arcs = trips.flows(on_trips, len(stream.small))
+        self.starts = values[: len(self.opened)]
+        self.unloaded = np.zeros((stream.m, stream.n))
+        np.add.at(self.unloaded, (trips.end[trips.point_trip], trips.points), on_trips[trips.point_trip])
+        self.masks, self.on_tours = program.tour_masks, values[list(program.tours.values())]
+
+    def violated_rows(self, random: np.random.Generator) -> list[Row]:
+        sets = violated_sets(self.stream, self.arcs, tuning.TREE_SETS, tuning.TREE_SET_MARGIN, random)
+        rows = [Row(Count(entering=_nodes(s)), 1, int(k)) for s, k in zip(sets.T, trips_needed(self.stream, sets))]
+        return rows + list(dict.fromkeys(self._cut_off()))
+
+    def _cut_off(self) -> Iterator[Row]:
+        """The route is unbroken, so it starts in, or enters, every set of nodes with an open facility."""
+        source = len(self.arcs)
+        capacity = np.zeros((source + 1, source + 1), dtype=np.int32)
+        capacity[:source, :source] = np.rint(self.arcs.clip(0) * _FLOW_UNITS)
+        capacity[source, self.opened] = np.rint(self.starts.clip(0) * _FLOW_UNITS)
+        graph = csr_array(capacity)
+        for facility in self.opened if len(self.opened) > 1 else []:
+            flow = maximum_flow(graph, source, facility)
+            if flow.flow_value < (1 - tuning.TREE_SET_MARGIN) * _FLOW_UNITS:
+                feeding = breadth_first_order(((graph - flow.flow) > 0).T, facility, return_predecessors=False)
+                yield Row(Count(entering=tuple(sorted(feeding.tolist()))), 1, 1)
+
+    def _tours_through(self, mask: int) -> tuple[Count, float]:
+        return Count(toured=mask), float(self.on_tours[self.masks & mask == mask].sum())
+
+    def _pairs(self) -> list[tuple[Count, float]]:
+        return [self._tours_through(1 << a | 1 << b) for a, b in combinations(range(len(self.opened)), 2)]
+
+    def _single_arcs(self, chosen: Bools) -> list[tuple[Count, float]]:
+        return [(Count((a,), (b,)), self.arcs[a, b]) for a, b in np.argwhere(chosen).tolist()]
+
+    def fractional(self) -> list[list[tuple[Count, float]]]:
+        """Families of quantities that should be whole and are not, from coarse to fine."""
+        points, edges = tuple(range(self.stream.n)), np.triu(self.arcs + self.arcs.T)
+        arrivals = [(Count(points, (node,)), self.arcs[:, node].sum()) for node in self.opened]
+        families = [
+            [self._tours_through(0), *self._pairs()],
+            [(Count(points, tuple(self.opened)), self.arcs[:, self.opened].sum()), *arrivals],
+            [(Count(point=i, facility=j), self.unloaded[j, i]) for j, i in np.argwhere(_split(self.unloaded)).tolist()],
+            [(Count((a, b), (a, b)), edges[a, b]) for a, b in np.argwhere(_split(edges)).tolist()],
+        ]
+        families = [[each for each in family if abs(each[1] - round(each[1])) > WHOLE] for family in families]
+        if not any(families):
+            families = [self._single_arcs(_split(self.arcs))]
+        return [family for family in families if family]
+
+    def decisions(self) -> list[Count]:
+        """Quantities that, at their present whole values, leave no other plan."""
+        return [quantity for quantity, _ in self._single_arcs(self.arcs > 0.5) + self._pairs()]
+
+    def routes(self) -> Routes | None:
+        """The plan that whole flows stand for, unless it overloads a vehicle."""
+        stream = self.stream
+        following = self.arcs[: stream.n].argmax(axis=1).tolist()
+        trips: list[Trip] = []
+        stock = np.zeros(stream.m)
+        for start, point in np.argwhere(self.arcs[stream.n :] > 0.5).tolist():
+            trip = [stream.n + start, point]
+            while trip[-1] < stream.n:
+                trip.append(following[trip[-1]])
+            load = stream.demand[trip[1:-1]].sum()
+            if load > stream.trip_capacity * PLAN_FIT:
+                return None
+            trips.append(tuple(trip))
+            stock[trip[-1] - stream.n] += load
+        masks = [mask for mask in set(self.masks.tolist()) if self.on_tours[self.masks == mask].sum() > 0.5]
+        tours = tuple(self.table.order(mask, 0) for mask in sorted(masks))
+        if any(stock[list(tour)].sum() > stream.large_capacity * PLAN_FIT for tour in tours):
+            return None
+        return stream.routes(self.table.plants[0], chain(trips), tours)
+
+
+def _split(values: Floats) -> Bools:
+    return np.abs(values - np.rint(values)) > WHOLE
