@@ -11,8 +11,11 @@ from swiftcore.tours import Subsets
 __all__ = ["Master", "Proposal", "Rated", "new_master"]
 
 
-def new_master(problem: Problem, opening: OpeningCut, solver: SolverName) -> Master:
-    """A table of all designs where they are few enough, and a MILP otherwise."""
+def new_master(problem: Problem, opening: OpeningCut, solver: SolverName, with_transfers: bool = True) -> Master:
+    """A table of all designs where they are few enough, and a MILP otherwise.
+
+    Without transfers, it knows nothing of costs until cuts come.
+    """
     if Subsets.affordable(problem.m, opening.most):
-        return TableMaster(problem, opening)
-    return MilpMaster(problem, opening, solver)
+        return TableMaster(problem, opening, with_transfers)
+    return MilpMaster(problem, opening, solver, with_transfers)

@@ -29,7 +29,7 @@ _UNITS = 1e4  # About a plan's cost in the model's units, which keeps solver tol
 class MilpMaster:
     with_tours = False
 
-    def __init__(self, problem: Problem, opening: OpeningCut, solver: SolverName) -> None:
+    def __init__(self, problem: Problem, opening: OpeningCut, solver: SolverName, with_transfers: bool = True) -> None:
         self._problem, self._opening, self._chooser = problem, opening, PlantChooser(problem)
         self._pool = CutPool(problem, self._chooser)
         self._unit = sum(stream.hop * stream.n for stream in problem.streams) / _UNITS
@@ -48,7 +48,8 @@ class MilpMaster:
             self._row(-problem.budget * PROOF_FIT / scale, *spending)
         for stream in range(streams):
             self._row(1.0, (self._xi[self._chooser.columns[stream]], 1.0), equal=True)
-            self._add_transfer(stream)
+            if with_transfers:
+                self._add_transfer(stream)
 
     def _columns(
         self, cost: Floats, lower: object = 0.0, upper: object = math.inf, integer: bool = False

@@ -27,7 +27,7 @@ def _mask(facilities: OpenSet | Ints) -> int:
 class TableMaster:
     with_tours = True
 
-    def __init__(self, problem: Problem, opening: OpeningCut) -> None:
+    def __init__(self, problem: Problem, opening: OpeningCut, with_transfers: bool = True) -> None:
         self._problem, self._chooser = problem, PlantChooser(problem)
         self._subsets = subsets = Subsets(problem.m, opening.most)
         forced = _mask(np.flatnonzero(problem.forced))
@@ -37,7 +37,7 @@ class TableMaster:
         self._money = money[self._rows]
         self._tours = [TourTable(s, range(problem.m), range(len(s.plant_ids)), subsets) for s in problem.streams]
         self._transfer = np.hstack([tours.cover(np.zeros(problem.m))[self._rows] for tours in self._tours])
-        self._bounds = self._transfer.copy()
+        self._bounds = self._transfer.copy() if with_transfers else np.zeros_like(self._transfer)
         self._forgotten = math.inf  # The least bound among the designs no longer in the table.
 
     def add(self, cut: Cut) -> None:

@@ -5,6 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+Floats = NDArray[Any]  # Of float64. numpy's stubs take weighted counts for integers, so this cannot say so.
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]

@@ -134,7 +134,7 @@ def _drive(
     if len(route) > 1 and all(stop in site_of for stop in route):
         steps = np.arange(len(route))
         legs = arc_costs(instance, waste, vehicle, [site_of[stop] for stop in route], steps[:-1], steps[1:])
-        faults += [f"has no road from {route[i]} to {route[i + 1]}" for i in np.flatnonzero(np.isinf(legs))]
+        faults += [f"has no road from {route[i]} to {route[i + 1]}" for i in np.flatnonzero(np.isinf(legs)).tolist()]
         cost = math.fsum(legs) + arrivals * getattr(waste, f"{vehicle}_unload_cost")
     broken += [f"{waste.id}: the {vehicle} vehicle {fault}" for fault in faults]
     return cost, received

@@ -13,6 +13,7 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_kernels: list[Any] = []
 
 
 def kernel(function: Function) -> Function:
@@ -25,14 +26,24 @@ def kernel(function: Function) -> Function:
     # are named after the function, so a digest of the whole folder in that name keeps them fresh.
     function.__qualname__ += "_" + _digest(Path(inspect.getfile(function)).parent)
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        _kernels.append(numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     except RuntimeError:  # No folder for the cache is writable.
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+        _kernels.append(numba.njit(nogil=True, **_OPTIONS)(function))
+    return cast(Function, _kernels[-1])
 
 
 def subkernel(function: Function) -> Function:
     """Compile a function that only kernels call. Without an entry point for Python it compiles much faster."""
     return cast(Function, register_jitable(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def cache_state() -> tuple[int, int, str | None]:
+    """How many of the imported kernels are in the cache, how many there are, and the folder of the first."""
+    cached = 0
+    for compiled in _kernels:
+        folder = compiled.stats.cache_path
+        cached += bool(folder and any(Path(folder).glob(f"*.{compiled.py_func.__qualname__}-*.nbi")))
+    return cached, len(_kernels), _kernels[0].stats.cache_path if _kernels else None
 
 
 @cache

@@ -89,6 +89,11 @@ class Instance(Record):
             raise ValueError(fault)
         return self
 
+    def with_limits(self, budget: float | None, max_facilities: int | None) -> Self:
+        """A copy with these limits. ``None`` keeps the instance's own."""
+        limits = {"budget": budget, "max_facilities": max_facilities}
+        return self.replace(**{name: value for name, value in limits.items() if value is not None})
+
     def points_of(self, waste: WasteType) -> list[Point]:
         """The points that this type's small vehicle must visit."""
         return [point for point in self.points if self.visit_empty_points or point.demand.get(waste.id, 0) > 0]

@@ -107,9 +107,13 @@ class Stream:
             return self.ceiling / (4 * (self.n + self.m))
         return float(np.minimum(costs, 10 * np.median(costs)).mean())
 
+    def transfer(self, plant: int, tours: tuple[tuple[int, ...], ...]) -> tuple[int, ...]:
+        """The large vehicle's route, as nodes of ``large``."""
+        return (self.m + plant, *(stop for tour in tours for stop in (*tour, self.m + plant)))
+
     def routes(self, plant: int, collection: tuple[int, ...], tours: tuple[tuple[int, ...], ...]) -> Routes:
         """Put a cost on routes."""
-        transfer = [self.m + plant, *(stop for tour in tours for stop in (*tour, self.m + plant))]
+        transfer = self.transfer(plant, tours)
         cost = self.small[collection[:-1], collection[1:]].sum() + self.large[transfer[:-1], transfer[1:]].sum()
         return Routes(float(cost), plant, collection, tours)
 

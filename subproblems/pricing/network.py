@@ -17,6 +17,7 @@ from swiftcore.arrays import Ints
 from swiftcore.problem import Stream
 
 BLOCK = 16  # Far arcs are skipped or relaxed in blocks of this many neighbouring points.
+_MOST_LEVELS = (1 << 15) - 1  # A label holds its load in 16 bits.
 
 
 class Network(NamedTuple):
@@ -56,7 +57,8 @@ def _weights(stream: Stream) -> tuple[Ints, int]:
     """
     share = stream.demand / (stream.trip_load * (1 + 1e-12))
     best = None
-    for grid in range(1, max(tuning.MOST_LEVELS, tuning.LEVELS_PER_POINT * stream.longest_trip) + 1):
+    finest = min(tuning.LEVELS_PER_POINT * stream.longest_trip, _MOST_LEVELS - stream.longest_trip)
+    for grid in (*range(1, tuning.MOST_LEVELS + 1), stream.longest_trip, finest):
         weight = np.floor(share * (grid + 1)).astype(np.int64)
         levels = grid + min(int((weight == 0).sum()), stream.longest_trip)
         weight = np.maximum(weight, 1)

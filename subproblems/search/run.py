@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from subproblems import tuning
-from subproblems.chain import Trip, chain, trips_of
+from subproblems.chain import Trip, chain, stock_of, trips_of
 from subproblems.geometry import nearest_points
 from subproblems.search.anneal import END, anneal, load_trips
 from subproblems.search.state import Ground, new_state
@@ -109,10 +109,7 @@ class _Run:
         stream = self.stream
         listing = self.listing[: np.argmax(self.listing == END)].tolist()
         trips = trips_of(listing, stream.n)[::2]  # Every other one lies between two trips.
-        stock = np.zeros(stream.m)
-        for trip in trips:
-            stock[trip[-1] - stream.n] += stream.demand[list(trip[1:-1])].sum()
-        collection = chain(trips)
+        stock, collection = stock_of(stream, trips), chain(trips)
         options = [self.best_transfer]
         for plant in range(stream.m, len(stream.large)):
             options.append(self._transfer_for(stock, math.inf, self.best_transfer, [plant], tries=1))

@@ -96,12 +96,12 @@ def draw(count: int) -> int:
 
 @subkernel
 def start_of(trips: Trips, trip: int) -> int:
-    return np.int64(trips.stops[trip, 0])
+    return trips.stops[trip, 0] + 0  # Widened, so that callers are compiled for one integer type.
 
 
 @subkernel
 def end_of(trips: Trips, trip: int) -> int:
-    return np.int64(trips.stops[trip, trips.size[trip] + 1])
+    return trips.stops[trip, trips.size[trip] + 1] + 0
 
 
 @subkernel

@@ -73,7 +73,7 @@ def _rearrange(order: Ints, move: int, a: int, b: int, result: Ints) -> None:
     for at in range(len(order)):
         source = at
         if a <= at <= b:
-            if move == 1 or (move == 0 and (at == a or at == b)):
+            if move == 1 or (move == 0 and at in (a, b)):
                 source = a + b - at
             elif move == 2:
                 source = a if at == b else at + 1

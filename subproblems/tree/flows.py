@@ -9,11 +9,11 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from subproblems import tuning
 from subproblems.capacity import trips_needed, violated_sets
-from subproblems.chain import Trip, chain
+from subproblems.chain import follow, routes_of
 from subproblems.tree.program import TreeProgram
 from subproblems.tree.rows import Count, Row
 from swiftcore.arrays import Bools, Floats
-from swiftcore.problem import PLAN_FIT, Routes
+from swiftcore.problem import Routes
 
 WHOLE = 1e-6  # A value this near a whole number is one.
 _FLOW_UNITS = 100_000  # scipy's maximum flow takes integers.
@@ -82,24 +82,10 @@ class Flows:
 
     def routes(self) -> Routes | None:
         """The plan that whole flows stand for, unless it overloads a vehicle."""
-        stream = self.stream
-        following = self.arcs[: stream.n].argmax(axis=1).tolist()
-        trips: list[Trip] = []
-        stock = np.zeros(stream.m)
-        for start, point in np.argwhere(self.arcs[stream.n :] > 0.5).tolist():
-            trip = [stream.n + start, point]
-            while trip[-1] < stream.n:
-                trip.append(following[trip[-1]])
-            load = stream.demand[trip[1:-1]].sum()
-            if load > stream.trip_capacity * PLAN_FIT:
-                return None
-            trips.append(tuple(trip))
-            stock[trip[-1] - stream.n] += load
         masks = [mask for mask in set(self.masks.tolist()) if self.on_tours[self.masks == mask].sum() > 0.5]
         tours = tuple(self.table.order(mask, 0) for mask in sorted(masks))
-        if any(stock[list(tour)].sum() > stream.large_capacity * PLAN_FIT for tour in tours):
-            return None
-        return stream.routes(self.table.plants[0], chain(trips), tours)
+        tails, heads = np.nonzero(self.arcs > 0.5)
+        return routes_of(self.stream, self.table.plants[0], follow(tails, heads, self.stream.n), tours)
 
 
 def _split(values: Floats) -> Bools:

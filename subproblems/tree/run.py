@@ -201,9 +201,10 @@ class _Grower:
         routes = flows.routes()
         if routes is not None:
             self.routes = min(routes, self.routes or routes)
+        if self._is_finished(node.bound):
             return self._finish(node.bound)
-        # The flows overload a vehicle by less than the solver can see. Branch until only they are left.
+        # The LP has leant on the solver's tolerances. Branch until these flows are all that is left of the node.
         for quantity in flows.decisions():
             if not set(either_side(quantity, 0)) & set(node.decisions):
                 return self._branch(node, quantity, 0)
-        return self._finish(math.inf)
+        return self._finish(routes.cost if routes else math.inf)

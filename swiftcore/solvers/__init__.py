@@ -9,7 +9,7 @@ from swiftcore.solvers.base import Model, Outcome, Solution
 from swiftcore.solvers.gurobi import GurobiModel, Licence, TooLargeError
 from swiftcore.solvers.highs import HighsModel
 
-__all__ = ["Model", "Outcome", "Solution", "SolverName", "describe", "new_model"]
+__all__ = ["Model", "Outcome", "Solution", "SolverName", "describe", "new_model", "takes_gurobi"]
 
 SolverName = Literal["auto", "highs", "gurobi"]
 
@@ -30,22 +30,29 @@ def describe(solver: SolverName) -> str:
     return f"{detail} ({licence.value})"
 
 
-def new_model(solver: SolverName, presolve: bool = False) -> Model:
-    """An empty model. Presolve is off by default: in HiGHS it has cut off optima of open/capacity links."""
+def takes_gurobi(solver: SolverName, size: int) -> bool:
+    """Whether a model with this many variables or rows, whichever is more, goes to Gurobi."""
+    if solver != "auto":
+        return solver == "gurobi"
+    licence = gurobi.probe().licence
+    return licence is Licence.FULL or (licence is Licence.LIMITED and size <= gurobi.SIZE_LIMIT)
+
+
+def new_model(solver: SolverName, threads: int = 1) -> Model:
     describe(solver)
-    if solver == "highs" or gurobi.probe().licence is Licence.NONE:
-        return HighsModel(presolve)
+    if not takes_gurobi(solver, 0):
+        return HighsModel(threads)
     if gurobi.probe().licence is Licence.FULL:
-        return GurobiModel(presolve)
-    return cast(Model, _LimitedModel(presolve, may_move=solver == "auto"))
+        return GurobiModel(threads)
+    return cast(Model, _LimitedModel(threads, may_move=solver == "auto"))
 
 
 class _LimitedModel:
     """A model under a size-limited licence. It moves to HiGHS when Gurobi refuses it."""
 
-    def __init__(self, presolve: bool, may_move: bool) -> None:
-        self._presolve, self._may_move = presolve, may_move
-        self._model: Any = GurobiModel(presolve)
+    def __init__(self, threads: int, may_move: bool) -> None:
+        self._threads, self._may_move = threads, may_move
+        self._model: Any = GurobiModel(threads)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._model, name)
@@ -59,7 +66,7 @@ class _LimitedModel:
                     f"solver: a model of {size} is too large for this Gurobi licence; choose 'auto' or 'highs'"
                 ) from None
             _log.debug("moving a model of %s from Gurobi to HiGHS", size)
-        moved = HighsModel(self._presolve)
+        moved = HighsModel(self._threads)
         self._model.copy_into(moved)
         self._model = moved
         return moved.solve(seconds, relax)

@@ -24,6 +24,14 @@ class Solution(NamedTuple):
     duals: Floats | None = None  # Only for an LP solved to optimality.
 
 
+class Watcher(Protocol):
+    def solution(self, values: Floats) -> tuple[sparray, Floats] | None:
+        """Take a solution. Gurobi adds the rows (>=) that are returned as lazy constraints; HiGHS cannot."""
+
+    def bound(self, bound: float) -> bool:
+        """Take a proven bound, and say whether to stop."""
+
+
 class Model(Protocol):
     """A minimisation that grows by rows and columns. Every row reads ``a x >= rhs`` or ``a x = rhs``.
 
@@ -45,12 +53,13 @@ class Model(Protocol):
     def set_rhs(self, rows: ArrayLike, rhs: ArrayLike) -> None:
         """Change inequalities."""
 
-    def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None: ...
-
     def set_costs(self, columns: ArrayLike, cost: ArrayLike) -> None: ...
 
-    def set_start(self, values: Floats) -> None:
-        """Offer a feasible solution to the next MILP solve."""
+    def set_start(self, columns: ArrayLike, values: Floats) -> None:
+        """Offer part of a feasible solution to the next MILP solve. The solver completes it."""
+
+    def watch(self, watcher: Watcher) -> None:
+        """Report to ``watcher`` during MILP solves."""
 
     def solve(self, seconds: float, relax: bool = False) -> Solution:
         """Solve within ``seconds``. ``relax`` ignores integrality."""

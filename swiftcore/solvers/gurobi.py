@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csc_array, csr_array, csr_matrix, sparray
 
 from swiftcore.arrays import Floats
-from swiftcore.solvers.base import MIP_GAP, Model, Outcome, Solution
+from swiftcore.solvers.base import MIP_GAP, Model, Outcome, Solution, Watcher
 
 SIZE_LIMIT = 2000  # Variables, and rows, under the licence that comes with gurobipy.
 
@@ -76,17 +76,18 @@ class GurobiModel:
     """A ``Model`` on gurobipy."""
 
     @_locked
-    def __init__(self, presolve: bool = False) -> None:
+    def __init__(self, threads: int = 1) -> None:
         import gurobipy
 
         self._api = gurobipy
-        self._model = gurobipy.Model(env=probe().environment)
+        self._model: Any = gurobipy.Model(env=probe().environment)
         self._model.Params.MIPGap = MIP_GAP
-        self._model.Params.Presolve = -1 if presolve else 0
+        self._model.Params.Threads = threads
         self._model.Params.DualReductions = 0  # So that "infeasible" is never "infeasible or unbounded".
         self._columns: list[Any] = []
         self._rows: list[Any] = []
         self._integer: list[Any] = []
+        self._callback: Callable[[Any, int], None] | None = None
 
     @_locked
     def __del__(self) -> None:
@@ -131,17 +132,26 @@ class GurobiModel:
         self._assign("RHS", self._rows, rows, np.maximum(rhs, -self._api.GRB.INFINITY))
 
     @_locked
-    def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
-        self._assign("LB", self._columns, columns, lower)
-        self._assign("UB", self._columns, columns, upper)
-
-    @_locked
     def set_costs(self, columns: ArrayLike, cost: ArrayLike) -> None:
         self._assign("Obj", self._columns, columns, cost)
 
     @_locked
-    def set_start(self, values: Floats) -> None:
-        self._assign("Start", self._columns, np.arange(len(values)), values)
+    def set_start(self, columns: ArrayLike, values: Floats) -> None:
+        self._assign("Start", self._columns, columns, values)
+
+    @_locked
+    def watch(self, watcher: Watcher) -> None:
+        api, codes, columns = self._api, self._api.GRB.Callback, self._columns
+
+        def callback(model: Any, where: int) -> None:
+            if where == codes.MIP and watcher.bound(model.cbGet(codes.MIP_OBJBND)):
+                model.terminate()
+            if where == codes.MIPSOL and (lazy := watcher.solution(np.array(model.cbGetSolution(columns)))):
+                for row, rhs in zip(csr_matrix(lazy[0]), lazy[1]):
+                    model.cbLazy(api.LinExpr(row.data.tolist(), [columns[at] for at in row.indices]) >= rhs)
+
+        self._model.Params.LazyConstraints = 1
+        self._callback = callback
 
     @_locked
     def solve(self, seconds: float, relax: bool = False) -> Solution:
@@ -150,7 +160,7 @@ class GurobiModel:
             model.setAttr("VType", self._integer, ["C" if relax else "I"] * len(self._integer))
         model.Params.TimeLimit = min(max(seconds, 0.0), codes.INFINITY)
         try:
-            model.optimize()
+            model.optimize(self._callback)
         except self._api.GurobiError as error:
             if error.errno == codes.Error.SIZE_LIMIT_EXCEEDED:
                 raise TooLargeError(f"{len(self._columns)} variables and {len(self._rows)} rows") from None
@@ -158,7 +168,7 @@ class GurobiModel:
         if model.Status == codes.INFEASIBLE:
             return Solution(Outcome.INFEASIBLE, math.inf)
         outcome = Outcome.OPTIMAL if model.Status == codes.OPTIMAL else Outcome.STOPPED
-        if model.IsMIP and model.Status in (codes.OPTIMAL, codes.TIME_LIMIT):
+        if model.IsMIP and model.Status in (codes.OPTIMAL, codes.TIME_LIMIT, codes.INTERRUPTED):
             return Solution(outcome, model.ObjBound, self._read("X", self._columns) if model.SolCount else None)
         if outcome is Outcome.OPTIMAL:
             return Solution(outcome, model.ObjVal, self._read("X", self._columns), self._read("Pi", self._rows))

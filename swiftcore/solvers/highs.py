@@ -1,6 +1,8 @@
 """The HiGHS back end."""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import highspy
 import numpy as np
@@ -9,7 +11,7 @@ from scipy.sparse import csc_array, csr_array, sparray
 
 from swiftcore.arrays import Floats, Ints
 from swiftcore.errors import InternalError
-from swiftcore.solvers.base import MIP_GAP, Outcome, Solution
+from swiftcore.solvers.base import MIP_GAP, Outcome, Solution, Watcher
 
 _Status = highspy.HighsModelStatus
 
@@ -30,12 +32,12 @@ def _accepted(status: highspy.HighsStatus) -> None:
 class HighsModel:
     """A ``Model`` on highspy."""
 
-    def __init__(self, presolve: bool = False) -> None:
-        self._highs = highspy.Highs()
+    def __init__(self, threads: int = 1) -> None:
+        self._highs: Any = highspy.Highs()  # Its type stubs lag behind it.
         self._integer = np.empty(0, dtype=np.int32)
-        self._start: Floats | None = None
-        self._set(output_flag=False, threads=1, mip_rel_gap=MIP_GAP, mip_abs_gap=0.0)
-        self._set(presolve="on" if presolve else "off")
+        self._start: tuple[Ints, Floats] | None = None
+        self._set(output_flag=False, threads=threads, mip_rel_gap=MIP_GAP, mip_abs_gap=0.0)
+        self._set(presolve="off")  # It has cut off the optimum of models with open/capacity links.
 
     def _set(self, **options: bool | int | float | str) -> None:
         for name, value in options.items():
@@ -68,24 +70,40 @@ class HighsModel:
         count = np.size(rows)
         _accepted(self._highs.changeRowsBounds(count, _indices(rows), _filled(rhs, count), _filled(math.inf, count)))
 
-    def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
-        count = np.size(columns)
-        _accepted(self._highs.changeColsBounds(count, _indices(columns), _filled(lower, count), _filled(upper, count)))
-
     def set_costs(self, columns: ArrayLike, cost: ArrayLike) -> None:
         count = np.size(columns)
         _accepted(self._highs.changeColsCost(count, _indices(columns), _filled(cost, count)))
 
-    def set_start(self, values: Floats) -> None:
-        self._start = values
+    def set_start(self, columns: ArrayLike, values: Floats) -> None:
+        self._start = _indices(columns), values
+
+    def watch(self, watcher: Watcher) -> None:
+        def improved(event: Any) -> None:
+            watcher.solution(np.array(event.data_out.mip_solution))
+
+        def checked(event: Any) -> None:
+            event.interrupt(watcher.bound(event.data_out.mip_dual_bound))
+
+        self._highs.cbMipImprovingSolution.subscribe(improved)
+        self._highs.cbMipInterrupt.subscribe(checked)
+
+    def write(self, path: str, names: Sequence[str]) -> None:
+        """Save the model, with these column names, in the format that the ending of ``path`` names."""
+        for column, name in enumerate(names):
+            self._highs.passColName(column, name)
+        self._set_integrality(True)
+        _accepted(self._highs.writeModel(path))
+
+    def _set_integrality(self, integer: bool) -> None:
+        count = len(self._integer)
+        if count:
+            self._highs.changeColsIntegrality(count, self._integer, np.full(count, integer, dtype=np.uint8))
 
     def solve(self, seconds: float, relax: bool = False) -> Solution:
-        highs, count = self._highs, len(self._integer)
-        is_mip = count > 0 and not relax
-        if count:
-            highs.changeColsIntegrality(count, self._integer, np.full(count, is_mip, dtype=np.uint8))
+        highs, is_mip = self._highs, len(self._integer) > 0 and not relax
+        self._set_integrality(is_mip)
         if is_mip and self._start is not None:
-            highs.setSolution(len(self._start), np.arange(len(self._start), dtype=np.int32), self._start)
+            highs.setSolution(len(self._start[0]), *self._start)
         # The simplex compares its limit with the time of all runs of this object. The MILP solver has its own clock.
         self._set(time_limit=max(seconds, 0.0) + (0.0 if is_mip else highs.getRunTime()))
         highs.run()
@@ -93,7 +111,7 @@ class HighsModel:
         if status == _Status.kInfeasible:
             return Solution(Outcome.INFEASIBLE, math.inf)
         outcome = Outcome.OPTIMAL if status == _Status.kOptimal else Outcome.STOPPED
-        if is_mip and status in (_Status.kOptimal, _Status.kTimeLimit):
+        if is_mip and status in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
             info = highs.getInfo()
             feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
             return Solution(outcome, info.mip_dual_bound, np.array(found.col_value) if feasible else None)

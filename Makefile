@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SOURCES := $(shell find swiftcore subproblems master -name '*.py')
+
+.PHONY: install demo test lint clean
+
+install: .venv/compiled
+
+.venv/installed: setup.cfg pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable '.[gurobi,mpich,dev]'
+	touch $@
+
+.venv/compiled: .venv/installed $(SOURCES)
+	$(BIN)/swift-decomp doctor --compile
+	touch $@
+
+demo: install
+	$(BIN)/swift-decomp generate --out out/demo/city.json --overwrite
+	$(BIN)/mpiexec -n 2 $(BIN)/swift-decomp solve out/demo/city.json --time-limit 60 --out out/demo
+	$(BIN)/swift-decomp check out/demo/city.json out/demo/plan.json
+
+test: install
+	$(BIN)/python -m pytest
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+clean:
+	rm -rf .venv build dist *.egg-info

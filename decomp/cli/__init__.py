@@ -1,0 +1,60 @@
+"""The ``swift-decomp`` command."""
+
+import logging
+import os
+import sys
+import threading
+import traceback
+from enum import IntEnum
+
+from decomp.parallel.launcher import launched_rank
+from swiftcore.errors import InfeasibleError, InputError, InternalError
+
+THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class Exit(IntEnum):
+    OK = 0
+    FAILED = 1
+    BAD_INPUT = 2
+    INFEASIBLE = 3
+    NO_PLAN = 4
+
+
+def main() -> None:
+    for name in THREAD_VARIABLES:
+        os.environ.setdefault(name, "1")  # Ranks fill the cores.
+    if launched_rank() > 0:  # Every rank meets the same errors and results. Rank 0 tells them.
+        sys.stdout = sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+    log = logging.getLogger("decomp")
+    log.addHandler(logging.StreamHandler())
+    log.setLevel(logging.INFO)
+    code = _run()
+    if any(thread.daemon for thread in threading.enumerate()) and "mpi4py.MPI" not in sys.modules:
+        # A task may still be compiling, and the interpreter cannot shut down safely under it.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code)
+    sys.exit(code)
+
+
+def _run() -> int:
+    from decomp.cli.commands import app
+
+    try:
+        app(prog_name="swift-decomp")
+    except SystemExit as ended:
+        return int(ended.code or 0)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return Exit.BAD_INPUT
+    except InfeasibleError as proof:
+        print(f"infeasible: {proof}", file=sys.stderr)
+        return Exit.INFEASIBLE
+    except InternalError as error:
+        print(f"internal error: {error}", file=sys.stderr)
+        return Exit.FAILED
+    except Exception:
+        traceback.print_exc()
+        return Exit.FAILED
+    return Exit.OK

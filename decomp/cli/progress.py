@@ -1,0 +1,88 @@
+"""Progress on standard error, and the summary of a result."""
+
+import math
+import sys
+from types import TracebackType
+from typing import Self
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from decomp.result import Result, Snapshot
+from swiftcore.instance import Instance
+
+_HEADER = f"{'time':>8} {'incumbent':>14} {'bound':>14} {'gap':>8} {'designs':>8} {'cuts':>7}"
+_LINE_SECONDS, _SILENT_SECONDS = 2.0, 30.0  # Between lines while figures change, and while they do not.
+
+
+def _number(value: float | None) -> str:
+    return "-" if value is None else f"{value:.7g}"
+
+
+def _percent(value: float | None) -> str:
+    return "-" if value is None else f"{value:.2%}"
+
+
+def _line(now: Snapshot) -> str:
+    figures = f"{_number(now.objective):>14} {_number(now.lower_bound):>14} {_percent(now.gap):>8}"
+    return f"{now.seconds:7.1f}s {figures} {now.designs:8d} {now.cuts:7d}"
+
+
+class Progress:
+    """Plain lines as the figures change. A terminal also gets a last line that is always current."""
+
+    def __init__(self) -> None:
+        console = Console(stderr=True)
+        self._live = Live(console=console, transient=True, auto_refresh=False) if sys.stderr.isatty() else None
+        self._shown: Snapshot | None = None
+        self._latest: Snapshot | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: object, trace: TracebackType | None) -> None:
+        if self._latest and self._latest is not self._shown:
+            self._print(self._latest)
+        if self._live:
+            self._live.stop()
+
+    def __call__(self, now: Snapshot) -> None:
+        self._latest, shown = now, self._shown
+        changed = shown is None or (shown.objective, shown.lower_bound) != (now.objective, now.lower_bound)
+        if now.seconds - (shown.seconds if shown else -math.inf) >= (_LINE_SECONDS if changed else _SILENT_SECONDS):
+            self._print(now)
+        if self._live:
+            self._live.start()
+            self._live.update(Text(_line(now), style="bold"), refresh=True)
+
+    def _print(self, now: Snapshot) -> None:
+        text = _line(now) if self._shown else f"{_HEADER}\n{_line(now)}"
+        if self._live:
+            self._live.console.print(Text(text))
+        else:
+            print(text, file=sys.stderr, flush=True)
+        self._shown = now
+
+
+def describe(instance: Instance) -> str:
+    counts = (instance.points, "points"), (instance.facilities, "facilities"), (instance.plants, "plants")
+    sizes = ", ".join(f"{len(items)} {name}" for items, name in counts)
+    return f"{instance.name or 'instance'}: {sizes}; waste types {', '.join(w.id for w in instance.waste_types)}"
+
+
+def summary(result: Result) -> str:
+    plan = result.plan
+    rows = [("status", plan.status), ("reason", plan.reason)]
+    if plan.objective is not None or plan.lower_bound is not None:
+        rows += [
+            ("cost", _number(plan.objective)),
+            ("lower bound", _number(plan.lower_bound)),
+            ("gap", _percent(plan.gap)),
+        ]
+    rows.append(("facilities", ", ".join(plan.facilities)))
+    for name, stream in plan.streams.items():
+        trips = sum(stop in plan.facilities for stop in stream.collection) - 1
+        rows.append((name, f"plant {stream.plant}, trips {trips}, tours {stream.transfer.count(stream.plant) - 1}"))
+    rows.append(("time", f"{result.seconds:.1f} s on {result.ranks} rank{'s' * (result.ranks > 1)}"))
+    return "\n".join(f"{name:<12} {text}" for name, text in rows if text)

@@ -1,0 +1,122 @@
+"""Prove an instance infeasible, with a reason that a planner can act on, or limit the facilities worth opening."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from subproblems.packing import Packing, pack
+from swiftcore.arrays import Bools
+from swiftcore.cuts import OpeningCut
+from swiftcore.errors import InfeasibleError
+from swiftcore.problem import PROOF_FIT, Problem, Stream
+from swiftcore.solvers import SolverName
+
+
+def examine(problem: Problem, solver: SolverName, seconds: float) -> tuple[OpeningCut, list[Packing]]:
+    """Raise ``InfeasibleError`` for what can be seen without routing. Each stream's packing may take ``seconds``."""
+    _require_servable_points(problem)
+    packings = [pack(stream, solver, seconds) for stream in problem.streams]
+    return _opening_cut(problem, packings), packings
+
+
+def _require_servable_points(problem: Problem) -> None:
+    """Every point must fit the vehicles, and have a way from a facility and a way to one."""
+    if problem.m == 0:
+        raise InfeasibleError("every facility is fixed closed; free at least one")
+    for stream in problem.streams:
+        heaviest = int(stream.demand.argmax())
+        load, name = stream.demand[heaviest], stream.point_ids[heaviest]
+        for vehicle, capacity in (("small", stream.small_capacity), ("large", stream.large_capacity)):
+            if load > capacity * PROOF_FIT:
+                others = int((stream.demand > capacity * PROOF_FIT).sum()) - 1
+                also = f" (and so do {others} more)" if others else ""
+                raise InfeasibleError(
+                    f"point {name} has {load:.10g} of {stream.name}, more than the {vehicle} vehicle's capacity of "
+                    f"{capacity:.10g}{also}; split the point or raise the capacity"
+                )
+        roads, facilities = np.isfinite(stream.small), np.arange(len(stream.small)) >= stream.n
+        for way, arcs in (("from any facility to", roads), ("to any facility from", roads.T)):
+            if not (reached := _reach(arcs, facilities)).all():
+                name = stream.point_ids[int(reached.argmin())]
+                raise InfeasibleError(
+                    f"no road leads {way} point {name} for {stream.name}; add one or remove the point"
+                )
+
+
+def _reach(roads: Bools, sources: Bools) -> Bools:
+    reached, frontier = sources.copy(), sources
+    while frontier.any():
+        frontier = roads[frontier].any(axis=0) & ~reached
+        reached |= frontier
+    return reached
+
+
+def _roadless(problem: Problem) -> dict[int, str]:
+    """The facilities that cannot open, with the road that each lacks."""
+    lacking: dict[int, str] = {}
+    for stream in problem.streams:
+        roads, plants = np.isfinite(stream.large), np.arange(len(stream.large)) >= problem.m
+        for has_road, what in (
+            (stream.small[: stream.n, stream.n :].min(axis=0) < np.inf, f"from any {stream.name} point"),
+            (_reach(roads, plants), f"from any {stream.name} plant"),
+            (_reach(roads.T, plants), f"to any {stream.name} plant"),
+        ):
+            for facility in np.flatnonzero(~has_road[: problem.m]).tolist():
+                lacking.setdefault(facility, f"facility {problem.facility_ids[facility]} has no road {what}")
+    return lacking
+
+
+def _opening_cut(problem: Problem, packings: Sequence[Packing]) -> OpeningCut:
+    """The limits on the open set. Raise ``InfeasibleError`` if no affordable design is within them."""
+    barred, forced = _roadless(problem), int(problem.forced.sum())
+    for facility, lack in barred.items():
+        if problem.forced[facility]:
+            raise InfeasibleError(f"{lack}, but it is fixed open; add a road or free the facility")
+    neediest, packing = max(zip(problem.streams, packings), key=lambda pair: pair[1].least)
+    least = max(packing.least, forced)
+    need = f"{_facilities(forced)} fixed open" if forced >= packing.least else _need(neediest, packing.least)
+    sparsest = min(problem.streams, key=lambda stream: stream.n)
+    if least > problem.m - len(barred):
+        lacks = "".join(f"; {lack}" for lack in list(barred.values())[:3])
+        raise InfeasibleError(f"{need}, but only {problem.m - len(barred)} can open{lacks}")
+    if least > problem.max_facilities:
+        raise InfeasibleError(f"{need}, but max_facilities is {problem.max_facilities}; raise it to {least}")
+    if least > sparsest.n:
+        raise InfeasibleError(
+            f"{need}, but {sparsest.name} has waste at only {sparsest.n} of the points, and every open facility must "
+            f"receive a trip of every type; open fewer facilities, or set visit_empty_points"
+        )
+
+    free = ~problem.forced & ~np.isin(np.arange(problem.m), list(barred))
+    fixed_spending = problem.facility_price[problem.forced].sum() + sum(s.plant_price.min() for s in problem.streams)
+    spending = fixed_spending + np.cumsum([0.0, *np.sort(problem.facility_price[free])])
+    affordable = forced - 1 + int((spending <= problem.budget * PROOF_FIT).sum())
+    if least > affordable:
+        raise InfeasibleError(
+            f"the budget of {problem.budget:.10g} is too small: {need}, and with the cheapest sites and plants "
+            f"that takes a budget of at least {spending[least - forced]:.10g}"
+        )
+    return OpeningCut(least, min(problem.max_facilities, sparsest.n, affordable), tuple(sorted(barred)))
+
+
+def _facilities(count: int) -> str:
+    return "1 facility is" if count == 1 else f"{count} facilities are"
+
+
+def _need(stream: Stream, count: int) -> str:
+    if count == 1:
+        return f"{stream.name} needs at least 1 facility"
+    return (
+        f"{stream.name} needs at least {count} facilities (each holds one large load of {stream.large_capacity:.10g}, "
+        f"and its {stream.demand.sum():.10g} do not pack into fewer)"
+    )
+
+
+def unroutable(problem: Problem, streams: Sequence[int]) -> str:
+    """The reason when the cuts have ruled out every design. ``streams`` are those that gave no-good cuts."""
+    names = [problem.streams[stream].name for stream in streams] or [stream.name for stream in problem.streams]
+    return (
+        f"no design within the limits can be routed for {' and '.join(names)}: at each one, the roads allow no "
+        f"unbroken route or no tours that fit the vehicles; add roads, or raise the budget, the facility limit "
+        f"or a capacity"
+    )

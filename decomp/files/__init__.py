@@ -1,0 +1,36 @@
+"""Reading and writing instances and plans."""
+
+import os
+from pathlib import Path
+
+from decomp.files import cvrplib, jsonfile
+from decomp.files.text import read_text, write_text
+from swiftcore.errors import InputError
+from swiftcore.instance import Instance
+from swiftcore.plan import Plan
+
+PathLike = str | os.PathLike[str]
+
+
+def read(path: PathLike) -> Instance:
+    """Read an instance from a ``swift-instance`` JSON file or a CVRPLIB ``.vrp`` file."""
+    try:
+        text = read_text(Path(path))
+        if Path(path).suffix.lower() == ".vrp":
+            return Instance.from_dict(cvrplib.parse(text))
+        return Instance.from_dict(jsonfile.parse(text, Instance.model_fields["format"].default))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_plan(path: PathLike) -> Plan:
+    """Read a ``swift-plan`` JSON file."""
+    try:
+        return Plan.from_dict(jsonfile.parse(read_text(Path(path)), Plan.model_fields["format"].default))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def write(item: Instance | Plan, path: PathLike) -> None:
+    """Save an instance or a plan as JSON. The file is replaced in one step, or not at all."""
+    write_text(Path(path), jsonfile.render(item.to_dict()))

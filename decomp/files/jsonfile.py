@@ -1,0 +1,53 @@
+"""The JSON layer of instances and plans."""
+
+import json
+from collections import Counter
+from typing import Any
+
+from swiftcore.errors import InputError
+
+
+def parse(text: str, expected_format: str) -> dict[str, Any]:
+    try:
+        data = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg})") from None
+    except RecursionError:
+        raise InputError("is nested far too deeply to be an instance or a plan") from None
+    except InputError:
+        raise
+    except ValueError as error:  # A whole number of thousands of digits.
+        raise InputError(f"not valid JSON ({str(error).partition(';')[0]})") from None
+    if not isinstance(data, dict):
+        raise InputError(f"should hold one JSON object in the format {expected_format}")
+    found = data.get("format")
+    if found != expected_format:
+        same_kind = isinstance(found, str) and found.partition("/")[0] == expected_format.partition("/")[0]
+        advice = "; a newer swift-decomp may read it" if same_kind else ""
+        cause = "but the key is missing" if found is None else f"not {found!r:.60}"
+        raise InputError(f"format: should be {expected_format!r}, {cause}{advice}")
+    return data
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data = dict(pairs)
+    if len(data) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        owner = f"the object with id {data['id']!r}" if "id" in data else f"the object that starts with {pairs[0][0]!r}"
+        raise InputError(f"{owner}: the key {key!r} appears more than once")
+    return data
+
+
+def render(data: Any, indent: str = "") -> str:
+    """One site, matrix row or route to a line."""
+    inner = indent + " "
+    if isinstance(data, dict) and data and any(isinstance(value, dict | list) for value in data.values()):
+        lines = [f"{inner}{_compact(key)}: {render(value, inner)}" for key, value in data.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}" + ("" if indent else "\n")
+    if isinstance(data, list) and data and isinstance(data[0], dict | list):
+        return "[\n" + ",\n".join(inner + _compact(item) for item in data) + f"\n{indent}]"
+    return _compact(data)
+
+
+def _compact(data: Any) -> str:
+    return json.dumps(data, ensure_ascii=False, allow_nan=False)

@@ -1,0 +1,32 @@
+"""Write the monolithic MILP as an MPS or LP file."""
+
+import tempfile
+from pathlib import Path
+
+from decomp import diagnosis
+from decomp.files.text import write_bytes
+from decomp.limits import require_room
+from decomp.monolith.model import MonolithModel
+from decomp.options import Formulation, Options
+from swiftcore.errors import InputError
+from swiftcore.instance import Instance
+from swiftcore.problem import Problem
+from swiftcore.solvers.highs import HighsModel
+
+_PACKING_SECONDS = 2.0
+
+
+def export_model(instance: Instance, formulation: Formulation, path: Path) -> tuple[int, int]:
+    """Return the numbers of variables and rows. Connectivity is compact, so the file needs no callback."""
+    if path.suffix.lower() not in (".mps", ".lp"):
+        raise InputError(f"{path}: the name should end in .mps or .lp")
+    require_room(instance, Options(method="milp"))
+    problem = Problem.of(instance)
+    opening, _ = diagnosis.examine(problem, "highs", _PACKING_SECONDS)
+    builder, model = MonolithModel(problem, opening, formulation, lazy=False).builder, HighsModel()
+    builder.fill(model)
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder, "swift" + path.suffix.lower())
+        model.write(str(draft), list(builder.names()))
+        write_bytes(path, draft.read_bytes())
+    return builder.width, builder.height

@@ -1,0 +1,80 @@
+"""Finding out whether a launcher started this process, and starting one. MPI is loaded only when it is needed."""
+
+import os
+import shutil
+import sys
+import sysconfig
+from typing import Any, NoReturn
+
+from swiftcore.errors import InputError
+
+# What Open MPI, then MPICH, Intel MPI and MVAPICH, then srun tell their processes.
+_SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
+_RANKS = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "MV2_COMM_WORLD_RANK", "PMIX_RANK", "SLURM_PROCID")
+
+INSTALL_ADVICE = "install one with `pip install mpich`, or load your cluster's MPI module"
+
+
+def _from_environment(names: tuple[str, ...]) -> int | None:
+    return next((int(os.environ[name]) for name in names if os.environ.get(name, "").isdigit()), None)
+
+
+def launched_size() -> int | None:
+    """The number of ranks that a launcher says it started."""
+    return _from_environment(_SIZES)
+
+
+def launched_rank() -> int:
+    """This process's rank according to its launcher, which is known even if MPI cannot start."""
+    return (_from_environment(_RANKS) or 0) if is_launched() else 0
+
+
+def is_launched() -> bool:
+    size = launched_size()
+    return "PMIX_RANK" in os.environ if size is None else size > 1
+
+
+def mpi_library() -> str:
+    """The library that mpi4py loads. Raise ``InputError`` if there is none. This does not start MPI."""
+    try:
+        import mpi4py
+
+        mpi4py.rc.initialize, mpi4py.rc.finalize = False, True
+        from mpi4py import MPI
+    except (ImportError, RuntimeError, OSError) as error:
+        raise InputError(f"no MPI library can be loaded ({str(error).splitlines()[0]}); {INSTALL_ADVICE}") from None
+    return " ".join(MPI.Get_library_version().splitlines()[0].split(",")[0].split()).rstrip("\0")
+
+
+def world() -> Any:
+    """The communicator of all ranks, or ``None`` if this process runs alone."""
+    if not is_launched():
+        return None
+    library = mpi_library()
+    from mpi4py import MPI
+
+    if not MPI.Is_initialized():
+        MPI.Init_thread(MPI.THREAD_FUNNELED)
+    if launched_size() not in (None, MPI.COMM_WORLD.Get_size()):
+        raise InputError(
+            f"the launcher started {launched_size()} ranks, but {library} sees {MPI.COMM_WORLD.Get_size()}, so they "
+            f"belong to different MPIs; use {find_launcher() or 'the mpirun of that library'}, or --ranks"
+        )
+    return MPI.COMM_WORLD
+
+
+def find_launcher() -> str | None:
+    """The environment's own launcher comes first, because mpi4py prefers the environment's own library."""
+    folders = (sysconfig.get_path("scripts"), None)
+    return next(
+        filter(None, (shutil.which(name, path=path) for path in folders for name in ("mpiexec", "mpirun"))), None
+    )
+
+
+def relaunch(ranks: int, arguments: list[str]) -> NoReturn:
+    """Replace this process by a launcher that runs the command on ``ranks`` ranks."""
+    mpi_library()
+    launcher = find_launcher()
+    if launcher is None:
+        raise InputError(f"--ranks: no mpiexec or mpirun was found; {INSTALL_ADVICE}")
+    os.execv(launcher, [launcher, "-n", str(ranks), sys.executable, "-P", "-m", "decomp", *arguments])

@@ -1,0 +1,120 @@
+"""Which cut to ask for next: always one aimed at the designs that hold the bound down."""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from decomp.ledger import Ledger
+from decomp.options import Options
+from decomp.planning import tuning
+from master import Proposal, Rated
+from subproblems.relaxation.blend import Share
+from subproblems.relaxation.run import Progress, RelaxTask
+from subproblems.tasks import Answer
+from subproblems.tree.run import CLOSE_ENOUGH, Tree, TreeTask, can_branch, new_tree
+from swiftcore.plan import OPTIMAL_GAP
+from swiftcore.problem import OpenSet
+
+TreeKey = tuple[int, OpenSet, int]  # Stream, open set, plant.
+
+
+class Prover:
+    def __init__(self, ledger: Ledger, with_tours: bool, options: Options) -> None:
+        self.ledger, self.streams = ledger, ledger.problem.streams
+        self.with_tours, self.solver, self.gap = with_tours, options.solver, max(options.gap, OPTIMAL_GAP) / 2
+        self._relaxes = options.cuts == "all"
+        self.progress: dict[int, Progress] = {}
+        self.trees: dict[TreeKey, Tree] = {}
+        self._spent = np.zeros(len(self.streams))
+        self._relaxing: Counter[int] = Counter()
+        self._busy: set[tuple[int, OpenSet]] = set()
+        self._aimed: dict[tuple[int, OpenSet], list[float]] = {}  # A design's bounds when dual cuts were aimed at it.
+        self._solves: dict[TreeKey, int] = {}
+
+    def next_task(self, proposal: Proposal) -> RelaxTask | TreeTask | None:
+        """Work on the lowest design that has a stream with room to rise and nobody on it."""
+        doubtful = [rated for rated in proposal.designs if rated.total < self.ledger.cost * (1 - self.gap)]
+        for at, lead in enumerate(doubtful):
+            for stream in sorted(range(len(self.streams)), key=lambda stream: self._urgency(lead, stream)):
+                key = stream, lead.design.facilities
+                if key in self._busy or self._is_settled(lead, stream):
+                    continue
+                task = (
+                    self._tree_task(lead, stream)
+                    if self._has_stalled(lead, stream)
+                    else self._relax_task(doubtful[at:], stream)
+                )
+                if task is not None:
+                    self._busy.add(key)
+                    return task
+        return None
+
+    def _urgency(self, lead: Rated, stream: int) -> tuple[int, float]:
+        """Lowest first: streams that nobody works on, then those with the least time spent for their gap."""
+        best = self.ledger.best
+        gap = best.routes[stream].cost - lead.bounds[stream] if best else 1.0
+        mean = (best.cost - lead.total) / len(self.streams) if best else 1.0
+        return self._relaxing[stream], self._spent[stream] / (max(gap, 0.0) + mean)
+
+    def _is_settled(self, lead: Rated, stream: int) -> bool:
+        routes = self.ledger.routes(lead.design, stream)
+        return routes is not None and lead.bounds[stream] >= routes.cost * (1 - 2 * CLOSE_ENOUGH)
+
+    def _has_stalled(self, lead: Rated, stream: int) -> bool:
+        if not self._relaxes:
+            return True
+        before = self._aimed.get((stream, lead.design.facilities))
+        if not before or self.streams[stream].n <= tuning.SMALL_STREAM:
+            return bool(before)
+        if (stream, lead.design.facilities, lead.design.plants[stream]) in self.trees:
+            return True
+        return len(before) > 1 and lead.bounds[stream] <= before[-2] * (1 + tuning.STALLED)
+
+    def _relax_task(self, designs: list[Rated], stream: int) -> RelaxTask:
+        lead = designs[0]
+        aimed = self._aimed.setdefault((stream, lead.design.facilities), [])
+        aimed.append(lead.bounds[stream])
+        # The lead, and others from ever farther down the list: the cut should be tight there and high elsewhere.
+        ranks = np.unique(np.geomspace(1, len(designs), tuning.BLEND_SIZE).round().astype(int)) - 1
+        rest = (1 - tuning.LEAD_WEIGHT) ** len(aimed) if len(ranks) > 1 else 0.0
+        blend = tuple(
+            Share(
+                designs[rank].design.facilities,
+                designs[rank].rivals[stream],
+                rest / (len(ranks) - 1) if rank else 1 - rest,
+            )
+            for rank in ranks
+        )
+        progress, best = self.progress.get(stream), self.ledger.best
+        self._relaxing[stream] += 1
+        rounds = tuning.LATER_ROUNDS if progress else tuning.FIRST_ROUNDS
+        return RelaxTask(stream, blend, self.with_tours, best.routes[stream] if best else None, progress, rounds)
+
+    def _tree_task(self, lead: Rated, stream: int) -> TreeTask | None:
+        facilities, plant = lead.design.facilities, lead.design.plants[stream]
+        key = stream, facilities, plant
+        cutoff = self.ledger.cost - (lead.total - lead.bounds[stream])
+        tree = self.trees.get(key) or new_tree(lead.bounds[stream], self._known_trips(stream, facilities))
+        if not can_branch(facilities) or not tree.nodes or tree.bound >= cutoff:
+            return None
+        routes, solves = self.ledger.routes(lead.design, stream), self._solves.get(key, tuning.FIRST_SOLVES)
+        return TreeTask(stream, facilities, plant, cutoff, routes, tree, self.solver, solves)
+
+    def _known_trips(self, stream: int, facilities: OpenSet) -> list[tuple[int, ...]]:
+        progress, opened = self.progress.get(stream), {self.streams[stream].n + each for each in facilities}
+        used = [progress.trips[at] for at in np.flatnonzero(progress.values)] if progress else []
+        return [trip for trip in used if trip[0] in opened and trip[-1] in opened]
+
+    def finished(self, task: RelaxTask | TreeTask, answer: Answer, seconds: float) -> None:
+        self._spent[task.stream] += seconds
+        if isinstance(task, RelaxTask) and answer.progress:
+            self._busy.remove((task.stream, task.blend[0].facilities))
+            self._relaxing[task.stream] -= 1
+            self.progress[task.stream] = answer.progress
+        elif isinstance(task, TreeTask) and answer.tree:
+            self._busy.remove((task.stream, task.facilities))
+            key = task.stream, task.facilities, task.plant
+            self.trees[key] = answer.tree if answer.tree.nodes else answer.tree._replace(trips=[], cuts=[])
+            most = tuning.MOST_SOLVES if answer.tree.solved > task.tree.solved else math.inf
+            self._solves[key] = int(min(2 * task.solves, most))

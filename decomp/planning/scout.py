@@ -1,0 +1,100 @@
+"""Which designs to search, and for how long: successive halving, then a finale on the best."""
+
+import math
+from collections import Counter, deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from decomp.ledger import Ledger
+from decomp.planning import tuning
+from master import Proposal
+from subproblems.search.run import SearchTask
+from swiftcore.problem import Design, OpenSet
+
+UNLIMITED_STEPS = 1 << 60
+
+
+class Scout:
+    def __init__(self, ledger: Ledger, first: Design | None, seed: int) -> None:
+        self.ledger, self.streams, self.random = ledger, ledger.problem.streams, np.random.default_rng(seed)
+        self.first = first
+        self.designs: dict[OpenSet, Design] = {}  # All that were searched.
+        self.rung: Counter[OpenSet] = Counter()  # The next for each.
+        self.fruitless = 0  # Rungs that the best design has climbed since it last improved.
+        self._running: Counter[OpenSet] = Counter()
+        self._climbs: Counter[int] = Counter()
+        self._waiting: deque[SearchTask] = deque()
+        self._steps, self._seconds, self._cost_at_climb = 0, 0.0, math.inf
+
+    def next_task(self, proposal: Proposal, most_seconds: float) -> SearchTask | None:
+        """The next task on the ladder, unless all its rungs would take longer than ``most_seconds``."""
+        if not self._waiting:
+            options = [
+                (rung, design) for rung, design in self._options(proposal) if self._duration(rung) <= most_seconds
+            ]
+            if not options:
+                return None
+            self._climb(
+                *min(options, key=lambda option: (self._climbs[option[0]] + 1) * tuning.RUNG_FACTOR ** option[0])
+            )
+        return self._waiting.popleft()
+
+    def _options(self, proposal: Proposal) -> Iterator[tuple[int, Design]]:
+        """The best candidate for each rung."""
+        fresh = [*([self.first] if self.first else []), *(rated.design for rated in proposal.designs)]
+        if design := next((design for design in fresh if design.facilities not in self.designs), None):
+            yield 0, design
+        if self.ledger.best and self.ledger.best.facilities not in self.designs:
+            yield 0, self.ledger.best.design
+        offered = set()
+        for facilities in sorted(self.designs, key=self._cost):
+            rung = self.rung[facilities]
+            promising = self._cost(facilities) <= self.ledger.cost * (1 + tuning.CLIMBING_MARGIN / 2**rung)
+            if promising and rung <= tuning.TOP_RUNG and rung not in offered and not self._running[facilities]:
+                offered.add(rung)
+                entry = self.ledger.entries.get(facilities)
+                yield rung, entry.design if entry else self.designs[facilities]
+
+    def _cost(self, facilities: OpenSet) -> float:
+        entry = self.ledger.entries.get(facilities)
+        return entry.cost if entry else math.inf
+
+    def _steps_of(self, stream: int, rung: int) -> int:
+        return max(tuning.LEAST_STEPS, tuning.FIRST_STEPS_PER_POINT * self.streams[stream].n) * tuning.RUNG_FACTOR**rung
+
+    def _duration(self, rung: int) -> float:
+        steps = sum(self._steps_of(stream, rung) for stream in range(len(self.streams)))
+        return steps * self._seconds / max(1, self._steps) if rung else 0.0
+
+    def _climb(self, rung: int, design: Design) -> None:
+        facilities = design.facilities
+        if self.ledger.best and facilities == self.ledger.best.facilities:
+            self.fruitless = 0 if self.ledger.cost < self._cost_at_climb * (1 - 1e-9) else self.fruitless + 1
+            self._cost_at_climb = self.ledger.cost
+        self.designs[facilities], self.rung[facilities] = design, rung + 1
+        self._climbs[rung] += 1
+        self._running[facilities] += len(self.streams)
+        for stream in range(len(self.streams)):
+            reroute = rung > 0 and self.random.random() < tuning.REROUTE_CHANCE
+            self._waiting.append(self._task(design, stream, self._steps_of(stream, rung), rung, reroute))
+
+    def finale_task(self, design: Design, stream: int, seconds: float) -> SearchTask:
+        """A run that cools over ``seconds``."""
+        self._running[design.facilities] += 1
+        steps = seconds * self._steps / max(self._seconds, 1e-9)
+        rung = round(math.log(max(1.0, steps / self._steps_of(stream, 0)), tuning.RUNG_FACTOR))
+        return self._task(design, stream, UNLIMITED_STEPS, rung, reroute=False)
+
+    def _task(self, design: Design, stream: int, steps: int, rung: int, reroute: bool) -> SearchTask:
+        ledger = self.ledger
+        start = ledger.routes(design, stream) or (ledger.best.routes[stream] if ledger.best else None)
+        money = ledger.problem.left_for_plants(design.facilities)
+        plants = tuple(ledger.chooser.affordable(design.plants, money, stream, share=1 / len(self.streams)).tolist())
+        heat, seed = tuning.HEATS[min(rung, len(tuning.HEATS) - 1)], int(self.random.integers(1 << 31))
+        return SearchTask(stream, design.facilities, plants, start, steps, heat, seed, reroute)
+
+    def finished(self, task: SearchTask, seconds: float) -> None:
+        self._running[task.facilities] -= 1
+        if task.steps != UNLIMITED_STEPS:
+            self._steps, self._seconds = self._steps + task.steps, self._seconds + seconds

@@ -1,0 +1,27 @@
+"""How effort is shared. None of these affects whether a plan is feasible or a bound is valid."""
+
+# Shares of the time.
+SEARCH_SHARE = 0.35  # Before the finale. Cuts also rank the designs, so the search gains from their share too.
+LEAST_SEARCH_SHARE = 0.05  # What it falls to once further searching has stopped paying.
+FINALE = 0.3  # The last part of the time limit goes to one long annealing run on each stream of the best design.
+SEARCH_FINALE = 0.6  # The same when all the time goes to plans.
+MASTER_SHARE = 0.15  # Of rank 0's time, at most, goes to solving a MILP master.
+MASTER_SECONDS = 2.0  # Its longest solve at first. Workers get no new tasks meanwhile.
+
+# The ladder of search effort. Each rung gets the same time in all, so few designs climb high.
+FIRST_STEPS_PER_POINT = 30  # Enough to adapt a neighbouring design's plan, at a tenth of a second a stream.
+LEAST_STEPS = 2000
+RUNG_FACTOR = 4
+TOP_RUNG = 10  # Days of search.
+CLIMBING_MARGIN = 0.04  # A design climbs if it is within this share of the best plan, halved at each rung.
+HEATS = (0.15, 0.3, 0.6, 1.0, 1.5)  # By rung, in hops. Only long runs recover from a high temperature.
+REROUTE_CHANCE = 0.5  # That a repeated run tries other transfer tours.
+LONGEST_RUNG = 0.15  # Of the time left. A longer run would be better spent as the finale.
+
+# The prover.
+SMALL_STREAM = 60  # Up to this many points, a tree is quicker than refining dual cuts.
+FIRST_ROUNDS, LATER_ROUNDS = 8, 5  # Of column generation for a cut.
+BLEND_SIZE = 10  # Designs at which one cut is aimed.
+LEAD_WEIGHT = 0.3  # Of the design with the lowest bound, and again each time that it stays the lowest.
+STALLED = 3e-4  # A cut that raises a design by less than this share hands it over to branch-and-price.
+FIRST_SOLVES, MOST_SOLVES = 100, 1500  # LPs in a tree task. They double while a design stays the lowest.

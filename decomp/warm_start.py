@@ -1,0 +1,144 @@
+"""The paper's warm start: greedy facilities, swaps, nearest assignment, repair, nearest neighbours, linking, transfer.
+
+Three things are mended. The dearest plants are reserved only if that leaves enough for the facilities needed.
+An empty cluster is given a point. When the repair stalls, the clusters are taken from a bin packing.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from master.plants import PlantChooser
+from subproblems.packing import Packing
+from swiftcore.arrays import Floats, Ints
+from swiftcore.cuts import OpeningCut
+from swiftcore.problem import PLAN_FIT, OpenSet, Problem, Routes, Stream
+
+MOST_SWAPS = 100
+
+
+class WarmStartError(Exception):
+    """The construction failed, which proves nothing about the instance."""
+
+
+def choose_facilities(problem: Problem, opening: OpeningCut, packings: Sequence[Packing]) -> OpenSet:
+    """Stage I. The choice is affordable with the cheapest plants."""
+    costs = np.vstack([np.minimum(stream.small[: stream.n, stream.n :], stream.ceiling) for stream in problem.streams])
+    price, chosen = problem.facility_price, np.flatnonzero(problem.forced).tolist()
+    free = [facility for facility in np.argsort(price).tolist() if facility not in (*chosen, *opening.barred)]
+    needed = min(opening.most, max(opening.least, *(int(packing.bin_of.max()) + 1 for packing in packings)))
+
+    def least_spent(facilities: list[int]) -> float:
+        cheapest = [facility for facility in free if facility not in facilities][: max(0, needed - len(facilities))]
+        return float(price[facilities + cheapest].sum())
+
+    money = problem.budget * PLAN_FIT - sum(stream.plant_price.max() for stream in problem.streams)
+    money = max(money, least_spent(chosen))
+
+    def best_addition(facilities: list[int]) -> tuple[float, int] | None:
+        nearest = costs[:, facilities].min(axis=1, initial=np.inf)
+        totals = np.minimum(costs, nearest[:, None]).sum(axis=0)
+        options = [
+            each for each in free if each not in facilities and least_spent([*facilities, each]) <= money * (1 + 1e-13)
+        ]
+        return min(((float(totals[each]), each) for each in options), default=None)
+
+    while len(chosen) < opening.most and (addition := best_addition(chosen)):
+        chosen.append(addition[1])
+    for _ in range(MOST_SWAPS):
+        rests = [[each for each in chosen if each != leaving] for leaving in chosen if leaving in free]
+        swaps = [(addition, rest) for rest in rests if (addition := best_addition(rest))]
+        if not swaps or min(swaps)[0][0] >= costs[:, chosen].min(axis=1).sum() * (1 - 1e-12):
+            break
+        (_, entering), rest = min(swaps)
+        chosen = [*rest, entering]
+    return tuple(sorted(chosen))
+
+
+def choose_plants(problem: Problem, facilities: OpenSet) -> tuple[int, ...]:
+    """The affordable plants that are nearest to the open facilities, in sum."""
+    costs = [np.minimum(s.large[list(facilities), s.m :], s.ceiling).sum(axis=0) for s in problem.streams]
+    money = np.array([problem.left_for_plants(facilities)])
+    totals, plants = PlantChooser(problem).choose(np.concatenate(costs)[None, :], money)
+    if math.isinf(totals[0]):
+        raise WarmStartError("its facilities leave too little for the plants")
+    return tuple(plants[0].tolist())
+
+
+def route(stream: Stream, facilities: OpenSet, plant: int, packing: Packing) -> Routes:
+    """Stage II, for one stream."""
+    opened = np.array(facilities)
+    cluster_of = _clusters(stream, opened, packing)
+    stock = np.bincount(cluster_of, stream.demand, len(opened))
+    routes = stream.routes(plant, _collection(stream, opened, cluster_of), _tours(stream, opened, plant, stock))
+    if math.isinf(routes.cost):
+        raise WarmStartError(f"its {stream.name} routes need a road that is missing")
+    return routes
+
+
+def _clusters(stream: Stream, opened: Ints, packing: Packing) -> Ints:
+    costs = np.minimum(stream.small[: stream.n, stream.n + opened], stream.ceiling)
+    cluster_of, points = costs.argmin(axis=1), np.arange(stream.n)
+    if not _repair(stream, costs, cluster_of):
+        if packing.bin_of.max() >= len(opened):
+            raise WarmStartError(f"it could not fit {stream.name} into {len(opened)} facilities")
+        by_bin = np.array([costs[packing.bin_of == each].sum(axis=0) for each in range(len(opened))])
+        cluster_of = linear_sum_assignment(by_bin)[1][packing.bin_of]
+    for empty in np.setdiff1d(np.arange(len(opened)), cluster_of):
+        can_spare = np.bincount(cluster_of)[cluster_of] > 1
+        cluster_of[np.where(can_spare, costs[:, empty] - costs[points, cluster_of], np.inf).argmin()] = empty
+    return cluster_of
+
+
+def _repair(stream: Stream, costs: Floats, cluster_of: Ints) -> bool:
+    """Move points out of overloaded clusters, least regret first. Return whether all loads then fit."""
+    while True:
+        room = stream.large_capacity * PLAN_FIT - np.bincount(cluster_of, stream.demand, costs.shape[1])
+        movable = np.flatnonzero((room[cluster_of] < 0) & (stream.demand > 0))
+        if not len(movable):
+            return True
+        regret = costs[movable] - costs[movable, cluster_of[movable]][:, None]
+        regret[stream.demand[movable, None] > room] = np.inf
+        if np.isinf(regret.min()):
+            return False
+        row, cluster = np.unravel_index(regret.argmin(), regret.shape)
+        cluster_of[movable[row]] = cluster
+
+
+def _collection(stream: Stream, opened: Ints, cluster_of: Ints) -> tuple[int, ...]:
+    """Each cluster's first trip starts at the facility of the cluster before it, which links them."""
+    route, unserved = [stream.n + int(opened[0])], np.ones(stream.n, dtype=bool)
+    cluster = 0
+    while True:
+        waiting, facility, load = np.flatnonzero(cluster_of == cluster), stream.n + int(opened[cluster]), 0.0
+        unserved[waiting] = False
+        while len(waiting):
+            at = int(stream.small[route[-1], waiting].argmin())
+            if load > 0 and load + stream.demand[waiting[at]] > stream.trip_capacity * PLAN_FIT:
+                route.append(facility)
+                load = 0.0
+                continue
+            route.append(int(waiting[at]))
+            load, waiting = load + stream.demand[waiting[at]], np.delete(waiting, at)
+        route.append(facility)
+        left = np.flatnonzero(unserved)
+        if not len(left):
+            return tuple(route)
+        # The small vehicle has no arcs between facilities, so the nearest one is measured through a point.
+        onward = stream.small[facility, left] + stream.small[left, stream.n + opened[cluster_of[left]]]
+        cluster = int(cluster_of[left[onward.argmin()]])
+
+
+def _tours(stream: Stream, opened: Ints, plant: int, stock: Floats) -> tuple[tuple[int, ...], ...]:
+    tours: list[list[int]] = []
+    waiting, here, load = list(range(len(opened))), stream.m + plant, math.inf
+    while waiting:
+        at = waiting.pop(int(stream.large[here, opened[waiting]].argmin()))
+        if load + stock[at] > stream.large_capacity * PLAN_FIT:
+            tours.append([])
+            load = 0.0
+        here, load = int(opened[at]), load + stock[at]
+        tours[-1].append(here)
+    return tuple(map(tuple, tours))
