@@ -1,0 +1,150 @@
+"""The headline figures: cost and proven gap on cities, and route quality on CVRPLIB beside PyVRP.
+
+Each run is the real command in a new process, so its time includes starting up. Every plan is checked again here.
+"""
+
+import argparse
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+import vrplib
+
+import decomp
+from decomp.files.text import write_text
+from experiments.output import markdown_table, save_rows, single_threaded
+
+
+class Row(NamedTuple):
+    instance: str
+    limit: float
+    seconds: float  # Wall time, from starting the command to its end.
+    first_plan: float | None
+    cost: float | None
+    bound: float | None
+    gap: float | None
+    gigabytes: float  # The peak of the largest process.
+    reference: float | None
+    pyvrp: float | None = None
+
+
+def run(path: Path, limit: float, options: list[str], out: Path, reference: float | None) -> Row:
+    folder = out / f"{path.stem}-{limit:g}"
+    words = [sys.executable, "-m", "decomp", "solve", str(path), "--out", str(folder), "--time-limit", str(limit)]
+    started, quiet = time.monotonic(), subprocess.DEVNULL
+    process = subprocess.Popen([*words, *options], stdin=quiet, stdout=quiet, stderr=quiet)
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds, process.returncode = time.monotonic() - started, os.waitstatus_to_exitcode(status)
+    if process.returncode not in (0, 3, 4):
+        raise SystemExit(f"exit {process.returncode} from: {' '.join(words + options)}")
+    plan = decomp.read_plan(folder / "plan.json")
+    if plan.streams and (broken := decomp.check(decomp.read(path), plan).broken):
+        raise SystemExit(f"{folder}: {broken[0]}")
+    log = map(json.loads, (folder / "progress.jsonl").read_text().splitlines())
+    first = next((line["seconds"] for line in log if line["objective"] is not None), None)
+    return Row(
+        path.stem, limit, seconds, first, plan.objective, plan.lower_bound, plan.gap, usage.ru_maxrss / 1e6, reference
+    )
+
+
+def _pyvrp(path: Path, limit: float, seed: int) -> float:
+    script = (
+        "import sys, pyvrp; from pyvrp.stop import MaxRuntime; data = pyvrp.read(sys.argv[1], round_func='round');"
+        "print(pyvrp.solve(data, MaxRuntime(float(sys.argv[2])), seed=int(sys.argv[3]), display=False).cost())"
+    )
+    return float(subprocess.check_output([sys.executable, "-c", script, str(path), str(limit), str(seed)]))
+
+
+def _reference(path: Path, folder: Path | None) -> float | None:
+    """The cost in NAME.sol beside a CVRPLIB file, or in NAME.plan.json in the folder of reference plans."""
+    if path.with_suffix(".sol").exists():
+        return float(vrplib.read_solution(path.with_suffix(".sol"))["cost"])
+    if folder and (plan := folder / f"{path.stem}.plan.json").exists():
+        return decomp.read_plan(plan).objective
+    return None
+
+
+def _above(cost: float | None, reference: float | None) -> str:
+    return f"{cost / reference - 1:+.2%}" if cost and reference else ""
+
+
+def report(rows: list[Row]) -> str:
+    header = [
+        "Instance",
+        "Limit, s",
+        "Wall, s",
+        "First plan, s",
+        "Cost",
+        "Against reference",
+        "Bound",
+        "Gap",
+        "GB a rank",
+    ]
+    table = [
+        [
+            *(
+                row.instance,
+                f"{row.limit:g}",
+                f"{row.seconds:.1f}",
+                _number(row.first_plan, ".1f"),
+                _number(row.cost, ".2f"),
+            ),
+            *(
+                _above(row.cost, row.reference),
+                _number(row.bound, ".2f"),
+                _number(row.gap, ".2%"),
+                f"{row.gigabytes:.2f}",
+            ),
+        ]
+        for row in rows
+    ]
+    rivalled = [(row.cost, row.pyvrp, row.reference) for row in rows if row.cost and row.pyvrp and row.reference]
+    if not rivalled:
+        return markdown_table(header, table)
+    table = [[*line, _above(row.pyvrp, row.reference)] for line, row in zip(table, rows)]
+    ours, theirs = (statistics.mean(each[side] / each[2] - 1 for each in rivalled) for side in (0, 1))
+    means = f"\nMean above the best known: {ours:.3%}; PyVRP {theirs:.3%}\n"
+    return markdown_table([*header, "PyVRP against reference"], table) + means
+
+
+def _number(value: float | None, form: str) -> str:
+    return "" if value is None else format(value, form)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instances", nargs="*", type=Path)
+    parser.add_argument("--out", type=Path, required=True)
+    parser.add_argument("--generate", nargs="*", default=[], metavar="POINTS,FACILITIES,SEED")
+    parser.add_argument("--references", type=Path, help="a folder of NAME.plan.json")
+    parser.add_argument("--time-limits", nargs="+", type=float, default=[60.0, 600.0])
+    parser.add_argument("--ranks", type=int, default=2)
+    parser.add_argument("--method", default="benders")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--pyvrp", action="store_true", help="run PyVRP on each .vrp file, on another core meanwhile")
+    args = parser.parse_args(arguments)
+    for spec in args.generate:
+        points, facilities, seed = map(int, spec.split(","))
+        args.instances.append(args.out / f"city-{points}-{facilities}-{seed}.json")
+        decomp.write(decomp.generate(points=points, facilities=facilities, seed=seed), args.instances[-1])
+    single_threaded()
+    options, rows = ["--ranks", str(args.ranks), "--method", args.method, "--seed", str(args.seed)], []
+    with ThreadPoolExecutor(1) as beside:
+        for limit in args.time_limits:
+            for path in args.instances:
+                rival = beside.submit(_pyvrp, path, limit, args.seed) if args.pyvrp and path.suffix == ".vrp" else None
+                row = run(path, limit, options, args.out, _reference(path, args.references))
+                rows.append(row._replace(pyvrp=rival.result() if rival else None))
+                save_rows(rows, args.out / "benchmark.jsonl")
+                write_text(args.out / "benchmark.md", report(rows))
+    print(report(rows))
+
+
+if __name__ == "__main__":
+    main()

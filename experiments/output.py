@@ -1,0 +1,32 @@
+"""What the experiments share: tables, figures, raw rows, and one thread a process."""
+
+import io
+import json
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from decomp.cli import THREAD_VARIABLES
+from decomp.files.text import write_bytes, write_text
+
+
+def single_threaded() -> None:
+    """For the processes started from here on."""
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
+
+
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "".join("| " + " | ".join(str(cell).replace("|", "\\|") for cell in line) + " |\n" for line in lines)
+
+
+def save_rows(rows: Iterable[Any], path: Path) -> None:
+    """Named tuples, one JSON object to a line."""
+    write_text(path, "".join(json.dumps(row._asdict()) + "\n" for row in rows))
+
+
+def save_figure(figure: Any, path: Path) -> None:
+    image = io.BytesIO()
+    figure.savefig(image, format=path.suffix[1:], dpi=110)
+    write_bytes(path, image.getvalue())

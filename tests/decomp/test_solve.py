@@ -1,0 +1,119 @@
+import dataclasses
+import math
+import os
+import signal
+
+import pytest
+
+import decomp
+from decomp import limits
+from decomp.parallel import worker
+from experiments.agreement import disagreement
+from experiments.awkward import awkward_instance
+from master.milp import MilpMaster
+from subproblems.tasks import Answer, CheapTask, run_task
+from swiftcore.errors import InternalError
+from tests.support import PATIENCE, SOLVERS, true_optimum
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize(
+    "method", [{}, {"cuts": "no-good"}, {"method": "milp"}, {"method": "milp", "formulation": "flow"}], ids=str
+)
+def test_every_exact_method_agrees_with_enumeration(solver, method):
+    for seed in range(8, 24):
+        result = decomp.solve(awkward_instance(seed), solver=solver, time_limit=PATIENCE, **method)
+        assert (seed, disagreement(result, true_optimum(seed))) == (seed, None)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_the_loop_is_exact_with_a_milp_master_too(solver, monkeypatch):
+    monkeypatch.setattr("decomp.run.new_master", MilpMaster)
+    for seed in range(16):
+        result = decomp.solve(awkward_instance(seed), solver=solver, time_limit=PATIENCE)
+        assert (seed, disagreement(result, true_optimum(seed))) == (seed, None)
+
+
+@pytest.mark.parametrize("rate", [0, 1e-7, 1, 1e8])
+@pytest.mark.parametrize("load", [1e-6, 1e9])
+def test_units_do_not_matter(town_data, rate, load):
+    capacities = {"small_capacity": 2 * load, "large_capacity": 3 * load}
+    town_data["waste_types"][0] |= {"small_cost_per_km": rate, "large_cost_per_km": rate, **capacities}
+    for point in town_data["points"]:
+        point["demand"]["paper"] = load
+    assert disagreement(decomp.solve(decomp.Instance.from_dict(town_data)), 34 * rate) is None
+
+
+def test_a_huge_number_for_a_missing_road(with_roads):
+    data = with_roads(lambda a, b: (a, b) in [("a", "c"), ("d", "west")])
+    data["distances"]["km"] = [[1e9 if km is None else km for km in row] for row in data["distances"]["km"]]
+    result = decomp.solve(decomp.Instance.from_dict(data), gap=1e-3)
+    assert (result.objective, result.lower_bound) == (34, pytest.approx(34, rel=1e-3))
+
+
+def test_a_city_stops_at_its_gap_having_beaten_the_warm_start():
+    city = decomp.generate(points=80, facilities=8, types=2)
+    result = decomp.solve(city, gap=0.08, time_limit=PATIENCE)
+    assert (result.status, result.gap <= 0.08, decomp.check(city, result.plan).valid) == ("feasible", True, True)
+    assert result.objective < decomp.solve(city, method="warm-start").objective == result.history[0].objective
+    bounds = [snapshot.lower_bound or 0 for snapshot in result.history]
+    assert bounds == sorted(bounds)
+    assert {"cheap", "search", "relax"} <= {task.kind for task in result.tasks}
+
+
+def test_search_spends_its_time_on_plans():
+    result = decomp.solve(decomp.generate(points=70, facilities=6, types=2), method="search", time_limit=3)
+    assert {task.kind for task in result.tasks} == {"cheap", "search"}
+    assert result.lower_bound < result.objective < result.history[0].objective
+
+
+def test_ctrl_c_returns_the_best_plan_and_restores_the_handler():
+    def interrupt(snapshot):
+        if snapshot.cuts:
+            os.kill(os.getpid(), signal.SIGINT)
+
+    result = decomp.solve(decomp.generate(points=200), time_limit=math.inf, on_progress=interrupt)
+    assert result.status == "feasible"
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_bound_above_a_plan_is_an_error_and_is_not_saved(town, tmp_path, monkeypatch):
+    def lying(problem, task, clock):
+        answer = run_task(problem, task, clock)
+        return Answer((dataclasses.replace(answer.cuts[0], constant=1e3),)) if isinstance(task, CheapTask) else answer
+
+    monkeypatch.setattr(worker, "run_task", lying)
+    with pytest.raises(InternalError, match="is above a plan"):
+        decomp.solve(town, out=tmp_path)
+    saved = decomp.read_plan(tmp_path / "plan.json")
+    assert (decomp.check(town, saved).valid, saved.lower_bound) == (True, None)
+
+
+def test_a_plan_that_fails_the_checker_is_never_returned(town, monkeypatch):
+    def lying(problem, task, clock):
+        return Answer(routes=(problem.streams[0].routes(0, (4, 0, 5), ((0, 1),)),))
+
+    monkeypatch.setattr(worker, "run_task", lying)
+    with pytest.raises(InternalError, match="fails the checker|is above a plan"):
+        decomp.solve(town, time_limit=0.5)
+
+
+@pytest.mark.parametrize(
+    "option",
+    [{"method": "fast"}, {"time_limit": 0}, {"time_limit": math.nan}, {"gap": 5}, {"seed": -1}, {"budget": -1}],
+)
+def test_bad_options(town, option):
+    with pytest.raises(decomp.InputError, match=next(iter(option)).replace("_", " ")):
+        decomp.solve(town, **option)
+
+
+def test_sizes_beyond_the_limits_are_refused(monkeypatch):
+    with pytest.raises(decomp.InputError, match="over the limit of 10000"):
+        decomp.solve(decomp.generate(points=10_001, types=1))
+    monkeypatch.setattr(limits, "_memory", lambda: 2e9)
+    with pytest.raises(decomp.InputError, match="the milp method would need about .* GB"):
+        decomp.solve(decomp.generate(), method="milp")
+
+
+def test_the_public_names_exist():
+    assert all(callable(getattr(decomp, name)) for name in decomp.__all__)

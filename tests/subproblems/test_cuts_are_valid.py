@@ -1,0 +1,131 @@
+"""Every kind of cut, at every design, against enumeration."""
+
+import math
+
+import numpy as np
+import pytest
+
+from decomp import diagnosis
+from experiments.enumeration import optimum
+from master.plants import PlantChooser
+from master.pool import CutPool
+from subproblems import tuning
+from subproblems.pricing.pricer import Pricer
+from subproblems.relaxation.blend import Share
+from subproblems.relaxation.cheap import degree_cut, radial_cut
+from subproblems.relaxation.program import Program
+from subproblems.relaxation.run import RelaxTask, relax
+from subproblems.tree.run import TreeTask, branch_and_price, new_tree
+from swiftcore.errors import InfeasibleError
+from swiftcore.problem import Problem
+from tests.support import SOLVERS, enumerated, forever, open_sets, price_cut_value
+
+SEEDS = range(40)
+
+
+@pytest.fixture(params=["whole trips", "ends of trips", "coarse"])
+def relaxation(request, monkeypatch):
+    """Tiny instances would otherwise never meet the forms that large ones take."""
+    if request.param == "ends of trips":
+        monkeypatch.setattr(tuning, "LONGEST_LINKED_TRIP", 0)
+    if request.param == "coarse":
+        for name, value in {"REMEMBERED": 1, "CLOSE_POINTS": 1, "MOST_LEVELS": 4}.items():
+            monkeypatch.setattr(tuning, name, value)
+
+
+def streams(seed):
+    instance, _, costs = enumerated(seed)
+    problem = Problem.of(instance)  # New streams, so that pricing builds its networks with the present tuning.
+    return [(problem, index, stream, costs[index]) for index, stream in enumerate(problem.streams)]
+
+
+def assert_valid(problem, cut, costs):
+    """In the table's form, the pool's form, and as the linear rows of the MILP."""
+    stream, chooser = problem.streams[cut.stream], PlantChooser(problem)
+    pool, random = CutPool(problem, chooser), np.random.default_rng(0)
+    pool.add(cut)
+    rows = [pool.tangent(cut.stream, y)[1:] for y in (*random.random((3, problem.m)), *np.eye(problem.m))]
+    for (facilities, plant), cost in costs.items():
+        limit, transfer = cost + 1e-9, pool.transfers(cut.stream, facilities)[plant]
+        assert price_cut_value(stream, cut, facilities, plant) <= limit
+        assert pool.bounds(facilities)[chooser.first[cut.stream] + plant] <= limit
+        assert max(constant + slopes[list(facilities)].sum() for constant, slopes in rows) + transfer <= limit
+
+
+def test_the_instances_have_every_awkward_feature():
+    cases = [(stream, costs) for seed in SEEDS for _, _, stream, costs in streams(seed) if costs]
+    arcs = [stream.small[: stream.n, : stream.n] for stream, _ in cases]
+    assert sum((each != each.T).any() for each in arcs) > 10
+    assert sum(((each[:, :, None] + each[None]).min(axis=1) < each)[np.isfinite(each)].any() for each in arcs) > 10
+    assert sum(np.isinf(each).sum() > len(each) for each in arcs) > 10
+    assert sum((stream.demand == 0).any() for stream, _ in cases) > 5
+    assert sum(len(costs) for _, costs in cases) > 200
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_cheap_cuts(seed):
+    for problem, index, stream, costs in streams(seed):
+        assert_valid(problem, radial_cut(stream, index), costs)
+        assert_valid(problem, degree_cut(stream, index), costs)
+
+
+@pytest.mark.usefixtures("relaxation")
+def test_dual_cuts_hold_everywhere_and_are_strong_where_aimed():
+    reached = []
+    for seed in SEEDS:
+        for problem, index, stream, costs in streams(seed):
+            progress, designs = None, list(costs)
+            for lead in designs[:: max(1, len(designs) // 2)]:
+                blend = Share(lead[0], lead[1:], 0.9), Share(designs[-1][0], designs[-1][1:], 0.1)
+                cut, progress = relax(stream, RelaxTask(index, blend, seed % 4 > 0, None, progress, 6), forever())
+                assert_valid(problem, cut, costs)
+                reached.append(price_cut_value(stream, cut, *lead) / costs[lead] if costs[lead] else 1)
+    assert np.median(reached) > 0.7
+
+
+@pytest.mark.usefixtures("relaxation")
+def test_any_duals_give_a_valid_cut():
+    """Validity rests on pricing alone, so it must survive duals that no LP would return."""
+    for seed in SEEDS:
+        random = np.random.default_rng(seed)
+        for problem, index, stream, costs in streams(seed):
+            inside = random.random((stream.n + stream.m, 2)) < 0.5
+            inside[stream.n :], inside[0] = False, True
+            program = Program(stream, np.ones(stream.m), [], inside)
+            duals = np.maximum(random.normal(0, 2 * stream.hop, program.size), program.floor)
+            duals[program.rows.point] += 6 * stream.hop
+            shortfall = Pricer(stream, range(stream.m), 1).price(program.prices(duals), forever(), True).shortfall
+            assert_valid(problem, program.cut(index, duals, shortfall), costs)
+
+
+@pytest.mark.usefixtures("relaxation")
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_design_cuts_hold_at_every_pause_and_end_exact(solver):
+    for seed in SEEDS[SOLVERS.index(solver) :: 4]:
+        for problem, index, stream, costs in streams(seed):
+            for facilities in open_sets(problem.m):
+                cost, tree, routes = costs.get((facilities, 0), math.inf), new_tree(0.0, []), None
+                for solves in 2 ** np.arange(1, 15):
+                    task = TreeTask(index, facilities, 0, math.inf, routes, tree, solver, solves)
+                    cut, routes, tree = branch_and_price(stream, task, forever())
+                    assert cut.bound <= cost + 1e-9
+                    if not tree.nodes:
+                        break
+                assert cut.bound == pytest.approx(cost, rel=1e-6, abs=1e-9)
+                assert (routes.cost if routes else math.inf) == pytest.approx(cost)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_opening_cuts(seed):
+    instance, _, costs = enumerated(seed)
+    unlimited = instance.replace(budget=None, max_facilities=None)
+    problem = Problem.of(unlimited)
+    try:
+        cut, _ = diagnosis.examine(problem, "highs", 5)
+    except InfeasibleError:
+        assert optimum(unlimited) == math.inf
+        return
+    for facilities in set.intersection(*({facilities for facilities, _ in each} for each in costs)):
+        if problem.forced[list(facilities)].sum() == problem.forced.sum():
+            assert cut.least <= len(facilities) <= cut.most
+            assert not set(facilities) & set(cut.barred)

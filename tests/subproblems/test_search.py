@@ -1,0 +1,45 @@
+import math
+
+import numpy as np
+import pytest
+
+from decomp.generator import generate
+from decomp.ledger import Entry, to_plan
+from subproblems.search.run import SearchTask, search
+from swiftcore.checker import check
+from swiftcore.clock import Clock
+from swiftcore.problem import Problem
+from tests.support import enumerated, forever, open_sets
+
+
+def test_search_finds_the_optimum_of_nearly_all_tiny_designs_and_never_less():
+    hits = []
+    for seed in range(30):
+        _, problem, costs = enumerated(seed)
+        for facilities in open_sets(problem.m):
+            found = search(problem.streams[0], SearchTask(0, facilities, (0,), None, 3000, 1.0, seed), forever())
+            cost = min((routes.cost for routes in found if routes.plant == 0), default=math.inf)
+            truth = costs[0].get((facilities, 0), math.inf)
+            assert cost >= truth - 1e-9
+            hits += [cost <= truth + 1e-9] if truth < math.inf else []
+    assert np.mean(hits) > 0.9
+
+
+@pytest.mark.parametrize("reroute", [False, True])
+def test_plans_carry_over_between_designs_and_pass_the_checker(reroute):
+    instance = generate(points=90, facilities=6, types=1, max_facilities=4, seed=1).replace(max_facilities=None)
+    problem, routes = Problem.of(instance), None
+    for facilities in [(0, 1, 2, 3), (0, 1, 2, 5), (0, 1, 2, 3, 4, 5), (2, 3, 4, 5)]:
+        task = SearchTask(0, facilities, (0, 1), routes, 20_000, 0.5, 0, reroute)
+        found = search(problem.streams[0], task, forever())
+        assert found == search(problem.streams[0], task, forever())
+        for routes in found:
+            assert check(instance, to_plan(problem, Entry(routes.cost, facilities, (routes,)))).broken == ()
+        assert routes.cost < 1.5 * min(found).cost
+
+
+def test_a_halted_search_returns_its_start(town):
+    stream = Problem.of(town).streams[0]
+    start = min(search(stream, SearchTask(0, (0, 1), (0,), None, 2000, 1.0, 0), forever()))
+    assert start.cost == 34
+    assert min(search(stream, SearchTask(0, (0, 1), (0,), start, 10**15, 1.0, 0), Clock(0))).cost == 34

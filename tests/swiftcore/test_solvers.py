@@ -1,0 +1,94 @@
+import math
+import os
+
+import numpy as np
+import pytest
+from scipy.sparse import csr_array
+
+from swiftcore.errors import InputError
+from swiftcore.solvers import Outcome, describe, gurobi, new_model
+from swiftcore.solvers.gurobi import GurobiModel, Licence
+from tests.support import SOLVERS, run
+
+limited = pytest.mark.skipif(gurobi.probe().licence is not Licence.LIMITED, reason="needs pip's Gurobi licence")
+
+
+def cover(solver, integer=False):
+    """Minimise 2a + 3b subject to 2a + 2b >= 3 and a - b = 0."""
+    model = new_model(solver)
+    model.add_columns([2.0, 3.0], integer=integer)
+    model.add_rows(csr_array([[2.0, 2.0]]), 3.0)
+    model.add_rows(csr_array([[1.0, -1.0]]), 0.0, equal=True)
+    return model
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_lp_duals_and_changes(solver):
+    model = cover(solver)
+    solution = model.solve(10)
+    assert solution.bound == pytest.approx(3.75)
+    assert solution.duals == pytest.approx([1.25, -0.5])
+    model.add_columns([1.0], entries=csr_array([[1.0], [0.0]]))
+    assert model.solve(10).values == pytest.approx([0, 0, 3])
+    model.set_costs([2], 9.0)
+    assert model.solve(10).bound == pytest.approx(3.75)
+    model.set_rhs([0], -math.inf)
+    assert model.solve(10).bound == 0
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_milp_relaxation_and_infeasibility(solver):
+    model = cover(solver, integer=True)
+    assert [model.solve(10, relax).bound for relax in (False, True, False)] == pytest.approx([5, 3.75, 5])
+    model.add_rows(csr_array([[-1.0, 0.0]]), -0.9)
+    assert model.solve(10)[:2] == (Outcome.INFEASIBLE, math.inf)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_stopped_solve_claims_nothing(solver):
+    random, model = np.random.default_rng(0), new_model(solver)
+    model.add_columns(random.uniform(1, 2, 300), upper=1.0, integer=True)
+    model.add_rows(csr_array(random.random((200, 300)) < 0.05), 1.0)
+    stopped = model.solve(0)
+    assert stopped.outcome is Outcome.STOPPED
+    assert stopped.bound <= model.solve(10, relax=True).bound
+
+
+@limited
+def test_auto_survives_a_model_that_outgrows_the_licence():
+    model = cover("auto", integer=True)
+    model.add_rows(csr_array([[1.0, 0.0]]), 7.0)
+    model.set_rhs([2], -math.inf)
+    assert model.solve(10).bound == pytest.approx(5)
+    model.add_columns(np.ones(gurobi.SIZE_LIMIT))
+    assert model.solve(10).bound == pytest.approx(5)
+    model.set_rhs([2], 7.0)
+    assert model.solve(10).bound == pytest.approx(35)
+
+
+@limited
+def test_gurobi_by_name_refuses_what_its_licence_refuses():
+    model = cover("gurobi")
+    model.add_columns(np.ones(gurobi.SIZE_LIMIT))
+    with pytest.raises(InputError, match="too large for this Gurobi licence"):
+        model.solve(10)
+
+
+def test_auto_takes_gurobi_with_a_full_licence(monkeypatch):
+    full = gurobi.probe()._replace(licence=Licence.FULL)
+    monkeypatch.setattr(gurobi, "probe", lambda: full)
+    assert isinstance(cover("auto"), GurobiModel)
+    assert "HiGHS" not in describe("auto")
+
+
+@pytest.mark.parametrize("trouble", ["expired", "absent"])
+def test_auto_falls_back_without_a_usable_gurobi(trouble, town_file, tmp_path):
+    (tmp_path / "gurobi.lic").write_text("TYPE=PIP\nVERSION=9\nEXPIRATION=2020-01-01\nKEY=AAAAAAAA\n")
+    (tmp_path / "gurobipy.py").write_text("raise ImportError")
+    change = (
+        {"GRB_LICENSE_FILE": str(tmp_path / "gurobi.lic")} if trouble == "expired" else {"PYTHONPATH": str(tmp_path)}
+    )
+    auto = run("solve", town_file, "--out", tmp_path / "out", env=os.environ | change)
+    assert (auto.returncode, "solver: HiGHS (" in auto.stderr) == (0, True)
+    named = run("solve", town_file, "--out", tmp_path / "out", "--solver", "gurobi", env=os.environ | change)
+    assert (named.returncode, "Gurobi cannot be used" in named.stderr) == (2, True)
