@@ -56,7 +56,7 @@ class CutPool:
         best = 0.0, 0.0, np.zeros(len(y))
         for cut in self._prices[stream]:
             constant, slopes = cut.constant, self._gains(cut)
-            for table in (cut.leave, cut.reach, np.column_stack([cut.balance, -cut.balance])):
+            for table in cut.tables:
                 level, savings = _below_minima(table, y)
                 constant, slopes = constant + level, slopes - savings
             if constant + slopes @ y > best[0]:
@@ -73,7 +73,7 @@ class CutPool:
             for row, closing in enumerate(closings):
                 staying = [facility for facility in facilities if facility != closing]
                 totals[row] += gains[staying].sum() + gains
-                for table in (cut.leave, cut.reach):
+                for table in cut.tables:
                     least = table[staying].min(axis=0, initial=np.inf)
                     totals[row] += np.append(np.minimum(table, least).sum(axis=1), least.sum())
         order = (divmod(at, m + 1) for at in np.argsort(totals, axis=None, kind="stable").tolist())

@@ -69,9 +69,8 @@ class TableMaster:
 
 def _collections(cut: PriceCut, members: np.ndarray, masks: Ints) -> Floats:
     """``cut.collection`` for many open sets."""
-    spread = np.where(members, cut.balance, -np.inf).max(axis=1) - np.where(members, cut.balance, np.inf).min(axis=1)
-    totals = cut.constant + members @ cut.arrival - spread
-    for table in (cut.leave, cut.reach):
+    totals = cut.constant + members @ cut.arrival
+    for table in cut.tables:
         _add_minima(table, masks, np.full((len(table) + 1, table.shape[1]), np.inf), totals)
     return totals
 

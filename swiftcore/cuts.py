@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from swiftcore.arrays import Floats
 from swiftcore.problem import OpenSet
 
@@ -14,9 +12,8 @@ class PriceCut:
 
     Its maker has proven that all trips of a plan, each from a facility a to a facility b, together cost at least
 
-        constant + the sum over trips of
-            sum over its points i of (leave[a, i] + reach[b, i])
-            + balance[a] - balance[b] + arrival[b] - inflow[b] * its load
+        constant + ends[the route's first facility, 0] + ends[its last facility, 1]
+        + the sum over trips of (arrival[b] - inflow[b] * load + the sum over points i of leave[a, i] + reach[b, i])
 
     with ``arrival`` and ``inflow`` non-negative. The bound on a stream is ``collection(S)`` plus the cheapest tours
     when each tour is credited one large load at the highest ``inflow`` among its facilities: a tour's facilities
@@ -27,19 +24,23 @@ class PriceCut:
     constant: float
     leave: Floats
     reach: Floats
-    balance: Floats
+    ends: Floats
     arrival: Floats
     inflow: Floats
+
+    @property
+    def tables(self) -> tuple[Floats, ...]:
+        """Each column of these is paid at one open facility."""
+        return self.leave, self.reach, self.ends
 
     def collection(self, facilities: OpenSet) -> float:
         """The part of the bound that does not depend on the tours.
 
-        Each point is on one trip, whose ends are open. Each open facility has an arrival. Along the unbroken
-        route the balances cancel, but for those of its first and last facility.
+        Each point is on one trip, whose ends are open. So are the route's. Each open facility has an arrival.
         """
         opened = list(facilities)
-        points = self.leave[opened].min(axis=0).sum() + self.reach[opened].min(axis=0).sum()
-        return float(self.constant + points + self.arrival[opened].sum() - np.ptp(self.balance[opened]))
+        least = sum(table[opened].min(axis=0).sum() for table in self.tables)
+        return float(self.constant + least + self.arrival[opened].sum())
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ With y the blend's share of designs that open each facility, the rows are:
     inflow j       the load that arrives is at most the large loads that the tours bring to j
     ends           the route has one start and one end
     design d       the transfers of design d sum to its weight
-    set C          rounded capacity inequalities
+    set C          capacity and connectivity inequalities
 
 Where trips are long, the linking rows count only a trip's first and last point. The facility then matters
 little, and pricing need not try every pair of them.
@@ -24,7 +24,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from subproblems import tuning
-from subproblems.capacity import trips_needed
+from subproblems.separation import entries_needed
 from subproblems.columns import Crossings, TripArrays, sparse_columns
 from subproblems.pricing.pricer import Prices
 from swiftcore.arrays import Bools, Floats
@@ -60,7 +60,7 @@ class Program:
         self.rhs[rows.point] = self.rhs[rows.ends] = 1.0
         self.rhs[rows.leave] = self.rhs[rows.reach] = -np.repeat(np.maximum(openness, tuning.LEAST_OPENNESS), n)
         self.rhs[rows.arrival], self.rhs[rows.design] = openness, weights
-        self.rhs[rows.sets] = trips_needed(stream, inside)
+        self.rhs[rows.sets] = entries_needed(stream, inside)
         for equalities in (rows.point, rows.balance, rows.ends, rows.design):
             self.floor[equalities] = -np.inf
         self.stride = np.full(self.size, stream.hop)
@@ -95,7 +95,9 @@ class Program:
         """The route starts at each facility, then ends at each."""
         m, each = self.stream.m, np.arange(2 * self.stream.m)
         balance = (self.rows.balance.start + each % m, each, np.where(each < m, -1.0, 1.0))
-        return sparse_columns(self.size, 2 * m, balance, (self.rows.ends.start + each // m, each, 1.0))
+        facility, sets = np.nonzero(self.inside[self.stream.n :])
+        ends, starts_in = (self.rows.ends.start + each // m, each, 1.0), (self.rows.sets.start + sets, facility, 1.0)
+        return sparse_columns(self.size, 2 * m, balance, ends, starts_in)
 
     def transfer_columns(self, transfers: Sequence[tuple[int, tuple[int, ...]]]) -> csc_array:
         """Each transfer is a design of the blend, and the facility that each of its tours brings its load to."""
@@ -131,15 +133,20 @@ class Program:
 
         No feasible trip has a negative reduced cost once the shortfall is added. Summing that over a plan's trips
         gives the inequality of ``PriceCut``: each point earns its dual once, and each set at least its right-hand
-        side times its non-negative dual. Charging a link on all points rather than on one only lowers the bound.
+        side, less 1 if the route starts in it, times its non-negative dual. Charging a link on all points rather than
+        on one only lowers the bound.
         """
         rows = self.rows
         leave, reach = self.links(duals)
         earned = duals[rows.point].sum() + duals[rows.sets] @ self.rhs[rows.sets]
         size = np.abs(duals[: rows.ends.start]).sum() + shortfall.sum() + duals[rows.sets] @ self.rhs[rows.sets]
-        balance, arrival = duals[rows.balance].copy(), duals[rows.arrival].copy()
+        # Along the route the balance duals cancel, but for those of its two ends.
+        ends = np.column_stack(
+            [duals[rows.balance] - self.inside[self.stream.n :] @ duals[rows.sets], -duals[rows.balance]]
+        )
+        arrival = duals[rows.arrival].copy()
         constant = float(earned - ROUNDING * size)
-        return PriceCut(index, constant, -leave, -reach - shortfall, balance, arrival, self.inflow_prices(duals))
+        return PriceCut(index, constant, -leave, -reach - shortfall, ends, arrival, self.inflow_prices(duals))
 
 
 def links_whole_trips(stream: Stream) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import hstack
 
 from subproblems import tuning
-from subproblems.capacity import violated_sets
+from subproblems.separation import cut_off_sets, overloaded_sets
 from subproblems.chain import Trip, trips_of
 from subproblems.columns import TripArrays
 from subproblems.pricing.pricer import Priced, Pricer
@@ -167,10 +167,21 @@ class _Generation:
         stream, sets = self.stream, self.program.rows.sets
         used = np.flatnonzero(self.values)
         flows = TripArrays(stream, [self.trips[column] for column in used]).flows(self.values[used], len(stream.small))
-        found = violated_sets(stream, flows, tuning.SETS_PER_ROUND, tuning.SET_MARGIN, self.random)
+        found = overloaded_sets(stream, flows, tuning.SETS_PER_ROUND, tuning.SET_MARGIN, self.random)
+        if stream.m > 1:
+            found = np.hstack([found, self._cut_off_sets(flows)])
         kept = self.duals[sets] > 0
         self.duals = np.concatenate([self.duals[: sets.start], self.duals[sets][kept], np.zeros(found.shape[1])])
         self._build(np.hstack([self.program.inside[:, kept], found]))
+
+    def _cut_off_sets(self, flows: Floats) -> Bools:
+        """An idle facility joins the set of its nearest point, so that opening it is no way round the inequality."""
+        n, m = self.stream.n, self.stream.m
+        nearest = self.stream.small[:n, n:].argmin(axis=0)
+        idle = flows[:, n:].sum(axis=0) + flows[n:].sum(axis=1) < tuning.SET_MARGIN
+        sets = cut_off_sets(flows, self.other_values[:m], set(nearest[~idle].tolist()), tuning.SET_MARGIN)
+        sets[n + np.flatnonzero(idle)] = sets[nearest[idle]]
+        return sets
 
     def progress(self) -> Progress:
         rows = self.program.rows

@@ -1,14 +1,11 @@
 """An LP solution in the terms that cuts and branching use, and what can be read from it."""
 
-from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from subproblems import tuning
-from subproblems.capacity import trips_needed, violated_sets
+from subproblems.separation import cut_off_sets, entries_needed, overloaded_sets
 from subproblems.chain import follow, routes_of
 from subproblems.tree.program import TreeProgram
 from subproblems.tree.rows import Count, Row
@@ -16,7 +13,6 @@ from swiftcore.arrays import Bools, Floats
 from swiftcore.problem import Routes
 
 WHOLE = 1e-6  # A value this near a whole number is one.
-_FLOW_UNITS = 100_000  # scipy's maximum flow takes integers.
 
 
 def _nodes(inside: Bools) -> tuple[int, ...]:
@@ -35,22 +31,12 @@ class Flows:
         self.masks, self.on_tours = program.tour_masks, values[list(program.tours.values())]
 
     def violated_rows(self, random: np.random.Generator) -> list[Row]:
-        sets = violated_sets(self.stream, self.arcs, tuning.TREE_SETS, tuning.TREE_SET_MARGIN, random)
-        rows = [Row(Count(entering=_nodes(s)), 1, int(k)) for s, k in zip(sets.T, trips_needed(self.stream, sets))]
-        return rows + list(dict.fromkeys(self._cut_off()))
-
-    def _cut_off(self) -> Iterator[Row]:
-        """The route is unbroken, so it starts in, or enters, every set of nodes with an open facility."""
-        source = len(self.arcs)
-        capacity = np.zeros((source + 1, source + 1), dtype=np.int32)
-        capacity[:source, :source] = np.rint(self.arcs.clip(0) * _FLOW_UNITS)
-        capacity[source, self.opened] = np.rint(self.starts.clip(0) * _FLOW_UNITS)
-        graph = csr_array(capacity)
-        for facility in self.opened if len(self.opened) > 1 else []:
-            flow = maximum_flow(graph, source, facility)
-            if flow.flow_value < (1 - tuning.TREE_SET_MARGIN) * _FLOW_UNITS:
-                feeding = breadth_first_order(((graph - flow.flow) > 0).T, facility, return_predecessors=False)
-                yield Row(Count(entering=tuple(sorted(feeding.tolist()))), 1, 1)
+        """An open facility is visited, so here it can stand in for the point of a connectivity set."""
+        sets = overloaded_sets(self.stream, self.arcs, tuning.TREE_SETS, tuning.TREE_SET_MARGIN, random)
+        if len(self.opened) > 1:
+            starts = np.bincount(self.table.facilities, self.starts, self.stream.m)
+            sets = np.hstack([sets, cut_off_sets(self.arcs, starts, self.opened, tuning.TREE_SET_MARGIN)])
+        return [Row(Count(entering=_nodes(s)), 1, int(k)) for s, k in zip(sets.T, entries_needed(self.stream, sets))]
 
     def _tours_through(self, mask: int) -> tuple[Count, float]:
         return Count(toured=mask), float(self.on_tours[self.masks & mask == mask].sum())

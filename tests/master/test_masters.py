@@ -40,7 +40,14 @@ def test_with_enumeration_as_the_subproblem_it_rises_to_the_optimum(kind, seed):
 def test_the_table_evaluates_a_cut_at_every_design():
     problem, random = Problem.of(generate(points=9, facilities=6, types=1, max_facilities=2)), np.random.default_rng(0)
     stream, master = problem.streams[0], TableMaster(problem, OpeningCut(2, 4, barred=(1,)))
-    cut = PriceCut(0, 100.0, *random.random((2, 6, 9)), *random.random((2, 6)), random.random(6) / stream.large_load)
+    cut = PriceCut(
+        0,
+        100.0,
+        *random.random((2, 6, 9)),
+        random.random((6, 2)),
+        random.random(6),
+        random.random(6) / stream.large_load,
+    )
     master.add(cut)
     expected = {
         facilities: min(price_cut_value(stream, cut, facilities, plant) for plant in range(len(stream.plant_ids)))

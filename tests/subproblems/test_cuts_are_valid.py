@@ -89,8 +89,8 @@ def test_any_duals_give_a_valid_cut():
     for seed in SEEDS:
         random = np.random.default_rng(seed)
         for problem, index, stream, costs in streams(seed):
-            inside = random.random((stream.n + stream.m, 2)) < 0.5
-            inside[stream.n :], inside[0] = False, True
+            inside = random.random((stream.n + stream.m, 4)) < 0.5
+            inside[stream.n :, :2], inside[0] = False, True
             program = Program(stream, np.ones(stream.m), [], inside)
             duals = np.maximum(random.normal(0, 2 * stream.hop, program.size), program.floor)
             duals[program.rows.point] += 6 * stream.hop

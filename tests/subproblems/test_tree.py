@@ -16,7 +16,7 @@ def grow(stream, tree, routes=None, cutoff=math.inf, solves=10**6, solver="highs
 
 
 def test_a_tree_pauses_at_a_cutoff_and_resumes_elsewhere_to_the_same_optimum():
-    stream = Problem.of(generate(points=16, facilities=3, types=1, max_facilities=3, seed=1)).streams[0]
+    stream = Problem.of(generate(points=16, facilities=3, types=1, max_facilities=3, seed=4)).streams[0]
     whole, best, tree = grow(stream, new_tree(0.0, []))
     assert tree.solved > 3
     assert whole.bound == pytest.approx(best.cost, rel=1e-6)
