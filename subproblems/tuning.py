@@ -3,28 +3,22 @@
 Costs are in hops (``Stream.hop``), so that no constant depends on an instance's units.
 """
 
-# Ruin and recreate. The first four are the values of Christiaens and Vanden Berghe (2020).
-MEAN_REMOVED = 10
-LONGEST_STRING = 10.0
-SPLIT_STRING = 0.5
-BLINK = 0.01
-NEIGHBOURS = 64  # Enough to meet several trips around a point.
-NEAR_POINTS = 20  # A point is offered to the trips of this many neighbours,
-SCAN_ALL_TRIPS = 0.1  # and on this share of steps to every trip, since a far trip may pass by.
-CHANGE_ENDS = 0.4  # Steps that move trip ends. Most cost a tenth of a rebuild.
-REBUILD_AFTER_ENDS = 0.25  # New ends often pay only once the points around them have moved.
-
 # Annealing.
-COLDEST = 0.02  # Below this almost nothing worse is accepted.
+COLDEST = 0.03  # Below this almost nothing worse is accepted.
+POINTS_PER_HEAT, MOST_HEAT = 3.0, 8.0  # Long trips start hotter: their shape turns on arcs many hops long.
+NEIGHBOURS = 64  # Enough to meet several trips around a point.
+HOPELESS_HOPS = 30.0  # A move that adds this much is not worth a rebuild.
 BATCH_STEPS = 1000  # A few milliseconds between looks at the clock.
 LEAST_BATCHES = 30  # So that short runs also cool smoothly.
 FOCUS_SHARE = 0.7  # The part of a run spent around the facilities that changed.
 
-# Overloaded tours. Penalties are multiples of a detour of DETOUR_HOPS for a full trip.
+# Overloaded trips and tours. Penalties are multiples of a detour of DETOUR_HOPS for a full trip.
 DETOUR_HOPS = 10.0
-FITTING_SHARE = 0.3  # The best plans fill their tours, so the search should hover around the limit.
+FITTING_SHARE = 0.3  # The best plans fill their vehicles, so the search should hover around the limit.
 PENALTY_RISE, PENALTY_FALL = 1.5, 0.85
 LEAST_PENALTY, MOST_PENALTY = 0.1, 1e6
+FIRST_TRIP_PENALTY = 10.0
+TRANSFER_PENALTY = 3.0  # At least, in choosing tours. Tours that the loads do not suit distort the whole route.
 BATCHES_PER_TRANSFER = 10  # Choosing tours costs about a tenth of a batch.
 PLANTS_TRIED = 4  # The plants whose tours are improved, out of those ranked on the known order.
 REROUTE_SLOPES = (-1.7, 0.3)  # Powers of ten: the penalties under which other tours are tried.

@@ -83,6 +83,11 @@ class Stream:
         return max(1, math.ceil(self.demand.sum() / self.large_load))
 
     @cached_property
+    def points_per_trip(self) -> float:
+        """In a full trip of average points."""
+        return float(self.n * self.trip_capacity / self.demand.sum())
+
+    @cached_property
     def longest_trip(self) -> int:
         """The most points that fit in a trip."""
         loads = np.cumsum(np.sort(self.demand))

@@ -24,9 +24,9 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from subproblems import tuning
-from subproblems.separation import entries_needed
 from subproblems.columns import Crossings, TripArrays, sparse_columns
 from subproblems.pricing.pricer import Prices
+from subproblems.separation import entries_needed
 from swiftcore.arrays import Bools, Floats
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import Stream
@@ -52,7 +52,7 @@ class Program:
     def __init__(self, stream: Stream, openness: Floats, weights: Sequence[float], inside: Bools) -> None:
         n, m = stream.n, stream.m
         self.stream, self.inside, self.sets = stream, inside, Crossings.into(inside)
-        self.whole_trips = links_whole_trips(stream)
+        self.whole_trips = stream.points_per_trip <= tuning.LONGEST_LINKED_TRIP
         sizes = (n, m * n, m * n, m, m, m, 2, len(weights), len(self.sets))
         self.rows = rows = Rows(*(slice(*edges) for edges in pairwise(accumulate(sizes, initial=0))))
         self.size = rows.sets.stop
@@ -147,8 +147,3 @@ class Program:
         arrival = duals[rows.arrival].copy()
         constant = float(earned - ROUNDING * size)
         return PriceCut(index, constant, -leave, -reach - shortfall, ends, arrival, self.inflow_prices(duals))
-
-
-def links_whole_trips(stream: Stream) -> bool:
-    """Whether the linking rows count every point of a trip."""
-    return stream.n * stream.trip_capacity <= tuning.LONGEST_LINKED_TRIP * stream.demand.sum()

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.sparse import hstack
 
 from subproblems import tuning
-from subproblems.separation import cut_off_sets, overloaded_sets
 from subproblems.chain import Trip, trips_of
 from subproblems.columns import TripArrays
 from subproblems.pricing.pricer import Priced, Pricer
@@ -15,6 +14,7 @@ from subproblems.relaxation.blend import Blend, Share
 from subproblems.relaxation.cheap import degree_cut, radial_cut
 from subproblems.relaxation.program import Program
 from subproblems.relaxation.proximal import proximal_step
+from subproblems.separation import cut_off_sets, overloaded_sets
 from swiftcore.arrays import Bools, Floats
 from swiftcore.clock import Clock
 from swiftcore.cuts import PriceCut

@@ -3,6 +3,8 @@
 import numpy as np
 
 from subproblems.search.ends import change_ends
+from subproblems.search.exchange import exchange
+from subproblems.search.odds import CHANGE_ENDS, REBUILD_AFTER_RESHAPING, RESHAPE
 from subproblems.search.rebuild import recreate, ruin
 from subproblems.search.state import (
     UNUSED,
@@ -14,11 +16,10 @@ from subproblems.search.state import (
     draw,
     end_edit,
     open_trip,
-    overload,
     recount,
     roll_back,
+    tour_excess,
 )
-from subproblems.tuning import CHANGE_ENDS, REBUILD_AFTER_ENDS
 from swiftcore.arrays import Ints
 from swiftcore.compiled import kernel, subkernel
 
@@ -63,35 +64,53 @@ def list_trips(state: State, listing: Ints) -> None:
 @kernel
 def anneal(
     ground: Ground, state: State, seeds: Ints, steps: int, temperature: float, record: float, listing: Ints
-) -> tuple[float, float]:
+) -> tuple[float, float, float]:
     """Try ``steps`` changes around random ``seeds``. Feasible trips that cost less than ``record`` go to ``listing``.
 
-    Return the new record, and the share of the steps on which no tour was overloaded.
+    Return the new record, and the shares of the steps on which no trip, and no tour, was overloaded.
     """
     tally = state.tally[0]
     recount(state)
-    faults, excess, fitting = count_faults(ground, state), overload(ground, state), 0
+    faults, excess, trips_fit, tours_fit = count_faults(ground, state), tour_excess(ground, state), 0, 0
     for _ in range(steps):
-        if faults == 0 and excess == 0 and tally.cost < record:
+        if faults == 0 and excess == 0 and tally.overloaded == 0 and tally.cost < record:
             record = tally.cost * (1 - 1e-12)
             list_trips(state, listing)
-        fitting += excess == 0
-        allowed = tally.cost + tally.penalty * excess - temperature * np.log(1 - np.random.random())
-        seed = seeds[draw(len(seeds))] if faults == 0 else draw(len(state.trip_of))
-        rebuild = True
-        if np.random.random() < CHANGE_ENDS:
-            change_ends(ground, state, seed)
-            rebuild = tally.touched > 0 and np.random.random() < REBUILD_AFTER_ENDS
-            rebuild = rebuild and count_faults(ground, state) <= faults
-        if rebuild:
-            ruin(ground, state, seed)
-            recreate(ground, state)
-        new_excess = overload(ground, state)
-        slack = allowed - tally.cost - tally.penalty * new_excess
+        trips_fit += tally.overloaded == 0
+        tours_fit += excess == 0
+        allowed = _penalised(state, excess) - temperature * np.log(1 - np.random.random())
+        _change(ground, state, seeds[draw(len(seeds))] if faults == 0 else draw(len(state.trip_of)), faults)
+        new_excess = tour_excess(ground, state)
+        slack = allowed - _penalised(state, new_excess)
         new_faults = count_faults(ground, state) if tally.reshaped and (slack >= 0 or faults > 0) else faults
         if slack >= ground.forbidden * (new_faults - faults):
             commit(state)
             faults, excess = new_faults, new_excess
         else:
             roll_back(state)
-    return record, fitting / steps
+    return record, trips_fit / steps, tours_fit / steps
+
+
+@subkernel
+def _penalised(state: State, excess: float) -> float:
+    tally = state.tally[0]
+    return (
+        tally.cost + tally.tour_penalty * excess + (tally.trip_penalty * tally.trip_excess if tally.overloaded else 0.0)
+    )
+
+
+@subkernel
+def _change(ground: Ground, state: State, seed: int, faults: int) -> None:
+    tally = state.tally[0]
+    if np.random.random() < RESHAPE:
+        before = tally.cost
+        if len(ground.opened) > 1 and np.random.random() < CHANGE_ENDS:
+            change_ends(ground, state, seed)
+        else:
+            exchange(ground, state, seed)
+        if tally.touched == 0 or tally.cost - before > ground.hopeless * np.random.random():
+            return
+        if np.random.random() > REBUILD_AFTER_RESHAPING or count_faults(ground, state) > faults:
+            return
+    ruin(ground, state, seed)
+    recreate(ground, state)

@@ -14,6 +14,7 @@ from subproblems.search.state import (
     draw,
     end_edit,
     end_of,
+    most_points,
     open_trip,
     position_of,
     start_of,
@@ -34,11 +35,12 @@ def change_ends(ground: Ground, state: State, point: int) -> None:
     facility = ground.homes[point, rank]
     partner = ground.neighbours[point, draw(1 + draw(ground.neighbours.shape[1]))]
     other = state.trip_of[partner]
-    move = draw(10)
+    move = draw(8)
     if move <= 1 and start == end:
         _move_round_trip(ground, state, trip, facility, point, move == 1)
     elif move <= 1:
-        _reverse_cycle(ground, state, trip)
+        reseat(ground, state, trip, end, start)
+        reverse_way(ground, state, end, start)
     elif move <= 3:
         _move_visit(ground, state, trip, facility, point, move == 2)
     elif move == 4:
@@ -48,11 +50,9 @@ def change_ends(ground: Ground, state: State, point: int) -> None:
         _split(ground, state, trip, position_of(trips, trip, point), facility)
     elif move == 6:
         _merge(ground, state, trip, _find(ground, state, end, ANY, trip, point))
-    elif other != trip and move == 7:
+    elif other != trip:
         reseat(ground, state, trip, start, end_of(trips, other))
         reseat(ground, state, other, start_of(trips, other), end)
-    elif other != trip:
-        _swap_tails(ground, state, point, partner)
 
 
 @subkernel
@@ -132,22 +132,24 @@ def _move_visit(ground: Ground, state: State, trip: int, facility: int, near: in
 
 
 @subkernel
-def _reverse_cycle(ground: Ground, state: State, trip: int) -> None:
-    """Turn trips round, following the route from this one until it is back at its start, or ends."""
-    trips, origin = state.trips, start_of(state.trips, trip)
-    while True:
-        start, end = start_of(trips, trip), end_of(trips, trip)
-        reseat(ground, state, trip, end, start)
-        if end == origin:
-            return
-        choices = 0
+def reverse_way(ground: Ground, state: State, start: int, goal: int) -> None:
+    """Turn round the trips of a random way from one facility to another, or as far as it leads.
+
+    The way avoids the trips that this change has touched.
+    """
+    trips = state.trips
+    while start != goal:
+        choices, trip = 0, UNUSED
         for other in range(state.tally[0].slots):
-            if not state.is_touched[other] and _runs(state, other, end, ANY) and end_of(trips, other) != end:
+            if not state.is_touched[other] and _runs(state, other, start, ANY) and end_of(trips, other) != start:
                 choices += 1
                 if draw(choices) == 0:
                     trip = other
-        if choices == 0:
+        if trip == UNUSED:
             return
+        end = end_of(trips, trip)
+        reseat(ground, state, trip, end, start)
+        start = end
 
 
 @subkernel
@@ -175,45 +177,12 @@ def _split(ground: Ground, state: State, trip: int, after: int, facility: int) -
 @subkernel
 def _merge(ground: Ground, state: State, trip: int, following: int) -> None:
     trips = state.trips
-    if following == UNUSED or trips.load[trip] + trips.load[following] > ground.trip_capacity:
+    if following == UNUSED or trips.size[trip] + trips.size[following] > most_points(trips):
         return
     begin_edit(state, trip)
     _append(state, following, 1, trips.size[following] + 1, trip, trips.size[trip] + 1)
     close_trip(state, following)
     end_edit(ground, state, trip)
-
-
-@subkernel
-def _load_until(ground: Ground, state: State, trip: int, last: int) -> float:
-    load = 0.0
-    for at in range(1, last + 1):
-        load += ground.demand[state.trips.stops[trip, at]]
-    return load
-
-
-@subkernel
-def _swap_tails(ground: Ground, state: State, point: int, partner: int) -> None:
-    """Drive from ``point`` on to ``partner``, and join what remains of their two trips (2-opt*)."""
-    trips, tail = state.trips, state.buffer
-    trip, other = state.trip_of[point], state.trip_of[partner]
-    cut, other_cut = position_of(trips, trip, point), position_of(trips, other, partner) - 1
-    size, other_size = trips.size[trip], trips.size[other]
-    head, other_head = _load_until(ground, state, trip, cut), _load_until(ground, state, other, other_cut)
-    if max(head + trips.load[other] - other_head, other_head + trips.load[trip] - head) > ground.trip_capacity:
-        return
-    if other_cut == 0 and cut == size:
-        return
-    begin_edit(state, trip)
-    begin_edit(state, other)
-    for k in range(size + 1 - cut):
-        tail[k] = trips.stops[trip, cut + 1 + k]
-    _append(state, other, other_cut + 1, other_size + 1, trip, cut + 1)
-    for k in range(size + 1 - cut):
-        trips.stops[other, other_cut + 1 + k] = tail[k]
-    trips.size[other] = other_cut + size - cut
-    end_edit(ground, state, trip)
-    end_edit(ground, state, other)
-    state.tally[0].reshaped = 1
 
 
 @subkernel

@@ -1,27 +1,29 @@
 """Ruin and recreate: remove strings of neighbouring points, and insert them again greedily.
 
 The scheme is that of Christiaens and Vanden Berghe (2020), "Slack induction by string removals". Here an
-insertion also pays for overloading the tour that will fetch its load.
+insertion also pays for overloading its trip, and the tour that will fetch its load.
 """
 
 import numpy as np
 
 from subproblems.search.ends import dissolve
+from subproblems.search.odds import BLINK, LONGEST_STRING, MEAN_REMOVED, NEAR_POINTS, SCAN_ALL_TRIPS, SPLIT_STRING
 from subproblems.search.state import (
     UNUSED,
     Ground,
     State,
     begin_edit,
+    book,
     close_trip,
     draw,
     end_edit,
     end_of,
+    most_points,
     open_trip,
     position_of,
     start_of,
     touch,
 )
-from subproblems.tuning import BLINK, LONGEST_STRING, MEAN_REMOVED, NEAR_POINTS, SCAN_ALL_TRIPS, SPLIT_STRING
 from swiftcore.compiled import subkernel
 
 
@@ -105,7 +107,7 @@ def _sort_loose(ground: Ground, state: State) -> None:
 @subkernel
 def _surcharge(ground: Ground, state: State, facility: int, demand: float) -> float:
     excess = state.tour_load[state.tour_of[facility - len(state.trip_of)]] + demand - ground.tour_capacity
-    return state.tally[0].penalty * min(demand, max(0.0, excess))
+    return state.tally[0].tour_penalty * min(demand, max(0.0, excess))
 
 
 @subkernel
@@ -124,13 +126,15 @@ def _insert(ground: Ground, state: State, point: int, everywhere: bool) -> None:
         trip = state.trip_of[ground.neighbours[point, k]]
         if trip != UNUSED:
             state.marks[trip] = tally.stamp
-    room = ground.trip_capacity - demand
     for trip in range(tally.slots):
-        if trips.load[trip] > room or trips.size[trip] == UNUSED:
+        near = state.marks[trip] == tally.stamp or state.is_touched[trip]
+        excess = trips.load[trip] + demand - tally.trip_capacity
+        if not (near or (everywhere and excess <= 0)) or not 0 <= trips.size[trip] < most_points(trips):
             continue
-        if not (everywhere or state.marks[trip] == tally.stamp or state.is_touched[trip]):
+        surcharge = tally.trip_penalty * min(demand, max(0.0, excess))
+        if surcharge >= best:
             continue
-        surcharge = _surcharge(ground, state, end_of(trips, trip), demand)
+        surcharge += _surcharge(ground, state, end_of(trips, trip), demand)
         before = ground.arcs_into[point, trips.stops[trip, 0]]
         for at in range(trips.size[trip] + 1):
             following = trips.stops[trip, at + 1]
@@ -147,7 +151,7 @@ def _insert(ground: Ground, state: State, point: int, everywhere: bool) -> None:
 def _insert_after(ground: Ground, state: State, point: int, trip: int, after: int) -> None:
     trips = state.trips
     touch(state, trip)
-    state.tour_load[state.tour_of[end_of(trips, trip) - len(state.trip_of)]] += ground.demand[point]
+    book(state, trip, -1)
     for at in range(trips.size[trip] + 1, after, -1):
         trips.stops[trip, at + 1], trips.legs[trip, at + 1] = trips.stops[trip, at], trips.legs[trip, at]
     into, onward = ground.arcs_into[point, trips.stops[trip, after]], ground.arcs[point, trips.stops[trip, after + 2]]
@@ -156,5 +160,5 @@ def _insert_after(ground: Ground, state: State, point: int, trip: int, after: in
     trips.size[trip] += 1
     trips.load[trip] += ground.demand[point]
     trips.cost[trip] += change
-    state.tally[0].cost += change
+    book(state, trip, 1)
     state.trip_of[point] = trip

@@ -26,7 +26,7 @@ class SearchTask:
     plants: tuple[int, ...]  # Those that it may choose from.
     start: Routes | None
     steps: int
-    heat: float  # The first temperature, in hops.
+    heat: float  # The first temperature, in hops, if trips are short.
     seed: int
     reroute: bool = False  # Try tours that the present loads do not fit, and move the loads to suit them.
 
@@ -39,14 +39,15 @@ def search(stream: Stream, task: SearchTask, clock: Clock) -> tuple[Routes, ...]
     if not stream.least_tours <= len(task.facilities) <= stream.n:
         return ()
     run = _Run(stream, task)
-    hottest, coldest = task.heat * stream.hop, min(task.heat, tuning.COLDEST) * stream.hop
+    heat = task.heat * min(max(1.0, stream.points_per_trip / tuning.POINTS_PER_HEAT), tuning.MOST_HEAT)
+    hottest, coldest = heat * stream.hop, min(heat, tuning.COLDEST) * stream.hop
     done, progress, rounds = 0, 0.0, 0
     batch = min(tuning.BATCH_STEPS, max(1, task.steps // tuning.LEAST_BATCHES))
     while progress < 1:
         run.anneal(batch, hottest * (coldest / hottest) ** progress, focused=progress < tuning.FOCUS_SHARE)
         done, rounds = done + batch, rounds + 1
         if rounds % tuning.BATCHES_PER_TRANSFER == 0 and not (task.reroute and progress < tuning.REROUTE_SHARE):
-            run.choose_transfer(run.penalty, tries=1)
+            run.choose_transfer(max(run.penalty, run.slope * tuning.TRANSFER_PENALTY), tries=1)
         progress = 1.0 if clock.expired else max(done / task.steps, clock.elapsed / clock.seconds)
     return run.best_routes()
 
@@ -57,10 +58,11 @@ class _Run:
         self.ground = _ground(stream, task.facilities)
         self.large = np.minimum(stream.large, stream.ceiling)
         self.plants = [stream.m + plant for plant in task.plants]
-        self.state = new_state(stream.n, stream.m, stream.longest_trip)
+        self.state = new_state(stream.n, stream.m, stream.longest_trip, stream.trip_capacity * PLAN_FIT)
         # What it costs, for a unit of load, to unload a full trip a few hops farther away.
         self.slope = tuning.DETOUR_HOPS * stream.hop / stream.trip_capacity
         self.penalty = self.slope
+        self.trip_penalty = tuning.FIRST_TRIP_PENALTY * self.slope
         self.listing = np.full(3 * stream.n + 1, END)
         self.record = stream.ceiling
         self.best_transfer: Transfer | None = None
@@ -68,7 +70,10 @@ class _Run:
         trips = [] if task.start is None else _reseated(self.ground, trips_of(task.start.collection, stream.n))
         self.seeds = _changed_points(stream, self.ground, task.start)
         self.state.tour_of[list(task.facilities)] = np.arange(len(task.facilities))
-        self.state.tally["penalty"] = self.penalty
+        self.state.tally["tour_penalty"], self.state.tally["trip_penalty"] = (
+            self.penalty,
+            self.slope * tuning.MOST_PENALTY,
+        )
         load_trips(self.ground, self.state, np.array([*(node for trip in trips for node in trip), END]), task.seed)
         known = [stop for tour in task.start.tours for stop in tour if stop in task.facilities] if task.start else []
         self.transfer = Transfer(self.plants[0], (tuple(dict.fromkeys([*known, *task.facilities])),))
@@ -76,17 +81,23 @@ class _Run:
         if task.reroute:
             self.choose_transfer(self.slope * 10 ** self.random.uniform(*tuning.REROUTE_SLOPES), tuning.PLANTS_TRIED)
         else:
-            self.choose_transfer(math.inf if same else self.slope, tuning.PLANTS_TRIED)
+            self.choose_transfer(math.inf if same else self.slope * tuning.TRANSFER_PENALTY, tuning.PLANTS_TRIED)
 
     def anneal(self, steps: int, temperature: float, focused: bool) -> None:
-        self.state.tally["penalty"] = self.penalty
+        self.state.tally["tour_penalty"], self.state.tally["trip_penalty"] = self.penalty, self.trip_penalty
         seeds = self.seeds if focused else np.arange(self.stream.n)
         to_beat = self.record - self.transfer_cost
-        cost, fitting = anneal(self.ground, self.state, seeds, steps, temperature, to_beat, self.listing)
+        cost, trips_fit, tours_fit = anneal(self.ground, self.state, seeds, steps, temperature, to_beat, self.listing)
         if cost < to_beat:
             self.record, self.best_transfer = cost + self.transfer_cost, self.transfer
-        self.penalty *= tuning.PENALTY_RISE if fitting < tuning.FITTING_SHARE else tuning.PENALTY_FALL
-        self.penalty = min(max(self.penalty, self.slope * tuning.LEAST_PENALTY), self.slope * tuning.MOST_PENALTY)
+        self.penalty, self.trip_penalty = (
+            self._adapted(self.penalty, tours_fit),
+            self._adapted(self.trip_penalty, trips_fit),
+        )
+
+    def _adapted(self, penalty: float, fitting: float) -> float:
+        penalty *= tuning.PENALTY_RISE if fitting < tuning.FITTING_SHARE else tuning.PENALTY_FALL
+        return min(max(penalty, self.slope * tuning.LEAST_PENALTY), self.slope * tuning.MOST_PENALTY)
 
     def choose_transfer(self, penalty: float, tries: int) -> None:
         trips, stream = self.state.trips, self.stream
@@ -133,8 +144,8 @@ def _ground(stream: Stream, facilities: OpenSet) -> Ground:
     for facility in facilities:
         crossing[facility, list(facilities)] = (arcs[n + facility, :n] + arcs_into[opened, :n]).min(axis=1)
     homes = np.ascontiguousarray(opened[np.argsort(arcs[:n, opened] + arcs_into[:n, opened], axis=1, kind="stable")])
-    capacities = stream.trip_capacity * PLAN_FIT, stream.large_capacity * PLAN_FIT
-    return Ground(arcs, arcs_into, stream.demand, neighbours, opened, homes, crossing, *capacities, stream.ceiling)
+    limits = stream.large_capacity * PLAN_FIT, stream.ceiling, tuning.HOPELESS_HOPS * stream.hop
+    return Ground(arcs, arcs_into, stream.demand, neighbours, opened, homes, crossing, *limits)
 
 
 def _reseated(ground: Ground, trips: list[Trip]) -> list[Trip]:

@@ -15,7 +15,11 @@ UNUSED = -1  # The size of a free slot.
 TALLY = np.dtype(
     [
         ("cost", float),  # Of all trips.
-        ("penalty", float),  # For a unit of load above a tour's capacity.
+        ("trip_capacity", float),
+        ("trip_excess", float),  # The load above it, over all trips,
+        ("overloaded", int),  # and the number of trips that have some.
+        ("trip_penalty", float),  # For a unit of that load.
+        ("tour_penalty", float),  # For a unit of load above a tour's capacity.
         ("slots", int),  # No trip is in a slot from here on.
         ("touched", int),
         ("loose", int),
@@ -35,9 +39,9 @@ class Ground(NamedTuple):
     opened: Ints
     homes: Ints  # The open facilities of each point, nearest first.
     crossing: Floats  # The cheapest trip between two facilities.
-    trip_capacity: float
     tour_capacity: float
     forbidden: float
+    hopeless: float  # A move that adds this much is not worth a rebuild.
 
 
 class Trips(NamedTuple):
@@ -64,11 +68,15 @@ class State(NamedTuple):
     tally: np.ndarray
 
 
-def new_state(points: int, facilities: int, longest_trip: int) -> State:
+def new_state(points: int, facilities: int, longest_trip: int, trip_capacity: float) -> State:
     slots = 2 * points + 2  # A point can leave an empty trip behind and start another.
 
+    width = min(points, 2 * longest_trip) + 2  # Overloaded trips are longer than any feasible one.
+    tally = np.zeros(1, TALLY)
+    tally["trip_capacity"] = trip_capacity
+
     def trips() -> Trips:
-        shape = (slots, longest_trip + 2)
+        shape = (slots, width)
         return Trips(np.zeros(shape, np.int32), np.zeros(shape), np.full(slots, UNUSED), *np.zeros((2, slots)))
 
     return State(
@@ -82,9 +90,9 @@ def new_state(points: int, facilities: int, longest_trip: int) -> State:
         is_touched=np.zeros(slots, bool),
         loose=np.zeros(points, int),
         marks=np.zeros(slots, int),
-        buffer=np.zeros(2 * (longest_trip + 2) + facilities, int),
+        buffer=np.zeros(2 * width + facilities, int),
         keys=np.zeros(points),
-        tally=np.zeros(1, TALLY),
+        tally=tally,
     )
 
 
@@ -113,6 +121,11 @@ def position_of(trips: Trips, trip: int, point: int) -> int:
 
 
 @subkernel
+def most_points(trips: Trips) -> int:
+    return trips.stops.shape[1] - 2
+
+
+@subkernel
 def book(state: State, trip: int, sign: int) -> None:
     """Add a trip to the totals, or take it out of them."""
     trips, points = state.trips, len(state.trip_of)
@@ -120,7 +133,11 @@ def book(state: State, trip: int, sign: int) -> None:
         start, end = start_of(trips, trip) - points, end_of(trips, trip) - points
         state.links[start, end] += sign
         state.tour_load[state.tour_of[end]] += sign * trips.load[trip]
-        state.tally[0].cost += sign * trips.cost[trip]
+        tally = state.tally[0]
+        tally.cost += sign * trips.cost[trip]
+        if trips.load[trip] > tally.trip_capacity:
+            tally.trip_excess += sign * (trips.load[trip] - tally.trip_capacity)
+            tally.overloaded += sign
 
 
 @subkernel
@@ -211,7 +228,7 @@ def roll_back(state: State) -> None:
 def recount(state: State) -> None:
     """Rebuild the totals, after a change of tours or to shed rounding drift."""
     tally = state.tally[0]
-    tally.cost = 0.0
+    tally.cost, tally.trip_excess, tally.overloaded = 0.0, 0.0, 0
     state.tour_load.fill(0.0)
     state.links.fill(0)
     while tally.slots > 0 and state.trips.size[tally.slots - 1] == UNUSED:
@@ -221,7 +238,7 @@ def recount(state: State) -> None:
 
 
 @subkernel
-def overload(ground: Ground, state: State) -> float:
+def tour_excess(ground: Ground, state: State) -> float:
     excess = 0.0
     for tour in range(len(ground.opened)):
         excess += max(0.0, state.tour_load[tour] - ground.tour_capacity)

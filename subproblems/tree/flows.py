@@ -5,8 +5,8 @@ from itertools import combinations
 import numpy as np
 
 from subproblems import tuning
-from subproblems.separation import cut_off_sets, entries_needed, overloaded_sets
 from subproblems.chain import follow, routes_of
+from subproblems.separation import cut_off_sets, entries_needed, overloaded_sets
 from subproblems.tree.program import TreeProgram
 from subproblems.tree.rows import Count, Row
 from swiftcore.arrays import Bools, Floats
