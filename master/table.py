@@ -16,7 +16,7 @@ from swiftcore.cuts import Cut, DesignCut, OpeningCut, PriceCut
 from swiftcore.problem import PROOF_FIT, OpenSet, Problem
 from swiftcore.tours import Subsets, TourTable
 
-DESIGNS_PROPOSED = 100
+DESIGNS_PROPOSED = 200
 _FORGET_ABOVE = 1 + 1e-5  # Times the cutoff. The margin keeps the best plan's design, whatever the rounding.
 
 

@@ -25,12 +25,13 @@ REROUTE_SLOPES = (-1.7, 0.3)  # Powers of ten: the penalties under which other t
 REROUTE_SHARE = 0.6  # The part of a run for which those tours are kept, so that the loads can follow.
 
 # Pricing.
-REMEMBERED = 7  # Neighbours that a label can remember. Each one more doubles the dominance table.
+REMEMBERED = 6  # Neighbours that a label can remember. Each one more doubles the dominance table.
 REMEMBERED_AT_FIRST = 3  # In the first pass, which has no bounds to prune with and only prunes the others.
-CLOSE_POINTS = 10  # Arcs to this many neighbours keep the memory.
+CLOSE_POINTS = 8  # Arcs to this many neighbours keep the memory.
 MOST_LEVELS = 1200  # Of load. Losing 1% of a trip's capacity to rounding costs about 0.5% of the bound.
 LEVELS_PER_POINT = 3  # More levels where trips are so long that points would round to nothing.
 LEVEL_PRICE = 1e-5  # The share of the load that one more level has to save.
+HEURISTIC_MARGIN = 0.1  # Heuristic pricing drops a label that gains less than this on a lighter one.
 TABLE_ROWS = 160  # Completion bounds are kept for this many loads at most, to stay in the processor's cache.
 FIRST_LABELS, MOST_LABELS = 1 << 18, 1 << 24  # 24 bytes each.
 TRIPS_PER_PASS = 30  # Further trips of one labelling are near copies.
@@ -51,10 +52,10 @@ ROUNDS_PER_UPKEEP = 2  # Between renewals of columns and capacity sets.
 SETS_PER_ROUND, SET_MARGIN = 40, 0.1  # The flows of a proximal step are too rough to trust smaller violations.
 
 # Strides of the proximal step, in hops for a unit of violation.
-FIRST_STRIDE, LEAST_STRIDE, MOST_STRIDE = 0.2, 0.02, 1.0
+FIRST_STRIDE, LEAST_STRIDE, MOST_STRIDE = 0.2, 0.02, 4.0
 STRIDE_RISE, STRIDE_FALL = 1.3, 0.6
-TOLERATED_LOSS = 0.03  # Far from feasible duals, labelling prunes little and its columns are poor.
-LINK_STRIDE = 0.5  # A point has two linking rows for its one covering row.
+TOLERATED_LOSS = 0.06  # Far from feasible duals, labelling prunes little and its columns are poor.
+LINK_STRIDE = 2.0  # Linking rows are seldom violated by much.
 FACILITY_STRIDE = 3.0  # A facility's duals price whole trips, so they have farther to go.
 SETTLING = (0.3, 0.1)  # Shrinking strides bring the duals close to feasible,
 PROVING = (0.03, 0.01, 0.005)  # and exact pricing is repeated at these

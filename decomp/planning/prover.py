@@ -13,6 +13,7 @@ from subproblems.relaxation.blend import Share
 from subproblems.relaxation.run import Progress, RelaxTask
 from subproblems.tasks import Answer
 from subproblems.tree.run import CLOSE_ENOUGH, Tree, TreeTask, can_branch, new_tree
+from swiftcore.arrays import Floats
 from swiftcore.plan import OPTIMAL_GAP
 from swiftcore.problem import OpenSet
 
@@ -26,7 +27,10 @@ class Prover:
         self._relaxes = options.cuts == "all"
         self.progress: dict[int, Progress] = {}
         self.trees: dict[TreeKey, Tree] = {}
-        self._spent = np.zeros(len(self.streams))
+        self._turn = np.zeros(len(self.streams))
+        self._rate = np.zeros(len(self.streams))  # What each stream's last dual cut gained, for a second of work.
+        self._cuts: Counter[int] = Counter()
+        self._before: dict[tuple[int, OpenSet], Floats] = {}  # The bounds of each blend that is being cut.
         self._relaxing: Counter[int] = Counter()
         self._busy: set[tuple[int, OpenSet]] = set()
         self._aimed: dict[tuple[int, OpenSet], list[float]] = {}  # A design's bounds when dual cuts were aimed at it.
@@ -36,7 +40,7 @@ class Prover:
         """Work on the lowest design that has a stream with room to rise and nobody on it."""
         doubtful = [rated for rated in proposal.designs if rated.total < self.ledger.cost * (1 - self.gap)]
         for at, lead in enumerate(doubtful):
-            for stream in sorted(range(len(self.streams)), key=lambda stream: self._urgency(lead, stream)):
+            for stream in sorted(range(len(self.streams)), key=self._urgency):
                 key = stream, lead.design.facilities
                 if key in self._busy or self._is_settled(lead, stream):
                     continue
@@ -50,12 +54,9 @@ class Prover:
                     return task
         return None
 
-    def _urgency(self, lead: Rated, stream: int) -> tuple[int, float]:
-        """Lowest first: streams that nobody works on, then those with the least time spent for their gap."""
-        best = self.ledger.best
-        gap = best.routes[stream].cost - lead.bounds[stream] if best else 1.0
-        mean = (best.cost - lead.total) / len(self.streams) if best else 1.0
-        return self._relaxing[stream], self._spent[stream] / (max(gap, 0.0) + mean)
+    def _urgency(self, stream: int) -> tuple[int, float]:
+        """Lowest first: streams that nobody works on, then those that have had the least time for what it gained."""
+        return self._relaxing[stream], self._turn[stream]
 
     def _is_settled(self, lead: Rated, stream: int) -> bool:
         routes = self.ledger.routes(lead.design, stream)
@@ -69,27 +70,29 @@ class Prover:
             return bool(before)
         if (stream, lead.design.facilities, lead.design.plants[stream]) in self.trees:
             return True
-        return len(before) > 1 and lead.bounds[stream] <= before[-2] * (1 + tuning.STALLED)
+        return len(before) >= tuning.AIMS_BEFORE_TREE and lead.bounds[stream] <= before[-2] * (1 + tuning.STALLED)
 
     def _relax_task(self, designs: list[Rated], stream: int) -> RelaxTask:
         lead = designs[0]
         aimed = self._aimed.setdefault((stream, lead.design.facilities), [])
         aimed.append(lead.bounds[stream])
-        # The lead, and others from ever farther down the list: the cut should be tight there and high elsewhere.
-        ranks = np.unique(np.geomspace(1, len(designs), tuning.BLEND_SIZE).round().astype(int)) - 1
-        rest = (1 - tuning.LEAD_WEIGHT) ** len(aimed) if len(ranks) > 1 else 0.0
-        blend = tuple(
-            Share(
-                designs[rank].design.facilities,
-                designs[rank].rivals[stream],
-                rest / (len(ranks) - 1) if rank else 1 - rest,
-            )
-            for rank in ranks
-        )
+        others = self._companions(designs, stream)
+        rest = (1 - tuning.LEAD_WEIGHT) * tuning.NARROWING ** (len(aimed) - 1) if others else 0.0
+        weights = [1 - rest, *(rest / len(others) for _ in others)]
+        blend = tuple(Share(each.design.facilities, each.rivals[stream], w) for each, w in zip([lead, *others], weights))
+        self._before[stream, lead.design.facilities] = np.array([each.bounds[stream] for each in (lead, *others)])
         progress, best = self.progress.get(stream), self.ledger.best
         self._relaxing[stream] += 1
         rounds = tuning.LATER_ROUNDS if progress else tuning.FIRST_ROUNDS
         return RelaxTask(stream, blend, self.with_tours, best.routes[stream] if best else None, progress, rounds)
+
+    def _companions(self, designs: list[Rated], stream: int) -> list[Rated]:
+        """The designs that share the lead's cut: at first from all over the list, later those most like the lead."""
+        lead, others = set(designs[0].design.facilities), designs[1:]
+        if self._cuts[stream] < tuning.BROAD_CUTS:
+            return others[:: math.ceil(len(designs) / tuning.BLEND_SIZE)]
+        unlike = [len(lead ^ set(each.design.facilities)) + tuning.RANK_PRICE * at / len(designs) for at, each in enumerate(others)]
+        return [others[at] for at in np.argsort(unlike, kind="stable")[: tuning.NARROW_BLEND_SIZE]]
 
     def _tree_task(self, lead: Rated, stream: int) -> TreeTask | None:
         facilities, plant = lead.design.facilities, lead.design.plants[stream]
@@ -107,14 +110,18 @@ class Prover:
         return [trip for trip in used if trip[0] in opened and trip[-1] in opened]
 
     def finished(self, task: RelaxTask | TreeTask, answer: Answer, seconds: float) -> None:
-        self._spent[task.stream] += seconds
         if isinstance(task, RelaxTask) and answer.progress:
             self._busy.remove((task.stream, task.blend[0].facilities))
             self._relaxing[task.stream] -= 1
             self.progress[task.stream] = answer.progress
+            self._cuts[task.stream] += 1
+            gains = answer.progress.heights - self._before.pop((task.stream, task.blend[0].facilities))
+            self._rate[task.stream] = gains.clip(0).mean() / seconds
         elif isinstance(task, TreeTask) and answer.tree:
             self._busy.remove((task.stream, task.facilities))
             key = task.stream, task.facilities, task.plant
             self.trees[key] = answer.tree if answer.tree.nodes else answer.tree._replace(trips=[], cuts=[])
             most = tuning.MOST_SOLVES if answer.tree.solved > task.tree.solved else math.inf
             self._solves[key] = int(min(2 * task.solves, most))
+        share = self._rate[task.stream] / self._rate.max() if self._rate.any() else 1.0
+        self._turn[task.stream] += seconds / max(share, tuning.LEAST_TURN)

@@ -21,7 +21,13 @@ LONGEST_RUNG = 0.15  # Of the time left. A longer run would be better spent as t
 # The prover.
 SMALL_STREAM = 60  # Up to this many points, a tree is quicker than refining dual cuts.
 FIRST_ROUNDS, LATER_ROUNDS = 8, 5  # Of column generation for a cut.
-BLEND_SIZE = 10  # Designs at which one cut is aimed.
-LEAD_WEIGHT = 0.3  # Of the design with the lowest bound, and again each time that it stays the lowest.
+BLEND_SIZE = 30  # Designs at which one cut is aimed.
+LEAD_WEIGHT = 0.05  # Of the design with the lowest bound. A cut aimed at one design is weak at all others.
+NARROWING = 0.75  # The weight of the others shrinks by this each time that it is the lowest again.
+AIMS_BEFORE_TREE = 5
 STALLED = 3e-4  # A cut that raises a design by less than this share hands it over to branch-and-price.
 FIRST_SOLVES, MOST_SOLVES = 100, 1500  # LPs in a tree task. They double while a design stays the lowest.
+BROAD_CUTS=3
+NARROW_BLEND_SIZE=20
+RANK_PRICE=2.0
+LEAST_TURN=0.2

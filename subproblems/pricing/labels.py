@@ -35,6 +35,7 @@ class Question(NamedTuple):
     shift: int
     kept: int  # The bits of memory that labels keep. Fewer give a weaker relaxation.
     compared: int  # The bits that dominance looks at. With fewer than ``kept``, labelling is only a heuristic.
+    margin: float  # By how much a label must beat the others. Above 0, labelling is only a heuristic.
 
 
 class Workspace(NamedTuple):
@@ -101,7 +102,7 @@ def label(network: Network, arcs: Arcs, question: Question, space: Workspace, ar
     for load in range(1, network.levels + 1):
         if space.waiting[load] == NONE:
             continue
-        _settle(space, load, question.compared)
+        _settle(space, load, question.compared, question.margin)
         at = space.waiting[load]
         while at != NONE:
             here = space.labels[at]
@@ -146,14 +147,14 @@ def _fill(values: np.ndarray, value: float) -> None:
 
 
 @subkernel
-def _settle(space: Workspace, load: int, compared: int) -> None:
+def _settle(space: Workspace, load: int, compared: int, margin: float) -> None:
     """Enter the labels of one load in the dominance table, and unlink those that are already dominated."""
     at, kept = space.waiting[load], NONE
     while at != NONE:
         here = space.labels[at]
         following, cost, least = np.int64(here.next), here.cost, space.least[here.point]
         own = memory = here.memory & compared
-        if cost < least[own]:
+        if cost + margin < least[own]:
             while memory <= compared:
                 known = least[np.uint64(memory)]
                 least[np.uint64(memory)] = cost if cost < known else known
@@ -183,7 +184,7 @@ def _extend_close(network: Network, arcs: Arcs, question: Question, space: Works
         if bounded and not cost + question.rest[(network.levels - load) >> question.shift, point] < 0:
             continue
         memory = network.close_memory[arc, here.memory] & question.kept
-        if cost < space.least[point, memory & question.compared]:
+        if cost + question.margin < space.least[point, memory & question.compared]:
             count = _push(space, count, at, point, memory, load, cost)
     return count
 

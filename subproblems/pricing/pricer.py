@@ -57,10 +57,11 @@ class Pricer:
         self._space = new_workspace(self.network, tuning.FIRST_LABELS)
         self._shift = (self.network.levels // tuning.TABLE_ROWS).bit_length()
         self._from_any, self._to_end = np.empty((2, (self.network.levels >> self._shift) + 1, stream.n))
+        self._margin = tuning.HEURISTIC_MARGIN * stream.hop
         self._no_table = np.empty((0, stream.n))
 
     def price(self, prices: Prices, clock: Clock, exact: bool) -> Priced:
-        """Heuristic pricing ignores memory in dominance, and is several times faster."""
+        """Heuristic pricing ignores memory and small differences in dominance, and is several times faster."""
         n = self.stream.n
         set_arcs(self.network, prices.arcs[:n, :n], self._forward)
         set_arcs(self.network, prices.arcs[:n, :n].T, self._backward)
@@ -111,7 +112,7 @@ class Pricer:
         kept = self.network.close_memory.shape[1] - 1
         if forgetful:
             kept &= (1 << tuning.REMEMBERED_AT_FIRST) - 1
-        question = Question(*costs, rest, self._shift, kept, kept if self._exact else 0)
+        question = Question(*costs, rest, self._shift, kept, *((kept, 0.0) if self._exact else (0, self._margin)))
         while not self._clock.expired:
             ratio = label(self.network, arcs, question, self._space, table)
             if not np.isnan(ratio):

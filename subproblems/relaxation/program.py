@@ -1,10 +1,12 @@
 """The trip LP of one stream at a blend of designs, and the cut that any of its dual vectors proves.
 
-With y the blend's share of designs that open each facility, the rows are:
+Each design of the blend shares out its weight, for each point, among its own open facilities: once for leaving and
+once for reaching. That is tighter than bounding both by y, the blend's share of designs that open a facility,
+and it is the exact counterpart of the minima in a price cut. The rows are:
 
     point i        is on one trip
-    leave (a, i)   the trips from a that serve i sum to at most y[a]
-    reach (b, i)   the trips to b that serve i sum to at most y[b]
+    leave (a, i)   the trips from a that serve i sum to at most the designs' shares for a
+    reach (b, i)   the trips to b that serve i sum to at most the designs' shares for b
     balance j      departures - arrivals = (the route starts at j) - (it ends at j)
     arrival j      arrivals >= y[j]
     inflow j       the load that arrives is at most the large loads that the tours bring to j
@@ -27,9 +29,10 @@ from subproblems import tuning
 from subproblems.columns import Crossings, TripArrays, sparse_columns
 from subproblems.pricing.pricer import Prices
 from subproblems.separation import entries_needed
+from subproblems.relaxation.proximal import Choices
 from swiftcore.arrays import Bools, Floats
 from swiftcore.cuts import PriceCut
-from swiftcore.problem import Stream
+from swiftcore.problem import OpenSet, Stream
 
 ROUNDING = 1e-13  # Of the size of a cut's terms, taken off it so that rounding errors cannot lift it.
 
@@ -58,7 +61,7 @@ class Program:
         self.size = rows.sets.stop
         self.rhs, self.floor = np.zeros((2, self.size))
         self.rhs[rows.point] = self.rhs[rows.ends] = 1.0
-        self.rhs[rows.leave] = self.rhs[rows.reach] = -np.repeat(np.maximum(openness, tuning.LEAST_OPENNESS), n)
+        self.rhs[rows.leave] = self.rhs[rows.reach] = -np.repeat(np.maximum(0.0, tuning.LEAST_OPENNESS - openness), n)
         self.rhs[rows.arrival], self.rhs[rows.design] = openness, weights
         self.rhs[rows.sets] = entries_needed(stream, inside)
         for equalities in (rows.point, rows.balance, rows.ends, rows.design):
@@ -107,6 +110,15 @@ class Program:
         of = np.repeat(each, [len(facilities) for _, facilities in transfers])
         inflow = (self.rows.inflow.start + served, of, self._large_load)
         return sparse_columns(self.size, len(transfers), (self.rows.design.start + designs, each, 1.0), inflow)
+
+    def choices(self, facilities: OpenSet, weight: float, duals: Floats) -> Choices:
+        """A design's share of the linking rows. Each point starts with all of it at its best-priced facility."""
+        n, opened = self.stream.n, np.array(facilities)
+        offsets = opened * n + np.arange(n)[:, None]
+        rows = np.vstack([self.rows.leave.start + offsets, self.rows.reach.start + offsets]).astype(np.uint32)
+        costs = np.vstack([self.stream.small[n + opened, :n].T, self.stream.small[:n, n + opened]])
+        best = (duals[rows] - 1e-6 * np.minimum(costs, self.stream.ceiling)).argmax(axis=1)
+        return Choices(rows, weight * (np.arange(len(opened)) == best[:, None]))
 
     def links(self, duals: Floats) -> tuple[Floats, Floats]:
         """Views of the duals of the linking rows, by facility and point."""

@@ -5,6 +5,7 @@ violates. The duals stay near the centre, which is the stabilisation that column
 and thousands of idle linking rows cost next to nothing. It only proposes duals: pricing proves what they are worth.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from scipy.sparse import csc_array
 from swiftcore.arrays import Floats, Ints
 from swiftcore.compiled import kernel, subkernel
 
-_SWEEPS_PER_SELECTION = 10  # Between looks at all columns, only those in use or violated are visited.
+_SWEEPS_PER_SELECTION = 5  # Between looks at all columns, only those in use or violated are visited.
 
 
 class _Columns(NamedTuple):
@@ -30,6 +31,13 @@ class _Duals(NamedTuple):
     stride: Floats
 
 
+class Choices(NamedTuple):
+    """Free columns too many to list: each group spreads a fixed weight over some rows, adding to their left sides."""
+
+    rows: Ints  # [group, option]
+    weights: Floats  # Updated in place.
+
+
 def proximal_step(
     matrix: csc_array,
     cost: Floats,
@@ -38,13 +46,18 @@ def proximal_step(
     centre: Floats,
     stride: Floats,
     values: Floats,
+    choices: Sequence[Choices],
     sweeps: int,
 ) -> Floats:
     """Return the new duals, and update the columns' ``values`` in place. ``floor`` is 0 for a row that reads >=."""
     curvature = matrix.power(2).T @ stride
     columns = _Columns(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data, cost, curvature)
-    duals = _Duals(centre + stride * (rhs - matrix @ values), floor, stride)
-    _descend(columns, duals, values, np.empty(len(cost), dtype=np.int64), sweeps)
+    chosen = sum(np.bincount(each.rows.ravel(), each.weights.ravel(), len(rhs)) for each in choices)
+    duals, active = _Duals(centre + stride * (rhs - matrix @ values - chosen), floor, stride), np.empty(len(cost), np.int64)
+    for batch in range(sweeps // _SWEEPS_PER_SELECTION):
+        for each in choices:
+            _rebalance(each, duals)
+        _descend(columns, duals, values, active, batch)
     return np.maximum(duals.raw, floor)
 
 
@@ -64,18 +77,37 @@ def _visit(columns: _Columns, duals: _Duals, values: Floats, column: int) -> Non
 
 
 @kernel
-def _descend(columns: _Columns, duals: _Duals, values: Floats, active: Ints, sweeps: int) -> None:
-    np.random.seed(len(values))
+def _descend(columns: _Columns, duals: _Duals, values: Floats, active: Ints, seed: int) -> None:
+    np.random.seed(seed)
     count = 0
-    for sweep in range(sweeps):
-        if sweep % _SWEEPS_PER_SELECTION == 0:
-            count = 0
-            for column in range(len(values)):
-                _visit(columns, duals, values, column)
-                if values[column] > 0:
-                    at = int(np.random.random() * (count + 1))  # A shuffled order converges much faster.
-                    active[count] = active[at]
-                    active[at] = column
-                    count += 1
+    for column in range(len(values)):
+        _visit(columns, duals, values, column)
+        if values[column] > 0:
+            at = int(np.random.random() * (count + 1))  # A shuffled order converges much faster.
+            active[count] = active[at]
+            active[at] = column
+            count += 1
+    for _ in range(_SWEEPS_PER_SELECTION):
         for k in range(count):
             _visit(columns, duals, values, active[k])
+
+
+@kernel
+def _rebalance(choices: Choices, duals: _Duals) -> None:
+    """In each group, move weight from the row with the lowest dual to the row with the highest."""
+    rows, weights, raw = choices.rows, choices.weights, duals.raw
+    for group in range(len(rows)):
+        high, low, highest, lowest = 0, 0, -np.inf, np.inf
+        for option in range(rows.shape[1]):
+            value = raw[rows[group, option]]
+            if value > highest:
+                high, highest = option, value
+            if value < lowest and weights[group, option] > 0:
+                low, lowest = option, value
+        if highest > lowest:
+            into, out_of = rows[group, high], rows[group, low]
+            moved = min(weights[group, low], (highest - lowest) / (duals.stride[into] + duals.stride[out_of]))
+            weights[group, low] -= moved
+            weights[group, high] += moved
+            raw[into] -= moved * duals.stride[into]
+            raw[out_of] += moved * duals.stride[out_of]

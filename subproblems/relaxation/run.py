@@ -31,6 +31,7 @@ class Progress(NamedTuple):
     set_duals: Floats
     stride: float
     rounds: int
+    heights: Floats  # The last cut's value at each design of its blend.
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def relax(stream: Stream, task: RelaxTask, clock: Clock) -> tuple[PriceCut | Non
             best, least_violation = generation.program.cut(task.stream, generation.duals, shortfall), violation
         if violation <= tuning.NEGLIGIBLE_LOSS * generation.scale:
             break
-    return best, generation.progress()
+    return best, generation.progress(best)
 
 
 class _Generation:
@@ -76,25 +77,25 @@ class _Generation:
         self.other_values = np.full(2 * stream.m, 1 / stream.m)
         self._build(known.inside)
         self.duals = np.concatenate([known.duals, np.zeros(len(task.blend)), known.set_duals])
-        self.duals[self.program.rows.design] = self._price_transfers()
+        self.duals[self.program.rows.design] = self._price_transfers(self.program.inflow_prices(self.duals))
         self.other_values[2 * stream.m :] = self.blend.weights
+        self.choices = [self.program.choices(share.facilities, share.weight, self.duals) for share in task.blend]
 
     def _first_progress(self, routes: Routes | None) -> Progress:
-        """Start from the radial prices, cut off at the distance within which the blend opens one facility."""
+        """Start from the radial prices, cut off where every design of the blend has a facility."""
         stream, n = self.stream, self.stream.n
         inside = np.zeros((n + stream.m, 0), dtype=bool)
         program = Program(stream, self.blend.openness, [], inside)
         duals = np.zeros(program.size)
         radial, degree = radial_cut(stream, self.index), degree_cut(stream, self.index)
         for table, links in zip((radial.leave, radial.reach), program.links(duals)):
-            order = np.argsort(table, axis=0)
-            enough = (np.cumsum(self.blend.openness[order], axis=0) >= 1 - 1e-9).argmax(axis=0)
-            price = table[order[enough, np.arange(n)], np.arange(n)] if program.whole_trips else table.min(axis=0)
+            farthest = np.max([table[list(share.facilities)].min(axis=0) for share in self.blend.shares], axis=0)
+            price = farthest if program.whole_trips else table.min(axis=0)
             duals[:n] += price
             links[:] = np.maximum(0.0, price - table)
         duals[:n] += tuning.FIRST_DEGREE_SHARE * (degree.leave.min(axis=0) + degree.reach.min(axis=0))
         trips = trips_of(routes.collection, n) if routes else []
-        return Progress(trips, np.zeros(len(trips)), duals, inside, np.zeros(0), tuning.FIRST_STRIDE, 0)
+        return Progress(trips, np.zeros(len(trips)), duals, inside, np.zeros(0), tuning.FIRST_STRIDE, 0, np.zeros(0))
 
     def _build(self, inside: Bools) -> None:
         self.program = Program(self.stream, self.blend.openness, self.blend.weights, inside)
@@ -107,9 +108,8 @@ class _Generation:
         self.other_cost = np.concatenate([np.zeros(2 * self.stream.m), list(self.transfers.values())])
         self.other_values = np.pad(self.other_values, (0, len(self.other_cost) - len(self.other_values)))
 
-    def _price_transfers(self) -> Floats:
+    def _price_transfers(self, inflow: Floats) -> Floats:
         """Add each design's cheapest transfer. Return their costs, net of what they earn."""
-        inflow = self.program.inflow_prices(self.duals)
         net = np.zeros(len(self.blend.shares))
         for design in range(len(net)):
             cost, served = self.blend.cheapest_transfer(design, inflow)
@@ -122,7 +122,7 @@ class _Generation:
         program, values = self.program, np.concatenate([self.values, self.other_values])
         matrix, cost = hstack([self.matrix, self.others], "csc"), np.concatenate([self.cost, self.other_cost])
         self.duals = proximal_step(
-            matrix, cost, program.rhs, program.floor, self.duals, stride * program.stride, values, tuning.SWEEPS
+            matrix, cost, program.rhs, program.floor, self.duals, stride * program.stride, values, self.choices, tuning.SWEEPS
         )
         self.values, self.other_values = np.split(values, [len(self.values)])
 
@@ -146,7 +146,7 @@ class _Generation:
         self._step(self.stride * damping)
         priced = self.pricer.price(self.program.prices(self.duals), clock, exact)
         self._add(priced.trips)
-        self._price_transfers()
+        self._price_transfers(self.program.inflow_prices(self.duals))
         return priced
 
     def _add(self, trips: list[Trip]) -> None:
@@ -183,7 +183,10 @@ class _Generation:
         sets[n + np.flatnonzero(idle)] = sets[nearest[idle]]
         return sets
 
-    def progress(self) -> Progress:
+    def progress(self, cut: PriceCut | None) -> Progress:
         rows = self.program.rows
         duals, set_duals = self.duals[: rows.design.start], self.duals[rows.sets]
-        return Progress(self.trips, self.values, duals, self.program.inside, set_duals, self.stride, self.rounds)
+        heights = np.zeros(len(self.blend.shares))
+        if cut is not None:
+            heights = self._price_transfers(cut.inflow) + [cut.collection(each.facilities) for each in self.blend.shares]
+        return Progress(self.trips, self.values, duals, self.program.inside, set_duals, self.stride, self.rounds, heights)
