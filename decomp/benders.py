@@ -24,7 +24,7 @@ class Benders:
         self.cuts = 0
         self.master_seconds = 0.0
         self.unroutable: set[int] = set()  # The streams that gave no-good cuts.
-        self._stale = True
+        self._has_news, self._solved_with_all_cuts = True, False
 
     @property
     def bound(self) -> float:
@@ -32,13 +32,15 @@ class Benders:
 
     def run(self, gap: float, clock: Clock, observe: Callable[[list[Done]], None]) -> None:
         while not clock.expired:
-            self._solve_master(clock)
+            self._solve_master(self._master_allowance(clock))
             if self._has_converged(gap):
                 break
             while self.pool.running < self.pool.size and (job := self.planner.next_job(self.proposal)):
                 self.pool.submit(job)
-            if not self.pool.running and not self._stale:
-                break
+            if not self.pool.running:  # Only the master can still bring news.
+                if self._solved_with_all_cuts:
+                    break
+                self._solve_master(clock.left)
             observe(self._absorb(self.pool.collect(min(_WAIT_SECONDS, clock.left))))
 
         self.pool.halt()
@@ -46,7 +48,7 @@ class Benders:
         while self.pool.running and not grace.expired:
             observe(self._absorb(self.pool.collect(min(_WAIT_SECONDS, grace.left))))
         if not self._has_converged(gap):
-            self._solve_master(Clock(_GRACE_SECONDS / 4))
+            self._solve_master(_GRACE_SECONDS / 2)
 
     def _has_converged(self, gap: float) -> bool:
         if self.ledger.best is None:
@@ -59,19 +61,21 @@ class Benders:
             self.ledger.record(done.job.task.stream, done.answer.routes)
             for cut in done.answer.cuts:
                 self.master.add(cut)
-                self.cuts += 1
+                self.cuts, self._solved_with_all_cuts = self.cuts + 1, False
                 if isinstance(cut, DesignCut) and math.isinf(cut.bound):
                     self.unroutable.add(cut.stream)
-            self._stale = True
+            self._has_news = True
         return finished
 
-    def _solve_master(self, clock: Clock) -> None:
-        """While workers have tasks, the master keeps to its share of the time."""
-        spare = tuning.MASTER_SHARE * clock.elapsed + tuning.MASTER_SECONDS - self.master_seconds
-        if not self._stale or (spare < tuning.MASTER_SECONDS / 2 and self.pool.running and not self.master.with_tours):
-            return
-        solving = clock.part(max(spare, tuning.MASTER_SECONDS / 2))
-        best = self.ledger.best
-        self.proposal = self.master.solve(self.ledger.cost, solving.seconds, best.facilities if best else None)
-        self.master_seconds += solving.elapsed
-        self._stale = False
+    def _master_allowance(self, clock: Clock) -> float:
+        """The master saves up its share of the time until that is enough for a useful solve."""
+        saved = tuning.MASTER_SHARE * clock.elapsed + 2 * tuning.MASTER_SECONDS - self.master_seconds
+        return min(saved, clock.left, tuning.MOST_MASTER_SECONDS) if saved >= tuning.MASTER_SECONDS else 0.0
+
+    def _solve_master(self, seconds: float) -> None:
+        """Given no time, a MILP master keeps its bound and only rates designs anew."""
+        if self._has_news or (seconds > 0 and not self._solved_with_all_cuts):
+            clock, best = Clock(seconds), self.ledger.best
+            self.proposal = self.master.solve(self.ledger.cost, seconds, best.facilities if best else None)
+            self.master_seconds += clock.elapsed
+            self._has_news, self._solved_with_all_cuts = False, self._solved_with_all_cuts or seconds > 0

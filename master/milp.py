@@ -6,6 +6,7 @@ cost plus a bound on its transfer. Price cuts enter as linear rows, derived wher
 
 import math
 from collections import deque
+from itertools import islice
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array
@@ -36,6 +37,7 @@ class MilpMaster:
         self._model, self._width, self._bound = new_model(solver), 0, 0.0
         self._seen: deque[OpenSet] = deque(maxlen=NEIGHBOURS_PROPOSED)
         m, streams = problem.m, len(problem.streams)
+        self._relaxed, self._random = np.zeros(m), np.random.default_rng(0)
         self._allowed = ~np.isin(np.arange(m), opening.barred)
         self._y = self._columns(np.zeros(m), problem.forced, self._allowed, integer=True)
         self._xi = self._columns(np.zeros(len(self._chooser.price)), 0.0, 1.0, integer=True)
@@ -106,7 +108,9 @@ class MilpMaster:
             self._bound = max(self._bound, bound * self._unit)
             if values is None:
                 return
-            if not relax:
+            if relax:
+                self._relaxed = values[self._y]
+            else:
                 self._seen.append(tuple(np.flatnonzero(values[self._y] > 0.5).tolist()))
             if not self._separate(values, _RELAXED_VIOLATED if relax else _VIOLATED) or outcome is not Outcome.OPTIMAL:
                 return
@@ -117,7 +121,7 @@ class MilpMaster:
         self._raise_bound(clock, relax=False)
         if math.isinf(self._bound):
             return Proposal(math.inf, [])
-        candidates = list(self._seen)
+        candidates = [*self._seen, *self._roundings()]
         if near is not None:
             candidates += [near, *self._neighbours(near)]
         rated = filter(None, map(self._rate, dict.fromkeys(candidates)))
@@ -128,18 +132,28 @@ class MilpMaster:
     def _money(self, facilities: OpenSet) -> float:
         return self._problem.budget * PROOF_FIT - float(self._problem.facility_price[list(facilities)].sum())
 
+    def _is_allowed(self, facilities: OpenSet) -> bool:
+        opened = np.isin(np.arange(self._problem.m), facilities)
+        fits = self._opening.least <= len(facilities) <= self._opening.most
+        fixed = opened[self._problem.forced].all() and self._allowed[opened].all()
+        return bool(fits and fixed and self._money(facilities) >= self._chooser.least_spent)
+
+    def _roundings(self) -> list[OpenSet]:
+        """Open sets drawn with the relaxed solution as their odds. Cuts aimed at them raise the relaxed bound."""
+        drawn = []
+        for _ in range(NEIGHBOURS_PROPOSED):
+            order = self._random.permutation(self._problem.m)
+            marks = np.floor(np.cumsum(self._relaxed[order].round(6)) + self._random.random())
+            drawn.append(tuple(np.sort(order[np.diff(marks, prepend=0) > 0]).tolist()))
+        return list(filter(self._is_allowed, drawn))
+
     def _neighbours(self, facilities: OpenSet) -> list[OpenSet]:
         """The affordable open sets one opening, closing or swap away that the cuts rate best."""
-        found = []
-        for closing, opening in self._pool.moves(facilities):
-            moved = tuple(sorted(each for each in (*facilities, opening) if each is not None and each != closing))
-            fits = self._opening.least <= len(moved) <= self._opening.most
-            free = (closing is None or not self._problem.forced[closing]) and self._allowed[list(moved)].all()
-            if fits and free and self._money(moved) >= self._chooser.least_spent:
-                found.append(moved)
-            if len(found) == NEIGHBOURS_PROPOSED:
-                break
-        return found
+        moved = (
+            tuple(sorted(each for each in (*facilities, opening) if each is not None and each != closing))
+            for closing, opening in self._pool.moves(facilities)
+        )
+        return list(islice(filter(self._is_allowed, moved), NEIGHBOURS_PROPOSED))
 
     def _rate(self, facilities: OpenSet) -> Rated | None:
         bounds, money = self._pool.bounds(facilities), self._money(facilities)

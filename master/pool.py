@@ -56,8 +56,8 @@ class CutPool:
         best = 0.0, 0.0, np.zeros(len(y))
         for cut in self._prices[stream]:
             constant, slopes = cut.constant, self._gains(cut)
-            for table in cut.tables:
-                level, savings = _below_minima(table, y)
+            for table, places in cut.tables:
+                level, savings = _below_minima(table, places, y)
                 constant, slopes = constant + level, slopes - savings
             if constant + slopes @ y > best[0]:
                 best = float(constant + slopes @ y), constant, slopes
@@ -73,22 +73,24 @@ class CutPool:
             for row, closing in enumerate(closings):
                 staying = [facility for facility in facilities if facility != closing]
                 totals[row] += gains[staying].sum() + gains
-                for table in cut.tables:
-                    least = table[staying].min(axis=0, initial=np.inf)
-                    totals[row] += np.append(np.minimum(table, least).sum(axis=1), least.sum())
+                for table, places in cut.tables:
+                    vacant = np.full((places, table.shape[1]), table.max() if places == 1 else 0.0)
+                    paid = np.sort(np.vstack([table[staying], vacant]), axis=0)[:places]
+                    totals[row] += paid[:-1].sum() + np.append(np.minimum(table, paid[-1]).sum(axis=1), paid[-1].sum())
         order = (divmod(at, m + 1) for at in np.argsort(totals, axis=None, kind="stable").tolist())
         return [(closings[row], column if column < m else None) for row, column in order if column not in facilities]
 
 
-def _below_minima(table: Floats, y: Floats) -> tuple[float, Floats]:
-    """A linear function below the sum of column minima over the open rows, as in p-median cuts.
+def _below_minima(table: Floats, places: int, y: Floats) -> tuple[float, Floats]:
+    """A linear function below the sum of each column's least entries among the open rows, as in p-median cuts.
 
-    For any level R, a minimum is at least R - sum_j y_j max(0, R - entry_j). The level at which y first sums to
-    1 makes that tight at y.
+    For any level R, the least k entries sum to at least k R - sum_j y_j max(0, R - entry_j). The level at which y
+    first sums to k makes that tight at y. With fewer than k open rows it needs R <= 0, which holds in ``touch``.
     """
     order, columns = np.argsort(table, axis=0), np.arange(table.shape[1])
-    level = table[order[(np.cumsum(y[order], axis=0) >= 1 - 1e-6).argmax(axis=0), columns], columns]
-    return float(level.sum()), np.maximum(0.0, level - table).sum(axis=1)
+    short = (np.cumsum(y[order], axis=0) < places - 1e-6).sum(axis=0)
+    level = table[order[np.minimum(short, len(y) - 1), columns], columns]
+    return places * float(level.sum()), np.maximum(0.0, level - table).sum(axis=1)
 
 
 def _round_trips(stream: Stream) -> Floats:

@@ -70,14 +70,15 @@ class TableMaster:
 def _collections(cut: PriceCut, members: np.ndarray, masks: Ints) -> Floats:
     """``cut.collection`` for many open sets."""
     totals = cut.constant + members @ cut.arrival
-    for table in cut.tables:
-        _add_minima(table, masks, np.full((len(table) + 1, table.shape[1]), np.inf), totals)
+    for table, places in cut.tables:
+        partial = np.full((len(table) + 1, 2, table.shape[1]), np.inf if places == 1 else 0.0)
+        _add_minima(table, places, masks, partial, totals)
     return totals
 
 
 @kernel
-def _add_minima(table: Floats, masks: Ints, partial: Floats, totals: Floats) -> None:
-    """Add the sum over columns of the least entry among each mask's rows.
+def _add_minima(table: Floats, places: int, masks: Ints, partial: Floats, totals: Floats) -> None:
+    """Add the sum over columns of the least one or two entries among each mask's rows.
 
     Masks that follow each other share their high bits, and so the minima over those rows.
     """
@@ -91,12 +92,29 @@ def _add_minima(table: Floats, masks: Ints, partial: Floats, totals: Floats) -> 
                     _lower(partial[depth], table[row], partial[depth + 1])
                 depth += 1
         previous, total = masks[at], 0.0
-        for column in range(table.shape[1]):
-            total += partial[depth, column]
+        for place in range(places):
+            total += _sum(partial[depth, place])
         totals[at] += total
 
 
 @subkernel
-def _lower(first: Floats, second: Floats, least: Floats) -> None:
-    for at in range(len(least)):
-        least[at] = first[at] if first[at] < second[at] else second[at]
+def _lower(before: Floats, entries: Floats, after: Floats) -> None:
+    """Merge entries into the least (row 0) and second least (row 1) so far."""
+    least, second, new_least, new_second = before[0], before[1], after[0], after[1]
+    for at in range(len(entries)):
+        new_least[at] = entries[at] if entries[at] < least[at] else least[at]
+    for at in range(len(entries)):
+        other = least[at] if entries[at] < least[at] else entries[at]
+        new_second[at] = other if other < second[at] else second[at]
+
+
+@subkernel
+def _sum(values: Floats) -> float:
+    """In four independent parts, which the processor adds side by side."""
+    a = b = c = d = 0.0
+    whole = len(values) - len(values) % 4
+    for at in range(0, whole, 4):
+        a, b, c, d = a + values[at], b + values[at + 1], c + values[at + 2], d + values[at + 3]
+    for at in range(whole, len(values)):
+        a += values[at]
+    return a + b + c + d

@@ -52,7 +52,7 @@ ROUNDS_PER_UPKEEP = 2  # Between renewals of columns and capacity sets.
 SETS_PER_ROUND, SET_MARGIN = 40, 0.1  # The flows of a proximal step are too rough to trust smaller violations.
 
 # Strides of the proximal step, in hops for a unit of violation.
-FIRST_STRIDE, LEAST_STRIDE, MOST_STRIDE = 0.2, 0.02, 4.0
+FIRST_STRIDE, LEAST_STRIDE, MOST_STRIDE = 0.2, 0.02, 2.0
 STRIDE_RISE, STRIDE_FALL = 1.3, 0.6
 TOLERATED_LOSS = 0.06  # Far from feasible duals, labelling prunes little and its columns are poor.
 LINK_STRIDE = 2.0  # Linking rows are seldom violated by much.

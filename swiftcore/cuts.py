@@ -1,6 +1,9 @@
 """The cuts that subproblems send to the master. Each holds for every design."""
 
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from swiftcore.arrays import Floats
 from swiftcore.problem import OpenSet
@@ -13,9 +16,12 @@ class PriceCut:
     Its maker has proven that all trips of a plan, each from a facility a to a facility b, together cost at least
 
         constant + ends[the route's first facility, 0] + ends[its last facility, 1]
-        + the sum over trips of (arrival[b] - inflow[b] * load + the sum over points i of leave[a, i] + reach[b, i])
+        + the sum over trips of (arrival[b] - inflow[b] * load)
+        + the sum over trips and their points i of (leave[a, i] + reach[b, i] + touch[j, i] for each j in {a, b})
 
-    with ``arrival`` and ``inflow`` non-negative. The bound on a stream is ``collection(S)`` plus the cheapest tours
+    with ``arrival`` and ``inflow`` not negative, and ``touch`` not positive.
+
+    The bound on a stream is ``collection(S)`` plus the cheapest tours
     when each tour is credited one large load at the highest ``inflow`` among its facilities: a tour's facilities
     receive one large load between them, so that credit covers the last term.
     """
@@ -24,14 +30,15 @@ class PriceCut:
     constant: float
     leave: Floats
     reach: Floats
+    touch: Floats
     ends: Floats
     arrival: Floats
     inflow: Floats
 
-    @property
-    def tables(self) -> tuple[Floats, ...]:
-        """Each column of these is paid at one open facility."""
-        return self.leave, self.reach, self.ends
+    @cached_property
+    def tables(self) -> list[tuple[Floats, int]]:
+        """Each table that is not all zero, and at how many open facilities each of its columns is paid, at most."""
+        return [each for each in ((self.leave, 1), (self.reach, 1), (self.ends, 1), (self.touch, 2)) if each[0].any()]
 
     def collection(self, facilities: OpenSet) -> float:
         """The part of the bound that does not depend on the tours.
@@ -39,7 +46,7 @@ class PriceCut:
         Each point is on one trip, whose ends are open. So are the route's. Each open facility has an arrival.
         """
         opened = list(facilities)
-        least = sum(table[opened].min(axis=0).sum() for table in self.tables)
+        least = sum(np.sort(table[opened], axis=0)[:places].sum() for table, places in self.tables)
         return float(self.constant + least + self.arrival[opened].sum())
 
 

@@ -79,7 +79,9 @@ class Prover:
         others = self._companions(designs, stream)
         rest = (1 - tuning.LEAD_WEIGHT) * tuning.NARROWING ** (len(aimed) - 1) if others else 0.0
         weights = [1 - rest, *(rest / len(others) for _ in others)]
-        blend = tuple(Share(each.design.facilities, each.rivals[stream], w) for each, w in zip([lead, *others], weights))
+        blend = tuple(
+            Share(each.design.facilities, each.rivals[stream], w) for each, w in zip([lead, *others], weights)
+        )
         self._before[stream, lead.design.facilities] = np.array([each.bounds[stream] for each in (lead, *others)])
         progress, best = self.progress.get(stream), self.ledger.best
         self._relaxing[stream] += 1
@@ -91,7 +93,10 @@ class Prover:
         lead, others = set(designs[0].design.facilities), designs[1:]
         if self._cuts[stream] < tuning.BROAD_CUTS:
             return others[:: math.ceil(len(designs) / tuning.BLEND_SIZE)]
-        unlike = [len(lead ^ set(each.design.facilities)) + tuning.RANK_PRICE * at / len(designs) for at, each in enumerate(others)]
+        unlike = [
+            len(lead ^ set(each.design.facilities)) + tuning.RANK_PRICE * at / len(designs)
+            for at, each in enumerate(others)
+        ]
         return [others[at] for at in np.argsort(unlike, kind="stable")[: tuning.NARROW_BLEND_SIZE]]
 
     def _tree_task(self, lead: Rated, stream: int) -> TreeTask | None:

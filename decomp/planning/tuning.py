@@ -5,8 +5,8 @@ SEARCH_SHARE = 0.35  # Before the finale. Cuts also rank the designs, so the sea
 LEAST_SEARCH_SHARE = 0.05  # What it falls to once further searching has stopped paying.
 FINALE = 0.3  # The last part of the time limit goes to one long annealing run on each stream of the best design.
 SEARCH_FINALE = 0.6  # The same when all the time goes to plans.
-MASTER_SHARE = 0.15  # Of rank 0's time, at most, goes to solving a MILP master.
-MASTER_SECONDS = 2.0  # Its longest solve at first. Workers get no new tasks meanwhile.
+MASTER_SHARE = 0.12  # Of rank 0's time, at most, goes to solving a MILP master.
+MASTER_SECONDS, MOST_MASTER_SECONDS = 1.5, 10.0  # For one solve. Workers get no new tasks meanwhile.
 
 # The ladder of search effort. Each rung gets the same time in all, so few designs climb high.
 FIRST_STEPS_PER_POINT = 30  # Enough to adapt a neighbouring design's plan, at a tenth of a second a stream.
@@ -21,13 +21,12 @@ LONGEST_RUNG = 0.15  # Of the time left. A longer run would be better spent as t
 # The prover.
 SMALL_STREAM = 60  # Up to this many points, a tree is quicker than refining dual cuts.
 FIRST_ROUNDS, LATER_ROUNDS = 8, 5  # Of column generation for a cut.
-BLEND_SIZE = 30  # Designs at which one cut is aimed.
+BROAD_CUTS, BLEND_SIZE = 3, 30  # A stream's first cuts are aimed at this many designs from all over the master's list,
+NARROW_BLEND_SIZE = 20  # and later ones at this many that resemble the lowest.
+RANK_PRICE = 2.0  # Coming last in the list counts like one swapped facility.
+LEAST_TURN = 0.2  # A stream whose cuts gain nothing gets this share of the time of the one that gains most.
 LEAD_WEIGHT = 0.05  # Of the design with the lowest bound. A cut aimed at one design is weak at all others.
 NARROWING = 0.75  # The weight of the others shrinks by this each time that it is the lowest again.
-AIMS_BEFORE_TREE = 5
+AIMS_BEFORE_TREE = 5  # By then its blend is mostly itself.
 STALLED = 3e-4  # A cut that raises a design by less than this share hands it over to branch-and-price.
 FIRST_SOLVES, MOST_SOLVES = 100, 1500  # LPs in a tree task. They double while a design stays the lowest.
-BROAD_CUTS=3
-NARROW_BLEND_SIZE=20
-RANK_PRICE=2.0
-LEAST_TURN=0.2

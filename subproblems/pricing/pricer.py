@@ -19,11 +19,11 @@ _networks: WeakKeyDictionary[Stream, Network] = WeakKeyDictionary()
 
 class Prices(NamedTuple):
     """The reduced cost of a trip from facility a to facility b is the sum of its ``arcs``, less
-    ``prize[i] - leave[a, i] - reach[b, i]`` for each of its points i."""
+    ``prize[i] - reach[b, i]`` for each of its points i, plus ``away[a, i]`` for each if a is not b."""
 
     arcs: Floats  # Over the nodes of ``Stream.small``.
     prize: Floats
-    leave: Floats | None
+    away: Floats | None  # Not negative.
     reach: Floats
 
 
@@ -78,18 +78,19 @@ class Pricer:
         n, opened = self.stream.n, self.facilities
         first, last = prices.arcs[n:, :n], np.ascontiguousarray(prices.arcs[:n, n:].T)
         any_start, nearest = first[opened].min(axis=0), n + np.array(opened)[first[opened].argmin(axis=0)]
-        prize = prices.prize if prices.leave is None else prices.prize - prices.leave[opened].min(axis=0)
-        hopeful = any_start, prize - prices.reach[opened].min(axis=0), last[opened].min(axis=0)
+        hopeful = any_start, prices.prize - prices.reach[opened].min(axis=0), last[opened].min(axis=0)
         if self._label(self._forward, hopeful, self._no_table, self._from_any, forgetful=self._exact) == 0:
             return
         for end in opened:
-            backward = last[end], prize - prices.reach[end], any_start
-            ratio = self._label(self._backward, backward, self._from_any, self._to_end)
-            if ratio < 0 and prices.leave is None:
+            prize = prices.prize - prices.reach[end]
+            ratio = self._label(self._backward, (last[end], prize, any_start), self._from_any, self._to_end)
+            if ratio < 0 and prices.away is None:
                 self._trips += [(int(nearest[path[0]]), *path, n + end) for path in self._paths(self._backward)]
                 self._make_up(end, ratio)
-            elif ratio < 0 and prices.leave is not None:
-                self._pairs(end, first, prices.prize - prices.leave - prices.reach[end], last[end])
+            elif ratio < 0 and prices.away is not None:
+                by_start = prize - prices.away
+                by_start[end] = prize
+                self._pairs(end, first, by_start, last[end])
 
     def _pairs(self, end: int, first: Floats, prize: Floats, last: Floats) -> None:
         n, network = self.stream.n, self.network

@@ -1,12 +1,9 @@
 """The trip LP of one stream at a blend of designs, and the cut that any of its dual vectors proves.
 
-Each design of the blend shares out its weight, for each point, among its own open facilities: once for leaving and
-once for reaching. That is tighter than bounding both by y, the blend's share of designs that open a facility,
-and it is the exact counterpart of the minima in a price cut. The rows are:
+With y the blend's share of designs that open each facility, the rows are:
 
     point i        is on one trip
-    leave (a, i)   the trips from a that serve i sum to at most the designs' shares for a
-    reach (b, i)   the trips to b that serve i sum to at most the designs' shares for b
+    link (j, i)    the trips that serve i and start or end at j sum to at most what the designs allow
     balance j      departures - arrivals = (the route starts at j) - (it ends at j)
     arrival j      arrivals >= y[j]
     inflow j       the load that arrives is at most the large loads that the tours bring to j
@@ -14,8 +11,12 @@ and it is the exact counterpart of the minima in a price cut. The rows are:
     design d       the transfers of design d sum to its weight
     set C          capacity and connectivity inequalities
 
-Where trips are long, the linking rows count only a trip's first and last point. The facility then matters
-little, and pricing need not try every pair of them.
+A trip has two ends, so for each point a design allows its weight at two of its open facilities, and the LP
+chooses which. This is tighter than y[j]. Counting both ends in one row matters most: with a row for each end,
+trips to and from a half-open facility could serve a point in full.
+
+Where trips are long, a link counts only the arcs between its point and its facility, and both may be at the same
+one. The facilities then matter little, and pricing need not try every pair of them.
 """
 
 from collections.abc import Sequence
@@ -41,8 +42,7 @@ class Rows(NamedTuple):
     """Where each family of rows lies."""
 
     point: slice
-    leave: slice
-    reach: slice
+    link: slice
     balance: slice
     arrival: slice
     inflow: slice
@@ -56,18 +56,18 @@ class Program:
         n, m = stream.n, stream.m
         self.stream, self.inside, self.sets = stream, inside, Crossings.into(inside)
         self.whole_trips = stream.points_per_trip <= tuning.LONGEST_LINKED_TRIP
-        sizes = (n, m * n, m * n, m, m, m, 2, len(weights), len(self.sets))
+        sizes = (n, m * n, m, m, m, 2, len(weights), len(self.sets))
         self.rows = rows = Rows(*(slice(*edges) for edges in pairwise(accumulate(sizes, initial=0))))
         self.size = rows.sets.stop
         self.rhs, self.floor = np.zeros((2, self.size))
         self.rhs[rows.point] = self.rhs[rows.ends] = 1.0
-        self.rhs[rows.leave] = self.rhs[rows.reach] = -np.repeat(np.maximum(0.0, tuning.LEAST_OPENNESS - openness), n)
+        self.rhs[rows.link] = -np.repeat(np.maximum(0.0, tuning.LEAST_OPENNESS - openness), n)
         self.rhs[rows.arrival], self.rhs[rows.design] = openness, weights
         self.rhs[rows.sets] = entries_needed(stream, inside)
         for equalities in (rows.point, rows.balance, rows.ends, rows.design):
             self.floor[equalities] = -np.inf
         self.stride = np.full(self.size, stream.hop)
-        self.stride[rows.leave.start : rows.reach.stop] *= tuning.LINK_STRIDE
+        self.stride[rows.link] *= tuning.LINK_STRIDE
         self.stride[rows.balance.start : rows.ends.stop] *= tuning.FACILITY_STRIDE
         self.stride[rows.design] *= tuning.FACILITY_STRIDE * self._large_load**2 * stream.least_tours
 
@@ -79,14 +79,15 @@ class Program:
         rows, n, each = self.rows, self.stream.n, np.arange(trips.count)
         of = trips.point_trip if self.whole_trips else each
         first, last = (trips.points, trips.points) if self.whole_trips else (trips.first_point, trips.last_point)
+        counts_start = (trips.start != trips.end) | (not self.whole_trips)  # A round trip touches its facility once.
         entering = self.sets.counts(trips)
         set_trip, sets = np.nonzero(entering)
         return sparse_columns(
             self.size,
             trips.count,
             (trips.points, trips.point_trip, 1.0),
-            (rows.leave.start + trips.start[of] * n + first, of, -1.0),
-            (rows.reach.start + trips.end[of] * n + last, of, -1.0),
+            (rows.link.start + trips.start[of] * n + first, of, -1.0 * counts_start[of]),
+            (rows.link.start + trips.end[of] * n + last, of, -1.0),
             (rows.balance.start + trips.start, each, 1.0),
             (rows.balance.start + trips.end, each, -1.0),
             (rows.arrival.start + trips.end, each, 1.0),
@@ -112,32 +113,31 @@ class Program:
         return sparse_columns(self.size, len(transfers), (self.rows.design.start + designs, each, 1.0), inflow)
 
     def choices(self, facilities: OpenSet, weight: float, duals: Floats) -> Choices:
-        """A design's share of the linking rows. Each point starts with all of it at its best-priced facility."""
+        """What a design allows in the links. For each point it starts at the best-priced, or else nearest, facilities."""
         n, opened = self.stream.n, np.array(facilities)
-        offsets = opened * n + np.arange(n)[:, None]
-        rows = np.vstack([self.rows.leave.start + offsets, self.rows.reach.start + offsets]).astype(np.uint32)
-        costs = np.vstack([self.stream.small[n + opened, :n].T, self.stream.small[:n, n + opened]])
-        best = (duals[rows] - 1e-6 * np.minimum(costs, self.stream.ceiling)).argmax(axis=1)
-        return Choices(rows, weight * (np.arange(len(opened)) == best[:, None]))
+        rows = (self.rows.link.start + opened * n + np.arange(n)[:, None]).astype(np.uint32)
+        order = np.lexsort((self.stream.small[:n, n + opened], -duals[rows]), axis=1)
+        places, most = (2, weight) if self.whole_trips else (1, 2 * weight)
+        return Choices(rows, most * (np.argsort(order, axis=1) < places), most)
 
-    def links(self, duals: Floats) -> tuple[Floats, Floats]:
-        """Views of the duals of the linking rows, by facility and point."""
-        return duals[self.rows.leave].reshape(self.stream.m, -1), duals[self.rows.reach].reshape(self.stream.m, -1)
+    def links(self, duals: Floats) -> Floats:
+        """A view of the links' duals, by facility and point."""
+        return duals[self.rows.link].reshape(self.stream.m, -1)
 
     def inflow_prices(self, duals: Floats) -> Floats:
         return duals[self.rows.inflow] / self.stream.trip_load
 
     def prices(self, duals: Floats) -> Prices:
         stream, rows, n = self.stream, self.rows, self.stream.n
-        leave, reach = self.links(duals)
+        links = self.links(duals)
         arcs = stream.small - self.sets.on_arcs(duals[rows.sets])
         arcs[n:, :n] -= duals[rows.balance, None]
         arcs[:n, n:] += duals[rows.balance] - duals[rows.arrival]
         by_load = np.outer(self.inflow_prices(duals), stream.demand)
         if self.whole_trips:
-            return Prices(arcs, duals[rows.point], leave, reach + by_load)
-        arcs[n:, :n] += leave
-        arcs[:n, n:] += reach.T
+            return Prices(arcs, duals[rows.point], links, links + by_load)
+        arcs[n:, :n] += links
+        arcs[:n, n:] += links.T
         return Prices(arcs, duals[rows.point], None, by_load)
 
     def cut(self, index: int, duals: Floats, shortfall: Floats) -> PriceCut:
@@ -149,13 +149,15 @@ class Program:
         on one only lowers the bound.
         """
         rows = self.rows
-        leave, reach = self.links(duals)
+        links = self.links(duals)
         earned = duals[rows.point].sum() + duals[rows.sets] @ self.rhs[rows.sets]
-        size = np.abs(duals[: rows.ends.start]).sum() + shortfall.sum() + duals[rows.sets] @ self.rhs[rows.sets]
+        size = 2 * np.abs(duals[: rows.ends.start]).sum() + shortfall.sum() + duals[rows.sets] @ self.rhs[rows.sets]
         # Along the route the balance duals cancel, but for those of its two ends.
         ends = np.column_stack(
             [duals[rows.balance] - self.inside[self.stream.n :] @ duals[rows.sets], -duals[rows.balance]]
         )
         arrival = duals[rows.arrival].copy()
         constant = float(earned - ROUNDING * size)
-        return PriceCut(index, constant, -leave, -reach - shortfall, ends, arrival, self.inflow_prices(duals))
+        none = np.zeros_like(links)
+        leave, reach, touch = (none, -shortfall, -links) if self.whole_trips else (-links, -links - shortfall, none)
+        return PriceCut(index, constant, leave, reach, touch, ends, arrival, self.inflow_prices(duals))

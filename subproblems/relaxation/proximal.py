@@ -36,6 +36,7 @@ class Choices(NamedTuple):
 
     rows: Ints  # [group, option]
     weights: Floats  # Updated in place.
+    most: float  # For one option.
 
 
 def proximal_step(
@@ -53,7 +54,10 @@ def proximal_step(
     curvature = matrix.power(2).T @ stride
     columns = _Columns(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data, cost, curvature)
     chosen = sum(np.bincount(each.rows.ravel(), each.weights.ravel(), len(rhs)) for each in choices)
-    duals, active = _Duals(centre + stride * (rhs - matrix @ values - chosen), floor, stride), np.empty(len(cost), np.int64)
+    duals, active = (
+        _Duals(centre + stride * (rhs - matrix @ values - chosen), floor, stride),
+        np.empty(len(cost), np.int64),
+    )
     for batch in range(sweeps // _SWEEPS_PER_SELECTION):
         for each in choices:
             _rebalance(each, duals)
@@ -100,13 +104,14 @@ def _rebalance(choices: Choices, duals: _Duals) -> None:
         high, low, highest, lowest = 0, 0, -np.inf, np.inf
         for option in range(rows.shape[1]):
             value = raw[rows[group, option]]
-            if value > highest:
+            if value > highest and weights[group, option] < choices.most:
                 high, highest = option, value
             if value < lowest and weights[group, option] > 0:
                 low, lowest = option, value
         if highest > lowest:
             into, out_of = rows[group, high], rows[group, low]
-            moved = min(weights[group, low], (highest - lowest) / (duals.stride[into] + duals.stride[out_of]))
+            level = (highest - lowest) / (duals.stride[into] + duals.stride[out_of])
+            moved = min(weights[group, low], choices.most - weights[group, high], level)
             weights[group, low] -= moved
             weights[group, high] += moved
             raw[into] -= moved * duals.stride[into]

@@ -88,11 +88,10 @@ class _Generation:
         program = Program(stream, self.blend.openness, [], inside)
         duals = np.zeros(program.size)
         radial, degree = radial_cut(stream, self.index), degree_cut(stream, self.index)
-        for table, links in zip((radial.leave, radial.reach), program.links(duals)):
-            farthest = np.max([table[list(share.facilities)].min(axis=0) for share in self.blend.shares], axis=0)
-            price = farthest if program.whole_trips else table.min(axis=0)
-            duals[:n] += price
-            links[:] = np.maximum(0.0, price - table)
+        table = radial.leave + radial.reach
+        farthest = np.max([table[list(share.facilities)].min(axis=0) for share in self.blend.shares], axis=0)
+        duals[:n] = farthest if program.whole_trips else table.min(axis=0)
+        program.links(duals)[:] = np.maximum(0.0, duals[:n] - table)
         duals[:n] += tuning.FIRST_DEGREE_SHARE * (degree.leave.min(axis=0) + degree.reach.min(axis=0))
         trips = trips_of(routes.collection, n) if routes else []
         return Progress(trips, np.zeros(len(trips)), duals, inside, np.zeros(0), tuning.FIRST_STRIDE, 0, np.zeros(0))
@@ -122,7 +121,15 @@ class _Generation:
         program, values = self.program, np.concatenate([self.values, self.other_values])
         matrix, cost = hstack([self.matrix, self.others], "csc"), np.concatenate([self.cost, self.other_cost])
         self.duals = proximal_step(
-            matrix, cost, program.rhs, program.floor, self.duals, stride * program.stride, values, self.choices, tuning.SWEEPS
+            matrix,
+            cost,
+            program.rhs,
+            program.floor,
+            self.duals,
+            stride * program.stride,
+            values,
+            self.choices,
+            tuning.SWEEPS,
         )
         self.values, self.other_values = np.split(values, [len(self.values)])
 
@@ -188,5 +195,9 @@ class _Generation:
         duals, set_duals = self.duals[: rows.design.start], self.duals[rows.sets]
         heights = np.zeros(len(self.blend.shares))
         if cut is not None:
-            heights = self._price_transfers(cut.inflow) + [cut.collection(each.facilities) for each in self.blend.shares]
-        return Progress(self.trips, self.values, duals, self.program.inside, set_duals, self.stride, self.rounds, heights)
+            heights = self._price_transfers(cut.inflow) + [
+                cut.collection(each.facilities) for each in self.blend.shares
+            ]
+        return Progress(
+            self.trips, self.values, duals, self.program.inside, set_duals, self.stride, self.rounds, heights
+        )

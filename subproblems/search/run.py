@@ -11,7 +11,7 @@ from subproblems.chain import Trip, chain, stock_of, trips_of
 from subproblems.geometry import nearest_points
 from subproblems.search.anneal import END, anneal, load_trips
 from subproblems.search.state import Ground, new_state
-from subproblems.search.transfer import Transfer, new_haul, plan_transfer
+from subproblems.search.transfer import Haul, Transfer, new_haul, plan_transfers
 from swiftcore.arrays import Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.problem import PLAN_FIT, OpenSet, Routes, Stream
@@ -43,10 +43,11 @@ def search(stream: Stream, task: SearchTask, clock: Clock) -> tuple[Routes, ...]
     hottest, coldest = heat * stream.hop, min(heat, tuning.COLDEST) * stream.hop
     done, progress, rounds = 0, 0.0, 0
     batch = min(tuning.BATCH_STEPS, max(1, task.steps // tuning.LEAST_BATCHES))
+    between_transfers = max(tuning.BATCHES_PER_TRANSFER, len(task.facilities))
     while progress < 1:
         run.anneal(batch, hottest * (coldest / hottest) ** progress, focused=progress < tuning.FOCUS_SHARE)
         done, rounds = done + batch, rounds + 1
-        if rounds % tuning.BATCHES_PER_TRANSFER == 0 and not (task.reroute and progress < tuning.REROUTE_SHARE):
+        if rounds % between_transfers == 0 and not (task.reroute and progress < tuning.REROUTE_SHARE):
             run.choose_transfer(max(run.penalty, run.slope * tuning.TRANSFER_PENALTY), tries=1)
         progress = 1.0 if clock.expired else max(done / task.steps, clock.elapsed / clock.seconds)
     return run.best_routes()
@@ -103,16 +104,17 @@ class _Run:
         trips, stream = self.state.trips, self.stream
         used = np.flatnonzero(trips.size[: self.state.tally["slots"][0]] > 0)
         stock = np.bincount(trips.stops[used, trips.size[used] + 1] - stream.n, trips.load[used], stream.m)
-        self.transfer = self._transfer_for(stock, penalty, self.transfer, self.plants, tries)
+        self.transfer = plan_transfers(
+            self._haul(stock, penalty), self.plants, np.concatenate(self.transfer.tours), tries
+        )[0]
         plant, tours = self.transfer
         self.transfer_cost = sum(self.large[(plant, *tour), (*tour, plant)].sum() for tour in tours)
         for number, tour in enumerate(tours):
             self.state.tour_of[list(tour)] = number
 
-    def _transfer_for(self, stock: Floats, penalty: float, known: Transfer, plants: list[int], tries: int) -> Transfer:
+    def _haul(self, stock: Floats, penalty: float) -> Haul:
         penalty = min(penalty, self.slope * tuning.MOST_PENALTY)
-        haul = new_haul(self.large, stock, self.ground.tour_capacity, penalty, self.stream.least_tours)
-        return plan_transfer(haul, plants, np.concatenate(known.tours), tries)
+        return new_haul(self.large, stock, self.ground.tour_capacity, penalty, self.stream.least_tours)
 
     def best_routes(self) -> tuple[Routes, ...]:
         if self.best_transfer is None:
@@ -122,8 +124,8 @@ class _Run:
         trips = trips_of(listing, stream.n)[::2]  # Every other one lies between two trips.
         stock, collection = stock_of(stream, trips), chain(trips)
         options = [self.best_transfer]
-        for plant in range(stream.m, len(stream.large)):
-            options.append(self._transfer_for(stock, math.inf, self.best_transfer, [plant], tries=1))
+        haul, order = self._haul(stock, math.inf), np.concatenate(self.best_transfer.tours)
+        options += plan_transfers(haul, list(range(stream.m, len(stream.large))), order, tuning.PLANTS_TRIED)
         feasible = [
             stream.routes(plant - stream.m, collection, tours)
             for plant, tours in options

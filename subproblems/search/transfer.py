@@ -7,6 +7,8 @@ import numpy as np
 from swiftcore.arrays import Floats, Ints
 from swiftcore.compiled import kernel, subkernel
 
+_NEARBY = 7  # Positions in the order, or rank by distance.
+
 
 class Haul(NamedTuple):
     """What the tours must fetch, and room to work in."""
@@ -30,18 +32,23 @@ def new_haul(arcs: Floats, stock: Floats, capacity: float, penalty: float, least
     return Haul(arcs, stock, capacity, penalty, least_tours, np.zeros(shape), np.zeros(shape, int))
 
 
-def plan_transfer(haul: Haul, plants: list[int], order: Ints, tries: int) -> Transfer:
-    """Improve ``order`` for the few plants that suit it best, and return the best tours found."""
-    ranked = sorted(plants, key=lambda plant: _split(haul, plant, order))
-    orders = {plant: order.copy() for plant in ranked[:tries]}
-    plant = min(orders, key=lambda plant: _improve(haul, plant, orders[plant], np.empty_like(order)))
-    _split(haul, plant, orders[plant])
+def plan_transfers(haul: Haul, plants: list[int], order: Ints, tries: int) -> list[Transfer]:
+    """Tours from each plant, best first. ``order`` is improved only for the few plants that it suits best."""
+    orders = {plant: order.copy() for plant in plants}
+    costs = {plant: _split(haul, plant, order) for plant in plants}
+    for plant in sorted(plants, key=costs.__getitem__)[:tries]:
+        costs[plant] = _improve(haul, plant, orders[plant], np.empty_like(order))
+    return [Transfer(plant, _tours(haul, plant, orders[plant])) for plant in sorted(plants, key=costs.__getitem__)]
+
+
+def _tours(haul: Haul, plant: int, order: Ints) -> tuple[tuple[int, ...], ...]:
+    _split(haul, plant, order)
     tours, done, count = [], len(order), haul.least_tours
     while done:
         first, count = divmod(int(haul.tour_start[done, count]), haul.least_tours + 1)
-        tours.append(tuple(orders[plant][first:done].tolist()))
+        tours.append(tuple(order[first:done].tolist()))
         done = first
-    return Transfer(plant, tuple(reversed(tours)))
+    return tuple(reversed(tours))
 
 
 @kernel
@@ -82,6 +89,14 @@ def _rearrange(order: Ints, move: int, a: int, b: int, result: Ints) -> None:
         result[at] = order[source]
 
 
+@subkernel
+def _are_near(haul: Haul, order: Ints, a: int, b: int) -> bool:
+    nearer = 0
+    for facility in order:
+        nearer += haul.arcs[order[a], facility] < haul.arcs[order[a], order[b]]
+    return nearer < _NEARBY
+
+
 @kernel
 def _improve(haul: Haul, plant: int, order: Ints, trial: Ints) -> float:
     cost, improved = _split(haul, plant, order), True
@@ -89,7 +104,8 @@ def _improve(haul: Haul, plant: int, order: Ints, trial: Ints) -> float:
         improved = False
         for a in range(len(order)):
             for b in range(a + 1, len(order)):
-                for move in range(4):
+                # A long order has too many moves to try. Those between far facilities seldom pay.
+                for move in range(4 if b - a <= _NEARBY or _are_near(haul, order, a, b) else 0):
                     _rearrange(order, move, a, b, trial)
                     other = _split(haul, plant, trial)
                     if other < cost * (1 - 1e-12):

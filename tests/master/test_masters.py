@@ -44,6 +44,7 @@ def test_the_table_evaluates_a_cut_at_every_design():
         0,
         100.0,
         *random.random((2, 6, 9)),
+        -random.random((6, 9)),
         random.random((6, 2)),
         random.random(6),
         random.random(6) / stream.large_load,

@@ -20,8 +20,8 @@ def case(seed, linked):
     small = stream.small * random.uniform(0.6, 1.6, stream.small.shape)
     small[random.random(small.shape) < 0.1] = np.inf
     stream = dataclasses.replace(stream, small=small, demand=random.uniform(0.22, 0.5, 36), small_capacity=1.0)
-    leave, reach = random.uniform(0, 0.3, (2, 3, 36))
-    return stream, Prices(small.copy(), random.uniform(0.2, 0.9, 36), leave if linked else None, reach)
+    away, reach = random.uniform(0, 0.3, (2, 3, 36))
+    return stream, Prices(small.copy(), random.uniform(0.2, 0.9, 36), away if linked else None, reach)
 
 
 def all_paths(stream):
@@ -37,7 +37,7 @@ def least_reduced_cost(stream, prices, extra):
     for paths in all_paths(stream):
         inner = prices.arcs[paths[:, :-1], paths[:, 1:]].sum(axis=1)
         for a, b in np.ndindex(3, 3):
-            prize = prices.prize - prices.reach[b] - extra[b] - (0 if prices.leave is None else prices.leave[a])
+            prize = prices.prize - prices.reach[b] - extra[b] - (0 if prices.away is None or a == b else prices.away[a])
             ends = prices.arcs[n + a, paths[:, 0]] + prices.arcs[paths[:, -1], n + b]
             least = min(least, (inner + ends - prize[paths].sum(axis=1)).min())
     return least
@@ -59,7 +59,7 @@ def test_the_shortfall_covers_every_trip(seed, linked, monkeypatch):
 
     def reduced(trip):
         a, b, points = trip[0] - stream.n, trip[-1] - stream.n, list(trip[1:-1])
-        prize = prices.prize - prices.reach[b] - (prices.leave[a] if linked else 0)
+        prize = prices.prize - prices.reach[b] - (prices.away[a] if linked and a != b else 0)
         return sum(prices.arcs[arc] for arc in pairwise(trip)) - prize[points].sum()
 
     assert max(map(reduced, trips)) < 0
