@@ -21,7 +21,7 @@ class Snapshot:
 class TaskRecord:
     """One finished task."""
 
-    kind: str  # cheap, search, relax or tree
+    kind: str  # cheap, search, recombine, relax or tree
     stream: str
     rank: int
     finished: float

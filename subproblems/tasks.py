@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+from subproblems.chain import Trip
 from subproblems.relaxation.cheap import degree_cut, radial_cut
 from subproblems.relaxation.run import Progress, RelaxTask, relax
+from subproblems.search.recombine import RecombineTask, recombine
 from subproblems.search.run import SearchTask, search
 from subproblems.tree.run import Tree, TreeTask, branch_and_price
 from swiftcore.clock import Clock
@@ -18,13 +20,14 @@ class CheapTask:
     stream: int
 
 
-Task = CheapTask | SearchTask | RelaxTask | TreeTask
+Task = CheapTask | SearchTask | RecombineTask | RelaxTask | TreeTask
 
 
 @dataclass(frozen=True)
 class Answer:
     cuts: tuple[Cut, ...] = ()
     routes: tuple[Routes, ...] = ()
+    trips: tuple[Trip, ...] = ()
     progress: Progress | None = None
     tree: Tree | None = None
 
@@ -35,7 +38,11 @@ def run_task(problem: Problem, task: Task, clock: Clock) -> Answer:
         case CheapTask():
             return Answer(cuts=(radial_cut(stream, task.stream), degree_cut(stream, task.stream)))
         case SearchTask():
-            return Answer(routes=search(stream, task, clock))
+            harvest: set[Trip] = set()
+            found = search(stream, task, clock, harvest if task.harvest else None)
+            return Answer(routes=found, trips=tuple(sorted(harvest)))
+        case RecombineTask():
+            return Answer(routes=(recombine(stream, task, clock),))
         case RelaxTask():
             cut, progress = relax(stream, task, clock)
             return Answer(cuts=(cut,) if cut else (), progress=progress)

@@ -4,7 +4,7 @@ Costs are in hops (``Stream.hop``), so that no constant depends on an instance's
 """
 
 # Annealing.
-COLDEST = 0.03  # Below this almost nothing worse is accepted.
+COLDEST = 0.05  # Below this almost nothing worse is accepted.
 POINTS_PER_HEAT, MOST_HEAT = 3.0, 8.0  # Long trips start hotter: their shape turns on arcs many hops long.
 NEIGHBOURS = 64  # Enough to meet several trips around a point.
 HOPELESS_HOPS = 30.0  # A move that adds this much is not worth a rebuild.
@@ -18,11 +18,16 @@ FITTING_SHARE = 0.3  # The best plans fill their vehicles, so the search should 
 PENALTY_RISE, PENALTY_FALL = 1.5, 0.85
 LEAST_PENALTY, MOST_PENALTY = 0.1, 1e6
 FIRST_TRIP_PENALTY = 10.0
+SHORTEST_OVERLOADED_TRIP = 12  # Mean points. Shorter trips gain less from overloading than it costs in speed.
 TRANSFER_PENALTY = 3.0  # At least, in choosing tours. Tours that the loads do not suit distort the whole route.
 BATCHES_PER_TRANSFER = 10  # Choosing tours costs about a tenth of a batch.
 PLANTS_TRIED = 4  # The plants whose tours are improved, out of those ranked on the known order.
 REROUTE_SLOPES = (-1.7, 0.3)  # Powers of ten: the penalties under which other tours are tried.
 REROUTE_SHARE = 0.6  # The part of a run for which those tours are kept, so that the loads can follow.
+
+# Recombination.
+HARVEST_HEAT, HARVESTS = 0.5, 600  # Trips are noted below this temperature, at most this often in a run.
+RECOMBINED_PER_POINT = 3  # The trips with the lowest reduced costs go from the LP into the MILP.
 
 # Pricing.
 REMEMBERED = 6  # Neighbours that a label can remember. Each one more doubles the dominance table.

@@ -46,8 +46,16 @@ class PriceCut:
         Each point is on one trip, whose ends are open. So are the route's. Each open facility has an arrival.
         """
         opened = list(facilities)
-        least = sum(np.sort(table[opened], axis=0)[:places].sum() for table, places in self.tables)
+        least = sum(_least(table[opened], places) for table, places in self.tables)
         return float(self.constant + least + self.arrival[opened].sum())
+
+
+def _least(rows: Floats, places: int) -> float:
+    """The sum over columns of their least one or two entries."""
+    least, second = rows[0], np.zeros(rows.shape[1])
+    for row in rows[1:] if places == 2 else ():
+        least, second = np.minimum(least, row), np.minimum(second, np.maximum(least, row))
+    return float(rows.min(axis=0).sum() + second.sum())
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from decomp.planning import tuning
 from decomp.planning.prover import Prover
 from decomp.planning.scout import Scout
 from master import Proposal
+from subproblems.search.recombine import RecombineTask
 from subproblems.search.run import SearchTask
 from subproblems.tasks import CheapTask
 from swiftcore.clock import Clock
@@ -30,6 +31,8 @@ class Planner:
         self._cheap_pending = len(self._cheap)
         self._finale = deque(sorted(streams, key=lambda stream: -ledger.problem.streams[stream].n))
         self._finale_started = False
+        self._recombinations: deque[Job] = deque()
+        self._solver = options.solver
         self._searched = self._proved = 0.0  # Seconds of finished tasks.
         self._searching = 0
 
@@ -38,6 +41,8 @@ class Planner:
             return Job(self._cheap.popleft(), self.clock.left)
         if self._cheap_pending:  # Until then the master ranks designs by their transfers alone.
             return None
+        if self._recombinations:
+            return self._recombinations.popleft()
         if self._is_finale:
             return self._finale_job() or self._proof_job(proposal) or self._search_job(proposal)
         if self._search_is_due:
@@ -73,7 +78,8 @@ class Planner:
             return None
         seconds = self.clock.left / math.ceil(len(self._finale) / self.workers)
         self._searching += 1
-        return Job(self.scout.finale_task(best.design, self._finale.popleft(), seconds), seconds)
+        task = self.scout.finale_task(best.design, self._finale.popleft(), seconds)
+        return Job(task, seconds * (1 - tuning.RECOMBINING * task.harvest))
 
     def _proof_job(self, proposal: Proposal) -> Job | None:
         task = self.prover.next_task(proposal) if self._proving else None
@@ -87,6 +93,9 @@ class Planner:
             self._searching -= 1
             self._searched += done.seconds
             self.scout.finished(task, done.seconds)
-        else:
+            if done.answer.trips and (routes := [each for each in done.answer.routes if each.plant in task.plants]):
+                recombination = RecombineTask(task.stream, min(routes), done.answer.trips, self._solver)
+                self._recombinations.append(Job(recombination, min(self.clock.left, tuning.RECOMBINING * done.seconds)))
+        elif not isinstance(task, RecombineTask):
             self._proved += done.seconds
             self.prover.finished(task, done.answer, done.seconds)

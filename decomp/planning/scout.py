@@ -3,6 +3,7 @@
 import math
 from collections import Counter, deque
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -84,7 +85,8 @@ class Scout:
         self._running[design.facilities] += 1
         steps = seconds * self._steps / max(self._seconds, 1e-9)
         rung = round(math.log(max(1.0, steps / self._steps_of(stream, 0)), tuning.RUNG_FACTOR))
-        return self._task(design, stream, UNLIMITED_STEPS, rung, reroute=False)
+        harvest = self.streams[stream].points_per_trip <= tuning.LONGEST_RECOMBINED_TRIP
+        return replace(self._task(design, stream, UNLIMITED_STEPS, rung, reroute=False), harvest=harvest)
 
     def _task(self, design: Design, stream: int, steps: int, rung: int, reroute: bool) -> SearchTask:
         ledger = self.ledger

@@ -5,6 +5,8 @@ SEARCH_SHARE = 0.35  # Before the finale. Cuts also rank the designs, so the sea
 LEAST_SEARCH_SHARE = 0.05  # What it falls to once further searching has stopped paying.
 FINALE = 0.3  # The last part of the time limit goes to one long annealing run on each stream of the best design.
 SEARCH_FINALE = 0.6  # The same when all the time goes to plans.
+RECOMBINING = 0.08  # Of a finale run's time goes to recombining its trips,
+LONGEST_RECOMBINED_TRIP = 15  # unless they are so long that two runs seldom share one.
 MASTER_SHARE = 0.12  # Of rank 0's time, at most, goes to solving a MILP master.
 MASTER_SECONDS, MOST_MASTER_SECONDS = 1.5, 10.0  # For one solve. Workers get no new tasks meanwhile.
 
@@ -14,7 +16,7 @@ LEAST_STEPS = 2000
 RUNG_FACTOR = 4
 TOP_RUNG = 10  # Days of search.
 CLIMBING_MARGIN = 0.04  # A design climbs if it is within this share of the best plan, halved at each rung.
-HEATS = (0.15, 0.3, 0.6, 1.0, 1.5)  # By rung, in hops. Only long runs recover from a high temperature.
+HEATS = (0.15, 0.3, 0.6, 1.2, 2.0)  # By rung, in hops. Only long runs recover from a high temperature.
 REROUTE_CHANCE = 0.5  # That a repeated run tries other transfer tours.
 LONGEST_RUNG = 0.15  # Of the time left. A longer run would be better spent as the finale.
 

@@ -29,8 +29,8 @@ from scipy.sparse import csc_array
 from subproblems import tuning
 from subproblems.columns import Crossings, TripArrays, sparse_columns
 from subproblems.pricing.pricer import Prices
-from subproblems.separation import entries_needed
 from subproblems.relaxation.proximal import Choices
+from subproblems.separation import entries_needed
 from swiftcore.arrays import Bools, Floats
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import OpenSet, Stream

@@ -111,6 +111,24 @@ def _surcharge(ground: Ground, state: State, facility: int, demand: float) -> fl
 
 
 @subkernel
+def _list_candidates(ground: Ground, state: State, point: int, everywhere: bool) -> int:
+    """List the trips of a point's neighbours and those that this change has touched, or all with room too."""
+    tally, count = state.tally[0], 0
+    tally.stamp += 1
+    near, room = min(NEAR_POINTS, ground.neighbours.shape[1]), tally.trip_capacity - ground.demand[point]
+    for k in range(near + tally.touched):
+        trip = state.trip_of[ground.neighbours[point, k]] if k < near else state.touched[k - near]
+        if trip != UNUSED:
+            state.candidates[count] = trip
+            count += state.marks[trip] != tally.stamp  # Without a branch, which could not be predicted.
+            state.marks[trip] = tally.stamp
+    for trip in range(tally.slots if everywhere else 0):
+        state.candidates[count] = trip
+        count += (state.trips.load[trip] <= room) & (state.marks[trip] != tally.stamp)
+    return count
+
+
+@subkernel
 def _insert(ground: Ground, state: State, point: int, everywhere: bool) -> None:
     """Put a point at its cheapest place in a trip nearby, or on a round trip of its own."""
     trips, tally, demand = state.trips, state.tally[0], ground.demand[point]
@@ -121,16 +139,11 @@ def _insert(ground: Ground, state: State, point: int, everywhere: bool) -> None:
             cost += _surcharge(ground, state, facility, demand)
             if cost < best:
                 best, home = cost, facility
-    tally.stamp += 1
-    for k in range(min(NEAR_POINTS, ground.neighbours.shape[1])):
-        trip = state.trip_of[ground.neighbours[point, k]]
-        if trip != UNUSED:
-            state.marks[trip] = tally.stamp
-    for trip in range(tally.slots):
-        near = state.marks[trip] == tally.stamp or state.is_touched[trip]
-        excess = trips.load[trip] + demand - tally.trip_capacity
-        if not (near or (everywhere and excess <= 0)) or not 0 <= trips.size[trip] < most_points(trips):
+    for k in range(_list_candidates(ground, state, point, everywhere)):
+        trip = state.candidates[k]
+        if not 0 <= trips.size[trip] < most_points(trips):
             continue
+        excess = trips.load[trip] + demand - tally.trip_capacity
         surcharge = tally.trip_penalty * min(demand, max(0.0, excess))
         if surcharge >= best:
             continue

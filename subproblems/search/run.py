@@ -29,23 +29,29 @@ class SearchTask:
     heat: float  # The first temperature, in hops, if trips are short.
     seed: int
     reroute: bool = False  # Try tours that the present loads do not fit, and move the loads to suit them.
+    harvest: bool = False  # Return the trips met, for recombination.
 
 
-def search(stream: Stream, task: SearchTask, clock: Clock) -> tuple[Routes, ...]:
+def search(stream: Stream, task: SearchTask, clock: Clock, harvest: set[Trip] | None = None) -> tuple[Routes, ...]:
     """Anneal for ``task.steps``, or faster to end with the clock.
 
-    Return the best collection route found, with tours from each plant that can fetch its loads.
+    Return the best collection route found, with tours from each plant that can fetch its loads. Feasible
+    trips met in the colder part of the run are added to ``harvest``.
     """
     if not stream.least_tours <= len(task.facilities) <= stream.n:
         return ()
     run = _Run(stream, task)
     heat = task.heat * min(max(1.0, stream.points_per_trip / tuning.POINTS_PER_HEAT), tuning.MOST_HEAT)
     hottest, coldest = heat * stream.hop, min(heat, tuning.COLDEST) * stream.hop
-    done, progress, rounds = 0, 0.0, 0
+    done, progress, rounds, next_harvest = 0, 0.0, 0, 0.0
     batch = min(tuning.BATCH_STEPS, max(1, task.steps // tuning.LEAST_BATCHES))
     between_transfers = max(tuning.BATCHES_PER_TRANSFER, len(task.facilities))
     while progress < 1:
-        run.anneal(batch, hottest * (coldest / hottest) ** progress, focused=progress < tuning.FOCUS_SHARE)
+        temperature = hottest * (coldest / hottest) ** progress
+        run.anneal(batch, temperature, focused=progress < tuning.FOCUS_SHARE)
+        if harvest is not None and temperature < tuning.HARVEST_HEAT * stream.hop and progress >= next_harvest:
+            harvest.update(run.feasible_trips())
+            next_harvest = progress + 1 / tuning.HARVESTS
         done, rounds = done + batch, rounds + 1
         if rounds % between_transfers == 0 and not (task.reroute and progress < tuning.REROUTE_SHARE):
             run.choose_transfer(max(run.penalty, run.slope * tuning.TRANSFER_PENALTY), tries=1)
@@ -63,7 +69,8 @@ class _Run:
         # What it costs, for a unit of load, to unload a full trip a few hops farther away.
         self.slope = tuning.DETOUR_HOPS * stream.hop / stream.trip_capacity
         self.penalty = self.slope
-        self.trip_penalty = tuning.FIRST_TRIP_PENALTY * self.slope
+        self.overloading = stream.points_per_trip >= tuning.SHORTEST_OVERLOADED_TRIP
+        self.trip_penalty = self.slope * (tuning.FIRST_TRIP_PENALTY if self.overloading else tuning.MOST_PENALTY)
         self.listing = np.full(3 * stream.n + 1, END)
         self.record = stream.ceiling
         self.best_transfer: Transfer | None = None
@@ -91,10 +98,9 @@ class _Run:
         cost, trips_fit, tours_fit = anneal(self.ground, self.state, seeds, steps, temperature, to_beat, self.listing)
         if cost < to_beat:
             self.record, self.best_transfer = cost + self.transfer_cost, self.transfer
-        self.penalty, self.trip_penalty = (
-            self._adapted(self.penalty, tours_fit),
-            self._adapted(self.trip_penalty, trips_fit),
-        )
+        self.penalty = self._adapted(self.penalty, tours_fit)
+        if self.overloading:
+            self.trip_penalty = self._adapted(self.trip_penalty, trips_fit)
 
     def _adapted(self, penalty: float, fitting: float) -> float:
         penalty *= tuning.PENALTY_RISE if fitting < tuning.FITTING_SHARE else tuning.PENALTY_FALL
@@ -115,6 +121,11 @@ class _Run:
     def _haul(self, stock: Floats, penalty: float) -> Haul:
         penalty = min(penalty, self.slope * tuning.MOST_PENALTY)
         return new_haul(self.large, stock, self.ground.tour_capacity, penalty, self.stream.least_tours)
+
+    def feasible_trips(self) -> list[Trip]:
+        trips = self.state.trips
+        fitting = np.flatnonzero((trips.size > 0) & (trips.load <= self.stream.trip_capacity))
+        return [tuple(trips.stops[trip, : trips.size[trip] + 2].tolist()) for trip in fitting]
 
     def best_routes(self) -> tuple[Routes, ...]:
         if self.best_transfer is None:

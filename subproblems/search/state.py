@@ -63,6 +63,7 @@ class State(NamedTuple):
     is_touched: Bools
     loose: Ints  # Points that wait to be inserted.
     marks: Ints  # A trip is marked when its entry equals the tally's stamp.
+    candidates: Ints
     buffer: Ints
     keys: Floats
     tally: np.ndarray
@@ -90,6 +91,7 @@ def new_state(points: int, facilities: int, longest_trip: int, trip_capacity: fl
         is_touched=np.zeros(slots, bool),
         loose=np.zeros(points, int),
         marks=np.zeros(slots, int),
+        candidates=np.zeros(slots + 1, int),
         buffer=np.zeros(2 * width + facilities, int),
         keys=np.zeros(points),
         tally=tally,

@@ -5,11 +5,12 @@ import pytest
 
 from decomp.generator import generate
 from decomp.ledger import Entry, to_plan
+from subproblems.search.recombine import RecombineTask, recombine
 from subproblems.search.run import SearchTask, search
 from swiftcore.checker import check
 from swiftcore.clock import Clock
 from swiftcore.problem import Problem
-from tests.support import enumerated, forever, open_sets
+from tests.support import SOLVERS, enumerated, forever, open_sets
 
 
 def test_search_finds_the_optimum_of_nearly_all_tiny_designs_and_never_less():
@@ -43,3 +44,15 @@ def test_a_halted_search_returns_its_start(town):
     start = min(search(stream, SearchTask(0, (0, 1), (0,), None, 2000, 1.0, 0), forever()))
     assert start.cost == 34
     assert min(search(stream, SearchTask(0, (0, 1), (0,), start, 10**15, 1.0, 0), Clock(0))).cost == 34
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_recombination_finds_a_better_route_among_harvested_trips(solver):
+    instance = generate(points=40, facilities=3, types=1, max_facilities=3, seed=2).replace(max_facilities=None)
+    problem, opened, harvest = Problem.of(instance), (0, 1, 2), set()
+    stream = problem.streams[0]
+    poor = min(search(stream, SearchTask(0, opened, (0,), None, 300, 30.0, 0), forever()))
+    good = min(search(stream, SearchTask(0, opened, (0,), poor, 30_000, 1.0, 0), forever(), harvest))
+    better = recombine(stream, RecombineTask(0, poor, tuple(harvest), solver), forever())
+    assert better.cost < (poor.cost + good.cost) / 2 < poor.cost
+    assert check(instance, to_plan(problem, Entry(better.cost, opened, (better,)))).broken == ()
