@@ -5,7 +5,7 @@ Costs are in hops (``Stream.hop``), so that no constant depends on an instance's
 
 # Annealing.
 COLDEST = 0.05  # Below this almost nothing worse is accepted.
-POINTS_PER_HEAT, MOST_HEAT = 3.0, 8.0  # Long trips start hotter: their shape turns on arcs many hops long.
+POINTS_PER_HEAT, MOST_HEAT = 4.0, 6.0  # Long trips start hotter: their shape turns on arcs many hops long.
 NEIGHBOURS = 64  # Enough to meet several trips around a point.
 HOPELESS_HOPS = 30.0  # A move that adds this much is not worth a rebuild.
 BATCH_STEPS = 1000  # A few milliseconds between looks at the clock.

@@ -37,6 +37,14 @@ def subkernel(function: Function) -> Function:
     return cast(Function, register_jitable(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """A subkernel that is copied into its callers, since a call copies every array header of its tuples.
+
+    For the hottest only: each copy is compiled again.
+    """
+    return cast(Function, register_jitable(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
 def cache_state() -> tuple[int, int, str | None]:
     """How many of the imported kernels are in the cache, how many there are, and the folder of the first."""
     cached = 0
@@ -49,4 +57,6 @@ def cache_state() -> tuple[int, int, str | None]:
 @cache
 def _digest(folder: Path) -> str:
     sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(b"".join(source for source in sources if b"kernel" in source)).hexdigest()[:8]
+    return hashlib.sha256(
+        b"".join(source for source in sources if b"kernel" in source or b"inlined" in source)
+    ).hexdigest()[:8]

@@ -11,7 +11,7 @@ import numpy as np
 
 from subproblems.pricing.network import BLOCK, Network
 from swiftcore.arrays import Floats, Ints
-from swiftcore.compiled import kernel, subkernel
+from swiftcore.compiled import inlined, kernel, subkernel
 
 NONE = -1
 BY_FAR_ARC = -2  # A parent that is looked up only if the path is traced.
@@ -140,13 +140,13 @@ def _reset(network: Network, question: Question, space: Workspace, arriving: Flo
     _fill(space.far_changed, 1)
 
 
-@subkernel
+@inlined
 def _fill(values: np.ndarray, value: float) -> None:
     for at in range(len(values)):
         values[at] = value
 
 
-@subkernel
+@inlined
 def _settle(space: Workspace, load: int, compared: int, margin: float) -> None:
     """Enter the labels of one load in the dominance table, and unlink those that are already dominated."""
     at, kept = space.waiting[load], NONE
@@ -164,7 +164,7 @@ def _settle(space: Workspace, load: int, compared: int, margin: float) -> None:
     space.waiting[load] = kept
 
 
-@subkernel
+@inlined
 def _push(space: Workspace, count: int, parent: int, point: int, memory: int, load: int, cost: float) -> int:
     new = space.labels[count]
     new.cost, new.parent, new.point, new.memory, new.load = cost, parent, point, memory, load
@@ -172,7 +172,7 @@ def _push(space: Workspace, count: int, parent: int, point: int, memory: int, lo
     return count + 1
 
 
-@subkernel
+@inlined
 def _extend_close(network: Network, arcs: Arcs, question: Question, space: Workspace, at: int, count: int) -> int:
     here, bounded = space.labels[at], len(question.rest) > 0
     for arc in range(network.close_from[here.point], network.close_from[here.point + 1]):
@@ -189,7 +189,7 @@ def _extend_close(network: Network, arcs: Arcs, question: Question, space: Works
     return count
 
 
-@subkernel
+@inlined
 def _extend_far(network: Network, arcs: Arcs, question: Question, space: Workspace, at: int, arriving: Floats) -> None:
     """A far arc wipes the memory, so only a label that is the cheapest at its point needs to take it."""
     tail, cost = space.labels[at].point, space.labels[at].cost
@@ -205,7 +205,7 @@ def _extend_far(network: Network, arcs: Arcs, question: Question, space: Workspa
                 space.far_cost[head] = offer if offer < known else known
 
 
-@subkernel
+@inlined
 def _offer_far(network: Network, question: Question, space: Workspace, load: int, count: int) -> int:
     """Make labels of the arrivals without memory that became cheaper at this load."""
     for block in range(len(space.far_most)):

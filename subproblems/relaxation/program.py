@@ -113,7 +113,7 @@ class Program:
         return sparse_columns(self.size, len(transfers), (self.rows.design.start + designs, each, 1.0), inflow)
 
     def choices(self, facilities: OpenSet, weight: float, duals: Floats) -> Choices:
-        """What a design allows in the links. For each point it starts at the best-priced, or else nearest, facilities."""
+        """What a design allows in the links. It starts at the best-priced, or else nearest, facilities."""
         n, opened = self.stream.n, np.array(facilities)
         rows = (self.rows.link.start + opened * n + np.arange(n)[:, None]).astype(np.uint32)
         order = np.lexsort((self.stream.small[:n, n + opened], -duals[rows]), axis=1)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from swiftcore.arrays import Floats, Ints
-from swiftcore.compiled import kernel, subkernel
+from swiftcore.compiled import inlined, kernel
 
 _SWEEPS_PER_SELECTION = 5  # Between looks at all columns, only those in use or violated are visited.
 
@@ -65,7 +65,7 @@ def proximal_step(
     return np.maximum(duals.raw, floor)
 
 
-@subkernel
+@inlined
 def _visit(columns: _Columns, duals: _Duals, values: Floats, column: int) -> None:
     reduced = columns.cost[column]
     for k in range(columns.start[column], columns.start[column + 1]):

@@ -21,7 +21,7 @@ from subproblems.search.state import (
     tour_excess,
 )
 from swiftcore.arrays import Ints
-from swiftcore.compiled import kernel, subkernel
+from swiftcore.compiled import inlined, kernel, subkernel
 
 END = -1  # Closes a listing of trips.
 
@@ -91,7 +91,7 @@ def anneal(
     return record, trips_fit / steps, tours_fit / steps
 
 
-@subkernel
+@inlined
 def _penalised(state: State, excess: float) -> float:
     tally = state.tally[0]
     return (

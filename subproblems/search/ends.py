@@ -19,7 +19,7 @@ from subproblems.search.state import (
     position_of,
     start_of,
 )
-from swiftcore.compiled import subkernel
+from swiftcore.compiled import inlined, subkernel
 
 ANY = -1
 
@@ -81,7 +81,7 @@ def reseat(ground: Ground, state: State, trip: int, start: int, end: int) -> Non
     state.tally[0].reshaped = 1
 
 
-@subkernel
+@inlined
 def _runs(state: State, trip: int, start: int, end: int) -> bool:
     """Whether a trip has these ends."""
     if state.trips.size[trip] == UNUSED:

@@ -6,7 +6,7 @@ LONGEST_STRING = 10.0
 SPLIT_STRING = 0.5
 BLINK = 0.01
 NEAR_POINTS = 20  # A point is offered to the trips of this many neighbours,
-SCAN_ALL_TRIPS = 0.1  # and on this share of steps to every trip with room, since a far trip may pass by.
+SCAN_ALL_TRIPS = 0.2  # and on this share of steps to every trip with room, since a far trip may pass by.
 
 RESHAPE = 0.4  # Steps that begin with a move on whole trips or stretches. Most cost a tenth of a rebuild.
 CHANGE_ENDS = 0.6  # Of those, the moves that change facilities.

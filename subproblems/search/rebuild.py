@@ -24,7 +24,7 @@ from subproblems.search.state import (
     start_of,
     touch,
 )
-from swiftcore.compiled import subkernel
+from swiftcore.compiled import inlined, subkernel
 
 
 @subkernel
@@ -87,7 +87,7 @@ def recreate(ground: Ground, state: State) -> None:
             dissolve(ground, state, state.touched[k])
 
 
-@subkernel
+@inlined
 def _sort_loose(ground: Ground, state: State) -> None:
     """Order the loose points at random, heaviest first, farthest first or nearest first, as 4 : 4 : 2 : 1."""
     rule, loose, keys = draw(11), state.loose, state.keys
@@ -104,13 +104,13 @@ def _sort_loose(ground: Ground, state: State) -> None:
         keys[at], loose[at] = key, point
 
 
-@subkernel
+@inlined
 def _surcharge(ground: Ground, state: State, facility: int, demand: float) -> float:
     excess = state.tour_load[state.tour_of[facility - len(state.trip_of)]] + demand - ground.tour_capacity
     return state.tally[0].tour_penalty * min(demand, max(0.0, excess))
 
 
-@subkernel
+@inlined
 def _list_candidates(ground: Ground, state: State, point: int, everywhere: bool) -> int:
     """List the trips of a point's neighbours and those that this change has touched, or all with room too."""
     tally, count = state.tally[0], 0
@@ -128,7 +128,7 @@ def _list_candidates(ground: Ground, state: State, point: int, everywhere: bool)
     return count
 
 
-@subkernel
+@inlined
 def _insert(ground: Ground, state: State, point: int, everywhere: bool) -> None:
     """Put a point at its cheapest place in a trip nearby, or on a round trip of its own."""
     trips, tally, demand = state.trips, state.tally[0], ground.demand[point]
@@ -160,7 +160,7 @@ def _insert(ground: Ground, state: State, point: int, everywhere: bool) -> None:
     _insert_after(ground, state, point, best_trip, best_at)
 
 
-@subkernel
+@inlined
 def _insert_after(ground: Ground, state: State, point: int, trip: int, after: int) -> None:
     trips = state.trips
     touch(state, trip)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swiftcore.arrays import Bools, Floats, Ints
-from swiftcore.compiled import subkernel
+from swiftcore.compiled import inlined, subkernel
 
 UNUSED = -1  # The size of a free slot.
 
@@ -98,23 +98,23 @@ def new_state(points: int, facilities: int, longest_trip: int, trip_capacity: fl
     )
 
 
-@subkernel
+@inlined
 def draw(count: int) -> int:
     """A random index below ``count``."""
     return int(np.random.random() * count)
 
 
-@subkernel
+@inlined
 def start_of(trips: Trips, trip: int) -> int:
     return trips.stops[trip, 0] + 0  # Widened, so that callers are compiled for one integer type.
 
 
-@subkernel
+@inlined
 def end_of(trips: Trips, trip: int) -> int:
     return trips.stops[trip, trips.size[trip] + 1] + 0
 
 
-@subkernel
+@inlined
 def position_of(trips: Trips, trip: int, point: int) -> int:
     at = 1
     while trips.stops[trip, at] != point:
@@ -122,12 +122,12 @@ def position_of(trips: Trips, trip: int, point: int) -> int:
     return at
 
 
-@subkernel
+@inlined
 def most_points(trips: Trips) -> int:
     return trips.stops.shape[1] - 2
 
 
-@subkernel
+@inlined
 def book(state: State, trip: int, sign: int) -> None:
     """Add a trip to the totals, or take it out of them."""
     trips, points = state.trips, len(state.trip_of)
@@ -142,7 +142,7 @@ def book(state: State, trip: int, sign: int) -> None:
             tally.overloaded += sign
 
 
-@subkernel
+@inlined
 def _copy(source: Trips, target: Trips, trip: int) -> None:
     target.size[trip], target.load[trip], target.cost[trip] = source.size[trip], source.load[trip], source.cost[trip]
     for at in range(source.size[trip] + 2):
@@ -150,7 +150,7 @@ def _copy(source: Trips, target: Trips, trip: int) -> None:
         target.legs[trip, at] = source.legs[trip, at]
 
 
-@subkernel
+@inlined
 def touch(state: State, trip: int) -> None:
     """Remember a trip before its first change."""
     if not state.is_touched[trip]:
@@ -205,7 +205,7 @@ def close_trip(state: State, trip: int) -> None:
     state.tally[0].reshaped = 1
 
 
-@subkernel
+@inlined
 def commit(state: State) -> None:
     tally = state.tally[0]
     for k in range(tally.touched):
@@ -239,7 +239,7 @@ def recount(state: State) -> None:
         book(state, trip, 1)
 
 
-@subkernel
+@inlined
 def tour_excess(ground: Ground, state: State) -> float:
     excess = 0.0
     for tour in range(len(ground.opened)):
