@@ -90,6 +90,8 @@ def _below_minima(table: Floats, places: int, y: Floats) -> tuple[float, Floats]
     order, columns = np.argsort(table, axis=0), np.arange(table.shape[1])
     short = (np.cumsum(y[order], axis=0) < places - 1e-6).sum(axis=0)
     level = table[order[np.minimum(short, len(y) - 1), columns], columns]
+    if places > 1:
+        level[short == len(y)] = 0.0
     return places * float(level.sum()), np.maximum(0.0, level - table).sum(axis=1)
 
 

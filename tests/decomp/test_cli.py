@@ -31,7 +31,7 @@ def test_solve_then_check(town_file, tmp_path):
 
 
 def test_no_plan_and_no_proof_is_exit_4(with_roads, tmp_path):
-    (tmp_path / "in.json").write_text(json.dumps(with_roads(lambda a, b: (a, b) == ("west", "a"))))
+    (tmp_path / "in.json").write_text(json.dumps(with_roads(lambda a, b: a == "west" and b in "abcd")))
     assert run("solve", tmp_path / "in.json", "--out", tmp_path, "--method", "warm-start").returncode == 4
     assert decomp.read_plan(tmp_path / "plan.json").status == "unknown"
 

@@ -35,7 +35,7 @@ def test_a_stalled_repair_falls_back_on_a_packing(town_data):
 
 
 def test_it_says_when_it_fails(with_roads):
-    result = warm(with_roads(lambda a, b: (a, b) == ("west", "a")))
+    result = warm(with_roads(lambda a, b: a == "west" and b in "abcd"))
     assert (result.status, "need a road that is missing" in result.reason) == ("unknown", True)
 
 
