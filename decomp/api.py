@@ -1,7 +1,9 @@
 """``solve``, for one process or for all ranks of a communicator."""
 
 import signal
+import sys
 import threading
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -95,7 +97,11 @@ def on_all_ranks(comm: Any, lead: Callable[[Channel | None, threading.Event], Re
             return lead(None, halt)
         channel = Channel(comm)
         if channel.rank > 0:
-            outcome = serve(channel)
+            try:
+                outcome = serve(channel)
+            except Exception:  # This rank can no longer talk to rank 0, which would wait for it for ever.
+                traceback.print_exc(file=sys.__stderr__)
+                comm.Abort(1)
             if isinstance(outcome, Failure):
                 raise outcome.error("the run failed on rank 0")
             return outcome

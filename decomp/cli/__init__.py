@@ -7,7 +7,7 @@ import threading
 import traceback
 from enum import IntEnum
 
-from decomp.parallel.launcher import launched_rank
+from decomp.parallel.launcher import finalize, launched_rank
 from swiftcore.errors import InfeasibleError, InputError, InternalError
 
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -30,10 +30,11 @@ def main() -> None:
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)
     code = _run()
-    if any(thread.daemon for thread in threading.enumerate()) and "mpi4py.MPI" not in sys.modules:
-        # A task may still be compiling, and the interpreter cannot shut down safely under it.
+    if any(thread.daemon for thread in threading.enumerate()):
+        # A task may still be compiling or inside a solver, and the interpreter cannot shut down safely under it.
         sys.stdout.flush()
         sys.stderr.flush()
+        finalize()
         os._exit(code)
     sys.exit(code)
 

@@ -28,6 +28,7 @@ _log = logging.getLogger(__name__)
 
 class Monolith:
     master_seconds = 0.0
+    _milp: MonolithModel
 
     def __init__(self, ledger: Ledger, opening: OpeningCut, options: Options, threads: int) -> None:
         self.ledger, self.opening, self.options, self.threads = ledger, opening, options, threads
@@ -82,33 +83,28 @@ class Monolith:
         _log.info(
             "%s formulation: %d variables, %d rows, on %s", formulation, milp.builder.width, milp.builder.height, name
         )
-        model, watcher = new_model("gurobi" if lazy else "highs", self.threads), _Watcher(self, milp)
+        model, self._milp = new_model("gurobi" if lazy else "highs", self.threads), milp
         milp.builder.fill(model, self._unit)
         if start:
             model.set_start(*milp.start(start))
-        model.watch(watcher)
+        model.watch(self)
         while not self._stop.is_set():
             _, bound, values, _ = model.solve(clock.left)
-            objections = None if values is None else watcher.solution(values)
+            objections = None if values is None else self.on_solution(values)
             self._proven = max(self._proven, bound * self._unit)
             if objections is None:
                 return
             model.add_rows(*objections)
 
-
-class _Watcher:
-    def __init__(self, monolith: Monolith, milp: MonolithModel) -> None:
-        self.monolith, self.milp = monolith, milp
-
-    def solution(self, values: Floats) -> tuple[sparray, Floats] | None:
-        objections = self.milp.objections(values)
+    def on_solution(self, values: Floats) -> tuple[sparray, Floats] | None:
+        objections = self._milp.objections(values)
         if objections is None:
-            self.monolith._found.put(self.milp.routes(values))
+            self._found.put(self._milp.routes(values))
         else:
-            self.monolith.cuts += len(objections[1])
+            self.cuts += len(objections[1])
         return objections
 
-    def bound(self, bound: float) -> bool:
+    def on_bound(self, bound: float) -> bool:
         if math.isfinite(bound):
-            self.monolith._proven = max(self.monolith._proven, bound * self.monolith._unit)
-        return self.monolith._stop.is_set()
+            self._proven = max(self._proven, bound * self._unit)
+        return self._stop.is_set()

@@ -63,6 +63,13 @@ def world() -> Any:
     return MPI.COMM_WORLD
 
 
+def finalize() -> None:
+    """Leave MPI in good order, if it was started."""
+    mpi = sys.modules.get("mpi4py.MPI")
+    if mpi and mpi.Is_initialized() and not mpi.Is_finalized():
+        mpi.Finalize()
+
+
 def find_launcher() -> str | None:
     """The environment's own launcher comes first, because mpi4py prefers the environment's own library."""
     folders = (sysconfig.get_path("scripts"), None)

@@ -86,10 +86,10 @@ class _Halter:
 
     clock: Clock
 
-    def solution(self, values: np.ndarray) -> None:
+    def on_solution(self, values: np.ndarray) -> None:
         return None
 
-    def bound(self, bound: float) -> bool:
+    def on_bound(self, bound: float) -> bool:
         return self.clock.expired
 
 

@@ -25,10 +25,10 @@ class Solution(NamedTuple):
 
 
 class Watcher(Protocol):
-    def solution(self, values: Floats) -> tuple[sparray, Floats] | None:
+    def on_solution(self, values: Floats) -> tuple[sparray, Floats] | None:
         """Take a solution. Gurobi adds the rows (>=) that are returned as lazy constraints; HiGHS cannot."""
 
-    def bound(self, bound: float) -> bool:
+    def on_bound(self, bound: float) -> bool:
         """Take a proven bound, and say whether to stop."""
 
 

@@ -144,9 +144,9 @@ class GurobiModel:
         api, codes, columns = self._api, self._api.GRB.Callback, self._columns
 
         def callback(model: Any, where: int) -> None:
-            if where == codes.MIP and watcher.bound(model.cbGet(codes.MIP_OBJBND)):
+            if where == codes.MIP and watcher.on_bound(model.cbGet(codes.MIP_OBJBND)):
                 model.terminate()
-            if where == codes.MIPSOL and (lazy := watcher.solution(np.array(model.cbGetSolution(columns)))):
+            if where == codes.MIPSOL and (lazy := watcher.on_solution(np.array(model.cbGetSolution(columns)))):
                 for row, rhs in zip(csr_matrix(lazy[0]), lazy[1]):
                     model.cbLazy(api.LinExpr(row.data.tolist(), [columns[at] for at in row.indices]) >= rhs)
 

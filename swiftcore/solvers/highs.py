@@ -79,10 +79,10 @@ class HighsModel:
 
     def watch(self, watcher: Watcher) -> None:
         def improved(event: Any) -> None:
-            watcher.solution(np.array(event.data_out.mip_solution))
+            watcher.on_solution(np.array(event.data_out.mip_solution))
 
         def checked(event: Any) -> None:
-            event.interrupt(watcher.bound(event.data_out.mip_dual_bound))
+            event.interrupt(watcher.on_bound(event.data_out.mip_dual_bound))
 
         self._highs.cbMipImprovingSolution.subscribe(improved)
         self._highs.cbMipInterrupt.subscribe(checked)

@@ -34,6 +34,13 @@ def test_the_loop_is_exact_with_a_milp_master_too(solver, monkeypatch):
         assert (seed, disagreement(result, true_optimum(seed))) == (seed, None)
 
 
+def test_price_cuts_lose_no_optimum_beyond_the_reach_of_enumeration():
+    city = decomp.generate(points=18, facilities=5, types=2, max_facilities=3, seed=1)
+    without = decomp.solve(city, cuts="no-good", time_limit=PATIENCE)
+    assert without.status == "optimal"
+    assert disagreement(decomp.solve(city, time_limit=PATIENCE), without.objective) is None
+
+
 @pytest.mark.parametrize("rate", [0, 1e-7, 1, 1e8])
 @pytest.mark.parametrize("load", [1e-6, 1e9])
 def test_units_do_not_matter(town_data, rate, load):
