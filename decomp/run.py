@@ -18,7 +18,7 @@ from decomp.planning.planner import Planner
 from decomp.result import Result, Snapshot, TaskRecord
 from master import new_master
 from subproblems.packing import Packing
-from swiftcore import solvers
+from swiftcore import compiled, solvers
 from swiftcore.checker import check
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut
@@ -53,6 +53,9 @@ class Run:
 
     def solve(self, channel: Channel | None) -> Result:
         _log.info("solver: %s", self.solver)
+        cached, total, _ = compiled.cache_state()
+        if cached < total and self.options.method in ("benders", "search"):
+            _log.warning("kernels may take 40 s of this run to compile; `swift-decomp doctor --compile` does that once")
         try:
             self._solve(channel)
         except InfeasibleError as proof:

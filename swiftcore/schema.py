@@ -62,7 +62,9 @@ def _cause(fault: Mapping[str, Any]) -> str:
     match fault["type"]:
         case "extra_forbidden":
             known = {name for record in Record.__subclasses__() for name in record.model_fields}
-            close = difflib.get_close_matches(str(fault["loc"][-1]).lower(), known - {fault["loc"][-1]}, n=1)
+            close = difflib.get_close_matches(
+                str(fault["loc"][-1]).lower(), known - {fault["loc"][-1]}, n=1, cutoff=0.75
+            )
             return "unknown key" + (f" (did you mean {close[0]!r}?)" if close else "")
         case "missing":
             return "this key is required"

@@ -15,10 +15,9 @@ PathLike = str | os.PathLike[str]
 def read(path: PathLike) -> Instance:
     """Read an instance from a ``swift-instance`` JSON file or a CVRPLIB ``.vrp`` file."""
     try:
-        text = read_text(Path(path))
         if Path(path).suffix.lower() == ".vrp":
-            return Instance.from_dict(cvrplib.parse(text))
-        return Instance.from_dict(jsonfile.parse(text, Instance.model_fields["format"].default))
+            return Instance.from_dict(cvrplib.parse(read_text(Path(path), lenient=True)))
+        return Instance.from_dict(jsonfile.parse(read_text(Path(path)), Instance.model_fields["format"].default))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

@@ -17,8 +17,8 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    """Errors leave the file's name to the caller."""
+def read_text(path: Path, lenient: bool = False) -> str:
+    """Errors leave the file's name to the caller. ``lenient`` is for formats whose text is only comments."""
     try:
         with path.open("rb") as file:
             too_large = path.stat().st_size > LARGEST_FILE
@@ -27,18 +27,18 @@ def read_text(path: Path) -> str:
         raise InputError(f"cannot be read ({error.strerror})") from None
     if too_large or len(data) > LARGEST_FILE:
         raise InputError(f"is larger than the limit of {LARGEST_FILE >> 20} MB")
-    text = _decode(data)
+    text = _decode(data, lenient)
     if not text.strip():
         raise InputError("is empty")
     return text
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, lenient: bool) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in data[:2]:  # UTF-16 without a mark.
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:
-        return data.decode(encoding)
+        return data.decode(encoding, "replace" if lenient else "strict")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         # A code page does not say which it is, and a wrong guess would silently change the ids.

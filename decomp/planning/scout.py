@@ -1,6 +1,7 @@
 """Which designs to search, and for how long: successive halving, then a finale on the best."""
 
 import math
+import statistics
 from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import replace
@@ -26,7 +27,8 @@ class Scout:
         self._running: Counter[OpenSet] = Counter()
         self._climbs: Counter[int] = Counter()
         self._waiting: deque[SearchTask] = deque()
-        self._steps, self._seconds, self._cost_at_climb = 0, 0.0, math.inf
+        self._paces: deque[float] = deque(maxlen=tuning.PACES_KEPT)  # Seconds for a step, in recent tasks.
+        self._cost_at_climb = math.inf
 
     def next_task(self, proposal: Proposal, most_seconds: float) -> SearchTask | None:
         """The next task on the ladder, unless all its rungs would take longer than ``most_seconds``."""
@@ -64,9 +66,14 @@ class Scout:
     def _steps_of(self, stream: int, rung: int) -> int:
         return max(tuning.LEAST_STEPS, tuning.FIRST_STEPS_PER_POINT * self.streams[stream].n) * tuning.RUNG_FACTOR**rung
 
+    @property
+    def _pace(self) -> float:
+        """The lower median, because a first task may have spent its time compiling."""
+        return statistics.median_low(self._paces or [tuning.USUAL_PACE])
+
     def _duration(self, rung: int) -> float:
         steps = sum(self._steps_of(stream, rung) for stream in range(len(self.streams)))
-        return steps * self._seconds / max(1, self._steps) if rung else 0.0
+        return steps * self._pace if rung else 0.0
 
     def _climb(self, rung: int, design: Design) -> None:
         facilities = design.facilities
@@ -83,7 +90,7 @@ class Scout:
     def finale_task(self, design: Design, stream: int, seconds: float) -> SearchTask:
         """A run that cools over ``seconds``."""
         self._running[design.facilities] += 1
-        steps = seconds * self._steps / max(self._seconds, 1e-9)
+        steps = seconds / self._pace
         rung = round(math.log(max(1.0, steps / self._steps_of(stream, 0)), tuning.RUNG_FACTOR))
         harvest = self.streams[stream].points_per_trip <= tuning.LONGEST_RECOMBINED_TRIP
         return replace(self._task(design, stream, UNLIMITED_STEPS, rung, reroute=False), harvest=harvest)
@@ -99,4 +106,4 @@ class Scout:
     def finished(self, task: SearchTask, seconds: float) -> None:
         self._running[task.facilities] -= 1
         if task.steps != UNLIMITED_STEPS:
-            self._steps, self._seconds = self._steps + task.steps, self._seconds + seconds
+            self._paces.append(seconds / task.steps)

@@ -17,6 +17,7 @@ RUNG_FACTOR = 4
 TOP_RUNG = 10  # Days of search.
 CLIMBING_MARGIN = 0.04  # A design climbs if it is within this share of the best plan, halved at each rung.
 HEATS = (0.15, 0.3, 0.6, 1.2, 2.0)  # By rung, in hops. Only long runs recover from a high temperature.
+USUAL_PACE, PACES_KEPT = 5e-6, 16  # Seconds for a step until some are measured, and the tasks measured.
 REROUTE_CHANCE = 0.5  # That a repeated run tries other transfer tours.
 LONGEST_RUNG = 0.15  # Of the time left. A longer run would be better spent as the finale.
 

@@ -82,7 +82,10 @@ def test_a_failed_write_leaves_the_old_file(town, town_file, monkeypatch):
     assert (town_file.read_bytes(), list(town_file.parent.iterdir())) == (before, [town_file])
 
 
-@pytest.mark.parametrize("text", [VRP, VRP.lower().replace("\n", "\r\n\r\n").replace(" ", "\t")])
+@pytest.mark.parametrize(
+    "text",
+    [VRP, VRP.lower().replace("\n", "\r\n\r\n").replace(" ", "\t"), VRP.replace("EOF of", "É of").encode("cp1252")],
+)
 def test_cvrplib_rounds_halves_up_and_visits_empty_customers(tmp_path, text):
     result = decomp.solve(decomp.read(saved(tmp_path, "tiny.VRP", text)))
     assert (result.status, result.objective) == ("optimal", (3 + 2 + 1) + (4 + 4))
