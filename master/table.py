@@ -36,7 +36,7 @@ class TableMaster:
         self._rows = np.flatnonzero(allowed & (money >= self._chooser.least_spent))
         self._money = money[self._rows]
         self._tours = [TourTable(s, range(problem.m), range(len(s.plant_ids)), subsets) for s in problem.streams]
-        self._transfer = np.hstack([tours.cover(np.zeros(problem.m))[self._rows] for tours in self._tours])
+        self._transfer = np.hstack([tours.cover(np.zeros(problem.m), self._rows) for tours in self._tours])
         self._bounds = self._transfer.copy() if with_transfers else np.zeros_like(self._transfer)
         self._forgotten = math.inf  # The least bound among the designs no longer in the table.
 
@@ -49,7 +49,7 @@ class TableMaster:
             return
         transfer = self._transfer[:, self._chooser.columns[cut.stream]]
         if cut.inflow.any():
-            transfer = self._tours[cut.stream].cover(cut.inflow)[self._rows]
+            transfer = self._tours[cut.stream].cover(cut.inflow, self._rows)
         np.maximum(bounds, _collections(cut, self._subsets.members[self._rows], masks)[:, None] + transfer, out=bounds)
 
     def solve(self, cutoff: float, seconds: float, near: OpenSet | None) -> Proposal:

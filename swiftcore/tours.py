@@ -1,19 +1,19 @@
 """Exact transfer costs for all subsets of some facilities, by recursion over subsets."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from swiftcore.arrays import Floats, Ints
+from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.compiled import kernel
 from swiftcore.problem import Stream
 
 MOST_FACILITIES = 22  # The index from bit masks to rows has 2 ** facilities entries.
 MOST_SUBSETS = 300_000  # Keeps a table with 20 plants under 50 MB.
 MOST_SPLITS = 25_000_000  # Keeps one pass over all partitions near a second.
-_PLANTS_AT_ONCE = 8  # One vector register of costs.
+_PLANTS_AT_ONCE = 4  # One vector register of costs.
 
 
 class Subsets:
@@ -53,7 +53,7 @@ class TourTable:
         nodes = [*self.facilities, self.stream.m + self.plants[plant]]
         arcs = np.ascontiguousarray(self.stream.large[np.ix_(nodes, nodes)])
         paths = np.full((len(self.subsets.masks), self.subsets.count), np.inf)
-        _extend_paths(self.subsets.masks, self.subsets.row, arcs, paths)
+        _extend_paths(self.subsets.masks, self.subsets.row, arcs.copy(), paths)
         return (paths + arcs[:-1, -1]).min(axis=1), paths, arcs
 
     def order(self, mask: int, plant: int) -> tuple[int, ...]:
@@ -71,16 +71,17 @@ class TourTable:
         _highest(self.subsets.masks, self.subsets.row, inflow[self.facilities] * self.stream.large_load, credits)
         return credits
 
-    def cover(self, inflow: Floats) -> Floats:
-        """``[subset, plant]``: the cheapest partition into enough tours for the demand, less their credits."""
-        net = self.cost - self.credits(inflow)[:, None]
-        parts = np.array_split(net, math.ceil(len(self.plants) / _PLANTS_AT_ONCE), axis=1)
-        return np.hstack([self._partitions(part)[:, -1] for part in parts])
+    def cover(self, inflow: Floats, rows: Ints | slice = slice(None)) -> Floats:
+        """``[row, plant]``: the cheapest partition into enough tours for the demand, less their credits."""
+        net, wanted = self.cost - self.credits(inflow)[:, None], np.zeros(len(self.cost), dtype=bool)
+        wanted[rows] = True
+        return np.hstack([part[-1, rows] for part in self._partitions(net, wanted)])
 
     def cheapest_cover(self, inflow: Floats) -> tuple[int, list[int]] | None:
         """The plant and the tours (rows) that attain ``cover`` on all facilities."""
         net = self.cost - self.credits(inflow)[:, None]
-        best, masks, row = self._partitions(net), self.subsets.masks, self.subsets.row
+        masks, row = self.subsets.masks, self.subsets.row
+        best = np.dstack(list(self._partitions(net, masks == masks[-1])))
         plant = int(np.argmin(best[-1, -1]))
         if math.isinf(best[-1, -1, plant]):
             return None
@@ -88,30 +89,38 @@ class TourTable:
         while left:
             needed = max(needed - 1, 0)
             inside = np.flatnonzero((masks & ~left == 0) & (masks & left & -left != 0))
-            tours.append(int(inside[np.argmin(net[inside, plant] + best[row[left ^ masks[inside]], needed, plant])]))
+            tours.append(int(inside[np.argmin(net[inside, plant] + best[needed, row[left ^ masks[inside]], plant])]))
             left ^= int(masks[tours[-1]])
         return plant, tours
 
-    def _partitions(self, net: Floats) -> Floats:
-        best = np.full((len(net), self.stream.least_tours + 1, net.shape[1]), np.inf)
+    def _partitions(self, net: Floats, wanted: Bools) -> Iterator[Floats]:
+        """``[tours, subset, plant]``, for a few plants at a time."""
         subsets = self.subsets
-        _partition(subsets.masks, subsets.sizes, subsets.row, subsets.largest, np.ascontiguousarray(net), best)
-        return best
+        for first in range(0, len(self.plants), _PLANTS_AT_ONCE):
+            part = net[:, first : first + _PLANTS_AT_ONCE]
+            cost = np.zeros((len(net), _PLANTS_AT_ONCE))
+            cost[:, : part.shape[1]] = part
+            best = np.full((self.stream.least_tours + 1, *cost.shape), np.inf)
+            _partition(subsets.masks, subsets.sizes, subsets.row, subsets.largest, wanted, cost, best)
+            yield best[:, :, : part.shape[1]]
 
 
 @kernel
 def _extend_paths(masks: Ints, row: Ints, arcs: Floats, paths: Floats) -> None:
     """Held-Karp: ``paths[subset, j]`` is the cheapest way from the plant through the subset that ends at j."""
     count = paths.shape[1]
-    for s in range(1, len(masks)):
+    onward = arcs[count]  # The plant's row is needed only for the empty subset, and is reused after that.
+    for s in range(len(masks)):
+        for i in range(count):
+            if masks[s] >> i & 1:
+                cost, leaving = paths[s, i], arcs[i]
+                for j in range(count):
+                    onward[j] = cost + leaving[j] if cost + leaving[j] < onward[j] else onward[j]
         for j in range(count):
-            if not masks[s] >> j & 1:
-                continue
-            before = row[masks[s] ^ (1 << j)]
-            best = arcs[count, j] if before == 0 else np.inf
-            for i in range(count):
-                best = min(best, paths[before, i] + arcs[i, j])
-            paths[s, j] = best
+            larger = row[masks[s] | (1 << j)]
+            if larger > s:
+                paths[larger, j] = onward[j]
+            onward[j] = np.inf
 
 
 @kernel
@@ -124,21 +133,25 @@ def _highest(masks: Ints, row: Ints, values: Floats, highest: Floats) -> None:
 
 
 @kernel
-def _partition(masks: Ints, sizes: Ints, row: Ints, largest: int, cost: Floats, best: Floats) -> None:
-    """``best[subset, t]`` is its cheapest partition into at least t tours, for each t that a design can need."""
-    needed, plants = best.shape[1] - 1, best.shape[2]
-    for plant in range(plants):
-        best[0, 0, plant] = 0.0
+def _partition(masks: Ints, sizes: Ints, row: Ints, largest: int, wanted: Bools, cost: Floats, best: Floats) -> None:
+    """``best[t, subset]`` is its cheapest partition into at least t tours, wherever a wanted subset needs it.
+
+    The tour that is split off always holds the lowest member. So after k tours the k lowest items are gone,
+    and each layer is a third of the work of the one above.
+    """
+    needed = len(best) - 1
+    best[0, 0].fill(0.0)
     for s in range(1, len(masks)):
-        fewest = max(0, needed - (largest - sizes[s]))
-        others = masks[s] & (masks[s] - 1)  # The lowest member is on the tour that is split off.
-        rest = others
-        while True:
-            tour, remainder = row[masks[s] ^ rest], row[rest]
-            for t in range(fewest, min(needed, sizes[remainder] + 1) + 1):
-                fewer = max(t - 1, 0)
-                for plant in range(plants):
-                    best[s, t, plant] = min(best[s, t, plant], cost[tour, plant] + best[remainder, fewer, plant])
-            if rest == 0:
-                break
-            rest = (rest - 1) & others
+        others, gone = masks[s] & (masks[s] - 1), 0
+        while gone < largest - sizes[s] and not masks[s] >> gone & 1:
+            gone += 1
+        for t in range(max(0, needed - gone), min(needed - (not wanted[s]), sizes[s]) + 1):
+            own, below, rest = best[t, s], best[max(t - 1, 0)], others
+            while True:
+                tour, remainder = np.uint64(row[masks[s] ^ rest]), np.uint64(row[rest])
+                for plant in range(_PLANTS_AT_ONCE):
+                    total = cost[tour, plant] + below[remainder, plant]
+                    own[plant] = total if total < own[plant] else own[plant]
+                if rest == 0:
+                    break
+                rest = (rest - 1) & others

@@ -58,7 +58,7 @@ class Planner:
     def _search_is_due(self) -> bool:
         share = max(tuning.LEAST_SEARCH_SHARE, tuning.SEARCH_SHARE / 2**self.scout.fruitless)
         behind = self._searched <= share * (self._searched + self._proved)
-        return behind and self._searching < math.ceil(2 * share * self.workers)
+        return behind and self._searching < math.ceil(share * self.workers)
 
     def _search_job(self, proposal: Proposal) -> Job | None:
         most_seconds = tuning.LONGEST_RUNG * self.clock.left * self.workers if self.ledger.best else math.inf
