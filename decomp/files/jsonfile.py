@@ -20,12 +20,11 @@ def parse(text: str, expected_format: str) -> dict[str, Any]:
         raise InputError(f"not valid JSON ({str(error).partition(';')[0]})") from None
     if not isinstance(data, dict):
         raise InputError(f"should hold one JSON object in the format {expected_format}")
-    found = data.get("format")
+    found = data.get("format", expected_format)  # Files from other programs may leave it out.
     if found != expected_format:
         same_kind = isinstance(found, str) and found.partition("/")[0] == expected_format.partition("/")[0]
         advice = "; a newer swift-decomp may read it" if same_kind else ""
-        cause = "but the key is missing" if found is None else f"not {found!r:.60}"
-        raise InputError(f"format: should be {expected_format!r}, {cause}{advice}")
+        raise InputError(f"format: should be {expected_format!r}, not {found!r:.60}{advice}")
     return data
 
 

@@ -59,7 +59,7 @@ def test_encodings(town, tmp_path, encoding):
         ("[]", "should hold one JSON object"),
         ("[" * 100_000, "is nested far too deeply"),
         ('{"budget": ' + "9" * 9000 + "}", "not valid JSON"),
-        ("{}", "format: should be 'swift-instance/1', but the key is missing"),
+        ("{}", "waste_types: this key is required"),
         ('{"format": "swift-instance/2"}', "a newer swift-decomp may read it"),
         ('{"points": [{"id": "a", "x": 1, "x": 2}]}', "id 'a': the key 'x' appears more than once"),
         (b'{\n"name": "M\xe1laga"}', "line 2: byte 0xe1 is not valid text"),
@@ -69,6 +69,11 @@ def test_encodings(town, tmp_path, encoding):
 def test_bad_files_are_named(tmp_path, content, message):
     with pytest.raises(decomp.InputError, match=f"bad.json: .*{re.escape(message)}"):
         decomp.read(saved(tmp_path, "bad.json", content))
+
+
+def test_a_plan_from_another_program_needs_no_format(town, town_plan, tmp_path):
+    del town_plan["format"]
+    assert decomp.check(town, decomp.read_plan(saved(tmp_path, "plan.json", json.dumps(town_plan)))).cost == 34
 
 
 def test_a_failed_write_leaves_the_old_file(town, town_file, monkeypatch):
