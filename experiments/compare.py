@@ -150,8 +150,9 @@ def main(arguments: list[str] | None = None) -> None:
     text = report(rows, args.methods, args.time_limit, range(args.ratio_sizes[0], args.ratio_sizes[1] + 1))
     save_rows(rows, args.out / "compare.jsonl")
     write_text(args.out / "compare.md", text)
-    plot(rows, args.methods, args.time_limit, args.out / "compare.png")
     print(text)
+    if any(row.cost for row in rows):  # Otherwise every run was refused or had no plan.
+        plot(rows, args.methods, args.time_limit, args.out / "compare.png")
 
 
 if __name__ == "__main__":
