@@ -1,6 +1,7 @@
 """Every kind of cut, at every design, against enumeration."""
 
 import math
+from itertools import pairwise, permutations, product
 
 import numpy as np
 import pytest
@@ -96,6 +97,24 @@ def test_any_duals_give_a_valid_cut():
             duals[program.rows.point] += 6 * stream.hop
             shortfall = Pricer(stream, range(stream.m), 1).price(program.prices(duals), forever(), True).shortfall
             assert_valid(problem, program.cut(index, duals, shortfall), costs)
+
+
+@pytest.mark.usefixtures("relaxation")
+def test_no_trip_costs_less_than_a_cut_charges_it():
+    """Whole plans leave slack in which a small error could hide. The cheapest trip leaves none."""
+    for seed in SEEDS[:15]:
+        random, (_, index, stream, _) = np.random.default_rng(seed), streams(seed)[0]
+        n, program = stream.n, Program(stream, np.ones(stream.m), [], np.zeros((stream.n + stream.m, 0), dtype=bool))
+        duals = np.maximum(random.normal(0, stream.hop, program.size), program.floor)
+        duals[:n] += 10 * stream.hop
+        shortfall = Pricer(stream, range(stream.m), 1).price(program.prices(duals), forever(), True).shortfall
+        cut = program.cut(index, duals, shortfall)
+        paths = (list(path) for size in range(n) for path in permutations(range(n), size + 1))
+        for path, a, b in product(paths, range(stream.m), range(stream.m)):
+            if (load := stream.demand[path].sum()) <= stream.trip_load:
+                prices = duals[:n] + cut.leave[a] + cut.reach[b] + cut.touch[list({a, b})].sum(axis=0)
+                charge = prices[path].sum() + cut.ends[a, 0] + cut.ends[b, 1] + cut.arrival[b] - cut.inflow[b] * load
+                assert charge <= sum(stream.small[arc] for arc in pairwise([n + a, *path, n + b])) + 1e-9
 
 
 @pytest.mark.usefixtures("relaxation")
