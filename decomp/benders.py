@@ -4,78 +4,90 @@ import math
 from collections.abc import Callable
 
 from decomp.ledger import Ledger
-from decomp.parallel.pool import Pool
-from decomp.parallel.worker import Done
-from decomp.planning import tuning
+from decomp.parallel.pool import Done, Workers
+from decomp.parallel.worker import Job
 from decomp.planning.planner import Planner
-from master import Master, Proposal
+from decomp.timeline import Timeline
+from master import Master, MasterTask, Proposal
 from swiftcore.clock import Clock
 from swiftcore.cuts import DesignCut
 from swiftcore.plan import relative_gap
 
 _WAIT_SECONDS = 0.1  # Between looks at the clock and at signals.
-_GRACE_SECONDS = 1.0  # For halted tasks to hand in what they have.
+_GRACE_SECONDS = 0.5  # For halted tasks to hand in what they have.
 
 
 class Benders:
-    def __init__(self, master: Master, ledger: Ledger, planner: Planner, pool: Pool) -> None:
-        self.master, self.ledger, self.planner, self.pool = master, ledger, planner, pool
+    def __init__(self, master: Master, ledger: Ledger, planner: Planner, workers: Workers, timeline: Timeline) -> None:
+        self.master, self.ledger, self.planner, self.workers = master, ledger, planner, workers
+        self.timeline = timeline
         self.proposal = Proposal(0.0, [])
         self.cuts = 0
-        self.master_seconds = 0.0
         self.unroutable: set[int] = set()  # The streams that gave no-good cuts.
-        self._has_news, self._solved_with_all_cuts = True, False
 
     @property
     def bound(self) -> float:
         return self.proposal.bound
 
-    def run(self, gap: float, clock: Clock, observe: Callable[[list[Done]], None]) -> None:
-        while not clock.expired:
-            self._solve_master(self._master_allowance(clock))
-            if self._has_converged(gap):
+    def run(self, gap: float, clock: Clock, observe: Callable[[], None]) -> None:
+        workers = self.workers
+        self._propose()
+        while not clock.expired and not self._has_converged(gap):
+            while workers.running < workers.size and (job := self._next_job(clock)):
+                workers.submit(job)
+                self.timeline.submitted()
+            if not workers.running:
                 break
-            while self.pool.running < self.pool.size and (job := self.planner.next_job(self.proposal)):
-                self.pool.submit(job)
-            if not self.pool.running:  # Only the master can still bring news.
-                if self._solved_with_all_cuts:
-                    break
-                self._solve_master(clock.left)
-            observe(self._absorb(self.pool.collect(min(_WAIT_SECONDS, clock.left))))
-
-        self.pool.halt()
+            observe()
+            self._collect(_WAIT_SECONDS if clock.meter else min(_WAIT_SECONDS, clock.left))
+        if self._has_converged(gap):
+            return
+        while clock.meter and workers.running and not clock.halt.is_set():  # Counted work ends by itself.
+            self._collect(_WAIT_SECONDS)
+            observe()
+        workers.halt()
         grace = Clock(_GRACE_SECONDS)
-        while self.pool.running and not grace.expired:
-            observe(self._absorb(self.pool.collect(min(_WAIT_SECONDS, grace.left))))
-        if not self._has_converged(gap):
-            self._solve_master(_GRACE_SECONDS / 2)
+        while workers.running and not grace.expired:
+            self._collect(min(_WAIT_SECONDS, grace.left))
 
     def _has_converged(self, gap: float) -> bool:
         if self.ledger.best is None:
             return math.isinf(self.proposal.bound)
         return relative_gap(self.ledger.cost, self.proposal.bound) <= gap
 
-    def _absorb(self, finished: list[Done]) -> list[Done]:
-        for done in finished:
-            self.planner.finished(done)
-            self.ledger.record(done.job.task.stream, done.answer.routes)
-            for cut in done.answer.cuts:
-                self.master.add(cut)
-                self.cuts, self._solved_with_all_cuts = self.cuts + 1, False
-                if isinstance(cut, DesignCut) and math.isinf(cut.bound):
-                    self.unroutable.add(cut.stream)
-            self._has_news = True
-        return finished
+    def _next_job(self, clock: Clock) -> Job | None:
+        return (
+            self._master_job(clock, is_free=False)
+            or self.planner.next_job(self.proposal, self.master.backlog)
+            or self._master_job(clock, is_free=True)
+            or self.planner.spare_job()
+        )
 
-    def _master_allowance(self, clock: Clock) -> float:
-        """The master saves up its share of the time until that is enough for a useful solve."""
-        saved = tuning.MASTER_SHARE * clock.elapsed + 2 * tuning.MASTER_SECONDS - self.master_seconds
-        return min(saved, clock.left, tuning.MOST_MASTER_SECONDS) if saved >= tuning.MASTER_SECONDS else 0.0
+    def _master_job(self, clock: Clock, is_free: bool) -> Job | None:
+        due = self.master.next_task(clock, self.workers.size, is_free)
+        return self.planner.job(*due) if due else None
 
-    def _solve_master(self, seconds: float) -> None:
-        """Given no time, a MILP master keeps its bound and only rates designs anew."""
-        if self._has_news or (seconds > 0 and not self._solved_with_all_cuts):
-            clock, best = Clock(seconds), self.ledger.best
-            self.proposal = self.master.solve(self.ledger.cost, seconds, best.facilities if best else None)
-            self.master_seconds += clock.elapsed
-            self._has_news, self._solved_with_all_cuts = False, self._solved_with_all_cuts or seconds > 0
+    def _collect(self, wait: float) -> None:
+        self.timeline.waiting()
+        finished, cost = self.workers.collect(wait), self.ledger.cost
+        self.timeline.received(finished)
+        if sum(map(self._absorb, finished)) or self.ledger.cost < cost:
+            self._propose()
+
+    def _absorb(self, done: Done) -> bool:
+        """Return whether the master has news."""
+        task, cuts = done.job.task, self.planner.finished(done)
+        if isinstance(task, MasterTask):
+            self.master.finished(task, done.answer, done.effort)
+            return True
+        self.ledger.record(task.stream, done.answer.routes)
+        for cut in cuts:
+            self.master.add(cut)
+            self.cuts += 1
+            if isinstance(cut, DesignCut) and math.isinf(cut.bound):
+                self.unroutable.add(cut.stream)
+        return any(cut not in self.master.backlog for cut in cuts)
+
+    def _propose(self) -> None:
+        best = self.ledger.best
+        self.proposal = self.master.propose(self.ledger.cost, best.facilities if best else None)

@@ -6,16 +6,20 @@ import numpy as np
 
 from subproblems.packing import Packing, pack
 from swiftcore.arrays import Bools
+from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut
 from swiftcore.errors import InfeasibleError
 from swiftcore.problem import PROOF_FIT, Problem, Stream
 from swiftcore.solvers import SolverName
 
+_PACKING_SHARE, _PACKING_SECONDS = 0.05, 2.0  # For each stream whose least facility count needs a MILP.
 
-def examine(problem: Problem, solver: SolverName, seconds: float) -> tuple[OpeningCut, list[Packing]]:
-    """Raise ``InfeasibleError`` for what can be seen without routing. Each stream's packing may take ``seconds``."""
+
+def examine(problem: Problem, solver: SolverName, clock: Clock) -> tuple[OpeningCut, list[Packing]]:
+    """Raise ``InfeasibleError`` for what can be seen without routing."""
     _require_servable_points(problem)
-    packings = [pack(stream, solver, seconds) for stream in problem.streams]
+    seconds = min(_PACKING_SECONDS, _PACKING_SHARE * clock.seconds)
+    packings = [pack(stream, solver, clock.part(seconds)) for stream in problem.streams]
     return _opening_cut(problem, packings), packings
 
 

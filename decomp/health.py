@@ -1,5 +1,6 @@
 """What ``doctor`` reports about an installation."""
 
+import math
 import platform
 import subprocess
 import sys
@@ -8,7 +9,7 @@ from importlib.metadata import PackageNotFoundError, version
 
 from decomp.generator import generate
 from decomp.parallel import launcher
-from master import new_master
+from master import new_master, run_master_task
 from subproblems.relaxation.blend import Share
 from subproblems.relaxation.run import RelaxTask
 from subproblems.search.run import SearchTask
@@ -76,7 +77,10 @@ def compile_kernels() -> None:
         SearchTask(0, opened, (0,), None, steps=100, heat=1.0, seed=0),
         RelaxTask(0, (Share(opened, (0,), 1.0),), True, None, None, rounds=4),
     ]
+    clock = Clock(math.inf)
     for task in tasks:
-        for cut in run_task(problem, task, Clock(float("inf"))).cuts:
+        for cut in run_task(problem, task, clock).cuts:
             master.add(cut)
-    master.solve(float("inf"), 1.0, None)
+    while due := master.next_task(clock, 1, is_free=True):
+        master.finished(due[0], run_master_task(problem, due[0], clock), 0.0)
+    master.propose(math.inf, None)

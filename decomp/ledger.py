@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -38,11 +39,17 @@ class Ledger:
     def routes(self, design: Design, stream: int) -> Routes | None:
         return self._routes.get(design.facilities, {}).get((stream, design.plants[stream]))
 
+    def routes_at(self, facilities: OpenSet) -> list[tuple[int, Routes]]:
+        """Each with its stream."""
+        return [(stream, routes) for (stream, _), routes in self._routes.get(facilities, {}).items()]
+
     def record(self, stream: int, found: tuple[Routes, ...]) -> None:
         """Take routes of one stream at one open set."""
         if not found:
             return
         facilities = tuple(sorted(stop for tour in found[0].tours for stop in tour))
+        if len(facilities) > self.problem.max_facilities:
+            return
         known = self._routes[facilities]
         for routes in found:
             known[stream, routes.plant] = min(routes, known.get((stream, routes.plant), routes))
@@ -67,3 +74,15 @@ def to_plan(problem: Problem, entry: Entry) -> Plan:
         streams[stream.name] = StreamPlan(plant=plant, collection=collection, transfer=(plant, *transfer))
     facilities = tuple(problem.facility_ids[facility] for facility in entry.facilities)
     return Plan(objective=entry.cost, facilities=facilities, streams=streams)
+
+
+def routes_in(problem: Problem, plan: Plan) -> list[Routes]:
+    """Take the ids off a plan that passes the checker."""
+    found, facility = [], {name: at for at, name in enumerate(problem.facility_ids)}
+    for stream in problem.streams:
+        own, node = plan.streams[stream.name], {name: at for at, name in enumerate((*stream.point_ids, *facility))}
+        tours = (stops for is_tour, stops in groupby(own.transfer, facility.__contains__) if is_tour)
+        numbered = tuple(tuple(facility[stop] for stop in tour) for tour in tours)
+        collection = tuple(node[stop] for stop in own.collection)
+        found.append(stream.routes(stream.plant_ids.index(own.plant), collection, numbered))
+    return found

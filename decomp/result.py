@@ -19,13 +19,18 @@ class Snapshot:
 
 @dataclass(frozen=True)
 class TaskRecord:
-    """One finished task."""
+    """One finished task. Times are seconds of wall time in this run."""
 
-    kind: str  # cheap, search, recombine, relax or tree
-    stream: str
+    kind: str  # cheap, search, recombine, relax, tree or master
+    stream: str  # Empty for a MILP master.
     rank: int
-    finished: float
-    seconds: float
+    started: float  # When rank 0 sent it,
+    finished: float  # and when it had the answer.
+    seconds: float  # How much of that the rank computed.
+    number: int  # In the order of submission.
+    after: int  # The answers that rank 0 had taken before it submitted this task.
+    forecast: float  # In units of work.
+    handling: float  # What rank 0 spent on the answer, and on submitting the next tasks.
 
 
 @dataclass(frozen=True)
@@ -37,7 +42,10 @@ class Result:
     ranks: int
     history: tuple[Snapshot, ...]  # One for each change of the cost or the bound.
     tasks: tuple[TaskRecord, ...]
-    master_seconds: float
+
+    @property
+    def master_seconds(self) -> float:
+        return sum(task.seconds for task in self.tasks if task.kind == "master")
 
     @property
     def status(self) -> Status:

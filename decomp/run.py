@@ -2,96 +2,95 @@
 
 import logging
 import math
-from collections.abc import Callable
-from typing import Protocol
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from decomp import diagnosis, warm_start
 from decomp.benders import Benders
-from decomp.ledger import Ledger, to_plan
-from decomp.limits import require_room
+from decomp.knowledge import Knowledge
+from decomp.ledger import Ledger, routes_in, to_plan
 from decomp.monolith.run import Monolith
 from decomp.options import Options
-from decomp.parallel.channel import Channel
+from decomp.parallel.lanes import Lanes
 from decomp.parallel.pool import Pool
-from decomp.parallel.worker import Done
 from decomp.planning.planner import Planner
-from decomp.result import Result, Snapshot, TaskRecord
+from decomp.planning.prover import Prover
+from decomp.planning.scout import Scout
+from decomp.result import Result, Snapshot
+from decomp.timeline import Timeline
 from master import new_master
 from subproblems.packing import Packing
-from swiftcore import compiled, solvers
+from swiftcore import solvers
 from swiftcore.checker import check
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut
 from swiftcore.errors import InfeasibleError, InternalError
 from swiftcore.instance import Instance
 from swiftcore.plan import OPTIMAL_GAP, Plan, relative_gap
-from swiftcore.problem import Design, Problem
+from swiftcore.problem import Design
 
-_PACKING_SHARE, _PACKING_SECONDS = 0.05, 2.0  # For each stream whose least facility count needs a MILP.
 _ROUNDING = 1e-9  # A bound may pass the cost of a plan by this share through rounding alone.
+_DESIGNS_REMEMBERED = 20
 
 _log = logging.getLogger(__name__)
 
 
-class Observer(Protocol):
-    def __call__(self, snapshot: Snapshot, plan: Callable[[], Plan]) -> None:
-        """Called several times a second. ``plan`` checks and returns the best plan so far."""
-
-
 class Run:
-    def __init__(self, instance: Instance, options: Options, clock: Clock, observer: Observer) -> None:
-        self.instance, self.options, self.clock, self.observer = instance, options, clock, observer
-        self.solver = solvers.describe(options.solver)
-        require_room(instance, options)
-        self.problem = Problem.of(instance)
-        self.ledger = Ledger(self.problem)
+    def __init__(
+        self, instance: Instance, options: Options, wall: Clock, pool: Pool, known: Knowledge, starts: Sequence[Plan]
+    ) -> None:
+        """``known`` must be about the same city. Of ``starts``, those that the checker passes are taken."""
+        self.instance, self.options, self.wall, self.pool, self.known = instance, options, wall, pool, known
+        self.clock = wall if options.work is None else Clock.of_work(options.work / options.lanes, wall.halt)
+        self.problem = pool.problem
+        self.ledger, self.timeline = Ledger(self.problem), Timeline(self.problem, wall.started)
         self.proof: Benders | Monolith | None = None
-        self.history: list[Snapshot] = []
-        self.tasks: list[TaskRecord] = []
+        self.history = list(known.history)
         self.infeasible: str | None = None
         self.no_plan = "the run ended before it found a plan or proved that there is none; raise the time limit"
+        for stream, routes in known.routes:
+            self.ledger.record(stream, (routes,))
+        for plan in starts:
+            if check(instance, Plan(facilities=plan.facilities, streams=plan.streams)):
+                for stream, routes in enumerate(routes_in(self.problem, plan)):
+                    self.ledger.record(stream, (routes,))
 
-    def solve(self, channel: Channel | None) -> Result:
-        _log.info("solver: %s", self.solver)
-        cached, total, _ = compiled.cache_state()
-        if cached < total and self.options.method in ("benders", "search"):
-            _log.warning("kernels may take 40 s of this run to compile; `swift-decomp doctor --compile` does that once")
+    def solve(self, observer: Callable[[Snapshot], None]) -> Result:
+        """``observer`` is called several times a second."""
+        self._observer = observer
         try:
-            self._solve(channel)
+            self._solve()
         except InfeasibleError as proof:
             self.infeasible = str(proof)
-        finally:
-            self._observe([])
-        master_seconds = self.proof.master_seconds if self.proof else 0.0
-        ranks = channel.size if channel else 1
-        return Result(self.plan(), self.solver, ranks, tuple(self.history), tuple(self.tasks), master_seconds)
+        self._observe()
+        solver, tasks = solvers.describe(self.options.solver), tuple(self.timeline.tasks)
+        return Result(self.plan(), solver, self.pool.ranks, tuple(self.history), tasks)
 
-    def _solve(self, channel: Channel | None) -> None:
+    def _solve(self) -> None:
         problem, options = self.problem, self.options
-        seconds = min(_PACKING_SECONDS, _PACKING_SHARE * self.clock.seconds)
-        opening, packings = diagnosis.examine(problem, options.solver, seconds)
+        opening, packings = diagnosis.examine(problem, options.solver, self.clock)
         first = self._warm_start(opening, packings)
-        self._observe([])
+        self._observe()
         if options.method == "warm-start" or self.clock.expired:
             return
         if options.method == "milp":
-            self.proof = monolith = Monolith(self.ledger, opening, options, channel.size if channel else 1)
-            monolith.run(self.clock, lambda: self._observe([]))
+            self.proof = monolith = Monolith(self.ledger, opening, options, self.pool.ranks)
+            monolith.run(self.clock, self._observe)
         else:
-            self._decompose(opening, first, channel)
+            self._decompose(opening, first)
         if self.ledger.best is None and self.proof and math.isinf(self.proof.bound):
             raise InfeasibleError(diagnosis.unroutable(problem, sorted(self.proof.unroutable)))
 
-    def _decompose(self, opening: OpeningCut, first: Design | None, channel: Channel | None) -> None:
-        problem, options = self.problem, self.options
-        pool = Pool(self.instance, problem, channel)
-        try:
-            master = new_master(problem, opening, options.solver, with_transfers=options.cuts == "all")
-            planner = Planner(self.ledger, first, master.with_tours, options, self.clock, pool.size)
-            self.proof = benders = Benders(master, self.ledger, planner, pool)
-            benders.run(max(options.gap, OPTIMAL_GAP), self.clock, self._observe)
-        finally:
-            pool.halt()
+    def _decompose(self, opening: OpeningCut, first: Design | None) -> None:
+        options, known = self.options, self.known
+        workers = self.pool if options.work is None else Lanes(self.pool, options.lanes, self.clock)
+        master = new_master(self.problem, opening, options.solver)
+        master.recall(known.memory)
+        scout = Scout(self.ledger, first, options.seed + len(known.history), known.rungs)
+        prover = Prover(self.ledger, master.with_tours, options, workers.size, known)
+        planner = Planner(scout, prover, options, self.clock, workers.size)
+        self.proof = benders = Benders(master, self.ledger, planner, workers, self.timeline)
+        benders.run(max(options.gap, OPTIMAL_GAP), self.clock, self._observe)
 
     def _warm_start(self, opening: OpeningCut, packings: list[Packing]) -> Design | None:
         """Return its design, which is worth searching even if its routes fail."""
@@ -107,40 +106,62 @@ class Run:
                 self.no_plan = f"the warm start failed: {failure}; the benders method may still find a plan"
         return design
 
-    def _snapshot(self) -> Snapshot:
+    def snapshot(self, most_bound: float | None = math.inf) -> Snapshot:
+        """``most_bound`` limits the bound that it claims."""
         cost = self.ledger.best.cost if self.ledger.best else None
-        bound, gap = max(0.0, self.proof.bound) if self.proof else None, None
+        bound, gap = self.known.bound_for(self.problem), None
+        if self.proof:
+            bound = max(bound or 0.0, self.proof.bound)
+        bound = None if bound is None or most_bound is None else min(bound, most_bound)
         if cost is not None and bound is not None:
-            if bound > cost * (1 + _ROUNDING) + _ROUNDING * min(stream.hop for stream in self.problem.streams):
-                self.proof = None  # So that the plan is still saved, without the bound.
-                self._observe([])
+            if bound > cost and bound > cost * (1 + _ROUNDING) + _ROUNDING * min(s.hop for s in self.problem.streams):
+                self.proof, self.known = None, Knowledge()  # So that the plan is still saved, without what is wrong.
                 raise InternalError(f"the lower bound {bound!r} is above a plan that costs {cost!r}")
             bound, gap = min(bound, cost), relative_gap(cost, bound)
         if bound == math.inf:
             bound = None
         cuts = self.proof.cuts if self.proof else 0
-        return Snapshot(self.clock.elapsed, cost, bound, gap, len(self.ledger.entries), cuts)
+        return Snapshot(self.known.seconds + self.wall.elapsed, cost, bound, gap, len(self.ledger.entries), cuts)
 
-    def _observe(self, finished: list[Done]) -> None:
-        snapshot = self._snapshot()
-        for job, _, seconds, rank in finished:
-            kind, stream = type(job.task).__name__.removesuffix("Task").lower(), self.problem.streams[job.task.stream]
-            self.tasks.append(TaskRecord(kind, stream.name, rank, snapshot.seconds, seconds))
-        last = self.history[-1] if self.history else None
+    def _observe(self) -> None:
+        if self.clock.meter and self.wall.expired and not self.wall.halt.is_set():
+            _log.warning("the time limit came before the work was done, so this result is not reproducible")
+            self.wall.halt.set()
+        snapshot, last = self.snapshot(), self.history[-1] if self.history else None
         if not last or (last.objective, last.lower_bound) != (snapshot.objective, snapshot.lower_bound):
             self.history.append(snapshot)
-        self.observer(snapshot, self.plan)
+        self._observer(snapshot)
 
-    def plan(self) -> Plan:
+    def plan(self, most_bound: float | None = math.inf) -> Plan:
         """The best plan so far, after the checker has passed it."""
-        now = self._snapshot()
+        now = self.snapshot(most_bound)
         if self.infeasible:
             return Plan(status="infeasible", reason=self.infeasible, seconds=now.seconds)
         if self.ledger.best is None:
             return Plan(status="unknown", reason=self.no_plan, lower_bound=now.lower_bound, seconds=now.seconds)
-        status = "optimal" if now.gap is not None and now.gap <= OPTIMAL_GAP else "feasible"
-        claims = {"status": status, "lower_bound": now.lower_bound, "gap": now.gap, "seconds": now.seconds}
-        plan = to_plan(self.problem, self.ledger.best).model_copy(update=claims)
+        plan = to_plan(self.problem, self.ledger.best).with_bound(now.lower_bound).replace(seconds=now.seconds)
         if broken := check(self.instance, plan).broken:
             raise InternalError(f"the best plan fails the checker: {'; '.join(broken)}")
         return plan
+
+    def knowledge(self) -> Knowledge:
+        now, problem = self.snapshot(), self.problem
+        known = self.known
+        if isinstance(self.proof, Benders):
+            scout, prover = self.proof.planner.scout, self.proof.planner.prover
+            trees = {key: tree.whole() for key, tree in prover.trees.items()}
+            memory, progress = self.proof.master.memory(), dict(prover.progress)
+            known = replace(known, rungs=dict(scout.rung), memory=memory, progress=progress, trees=trees)
+        # A finished tree cannot find its routes again, so they are kept with it.
+        best = [entry.facilities for entry in sorted(self.ledger.entries.values())[:_DESIGNS_REMEMBERED]]
+        kept = dict.fromkeys([*best, *(facilities for _, facilities, _ in known.trees)])
+        return replace(
+            known,
+            bound=now.lower_bound or 0.0,
+            budget=problem.budget,
+            max_facilities=problem.max_facilities,
+            routes=tuple(each for facilities in kept for each in self.ledger.routes_at(facilities)),
+            rungs={facilities: rung for facilities, rung in known.rungs.items() if facilities in kept},
+            history=tuple(self.history),
+            seconds=now.seconds,
+        )

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from decomp.cli import THREAD_VARIABLES
 from decomp.files.text import write_bytes, write_text
+from decomp.parallel.launcher import THREAD_VARIABLES
 
 
 def single_threaded() -> None:

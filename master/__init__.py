@@ -1,21 +1,54 @@
 """Choosing designs: the limits on them, the cut pool, the bound over all of them, and which to try next."""
 
+from typing import Any, Protocol
+
+from master.appraisal import AppraiseTask, appraise
+from master.memory import Memory
 from master.milp import MilpMaster
-from master.proposal import Master, Proposal, Rated
+from master.model import BoundTask, raise_bound
+from master.proposal import Proposal, Rated
 from master.table import TableMaster
-from swiftcore.cuts import OpeningCut
-from swiftcore.problem import Problem
+from swiftcore.clock import Clock
+from swiftcore.cuts import Cut, OpeningCut, PriceCut
+from swiftcore.problem import OpenSet, Problem
 from swiftcore.solvers import SolverName
 from swiftcore.tours import Subsets
 
-__all__ = ["Master", "Proposal", "Rated", "new_master"]
+__all__ = ["Master", "MasterTask", "Memory", "Proposal", "Rated", "new_master", "run_master_task"]
+
+MasterTask = AppraiseTask | BoundTask
 
 
-def new_master(problem: Problem, opening: OpeningCut, solver: SolverName, with_transfers: bool = True) -> Master:
-    """A table of all designs where they are few enough, and a MILP otherwise.
+class Master(Protocol):
+    """Its methods are quick. What takes time is a task, which any rank can run."""
 
-    Without transfers, it knows nothing of costs until cuts come.
-    """
+    with_tours: bool  # Whether it prices whole tours, rather than stars.
+    backlog: set[PriceCut]  # The cuts that its ratings do not show yet.
+
+    def add(self, cut: Cut) -> None: ...
+
+    def next_task(self, clock: Clock, workers: int, is_free: bool) -> tuple[MasterTask, float] | None:
+        """A task that is due, and the seconds that it may take. ``is_free`` says that nothing else wants the rank."""
+
+    def finished(self, task: Any, outcome: Any, seconds: float) -> None: ...
+
+    def propose(self, cutoff: float, near: OpenSet | None) -> Proposal:
+        """``cutoff`` is the cost of a plan, and ``near`` its open set. Designs proven dearer may be forgotten."""
+
+    def memory(self) -> Memory: ...
+
+    def recall(self, memory: Memory) -> None:
+        """Take over what a master has learnt of the same city, under any limits."""
+
+
+def new_master(problem: Problem, opening: OpeningCut, solver: SolverName) -> Master:
+    """A table of all designs where they are few enough, and a MILP otherwise."""
     if Subsets.affordable(problem.m, opening.most):
-        return TableMaster(problem, opening, with_transfers)
-    return MilpMaster(problem, opening, solver, with_transfers)
+        return TableMaster(problem, opening)
+    return MilpMaster(problem, opening, solver)
+
+
+def run_master_task(problem: Problem, task: MasterTask, clock: Clock) -> object:
+    if isinstance(task, AppraiseTask):
+        return appraise(problem.streams[task.stream], task, clock)
+    return raise_bound(problem, task, clock)

@@ -1,14 +1,13 @@
 """The cuts that a MILP master holds, their values at a design, and the linear rows that they imply."""
 
-from collections import defaultdict, deque
-
 import numpy as np
-from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
+from master.memory import CutStore, Row
 from master.plants import PlantChooser
 from swiftcore.arrays import Floats
-from swiftcore.cuts import Cut, DesignCut, PriceCut
-from swiftcore.problem import OpenSet, Problem, Stream
+from swiftcore.cuts import PriceCut
+from swiftcore.problem import OpenSet, Problem
+from swiftcore.stars import star_bounds, star_row
 
 PRICE_CUTS_KEPT = 8  # For each stream. The rows that older ones gave stay in the model.
 
@@ -16,60 +15,44 @@ PRICE_CUTS_KEPT = 8  # For each stream. The rows that older ones gave stay in th
 class CutPool:
     def __init__(self, problem: Problem, chooser: PlantChooser) -> None:
         self._problem, self._chooser = problem, chooser
-        self._prices: list[deque[PriceCut]] = [deque(maxlen=PRICE_CUTS_KEPT) for _ in problem.streams]
-        self._designs: dict[OpenSet, list[DesignCut]] = defaultdict(list)
-        self.round_trips = [_round_trips(stream) for stream in problem.streams]
+        self.store = CutStore(len(problem.streams), PRICE_CUTS_KEPT)
 
-    def add(self, cut: Cut) -> None:
-        if isinstance(cut, DesignCut):
-            self._designs[cut.facilities].append(cut)
-        else:
-            self._prices[cut.stream].append(cut)
-
-    def _gains(self, cut: PriceCut) -> Floats:
-        """What opening each facility adds to a cut, given that it receives at most one large load."""
-        return cut.arrival - self._problem.streams[cut.stream].large_load * cut.inflow
-
-    def _collection(self, cut: PriceCut, facilities: OpenSet) -> float:
-        return cut.collection(facilities) + float((self._gains(cut) - cut.arrival)[list(facilities)].sum())
-
-    def transfers(self, stream: int, facilities: OpenSet) -> Floats:
-        """For each plant: every tour has a facility of its own, and costs at least the round trip to it."""
-        trips = np.sort(self.round_trips[stream][list(facilities)], axis=0)
-        return trips[: self._problem.streams[stream].least_tours].sum(axis=0)
+    def _value(self, cut: PriceCut, facilities: OpenSet) -> Floats:
+        """For each plant."""
+        return cut.collection(facilities) + star_bounds(self._problem.streams[cut.stream], facilities, cut.inflow)
 
     def bounds(self, facilities: OpenSet) -> Floats:
         """For each plant of each stream."""
-        bounds = np.concatenate(
-            [
-                max([0.0, *(self._collection(cut, facilities) for cut in cuts)]) + self.transfers(stream, facilities)
-                for stream, cuts in enumerate(self._prices)
-            ]
-        )
-        for cut in self._designs.get(facilities, ()):
-            column = self._chooser.first[cut.stream] + cut.plant
-            bounds[column] = max(bounds[column], cut.bound)
+        bounds = np.zeros(len(self._chooser.price))
+        for columns, cuts in zip(self._chooser.columns, self.store.prices):
+            for cut in cuts:
+                bounds[columns] = np.maximum(bounds[columns], self._value(cut, facilities))
+        for design_cut in self.store.designs.get(facilities, {}).values():
+            column = self._chooser.first[design_cut.stream] + design_cut.plant
+            bounds[column] = max(bounds[column], design_cut.bound)
         return bounds
 
-    def tangent(self, stream: int, y: Floats) -> tuple[float, float, Floats]:
-        """The row ``collection >= constant + slopes . y`` that is highest at y: its value, constant and slopes."""
-        best = 0.0, 0.0, np.zeros(len(y))
-        for cut in self._prices[stream]:
-            constant, slopes = cut.constant, self._gains(cut)
+    def tangent(self, stream: int, y: Floats, xi: Floats) -> Row | None:
+        """The linear row that is highest at these values of the facilities and the stream's plants."""
+        rows = []
+        for cut in self.store.prices[stream]:
+            slopes, plants = star_row(self._problem.streams[stream], cut.inflow, y, xi)
+            constant, slopes = cut.constant, slopes + cut.arrival
             for table, places in cut.tables:
                 level, savings = _below_minima(table, places, y)
                 constant, slopes = constant + level, slopes - savings
-            if constant + slopes @ y > best[0]:
-                best = float(constant + slopes @ y), constant, slopes
-        return best
+            rows.append(Row(stream, constant, slopes, plants))
+        return max(rows, key=lambda row: row.at(y, xi), default=None)
 
     def moves(self, facilities: OpenSet) -> list[tuple[int | None, int | None]]:
         """Every (facility to close, facility to open), with ``None`` for neither, from best to worst by the cuts."""
         m, closings = self._problem.m, [None, *facilities]
         totals = np.zeros((len(closings), m + 1))
-        for cuts in filter(None, self._prices):
-            cut = max(cuts, key=lambda cut: self._collection(cut, facilities))
-            gains = np.append(self._gains(cut), 0.0)
+        for cuts in filter(None, self.store.prices):
+            cut = max(cuts, key=lambda cut: self._value(cut, facilities).min())
+            values, y = self._value(cut, facilities), np.isin(np.arange(m), facilities)
+            xi = np.arange(len(values)) == values.argmin()
+            gains = np.append(cut.arrival + star_row(self._problem.streams[cut.stream], cut.inflow, y, xi)[0], 0.0)
             for row, closing in enumerate(closings):
                 staying = [facility for facility in facilities if facility != closing]
                 totals[row] += gains[staying].sum() + gains
@@ -93,9 +76,3 @@ def _below_minima(table: Floats, places: int, y: Floats) -> tuple[float, Floats]
     if places > 1:
         level[short == len(y)] = 0.0
     return places * float(level.sum()), np.maximum(0.0, level - table).sum(axis=1)
-
-
-def _round_trips(stream: Stream) -> Floats:
-    """[facility, plant]: the shortest way there and back. Infinite if there is none."""
-    ways = shortest_path(csgraph_from_dense(stream.large, null_value=np.inf))
-    return ways[: stream.m, stream.m :] + ways[stream.m :, : stream.m].T

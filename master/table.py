@@ -1,22 +1,25 @@
 """The master as a table: the best bound so far for every affordable open set, stream and plant.
 
 Each cut is evaluated at every design in its full, non-linear form, with exact transfer tours. That is stronger
-than the linear rows of a MILP, and solving is a minimum over the table.
+than the linear rows of a MILP, and solving is a minimum over the table. The evaluation is a task for any rank.
 """
 
 import math
 
 import numpy as np
 
+from master.appraisal import AppraiseTask
+from master.memory import CutStore, Memory, Table
 from master.plants import PlantChooser
-from master.proposal import Proposal, rate
-from swiftcore.arrays import Floats, Ints
-from swiftcore.compiled import kernel, subkernel
+from master.proposal import Proposal, Rated
+from swiftcore.arrays import Bools, Floats, Ints
+from swiftcore.clock import Clock
 from swiftcore.cuts import Cut, DesignCut, OpeningCut, PriceCut
 from swiftcore.problem import PROOF_FIT, OpenSet, Problem
-from swiftcore.tours import Subsets, TourTable
+from swiftcore.tours import Subsets
 
 DESIGNS_PROPOSED = 200
+PRICE_CUTS_KEPT = 3  # For each stream, to start the table of a larger limit. This one has their values.
 _FORGET_ABOVE = 1 + 1e-5  # Times the cutoff. The margin keeps the best plan's design, whatever the rounding.
 
 
@@ -27,94 +30,79 @@ def _mask(facilities: OpenSet | Ints) -> int:
 class TableMaster:
     with_tours = True
 
-    def __init__(self, problem: Problem, opening: OpeningCut, with_transfers: bool = True) -> None:
-        self._problem, self._chooser = problem, PlantChooser(problem)
-        self._subsets = subsets = Subsets(problem.m, opening.most)
-        forced = _mask(np.flatnonzero(problem.forced))
+    def __init__(self, problem: Problem, opening: OpeningCut) -> None:
+        self._problem, self._most, self._chooser = problem, opening.most, PlantChooser(problem)
+        self._store = CutStore(len(problem.streams), PRICE_CUTS_KEPT)
+        subsets, forced = Subsets(problem.m, opening.most), _mask(np.flatnonzero(problem.forced))
         money = problem.budget * PROOF_FIT - subsets.members @ problem.facility_price
         allowed = (subsets.masks & (forced | _mask(opening.barred)) == forced) & (subsets.sizes >= opening.least)
-        self._rows = np.flatnonzero(allowed & (money >= self._chooser.least_spent))
-        self._money = money[self._rows]
-        self._tours = [TourTable(s, range(problem.m), range(len(s.plant_ids)), subsets) for s in problem.streams]
-        self._transfer = np.hstack([tours.cover(np.zeros(problem.m), self._rows) for tours in self._tours])
-        self._bounds = self._transfer.copy() if with_transfers else np.zeros_like(self._transfer)
+        allowed &= money >= self._chooser.least_spent
+        self._masks, self._money = subsets.masks[allowed], money[allowed]
+        self._bounds = np.zeros((len(self._masks), len(self._chooser.price)))
         self._forgotten = math.inf  # The least bound among the designs no longer in the table.
+        self._cutoff = math.inf
+        self._waiting: list[PriceCut] = []
+        self.backlog: set[PriceCut] = set()
 
     def add(self, cut: Cut) -> None:
-        bounds = self._bounds[:, self._chooser.columns[cut.stream]]
-        masks = self._subsets.masks[self._rows]
+        self._store.add(cut)
         if isinstance(cut, DesignCut):
-            here = masks == _mask(cut.facilities)
-            bounds[here, cut.plant] = np.maximum(bounds[here, cut.plant], cut.bound)
-            return
-        transfer = self._transfer[:, self._chooser.columns[cut.stream]]
-        if cut.inflow.any():
-            transfer = self._tours[cut.stream].cover(cut.inflow, self._rows)
-        np.maximum(bounds, _collections(cut, self._subsets.members[self._rows], masks)[:, None] + transfer, out=bounds)
+            self._raise(np.array([_mask(cut.facilities)]), [self._chooser.first[cut.stream] + cut.plant], [[cut.bound]])
+        else:
+            self._waiting.append(cut)
+            self.backlog.add(cut)
 
-    def solve(self, cutoff: float, seconds: float, near: OpenSet | None) -> Proposal:
+    def _raise(self, masks: Ints, columns: Ints | list[int], bounds: Floats | list[list[float]]) -> None:
+        _, mine, theirs = np.intersect1d(self._masks, masks, assume_unique=True, return_indices=True)
+        cells = np.ix_(mine, np.asarray(columns))
+        self._bounds[cells] = np.maximum(self._bounds[cells], np.asarray(bounds)[theirs])
+
+    def next_task(self, clock: Clock, workers: int, is_free: bool) -> tuple[AppraiseTask, float] | None:
+        if not self._waiting:
+            return None
+        stream = self._waiting[0].stream
+        cuts = tuple(cut for cut in self._waiting if cut.stream == stream)
+        self._waiting = [cut for cut in self._waiting if cut.stream != stream]
+        return AppraiseTask(stream, cuts, self._masks, self._plants_in_doubt(stream), self._most), clock.left
+
+    def _plants_in_doubt(self, stream: int) -> tuple[int, ...]:
+        """The others are dearer than the best plan at every open set, so nothing is gained by raising them."""
+        least = [self._bounds[:, columns].min(axis=1) for columns in self._chooser.columns]
+        others = sum((each for index, each in enumerate(least) if index != stream), np.zeros(len(self._masks)))
+        totals = (self._bounds[:, self._chooser.columns[stream]] + others[:, None]).min(axis=0, initial=np.inf)
+        return tuple(np.flatnonzero(totals <= max(totals.min(), self._cutoff * _FORGET_ABOVE)).tolist())
+
+    def finished(self, task: AppraiseTask, bounds: Floats, seconds: float) -> None:
+        self._raise(task.masks, self._chooser.first[task.stream] + np.array(task.plants), bounds)
+        self.backlog.difference_update(task.cuts)
+
+    def propose(self, cutoff: float, near: OpenSet | None) -> Proposal:
         totals, plants = self._chooser.choose(self._bounds, self._money)
         bound = min(self._forgotten, float(totals.min(initial=math.inf)))
         kept = np.isfinite(totals) & (totals <= cutoff * _FORGET_ABOVE)
         designs = []
         for at in np.argsort(totals, kind="stable")[: min(DESIGNS_PROPOSED, kept.sum())]:
-            facilities = tuple(np.flatnonzero(self._subsets.members[self._rows[at]]).tolist())
-            designs.append(rate(self._chooser, facilities, plants[at], self._bounds[at], self._money[at]))
-        if not kept.all():
-            self._forgotten = min(self._forgotten, float(totals[~kept].min()))
-            self._rows, self._money = self._rows[kept], self._money[kept]
-            self._bounds, self._transfer = self._bounds[kept], self._transfer[kept]
+            mask = int(self._masks[at])
+            facilities = tuple(each for each in range(self._problem.m) if mask >> each & 1)
+            designs.append(Rated(self._chooser, facilities, plants[at], self._bounds[at], self._money[at]))
+        self._cutoff = cutoff
+        self._forget(~kept, float(totals[~kept].min(initial=math.inf)))
         return Proposal(bound, designs)
 
+    def _forget(self, rows: Bools, least: float) -> None:
+        if rows.any():
+            self._forgotten = min(self._forgotten, least)
+            self._masks, self._money, self._bounds = self._masks[~rows], self._money[~rows], self._bounds[~rows]
 
-def _collections(cut: PriceCut, members: np.ndarray, masks: Ints) -> Floats:
-    """``cut.collection`` for many open sets."""
-    totals = cut.constant + members @ cut.arrival
-    for table, places in cut.tables:
-        partial = np.full((len(table) + 1, 2, table.shape[1]), np.inf if places == 1 else 0.0)
-        _add_minima(table, places, masks, partial, totals)
-    return totals
+    def memory(self) -> Memory:
+        table = Table(self._masks, self._bounds.copy(), self._forgotten, self._most, self._problem.budget)
+        return Memory(self._store.cuts(), table)
 
-
-@kernel
-def _add_minima(table: Floats, places: int, masks: Ints, partial: Floats, totals: Floats) -> None:
-    """Add the sum over columns of the least one or two entries among each mask's rows.
-
-    Masks that follow each other share their high bits, and so the minima over those rows.
-    """
-    previous = 0
-    for at in range(len(masks)):
-        depth, shared = 0, True
-        for row in range(len(table) - 1, -1, -1):
-            shared = shared and (masks[at] >> row & 1) == (previous >> row & 1)
-            if masks[at] >> row & 1:
-                if not shared:
-                    _lower(partial[depth], table[row], partial[depth + 1])
-                depth += 1
-        previous, total = masks[at], 0.0
-        for place in range(places):
-            total += _sum(partial[depth, place])
-        totals[at] += total
-
-
-@subkernel
-def _lower(before: Floats, entries: Floats, after: Floats) -> None:
-    """Merge entries into the least (row 0) and second least (row 1) so far."""
-    least, second, new_least, new_second = before[0], before[1], after[0], after[1]
-    for at in range(len(entries)):
-        new_least[at] = entries[at] if entries[at] < least[at] else least[at]
-    for at in range(len(entries)):
-        other = least[at] if entries[at] < least[at] else entries[at]
-        new_second[at] = other if other < second[at] else second[at]
-
-
-@subkernel
-def _sum(values: Floats) -> float:
-    """In four independent parts, which the processor adds side by side."""
-    a = b = c = d = 0.0
-    whole = len(values) - len(values) % 4
-    for at in range(0, whole, 4):
-        a, b, c, d = a + values[at], b + values[at + 1], c + values[at + 2], d + values[at + 3]
-    for at in range(whole, len(values)):
-        a += values[at]
-    return a + b + c + d
+    def recall(self, memory: Memory) -> None:
+        if table := memory.table:
+            self._raise(table.masks, np.arange(len(self._chooser.price)), table.bounds)
+            if self._problem.budget <= table.budget:  # More money could buy a forgotten open set better plants.
+                covered = np.bitwise_count(self._masks) <= table.most
+                self._forget(covered & ~np.isin(self._masks, table.masks), table.forgotten)
+        for cut in memory.cuts:
+            self.add(cut)

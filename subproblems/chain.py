@@ -10,11 +10,22 @@ from swiftcore.arrays import Floats, Ints
 from swiftcore.problem import PLAN_FIT, Routes, Stream
 
 Trip = tuple[int, ...]
+Tours = tuple[tuple[int, ...], ...]
 
 
 def trips_of(collection: Sequence[int], points: int) -> list[Trip]:
     visits = [at for at, node in enumerate(collection) if node >= points]
     return [tuple(collection[first : last + 1]) for first, last in pairwise(visits)]
+
+
+def packed(trips: Iterable[Trip]) -> Ints:
+    """Trips end to end in one array, which is far quicker to send and to save."""
+    return np.array([node for trip in trips for node in trip], dtype=np.int32)
+
+
+def unpacked(nodes: Ints, points: int) -> list[Trip]:
+    listed, ends = nodes.tolist(), np.flatnonzero(nodes >= points).reshape(-1, 2).tolist()
+    return [tuple(listed[first : last + 1]) for first, last in ends]
 
 
 def follow(tails: Ints, heads: Ints, stops: int) -> list[Trip]:
@@ -36,14 +47,16 @@ def _loads(stream: Stream, trips: Sequence[Trip]) -> list[float]:
     return [float(stream.demand[list(trip[1:-1])].sum()) for trip in trips]
 
 
-def routes_of(stream: Stream, plant: int, trips: Sequence[Trip], tours: tuple[tuple[int, ...], ...]) -> Routes | None:
-    """Chain the trips, unless they or the tours overload a vehicle."""
-    stock = stock_of(stream, trips)
+def routes_of(stream: Stream, trips: Sequence[Trip], transfers: Iterable[tuple[int, Tours]]) -> list[Routes]:
+    """Chain the trips, and add each plant and its tours, unless a vehicle would be overloaded."""
     if max(_loads(stream, trips)) > stream.trip_capacity * PLAN_FIT:
-        return None
-    if max(stock[list(tour)].sum() for tour in tours) > stream.large_capacity * PLAN_FIT:
-        return None
-    return stream.routes(plant, chain(trips), tours)
+        return []
+    stock, collection = stock_of(stream, trips), chain(trips)
+    return [
+        stream.routes(plant, collection, tours)
+        for plant, tours in transfers
+        if max(stock[list(tour)].sum() for tour in tours) <= stream.large_capacity * PLAN_FIT
+    ]
 
 
 def chain(trips: Iterable[Trip]) -> tuple[int, ...]:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import eye_array, hstack, kron
 
 from swiftcore.arrays import Floats, Ints
+from swiftcore.clock import Clock
 from swiftcore.problem import PLAN_FIT, Stream
 from swiftcore.solvers import SolverName, new_model
 
@@ -18,14 +19,14 @@ class Packing(NamedTuple):
     bin_of: Ints  # A feasible packing, which may use more.
 
 
-def pack(stream: Stream, solver: SolverName, seconds: float) -> Packing:
+def pack(stream: Stream, solver: SolverName, clock: Clock) -> Packing:
     """No demand may exceed the large capacity."""
     sizes = stream.demand / stream.large_load
     least, bin_of = max(stream.least_tours, _bins_at_least(sizes)), _best_fit(stream)
     bins = int(bin_of.max()) + 1
     if least >= bins or least > stream.m or stream.n * bins > _MOST_VARIABLES:
         return Packing(least, bin_of)
-    proven, assigned = _solve(sizes, least, bins, solver, seconds)
+    proven, assigned = _solve(sizes, least, bins, solver, clock)
     if assigned is not None and np.bincount(assigned, stream.demand).max() <= stream.large_capacity * PLAN_FIT:
         bin_of = assigned
     return Packing(max(least, proven), bin_of)
@@ -53,7 +54,7 @@ def _best_fit(stream: Stream) -> Ints:
     return bin_of
 
 
-def _solve(sizes: Floats, least: int, bins: int, solver: SolverName, seconds: float) -> tuple[int, Ints | None]:
+def _solve(sizes: Floats, least: int, bins: int, solver: SolverName, clock: Clock) -> tuple[int, Ints | None]:
     """The assignment MILP. The solver's tolerances only let more fit, so its bound stays valid."""
     n, model = len(sizes), new_model(solver)
     rank = np.argsort(np.argsort(-sizes, kind="stable"))
@@ -62,7 +63,7 @@ def _solve(sizes: Floats, least: int, bins: int, solver: SolverName, seconds: fl
     model.add_columns(np.ones(bins), lower=np.arange(bins) < least, upper=1.0, integer=True)
     model.add_rows(kron(eye_array(n), np.ones((1, bins))), 1.0, equal=True)
     model.add_rows(hstack([kron(-sizes[None, :], eye_array(bins)), eye_array(bins)]), 0.0)
-    _, bound, values, _ = model.solve(seconds)
+    _, bound, values, _ = model.solve(clock)
     assigned = (
         None
         if values is None

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 
-from subproblems.chain import Trip
+from subproblems import work
 from subproblems.relaxation.cheap import degree_cut, radial_cut
 from subproblems.relaxation.run import Progress, RelaxTask, relax
 from subproblems.search.recombine import RecombineTask, recombine
 from subproblems.search.run import SearchTask, search
 from subproblems.tree.run import Tree, TreeTask, branch_and_price
+from swiftcore.arrays import Ints
 from swiftcore.clock import Clock
-from swiftcore.cuts import Cut
+from swiftcore.cuts import PriceCut
 from swiftcore.problem import Problem, Routes
 
 
@@ -25,9 +26,9 @@ Task = CheapTask | SearchTask | RecombineTask | RelaxTask | TreeTask
 
 @dataclass(frozen=True)
 class Answer:
-    cuts: tuple[Cut, ...] = ()
+    cuts: tuple[PriceCut, ...] = ()
     routes: tuple[Routes, ...] = ()
-    trips: tuple[Trip, ...] = ()
+    harvest: Ints | None = None
     progress: Progress | None = None
     tree: Tree | None = None
 
@@ -36,16 +37,16 @@ def run_task(problem: Problem, task: Task, clock: Clock) -> Answer:
     stream = problem.streams[task.stream]
     match task:
         case CheapTask():
+            clock.spend(work.of_cheap_cuts(stream))
             return Answer(cuts=(radial_cut(stream, task.stream), degree_cut(stream, task.stream)))
         case SearchTask():
-            harvest: set[Trip] = set()
-            found = search(stream, task, clock, harvest if task.harvest else None)
-            return Answer(routes=found, trips=tuple(sorted(harvest)))
+            found, harvest = search(stream, task, clock)
+            return Answer(routes=found, harvest=harvest)
         case RecombineTask():
             return Answer(routes=(recombine(stream, task, clock),))
         case RelaxTask():
             cut, progress = relax(stream, task, clock)
             return Answer(cuts=(cut,) if cut else (), progress=progress)
         case TreeTask():
-            design_cut, routes, tree = branch_and_price(stream, task, clock)
-            return Answer(cuts=(design_cut,), routes=(routes,) if routes else (), tree=tree)
+            routes, tree = branch_and_price(stream, task, clock)
+            return Answer(routes=(routes,) if routes else (), tree=tree)

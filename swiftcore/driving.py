@@ -21,7 +21,7 @@ def arc_costs(
         km = _look_up(instance.distances.ids, instance.distances.km, sites, tails, heads)
     else:
         x, y = np.array([(site.x, site.y) for site in sites], dtype=float).T
-        measure = _great_circle if instance.coordinates == "lonlat" else _straight_line
+        measure = great_circle if instance.coordinates == "lonlat" else _straight_line
         km = measure(x[tails], y[tails], x[heads], y[heads])
     rate = waste.small_cost_per_km if vehicle == "small" else waste.large_cost_per_km
     return np.multiply(km, rate, out=km, where=np.isfinite(km))  # A rate of zero must not build a road.
@@ -37,7 +37,18 @@ def _straight_line(x1: Floats, y1: Floats, x2: Floats, y2: Floats) -> Floats:
     return np.hypot(x2 - x1, y2 - y1)
 
 
-def _great_circle(lon1: Floats, lat1: Floats, lon2: Floats, lat2: Floats) -> Floats:
-    lon1, lat1, lon2, lat2 = map(np.radians, (lon1, lat1, lon2, lat2))
-    haversine = np.sin((lat2 - lat1) / 2) ** 2 + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
+def great_circle(lon1: Floats, lat1: Floats, lon2: Floats, lat2: Floats) -> Floats:
+    """In km, by the haversine."""
+    haversine = _squared_half_sine(lon1, lon2)
+    haversine *= np.cos(np.radians(lat1)) * np.cos(np.radians(lat2))
+    haversine += _squared_half_sine(lat1, lat2)
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
+
+
+def _squared_half_sine(first: Floats, second: Floats) -> Floats:
+    """Of their difference. Expanding it takes sines for each site rather than for each pair."""
+    first, second = np.radians(first) / 2, np.radians(second) / 2
+    sine = np.sin(first) * np.cos(second)
+    sine -= np.cos(first) * np.sin(second)
+    sine *= sine
+    return sine

@@ -1,6 +1,6 @@
 """A plan, as users read it: the design, the routes, and what is proven about them."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from swiftcore.schema import Id, Real, Record
 
@@ -29,6 +29,12 @@ class Plan(Record):
     seconds: Real | None = None
     facilities: tuple[Id, ...] = ()
     streams: dict[Id, StreamPlan] = {}
+
+    def with_bound(self, lower_bound: float | None) -> Self:
+        """A copy of a plan that has routes, with this proven bound, and the gap and status that follow."""
+        gap = None if lower_bound is None or self.objective is None else relative_gap(self.objective, lower_bound)
+        status = "optimal" if gap is not None and gap <= OPTIMAL_GAP else "feasible"
+        return self.model_copy(update={"status": status, "lower_bound": lower_bound, "gap": gap})
 
     def to_dict(self) -> dict[str, Any]:
         """Return the data of the JSON format, in which an unknown figure is ``null``."""

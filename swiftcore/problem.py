@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from swiftcore.arrays import Bools, Floats
 from swiftcore.checker import FIT
@@ -111,6 +112,12 @@ class Stream:
         if not costs.size:
             return self.ceiling / (4 * (self.n + self.m))
         return float(np.minimum(costs, 10 * np.median(costs)).mean())
+
+    @cached_property
+    def round_trips(self) -> Floats:
+        """[facility, plant]: the large vehicle's shortest way there and back, or the ceiling if there is none."""
+        ways, m = shortest_path(csgraph_from_dense(self.large, null_value=np.inf)), self.m
+        return np.minimum(ways[:m, m:] + ways[m:, :m].T, self.ceiling)
 
     def transfer(self, plant: int, tours: tuple[tuple[int, ...], ...]) -> tuple[int, ...]:
         """The large vehicle's route, as nodes of ``large``."""

@@ -14,6 +14,7 @@ MOST_FACILITIES = 22  # The index from bit masks to rows has 2 ** facilities ent
 MOST_SUBSETS = 300_000  # Keeps a table with 20 plants under 50 MB.
 MOST_SPLITS = 25_000_000  # Keeps one pass over all partitions near a second.
 _PLANTS_AT_ONCE = 4  # One vector register of costs.
+_WORK_PER_COVER, _WORK_PER_SPLIT = 8e-4, 6e-9
 
 
 class Subsets:
@@ -45,9 +46,25 @@ class Subsets:
 class TourTable:
     """``cost[subset, plant]``: the cheapest single tour through each subset of ``facilities``."""
 
-    def __init__(self, stream: Stream, facilities: Sequence[int], plants: Sequence[int], subsets: Subsets) -> None:
+    def __init__(
+        self,
+        stream: Stream,
+        facilities: Sequence[int],
+        plants: Sequence[int],
+        subsets: Subsets,
+        known: dict[int, Floats] | None = None,
+    ) -> None:
+        """``known`` holds each plant's column for the next table over the same subsets."""
         self.stream, self.facilities, self.plants, self.subsets = stream, list(facilities), list(plants), subsets
-        self.cost = np.column_stack([self._tours(plant)[0] for plant in range(len(plants))])
+        known = {} if known is None else known
+        known.update({plant: self._tours(at)[0] for at, plant in enumerate(plants) if plant not in known})
+        self.cost = np.column_stack([known[plant] for plant in plants])
+
+    @cached_property
+    def cover_work(self) -> float:
+        """What one cover takes, in the units of ``Meter``."""
+        splits = float((1 << self.subsets.sizes).sum()) / 2
+        return _WORK_PER_COVER + _WORK_PER_SPLIT * splits * math.ceil(len(self.plants) / _PLANTS_AT_ONCE)
 
     def _tours(self, plant: int) -> tuple[Floats, Floats, Floats]:
         nodes = [*self.facilities, self.stream.m + self.plants[plant]]

@@ -7,10 +7,8 @@ import threading
 import traceback
 from enum import IntEnum
 
-from decomp.parallel.launcher import finalize, launched_rank
+from decomp.parallel.launcher import THREAD_VARIABLES, finalize, launched_rank
 from swiftcore.errors import InfeasibleError, InputError, InternalError
-
-THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 class Exit(IntEnum):

@@ -1,10 +1,9 @@
 """The commands and their options. Each imports the solver only if it needs it."""
 
 import sys
-import threading
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -16,9 +15,6 @@ from decomp.parallel import launcher
 from swiftcore.clock import Clock
 from swiftcore.errors import InputError
 from swiftcore.solvers import SolverName
-
-if TYPE_CHECKING:
-    from decomp.parallel.channel import Channel
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -53,9 +49,12 @@ def solve(
     out: Annotated[Path, typer.Option(help="The folder for plan.json and the logs.")],
     method: Annotated[Method, typer.Option(help="search spends all its time on plans.")] = Options.method,
     solver: Annotated[SolverName, typer.Option(help="auto takes Gurobi where its licence allows.")] = Options.solver,
-    time_limit: Annotated[float, typer.Option(help="Seconds of wall time from the start.")] = Options.time_limit,
+    time_limit: Annotated[float | None, typer.Option(help="Seconds of wall time from the start.")] = Options.time_limit,
     gap: Annotated[float, typer.Option(help="Stop at this proven gap; 0.05 is 5%.")] = Options.gap,
     seed: Annotated[int, typer.Option(help="Of the random choices.")] = Options.seed,
+    work: float | None = None,
+    width: int | None = None,
+    resume: bool = False,
     formulation: FormulationOption = Options.formulation,
     cuts: Annotated[Cuts, typer.Option(help="no-good leaves out all other cuts, for ablations.")] = Options.cuts,
     ranks: Annotated[int | None, typer.Option(min=1, help="Start this many MPI ranks.")] = None,
@@ -63,22 +62,23 @@ def solve(
     max_facilities: MaxFacilities = None,
 ) -> None:
     """Find a plan and a bound. Ctrl-C stops early and keeps the best plan."""
-    options = Options(method, solver, time_limit, gap, seed, formulation, cuts)
+    options = Options(method, solver, time_limit, gap, seed, formulation, cuts, work, width)
     if ranks is not None and ranks != (launcher.launched_size() or 1):
         if launcher.is_launched():
             raise InputError(f"--ranks: {ranks} differs from the ranks that the launcher started; use one or the other")
         launcher.relaunch(ranks, sys.argv[1:])
-    from decomp import api
+    from decomp.parallel.team import Team, on_all_ranks
+    from decomp.session import Start, announce, run_and_save
 
-    def lead(channel: "Channel | None", halt: threading.Event) -> decomp.Result:
+    def lead(team: Team) -> decomp.Result:
         instance = decomp.read(path).with_limits(budget, max_facilities)
         print(describe(instance), file=sys.stderr)
+        announce(options, team)
         with Progress() as progress:
-            return api.run_and_save(
-                instance, options, Clock(time_limit, halt, decomp._IMPORTED_AT), out, progress, channel
-            )
+            wall = Clock(options.seconds, team.halt, decomp._IMPORTED_AT)
+            return run_and_save(instance, options, wall, team, out, Start(resume=resume), progress)[0]
 
-    result = api.on_all_ranks(launcher.world(), lead)
+    result = on_all_ranks(launcher.world(), lead)
     print(summary(result), f"{'plan':<12} {out / 'plan.json'}", sep="\n", flush=True)
     raise typer.Exit(_EXITS.get(result.status, Exit.OK))
 

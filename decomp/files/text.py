@@ -8,6 +8,7 @@ from pathlib import Path
 from swiftcore.errors import InputError
 
 LARGEST_FILE = 1 << 30  # Bytes. A full matrix for the largest instance that can be solved is smaller.
+DRAFTS = ".*.swift-draft"  # Files that are being written.
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -52,7 +53,7 @@ def write_text(path: Path, text: str) -> None:
 
 
 def write_bytes(path: Path, data: bytes) -> None:
-    draft = path.parent / f".{path.name}.{uuid.uuid4().hex[:8]}.tmp"
+    draft = path.parent / DRAFTS.replace("*", f"{path.name}.{uuid.uuid4().hex[:8]}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:

@@ -1,5 +1,6 @@
 """Write the monolithic MILP as an MPS or LP file."""
 
+import math
 import tempfile
 from pathlib import Path
 
@@ -8,12 +9,11 @@ from decomp.files.text import write_bytes
 from decomp.limits import require_room
 from decomp.monolith.model import MonolithModel
 from decomp.options import Formulation, Options
+from swiftcore.clock import Clock
 from swiftcore.errors import InputError
 from swiftcore.instance import Instance
 from swiftcore.problem import Problem
 from swiftcore.solvers.highs import HighsModel
-
-_PACKING_SECONDS = 2.0
 
 
 def export_model(instance: Instance, formulation: Formulation, path: Path) -> tuple[int, int]:
@@ -22,7 +22,7 @@ def export_model(instance: Instance, formulation: Formulation, path: Path) -> tu
         raise InputError(f"{path}: the name should end in .mps or .lp")
     require_room(instance, Options(method="milp"))
     problem = Problem.of(instance)
-    opening, _ = diagnosis.examine(problem, "highs", _PACKING_SECONDS)
+    opening, _ = diagnosis.examine(problem, "highs", Clock(math.inf))
     builder, model = MonolithModel(problem, opening, formulation, lazy=False).builder, HighsModel()
     builder.fill(model)
     with tempfile.TemporaryDirectory() as folder:

@@ -73,7 +73,8 @@ class MonolithModel:
         for routing in self.routings:
             stream, x, z = routing.stream, *(arcs.where(values[arcs.used] > 0.5) for arcs in (routing.x, routing.z))
             tours = tuple(tour[1:-1] for tour in follow(z.tail, z.head, stream.m))
-            found.append(routes_of(stream, int(values[routing.xi].argmax()), follow(x.tail, x.head, stream.n), tours))
+            transfer = int(values[routing.xi].argmax()), tours
+            found.append(min(routes_of(stream, follow(x.tail, x.head, stream.n), [transfer]), default=None))
         return found
 
 

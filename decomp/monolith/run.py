@@ -27,7 +27,6 @@ _log = logging.getLogger(__name__)
 
 
 class Monolith:
-    master_seconds = 0.0
     _milp: MonolithModel
 
     def __init__(self, ledger: Ledger, opening: OpeningCut, options: Options, threads: int) -> None:
@@ -89,7 +88,7 @@ class Monolith:
             model.set_start(*milp.start(start))
         model.watch(self)
         while not self._stop.is_set():
-            _, bound, values, _ = model.solve(clock.left)
+            _, bound, values, _ = model.solve(clock)
             objections = None if values is None else self.on_solution(values)
             self._proven = max(self._proven, bound * self._unit)
             if objections is None:

@@ -4,6 +4,7 @@ import time
 from typing import Any
 
 POLL_SECONDS = 0.002
+_LONGEST_REST, _REST_SHARE = 0.05, 0.02  # A rank that has heard nothing for a while looks less often.
 
 
 class Channel:
@@ -11,32 +12,43 @@ class Channel:
 
     def __init__(self, comm: Any) -> None:
         from mpi4py import MPI
+        from mpi4py.util import pkl5
 
         self._status = MPI.Status
-        self._comm = comm.Dup()
+        self._comm = pkl5.Intracomm(comm.Dup())  # It sends arrays without copying them, and past 2 GB.
         self.rank, self.size = comm.Get_rank(), comm.Get_size()
         self._sending: list[Any] = []
+        self._active_at = time.monotonic()
 
     def send(self, rank: int, message: object) -> None:
+        """Arrays in the message must not change afterwards."""
         self._sending.append(self._comm.isend(message, dest=rank))
+        self._active_at = time.monotonic()
 
     def poll(self) -> tuple[int, Any] | None:
         """The next message and its sender, if one has come. Probing first gives a buffer of the right size."""
         self._progress()
         status = self._status()
         found = self._comm.improbe(status=status)
-        return None if found is None else (status.Get_source(), found.recv())
+        if found is None:
+            return None
+        self._active_at = time.monotonic()
+        return status.Get_source(), found.recv()
+
+    def rest(self) -> None:
+        time.sleep(min(max(POLL_SECONDS, _REST_SHARE * (time.monotonic() - self._active_at)), _LONGEST_REST))
 
     def receive(self) -> Any:
         while (arrived := self.poll()) is None:
-            time.sleep(POLL_SECONDS)
+            self.rest()
         return arrived[1]
 
     def _progress(self) -> None:
-        self._sending = [request for request in self._sending if not request.Test()]
+        self._sending = [request for request in self._sending if not request.test()[0]]
 
     def close(self) -> None:
+        self._progress()
         while self._sending:
+            self.rest()
             self._progress()
-            time.sleep(POLL_SECONDS)
         self._comm.Free()

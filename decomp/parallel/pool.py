@@ -1,78 +1,129 @@
-"""Rank 0's view of the workers, and what the other ranks do meanwhile. Every rank computes, rank 0 too.
+"""Rank 0's view of the workers, and what the other ranks do meanwhile.
 
-Rank 0 sends each other rank the instance, then jobs, then ``HALT``, and last a ``Farewell``. A rank replies once
-to each job, and answers ``HALT`` by hurrying its job. It acknowledges the farewell, so no message is left behind.
+For each run, rank 0 sends every other rank a ``Setup``, then jobs, then ``HALT``. After the last run it sends a
+``Farewell``. A rank replies once to each job, and answers ``HALT`` by hurrying its job. It acknowledges the
+farewell, so no message is left behind.
 """
 
 import time
-from typing import Any, NamedTuple
+from collections import defaultdict
+from itertools import count
+from typing import Any, NamedTuple, Protocol
 
 from decomp.parallel.channel import POLL_SECONDS, Channel
-from decomp.parallel.worker import Done, Failure, Job, Reply, Worker
+from decomp.parallel.worker import Failure, Job, Reply, Worker
 from swiftcore.instance import Instance
 from swiftcore.problem import Problem
 
 HALT, GONE = "halt", "gone"
+MOST_RANKS_SHARING_RANK_0 = 16  # With more, handing out their tasks is work enough for it.
 _BUSY_POLL_SECONDS = 0.02  # A rank that is computing only listens for a halt.
+
+_runs = count()
+
+
+class Setup(NamedTuple):
+    run: int
+    instance: Instance
 
 
 class Farewell(NamedTuple):
-    """Ends a run on the other ranks, and tells them what came of it."""
+    """Releases the other ranks, and tells them what came of their work."""
 
     outcome: Any
 
 
+class Done(NamedTuple):
+    number: int  # Jobs are numbered as they are submitted.
+    job: Job
+    answer: Any
+    effort: float  # On the job's own clock.
+    rank: int
+    sent: float  # On rank 0's monotonic clock,
+    received: float
+    seconds: float  # and how much of that the rank computed.
+
+
+class Workers(Protocol):
+    size: int
+
+    @property
+    def running(self) -> int: ...
+
+    def submit(self, job: Job) -> None:
+        """Only while fewer than ``size`` are running."""
+
+    def collect(self, wait: float) -> list[Done]:
+        """The jobs that have finished, after waiting at most this long for the first."""
+
+    def halt(self) -> None:
+        """Ask the running jobs to return what they have. No more may be submitted."""
+
+
+def computing_ranks(ranks: int) -> range:
+    return range(ranks > MOST_RANKS_SHARING_RANK_0, ranks)
+
+
 class Pool:
-    def __init__(self, instance: Instance, problem: Problem, channel: Channel | None) -> None:
-        self.size = channel.size if channel else 1
-        self._channel, self._worker = channel, Worker(problem)
-        self._running: dict[int, Job] = {}
-        self._tell_others(instance)
+    """The ``Workers`` of one run. All ranks turn the instance into a problem at the same time."""
+
+    def __init__(self, instance: Instance, channel: Channel | None) -> None:
+        self._channel, self._run, self._numbers = channel, next(_runs), count()
+        self.ranks = channel.size if channel else 1
+        self._computing = computing_ranks(self.ranks)
+        self.size = len(self._computing)
+        self._running: dict[int, tuple[int, Job, float]] = {}
+        self._warm: dict[object, set[int]] = defaultdict(set)  # The ranks that have built a kind of task's tables.
+        self._is_halted = False
+        self._tell_others(Setup(self._run, instance))
+        self.problem = Problem.of(instance)
+        self._worker = Worker(self.problem, self._run)
 
     def _tell_others(self, message: object) -> None:
-        for rank in range(1, self.size):
-            assert self._channel
-            self._channel.send(rank, message)
+        if self._channel:
+            for rank in range(1, self._channel.size):
+                self._channel.send(rank, message)
 
     @property
     def running(self) -> int:
         return len(self._running)
 
     def submit(self, job: Job) -> None:
-        """Rank 0 gets a job last, because it also has the master to solve."""
-        rank = next(rank for rank in reversed(range(self.size)) if rank not in self._running)
-        self._running[rank] = job
+        warm = self._warm[type(job.task), getattr(job.task, "stream", None)]
+        _, rank = max((rank in warm, rank) for rank in self._computing if rank not in self._running)
+        warm.add(rank)
+        self._running[rank] = next(self._numbers), job, time.monotonic()
         if self._channel and rank:
             self._channel.send(rank, job)
         else:
             self._worker.submit(job)
 
     def collect(self, wait: float) -> list[Done]:
-        """The jobs that have finished, after waiting at most this long for the first."""
         deadline, done = time.monotonic() + wait, []
         while True:
             while self._channel and (arrived := self._channel.poll()):
-                done.append(self._done(*arrived))
-            if reply := self._worker.reply(0 if done else POLL_SECONDS if self._channel else wait):
+                if arrived[1].run == self._run:
+                    done.append(self._done(*arrived))
+            if reply := self._worker.reply(0 if done else min(wait, POLL_SECONDS) if self._channel else wait):
                 done.append(self._done(0, reply))
             if done or time.monotonic() >= deadline:
                 return done
 
     def _done(self, rank: int, reply: Reply) -> Done:
-        job = self._running.pop(rank, None)
         if isinstance(reply.outcome, Failure):
             raise reply.outcome.error(f"a task failed on rank {rank}")
-        assert job
-        return Done(job, reply.outcome, reply.seconds, rank)
+        number, job, sent = self._running.pop(rank)
+        return Done(number, job, reply.outcome, reply.effort, rank, sent, time.monotonic(), reply.seconds)
 
     def halt(self) -> None:
-        """Ask the running jobs to return what they have. The pool takes no more."""
-        self._worker.close()
-        self._tell_others(HALT)
+        if not self._is_halted:
+            self._is_halted = True
+            self._worker.close()
+            self._tell_others(HALT)
 
 
 def dismiss(channel: Channel, outcome: Any) -> None:
-    """On rank 0: end the run on all other ranks, whatever they were doing."""
+    """On rank 0: release all other ranks, whatever they were doing."""
     for rank in range(1, channel.size):
         channel.send(rank, Farewell(outcome))
     for _ in range(1, channel.size):
@@ -89,13 +140,14 @@ def serve(channel: Channel) -> Any:
             channel.send(0, reply)
             busy = False
         match channel.poll():
-            case None:
-                time.sleep(0 if busy else POLL_SECONDS)
-            case _, Instance() as instance:
+            case None if not busy:
+                channel.rest()
+            case _, Setup(run, instance):
                 try:
-                    worker = Worker(Problem.of(instance))
+                    worker, busy = Worker(Problem.of(instance), run), False
                 except Exception as error:
-                    channel.send(0, Reply(Failure.of(error), 0.0))
+                    worker = None
+                    channel.send(0, Reply(run, Failure.of(error)))
             case _, Job() as job if worker:
                 worker.submit(job)
                 busy = True

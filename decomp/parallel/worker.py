@@ -1,19 +1,23 @@
 """A thread that runs tasks, so that a rank's main thread stays free for messages and signals."""
 
 import threading
+import time
 import traceback
 from queue import Empty, SimpleQueue
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from subproblems.tasks import Answer, Task, run_task
+from master import MasterTask, run_master_task
+from subproblems.tasks import Task, run_task
 from swiftcore.clock import Clock
 from swiftcore.errors import InputError, InternalError
 from swiftcore.problem import Problem
 
 
 class Job(NamedTuple):
-    task: Task
-    seconds: float
+    task: Task | MasterTask
+    seconds: float  # The most that it may take,
+    forecast: float  # and what it is likely to.
+    counts_work: bool = False  # Whether those are units of work rather than wall time.
 
 
 class Failure(NamedTuple):
@@ -33,21 +37,16 @@ class Failure(NamedTuple):
 
 
 class Reply(NamedTuple):
-    outcome: Answer | Failure
-    seconds: float
-
-
-class Done(NamedTuple):
-    job: Job
-    answer: Answer
-    seconds: float
-    rank: int
+    run: int  # A task of a run that has ended may still reply during the next.
+    outcome: Any  # The task's answer, or a ``Failure``.
+    effort: float = 0.0  # On the job's own clock.
+    seconds: float = 0.0
 
 
 class Worker:
-    def __init__(self, problem: Problem) -> None:
-        self.halt = threading.Event()  # Makes the running task return what it has.
-        self._problem = problem
+    def __init__(self, problem: Problem, run: int) -> None:
+        self._halt = threading.Event()  # Makes the running task return what it has.
+        self._problem, self._run_number = problem, run
         self._jobs: SimpleQueue[Job | None] = SimpleQueue()
         self._replies: SimpleQueue[Reply] = SimpleQueue()
         threading.Thread(target=self._run, name="swift-decomp worker", daemon=True).start()
@@ -62,15 +61,18 @@ class Worker:
             return None
 
     def close(self) -> None:
-        self.halt.set()
+        self._halt.set()
         self._jobs.put(None)
 
     def _run(self) -> None:
         while job := self._jobs.get():
-            clock = Clock(job.seconds, self.halt)
-            outcome: Answer | Failure
+            started, task = time.monotonic(), job.task
+            clock = Clock.of_work(job.seconds, self._halt) if job.counts_work else Clock(job.seconds, self._halt)
             try:
-                outcome = run_task(self._problem, job.task, clock)
+                if isinstance(task, MasterTask):
+                    outcome = run_master_task(self._problem, task, clock)
+                else:
+                    outcome = run_task(self._problem, task, clock)
             except Exception as error:
                 outcome = Failure.of(error)
-            self._replies.put(Reply(outcome, clock.elapsed))
+            self._replies.put(Reply(self._run_number, outcome, clock.elapsed, time.monotonic() - started))

@@ -2,55 +2,60 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence, Set
+from itertools import compress
 
 import numpy as np
 
+from decomp.knowledge import Knowledge, TreeKey
 from decomp.ledger import Ledger
 from decomp.options import Options
 from decomp.planning import tuning
 from master import Proposal, Rated
+from subproblems.chain import Trip, unpacked
 from subproblems.relaxation.blend import Share
-from subproblems.relaxation.run import Progress, RelaxTask
+from subproblems.relaxation.run import RelaxTask
 from subproblems.tasks import Answer
-from subproblems.tree.run import CLOSE_ENOUGH, Tree, TreeTask, can_branch, new_tree
+from subproblems.tree.run import CLOSE_ENOUGH, TreeTask, can_branch, new_tree
+from subproblems.tree.shared import SharedTree
 from swiftcore.arrays import Floats
+from swiftcore.cuts import Cut, DesignCut, PriceCut
 from swiftcore.plan import OPTIMAL_GAP
 from swiftcore.problem import OpenSet
 
-TreeKey = tuple[int, OpenSet, int]  # Stream, open set, plant.
-
 
 class Prover:
-    def __init__(self, ledger: Ledger, with_tours: bool, options: Options) -> None:
-        self.ledger, self.streams = ledger, ledger.problem.streams
+    def __init__(self, ledger: Ledger, with_tours: bool, options: Options, workers: int, known: Knowledge) -> None:
+        self.ledger, self.streams, self.workers = ledger, ledger.problem.streams, workers
         self.with_tours, self.solver, self.gap = with_tours, options.solver, max(options.gap, OPTIMAL_GAP) / 2
         self._relaxes = options.cuts == "all"
-        self.progress: dict[int, Progress] = {}
-        self.trees: dict[TreeKey, Tree] = {}
+        self.progress = dict(known.progress)
+        self.trees = {key: SharedTree(tree, self.streams[key[0]].ceiling) for key, tree in known.trees.items()}
         self._turn = np.zeros(len(self.streams))
         self._rate = np.zeros(len(self.streams))  # What each stream's last dual cut gained, for a second of work.
         self._cuts: Counter[int] = Counter()
         self._before: dict[tuple[int, OpenSet], Floats] = {}  # The bounds of each blend that is being cut.
         self._relaxing: Counter[int] = Counter()
-        self._busy: set[tuple[int, OpenSet]] = set()
+        self._unseen: dict[tuple[int, OpenSet], PriceCut] = {}  # Cuts that the master's ratings may not show yet.
         self._aimed: dict[tuple[int, OpenSet], list[float]] = {}  # A design's bounds when dual cuts were aimed at it.
         self._solves: dict[TreeKey, int] = {}
 
-    def next_task(self, proposal: Proposal) -> RelaxTask | TreeTask | None:
-        """Work on the lowest design that has a stream with room to rise and nobody on it."""
+    def next_task(
+        self, proposal: Proposal, backlog: Set[PriceCut], in_time: Sequence[int]
+    ) -> RelaxTask | TreeTask | None:
+        """Work on the lowest design that has a stream with room to rise. Only those ``in_time`` get dual cuts."""
+        self._unseen = {key: cut for key, cut in self._unseen.items() if cut in backlog}
         doubtful = [rated for rated in proposal.designs if rated.total < self.ledger.cost * (1 - self.gap)]
+        streams = sorted(range(len(self.streams)), key=self._urgency)
         for at, lead in enumerate(doubtful):
-            for stream in sorted(range(len(self.streams)), key=self._urgency):
+            for stream in streams:
                 key = stream, lead.design.facilities
-                if key in self._busy or self._is_settled(lead, stream):
+                if key in self._before or key in self._unseen or self._is_settled(lead, stream):
                     continue
-                task = (
-                    self._tree_task(lead, stream)
-                    if self._has_stalled(lead, stream)
-                    else self._relax_task(doubtful[at:], stream)
-                )
-                if task is not None:
-                    self._busy.add(key)
+                if not self._has_stalled(lead, stream):
+                    if stream in in_time:
+                        return self._relax_task(doubtful[at:], stream)
+                elif task := self._tree_task(lead, stream, math.ceil(self.workers / len(doubtful))):
                     return task
         return None
 
@@ -65,11 +70,11 @@ class Prover:
     def _has_stalled(self, lead: Rated, stream: int) -> bool:
         if not self._relaxes:
             return True
+        if (stream, lead.design.facilities, lead.design.plants[stream]) in self.trees:
+            return True
         before = self._aimed.get((stream, lead.design.facilities))
         if not before or self.streams[stream].n <= tuning.SMALL_STREAM:
             return bool(before)
-        if (stream, lead.design.facilities, lead.design.plants[stream]) in self.trees:
-            return True
         return len(before) >= tuning.AIMS_BEFORE_TREE and lead.bounds[stream] <= before[-2] * (1 + tuning.STALLED)
 
     def _relax_task(self, designs: list[Rated], stream: int) -> RelaxTask:
@@ -80,7 +85,7 @@ class Prover:
         rest = (1 - tuning.LEAD_WEIGHT) * tuning.NARROWING ** (len(aimed) - 1) if others else 0.0
         weights = [1 - rest, *(rest / len(others) for _ in others)]
         blend = tuple(
-            Share(each.design.facilities, each.rivals[stream], w) for each, w in zip([lead, *others], weights)
+            Share(each.design.facilities, each.rivals(stream), w) for each, w in zip([lead, *others], weights)
         )
         self._before[stream, lead.design.facilities] = np.array([each.bounds[stream] for each in (lead, *others)])
         progress, best = self.progress.get(stream), self.ledger.best
@@ -99,34 +104,45 @@ class Prover:
         ]
         return [others[at] for at in np.argsort(unlike, kind="stable")[: tuning.NARROW_BLEND_SIZE]]
 
-    def _tree_task(self, lead: Rated, stream: int) -> TreeTask | None:
+    def _tree_task(self, lead: Rated, stream: int, shares: int) -> TreeTask | None:
         facilities, plant = lead.design.facilities, lead.design.plants[stream]
         key = stream, facilities, plant
+        if not can_branch(facilities):
+            return None
+        if key not in self.trees:
+            root = new_tree(lead.bounds[stream], self._known_trips(stream, facilities))
+            self.trees[key] = SharedTree(root, self.streams[stream].ceiling)
         cutoff = self.ledger.cost - (lead.total - lead.bounds[stream])
-        tree = self.trees.get(key) or new_tree(lead.bounds[stream], self._known_trips(stream, facilities))
-        if not can_branch(facilities) or not tree.nodes or tree.bound >= cutoff:
+        if len(self.trees[key].lent) >= shares or not (share := self.trees[key].lend(shares, cutoff)):
             return None
         routes, solves = self.ledger.routes(lead.design, stream), self._solves.get(key, tuning.FIRST_SOLVES)
-        return TreeTask(stream, facilities, plant, cutoff, routes, tree, self.solver, solves)
+        return TreeTask(stream, facilities, plant, cutoff, routes, share, self.solver, solves)
 
-    def _known_trips(self, stream: int, facilities: OpenSet) -> list[tuple[int, ...]]:
-        progress, opened = self.progress.get(stream), {self.streams[stream].n + each for each in facilities}
-        used = [progress.trips[at] for at in np.flatnonzero(progress.values)] if progress else []
-        return [trip for trip in used if trip[0] in opened and trip[-1] in opened]
+    def _known_trips(self, stream: int, facilities: OpenSet) -> list[Trip]:
+        n, progress = self.streams[stream].n, self.progress.get(stream)
+        used = compress(unpacked(progress.trips, n), progress.values) if progress else ()
+        return [trip for trip in used if trip[0] - n in facilities and trip[-1] - n in facilities]
 
-    def finished(self, task: RelaxTask | TreeTask, answer: Answer, seconds: float) -> None:
-        if isinstance(task, RelaxTask) and answer.progress:
-            self._busy.remove((task.stream, task.blend[0].facilities))
-            self._relaxing[task.stream] -= 1
-            self.progress[task.stream] = answer.progress
-            self._cuts[task.stream] += 1
-            gains = answer.progress.heights - self._before.pop((task.stream, task.blend[0].facilities))
-            self._rate[task.stream] = gains.clip(0).mean() / seconds
-        elif isinstance(task, TreeTask) and answer.tree:
-            self._busy.remove((task.stream, task.facilities))
-            key = task.stream, task.facilities, task.plant
-            self.trees[key] = answer.tree if answer.tree.nodes else answer.tree._replace(trips=[], cuts=[])
-            most = tuning.MOST_SOLVES if answer.tree.solved > task.tree.solved else math.inf
-            self._solves[key] = int(min(2 * task.solves, most))
+    def finished(self, task: RelaxTask | TreeTask, answer: Answer, seconds: float) -> tuple[Cut, ...]:
+        cuts = self._relaxed(task, answer, seconds) if isinstance(task, RelaxTask) else self._grown(task, answer)
         share = self._rate[task.stream] / self._rate.max() if self._rate.any() else 1.0
         self._turn[task.stream] += seconds / max(share, tuning.LEAST_TURN)
+        return cuts
+
+    def _relaxed(self, task: RelaxTask, answer: Answer, seconds: float) -> tuple[Cut, ...]:
+        assert answer.progress
+        key = task.stream, task.blend[0].facilities
+        self._relaxing[task.stream] -= 1
+        self.progress[task.stream] = answer.progress
+        self._cuts[task.stream] += 1
+        self._rate[task.stream] = (answer.progress.heights - self._before.pop(key)).clip(0).mean() / seconds
+        self._unseen.update((key, cut) for cut in answer.cuts)
+        return answer.cuts
+
+    def _grown(self, task: TreeTask, answer: Answer) -> tuple[Cut, ...]:
+        assert answer.tree
+        key = task.stream, task.facilities, task.plant
+        self.trees[key].take_back(task.tree, answer.tree)
+        most = tuning.MOST_SOLVES if answer.tree.solved > task.tree.solved else tuning.MOST_SOLVES_AT_ONE_NODE
+        self._solves[key] = min(2 * task.solves, most)
+        return (DesignCut(*key, self.trees[key].bound),)

@@ -1,9 +1,9 @@
-"""Which designs to search, and for how long: successive halving, then a finale on the best."""
+"""Which designs to search, and for how long: successive halving."""
 
 import math
 import statistics
 from collections import Counter, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -18,17 +18,22 @@ UNLIMITED_STEPS = 1 << 60
 
 
 class Scout:
-    def __init__(self, ledger: Ledger, first: Design | None, seed: int) -> None:
+    def __init__(self, ledger: Ledger, first: Design | None, seed: int, rungs: Mapping[OpenSet, int]) -> None:
         self.ledger, self.streams, self.random = ledger, ledger.problem.streams, np.random.default_rng(seed)
         self.first = first
-        self.designs: dict[OpenSet, Design] = {}  # All that were searched.
-        self.rung: Counter[OpenSet] = Counter()  # The next for each.
+        self.designs = {each: ledger.entries[each].design for each in rungs if each in ledger.entries}  # All searched.
+        self.rung = Counter({each: rungs[each] for each in self.designs})  # The next for each.
         self.fruitless = 0  # Rungs that the best design has climbed since it last improved.
-        self._running: Counter[OpenSet] = Counter()
+        self._on_ladder: set[SearchTask] = set()  # Waiting or running.
         self._climbs: Counter[int] = Counter()
         self._waiting: deque[SearchTask] = deque()
         self._paces: deque[float] = deque(maxlen=tuning.PACES_KEPT)  # Seconds for a step, in recent tasks.
         self._cost_at_climb = math.inf
+
+    @property
+    def climbing(self) -> int:
+        """The ladder's tasks that are running."""
+        return len(self._on_ladder) - len(self._waiting)
 
     def next_task(self, proposal: Proposal, most_seconds: float) -> SearchTask | None:
         """The next task on the ladder, unless all its rungs would take longer than ``most_seconds``."""
@@ -50,11 +55,11 @@ class Scout:
             yield 0, design
         if self.ledger.best and self.ledger.best.facilities not in self.designs:
             yield 0, self.ledger.best.design
-        offered = set()
+        offered, busy = set(), {task.facilities for task in self._on_ladder}
         for facilities in sorted(self.designs, key=self._cost):
             rung = self.rung[facilities]
             promising = self._cost(facilities) <= self.ledger.cost * (1 + tuning.CLIMBING_MARGIN / 2**rung)
-            if promising and rung <= tuning.TOP_RUNG and rung not in offered and not self._running[facilities]:
+            if promising and rung <= tuning.TOP_RUNG and rung not in offered and facilities not in busy:
                 offered.add(rung)
                 entry = self.ledger.entries.get(facilities)
                 yield rung, entry.design if entry else self.designs[facilities]
@@ -82,18 +87,27 @@ class Scout:
             self._cost_at_climb = self.ledger.cost
         self.designs[facilities], self.rung[facilities] = design, rung + 1
         self._climbs[rung] += 1
-        self._running[facilities] += len(self.streams)
         for stream in range(len(self.streams)):
             reroute = rung > 0 and self.random.random() < tuning.REROUTE_CHANCE
             self._waiting.append(self._task(design, stream, self._steps_of(stream, rung), rung, reroute))
+        self._on_ladder.update(self._waiting)
 
     def finale_task(self, design: Design, stream: int, seconds: float) -> SearchTask:
         """A run that cools over ``seconds``."""
-        self._running[design.facilities] += 1
-        steps = seconds / self._pace
-        rung = round(math.log(max(1.0, steps / self._steps_of(stream, 0)), tuning.RUNG_FACTOR))
+        rung = self._rung_for(stream, seconds)
         harvest = self.streams[stream].points_per_trip <= tuning.LONGEST_RECOMBINED_TRIP
         return replace(self._task(design, stream, UNLIMITED_STEPS, rung, reroute=False), harvest=harvest)
+
+    def spare_task(self, seconds: float) -> SearchTask | None:
+        """A run of about ``seconds`` on the best design, outside the ladder."""
+        if self.ledger.best is None:
+            return None
+        stream, reroute = int(self.random.integers(len(self.streams))), self.random.random() < tuning.REROUTE_CHANCE
+        steps = max(self._steps_of(stream, 0), int(seconds / self._pace))
+        return self._task(self.ledger.best.design, stream, steps, self._rung_for(stream, seconds), reroute)
+
+    def _rung_for(self, stream: int, seconds: float) -> int:
+        return round(math.log(max(1.0, seconds / self._pace / self._steps_of(stream, 0)), tuning.RUNG_FACTOR))
 
     def _task(self, design: Design, stream: int, steps: int, rung: int, reroute: bool) -> SearchTask:
         ledger = self.ledger
@@ -104,6 +118,6 @@ class Scout:
         return SearchTask(stream, design.facilities, plants, start, steps, heat, seed, reroute)
 
     def finished(self, task: SearchTask, seconds: float) -> None:
-        self._running[task.facilities] -= 1
+        self._on_ladder.discard(task)
         if task.steps != UNLIMITED_STEPS:
             self._paces.append(seconds / task.steps)

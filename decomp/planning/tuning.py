@@ -7,8 +7,11 @@ FINALE = 0.3  # The last part of the time limit goes to one long annealing run o
 SEARCH_FINALE = 0.6  # The same when all the time goes to plans.
 RECOMBINING = 0.08  # Of a finale run's time goes to recombining its trips,
 LONGEST_RECOMBINED_TRIP = 15  # unless they are so long that two runs seldom share one.
-MASTER_SHARE = 0.12  # Of rank 0's time, at most, goes to solving a MILP master.
-MASTER_SECONDS, MOST_MASTER_SECONDS = 1.5, 10.0  # For one solve. Workers get no new tasks meanwhile.
+FINALE_WORKERS = 0.5  # The share of many workers that search in the finale, each with a seed of its own.
+HARVESTS_KEPT = 4  # The runs on one stream whose trips are recombined together.
+SPARE_SHARE = 0.1  # Of the time so far, for a search that only fills a gap.
+APPRAISAL_RESERVE = 1.5  # A cut must come this many appraisals before the end, or it would not count.
+SHORTEST_RELAX = 0.6  # Of the time that the last one took. With less, it would end without a proof.
 
 # The ladder of search effort. Each rung gets the same time in all, so few designs climb high.
 FIRST_STEPS_PER_POINT = 30  # Enough to adapt a neighbouring design's plan, at a tenth of a second a stream.
@@ -33,3 +36,5 @@ NARROWING = 0.75  # The weight of the others shrinks by this each time that it i
 AIMS_BEFORE_TREE = 5  # By then its blend is mostly itself.
 STALLED = 3e-4  # A cut that raises a design by less than this share hands it over to branch-and-price.
 FIRST_SOLVES, MOST_SOLVES = 100, 1500  # LPs in a tree task. They double while a design stays the lowest.
+MOST_SOLVES_AT_ONE_NODE = 1 << 30  # A task that did not get past its first node has no such limit,
+TREE_SECONDS, TREE_SHARE = 5.0, 0.05  # but each ends after this long, or this share of the time so far.

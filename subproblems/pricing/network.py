@@ -8,8 +8,6 @@ neighbours and drives only on close arcs.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.cluster.hierarchy import leaves_list, linkage
-from scipy.spatial.distance import squareform
 
 from subproblems import tuning
 from subproblems.geometry import nearest_points
@@ -71,6 +69,9 @@ def _weights(stream: Stream) -> tuple[Ints, int]:
 
 
 def _clustered(stream: Stream) -> Ints:
+    from scipy.cluster.hierarchy import leaves_list, linkage  # Slow to import, and the first plan does not need it.
+    from scipy.spatial.distance import squareform
+
     n = stream.n
     if n <= BLOCK:
         return np.arange(n)

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from subproblems import tuning
+from subproblems import tuning, work
 from subproblems.chain import Trip
 from subproblems.pricing.labels import NONE, Arcs, Question, label, new_arcs, new_workspace, set_arcs, trace
 from subproblems.pricing.network import Network, network_of
@@ -116,6 +116,7 @@ class Pricer:
         question = Question(*costs, rest, self._shift, kept, *((kept, 0.0) if self._exact else (0, self._margin)))
         while not self._clock.expired:
             ratio = label(self.network, arcs, question, self._space, table)
+            self._clock.spend(work.of_labelling(max(0, int(self._space.waiting.max()))))
             if not np.isnan(ratio):
                 return ratio
             if len(self._space.labels) >= tuning.MOST_LABELS:

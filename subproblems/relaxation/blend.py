@@ -8,6 +8,7 @@ import numpy as np
 from subproblems import tuning
 from swiftcore.arrays import Floats
 from swiftcore.problem import OpenSet, Stream
+from swiftcore.stars import cheapest_star, net_round_trips
 from swiftcore.tours import Subsets, TourTable
 
 
@@ -31,15 +32,24 @@ class Blend:
             toured = with_tours and count <= tuning.MOST_TOURED
             self._tables.append(TourTable(stream, facilities, plants, Subsets(count, count)) if toured else None)
 
-    def cheapest_transfer(self, design: int, inflow: Floats) -> tuple[float, tuple[int, ...]]:
-        """Its cost, and the facility to which each tour brings its load.
+    @property
+    def work(self) -> float:
+        """What finding every design's cheapest transfer takes."""
+        return sum(table.cover_work for table in self._tables if table)
 
-        Without a table of tours, every facility gets a large load for nothing.
-        """
+    def cheapest_transfer(self, design: int, inflow: Floats) -> tuple[float, tuple[int, ...]]:
+        """Its cost, and the facility to which each tour brings its load. Without a table, tours are round trips."""
         table = self._tables[design]
         found = table and table.cheapest_cover(inflow)
         if table is None or not found:
-            return 0.0, self.shares[design].facilities
+            return self._cheapest_star(self.shares[design], inflow)
         plant, tours = found
         dearest = np.where(table.subsets.members[tours], inflow[table.facilities], -1.0).argmax(axis=1)
         return float(table.cost[tours, plant].sum()), tuple(table.facilities[at] for at in dearest)
+
+    def _cheapest_star(self, share: Share, inflow: Floats) -> tuple[float, tuple[int, ...]]:
+        net = net_round_trips(self.stream, inflow)[np.ix_(share.facilities, share.plants)]
+        totals, heads = cheapest_star(net, self.stream.least_tours)
+        best = int(totals.argmin())
+        served = np.array(share.facilities)[heads[:, best]]
+        return float(self.stream.round_trips[served, share.plants[best]].sum()), tuple(served.tolist())

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import hstack
 
-from subproblems import tuning
-from subproblems.chain import Trip, trips_of
+from subproblems import tuning, work
+from subproblems.chain import Trip, packed, trips_of, unpacked
 from subproblems.columns import TripArrays
 from subproblems.pricing.pricer import Priced, Pricer
 from subproblems.relaxation.blend import Blend, Share
@@ -15,7 +15,7 @@ from subproblems.relaxation.cheap import degree_cut, radial_cut
 from subproblems.relaxation.program import Program
 from subproblems.relaxation.proximal import proximal_step
 from subproblems.separation import cut_off_sets, overloaded_sets
-from swiftcore.arrays import Bools, Floats
+from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import Routes, Stream
@@ -24,7 +24,7 @@ from swiftcore.problem import Routes, Stream
 class Progress(NamedTuple):
     """Where column generation stands."""
 
-    trips: list[Trip]
+    trips: Ints  # Packed.
     values: Floats
     duals: Floats  # Of the rows up to the designs.
     inside: Bools
@@ -34,11 +34,11 @@ class Progress(NamedTuple):
     heights: Floats  # The last cut's value at each design of its blend.
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RelaxTask:
     stream: int
     blend: tuple[Share, ...]
-    with_tours: bool  # Whether the master credits inflow prices to tours, rather than to every facility.
+    with_tours: bool  # Whether the master prices whole tours, rather than stars.
     routes: Routes | None  # Their trips are good first columns.
     progress: Progress | None
     rounds: int
@@ -72,7 +72,7 @@ class _Generation:
         known = task.progress or self._first_progress(task.routes)
         self.stride, self.rounds = known.stride, known.rounds
         self.random = np.random.default_rng(self.rounds)
-        self.trips, self.values = list(known.trips), known.values.copy()
+        self.trips, self.values = unpacked(known.trips, stream.n), known.values.copy()
         self.transfers: dict[tuple[int, tuple[int, ...]], float] = {}
         self.other_values = np.full(2 * stream.m, 1 / stream.m)
         self._build(known.inside)
@@ -94,7 +94,9 @@ class _Generation:
         program.links(duals)[:] = np.maximum(0.0, duals[:n] - table)
         duals[:n] += tuning.FIRST_DEGREE_SHARE * (degree.leave.min(axis=0) + degree.reach.min(axis=0))
         trips = trips_of(routes.collection, n) if routes else []
-        return Progress(trips, np.zeros(len(trips)), duals, inside, np.zeros(0), tuning.FIRST_STRIDE, 0, np.zeros(0))
+        return Progress(
+            packed(trips), np.zeros(len(trips)), duals, inside, np.zeros(0), tuning.FIRST_STRIDE, 0, np.zeros(0)
+        )
 
     def _build(self, inside: Bools) -> None:
         self.program = Program(self.stream, self.blend.openness, self.blend.weights, inside)
@@ -151,6 +153,7 @@ class _Generation:
     def round(self, clock: Clock, damping: float, exact: bool) -> Priced:
         """Step to new duals, price them, and add the columns found."""
         self._step(self.stride * damping)
+        clock.spend(work.of_round(self.stream, self.matrix.nnz) + self.blend.work)
         priced = self.pricer.price(self.program.prices(self.duals), clock, exact)
         self._add(priced.trips)
         self._price_transfers(self.program.inflow_prices(self.duals))
@@ -199,5 +202,5 @@ class _Generation:
                 cut.collection(each.facilities) for each in self.blend.shares
             ]
         return Progress(
-            self.trips, self.values, duals, self.program.inside, set_duals, self.stride, self.rounds, heights
+            packed(self.trips), self.values, duals, self.program.inside, set_duals, self.stride, self.rounds, heights
         )

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from subproblems import tuning
-from subproblems.chain import Trip, routes_of, trips_of
+from subproblems.chain import Trip, routes_of, trips_of, unpacked
 from subproblems.columns import TripArrays, sparse_columns
 from swiftcore.arrays import Ints
 from swiftcore.clock import Clock
@@ -15,24 +15,24 @@ from swiftcore.problem import Routes, Stream
 from swiftcore.solvers import Model, SolverName, new_model
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RecombineTask:
     stream: int
     routes: Routes
-    pool: tuple[Trip, ...]  # Feasible trips between the same facilities.
+    pool: tuple[Ints, ...]  # Packed feasible trips between the same facilities.
     solver: SolverName
 
 
 def recombine(stream: Stream, task: RecombineTask, clock: Clock) -> Routes:
     """The result is no worse than the task's routes."""
     routes, own = task.routes, trips_of(task.routes.collection, stream.n)
-    trips = _distinct(stream, own, task.pool)
+    trips = _distinct(stream, own, (trip for harvest in task.pool for trip in unpacked(harvest, stream.n)))
     # A licence's size limit must not end the run over a heuristic.
     program = _Partitioning(stream, routes, trips, "highs" if task.solver == "highs" else "auto")
     ends = (np.arange(stream.m) == routes.collection[at] - stream.n for at in (0, -1))
     start = np.concatenate([np.arange(len(trips)) < len(own), *ends])
 
-    duals = program.model(np.arange(len(start))).solve(clock.left, relax=True).duals
+    duals = program.model(np.arange(len(start))).solve(clock, relax=True).duals
     if duals is None:
         return routes
     reduced = program.cost - program.matrix.T @ duals
@@ -41,11 +41,11 @@ def recombine(stream: Stream, task: RecombineTask, clock: Clock) -> Routes:
     model = program.model(columns)
     model.set_start(np.arange(len(columns)), start[columns].astype(float))
     model.watch(_Halter(clock))
-    values = model.solve(clock.left).values
+    values = model.solve(clock).values
     chosen = [] if values is None else [trips[column] for column in columns[values > 0.5] if column < len(trips)]
     if not chosen or not nx.is_connected(nx.Graph((trip[0], trip[-1]) for trip in chosen)):
         return routes
-    return min(routes, routes_of(stream, routes.plant, chosen, routes.tours) or routes)
+    return min([routes, *routes_of(stream, chosen, [(routes.plant, routes.tours)])])
 
 
 class _Partitioning:

@@ -6,8 +6,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from subproblems import tuning
-from subproblems.chain import Trip, chain, stock_of, trips_of
+from subproblems import tuning, work
+from subproblems.chain import Trip, packed, routes_of, stock_of, trips_of, unpacked
 from subproblems.geometry import nearest_points
 from subproblems.search.anneal import END, anneal, load_trips
 from subproblems.search.state import Ground, new_state
@@ -19,7 +19,7 @@ from swiftcore.problem import PLAN_FIT, OpenSet, Routes, Stream
 _shared: WeakKeyDictionary[Stream, tuple[Floats, Floats, Ints]] = WeakKeyDictionary()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SearchTask:
     stream: int
     facilities: OpenSet
@@ -32,15 +32,16 @@ class SearchTask:
     harvest: bool = False  # Return the trips met, for recombination.
 
 
-def search(stream: Stream, task: SearchTask, clock: Clock, harvest: set[Trip] | None = None) -> tuple[Routes, ...]:
+def search(stream: Stream, task: SearchTask, clock: Clock) -> tuple[tuple[Routes, ...], Ints]:
     """Anneal for ``task.steps``, or faster to end with the clock.
 
-    Return the best collection route found, with tours from each plant that can fetch its loads. Feasible
-    trips met in the colder part of the run are added to ``harvest``.
+    Return the best collection route found, with tours from each plant that can fetch its loads, and the
+    packed harvest: the feasible trips met in the colder part of the run.
     """
     if not stream.least_tours <= len(task.facilities) <= stream.n:
-        return ()
-    run = _Run(stream, task)
+        return (), packed([])
+    clock.spend(work.of_setting_out(stream))
+    run, harvest = _Run(stream, task), set[Trip]()
     heat = task.heat * min(max(1.0, stream.points_per_trip / tuning.POINTS_PER_HEAT), tuning.MOST_HEAT)
     hottest, coldest = heat * stream.hop, min(heat, tuning.COLDEST) * stream.hop
     done, progress, rounds, next_harvest = 0, 0.0, 0, 0.0
@@ -49,14 +50,15 @@ def search(stream: Stream, task: SearchTask, clock: Clock, harvest: set[Trip] | 
     while progress < 1:
         temperature = hottest * (coldest / hottest) ** progress
         run.anneal(batch, temperature, focused=progress < tuning.FOCUS_SHARE)
-        if harvest is not None and temperature < tuning.HARVEST_HEAT * stream.hop and progress >= next_harvest:
+        if task.harvest and temperature < tuning.HARVEST_HEAT * stream.hop and progress >= next_harvest:
             harvest.update(run.feasible_trips())
             next_harvest = progress + 1 / tuning.HARVESTS
+        clock.spend(batch * work.STEP)
         done, rounds = done + batch, rounds + 1
         if rounds % between_transfers == 0 and not (task.reroute and progress < tuning.REROUTE_SHARE):
             run.choose_transfer(max(run.penalty, run.slope * tuning.TRANSFER_PENALTY), tries=1)
         progress = 1.0 if clock.expired else max(done / task.steps, clock.elapsed / clock.seconds)
-    return run.best_routes()
+    return run.best_routes(), packed(sorted(harvest))
 
 
 class _Run:
@@ -131,18 +133,13 @@ class _Run:
         if self.best_transfer is None:
             return ()
         stream = self.stream
-        listing = self.listing[: np.argmax(self.listing == END)].tolist()
-        trips = trips_of(listing, stream.n)[::2]  # Every other one lies between two trips.
-        stock, collection = stock_of(stream, trips), chain(trips)
+        trips = unpacked(self.listing[: np.argmax(self.listing == END)], stream.n)
+        stock = stock_of(stream, trips)
         options = [self.best_transfer]
         haul, order = self._haul(stock, math.inf), np.concatenate(self.best_transfer.tours)
         options += plan_transfers(haul, list(range(stream.m, len(stream.large))), order, tuning.PLANTS_TRIED)
-        feasible = [
-            stream.routes(plant - stream.m, collection, tours)
-            for plant, tours in options
-            if all(stock[list(tour)].sum() <= self.ground.tour_capacity for tour in tours)
-        ]
-        return tuple(routes for routes in feasible if math.isfinite(routes.cost))
+        found = routes_of(stream, trips, [(plant - stream.m, tours) for plant, tours in options])
+        return tuple(routes for routes in found if math.isfinite(routes.cost))
 
 
 def _ground(stream: Stream, facilities: OpenSet) -> Ground:

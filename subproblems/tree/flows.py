@@ -71,7 +71,8 @@ class Flows:
         masks = [mask for mask in set(self.masks.tolist()) if self.on_tours[self.masks == mask].sum() > 0.5]
         tours = tuple(self.table.order(mask, 0) for mask in sorted(masks))
         tails, heads = np.nonzero(self.arcs > 0.5)
-        return routes_of(self.stream, self.table.plants[0], follow(tails, heads, self.stream.n), tours)
+        trips = follow(tails, heads, self.stream.n)
+        return min(routes_of(self.stream, trips, [(self.table.plants[0], tours)]), default=None)
 
 
 def _split(values: Floats) -> Bools:

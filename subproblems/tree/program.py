@@ -16,6 +16,7 @@ from subproblems.pricing.pricer import Prices
 from subproblems.relaxation.program import ROUNDING
 from subproblems.tree.rows import NOTHING, Count, Row
 from swiftcore.arrays import Floats, Ints
+from swiftcore.clock import Clock
 from swiftcore.solvers import Solution, SolverName, new_model
 from swiftcore.tours import TourTable
 
@@ -160,9 +161,9 @@ class TreeProgram:
         self.penalty = penalty
         self._model.set_costs(self._artificials, penalty / self._unit)
 
-    def solve(self, seconds: float) -> Solution:
+    def solve(self, clock: Clock) -> Solution:
         """Costs and duals come back in the instance's units, with the signs that weak duality needs."""
-        outcome, value, values, duals = self._model.solve(seconds)
+        outcome, value, values, duals = self._model.solve(clock)
         if duals is not None:
             duals = np.where(np.isfinite(self.rhs), duals * self._unit, 0.0)
             duals[self._ends.stop :] = np.maximum(duals[self._ends.stop :], 0.0)

@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subproblems import tuning
+from subproblems import tuning, work
 from subproblems.chain import Trip, trips_of
 from subproblems.pricing.pricer import Pricer
 from subproblems.tree.flows import WHOLE, Flows
 from subproblems.tree.program import TreeProgram
 from subproblems.tree.rows import Count, Row, either_side
 from swiftcore.clock import Clock
-from swiftcore.cuts import DesignCut
 from swiftcore.problem import OpenSet, Routes, Stream
 from swiftcore.solvers import SolverName
 from swiftcore.tours import Subsets, TourTable
@@ -31,7 +30,7 @@ class Node(NamedTuple):
 
 
 class Tree(NamedTuple):
-    """A paused tree."""
+    """A paused tree, or a share of its open nodes."""
 
     nodes: list[Node]  # A heap.
     finished: float  # The least bound of the finished nodes.
@@ -41,7 +40,7 @@ class Tree(NamedTuple):
 
     @property
     def bound(self) -> float:
-        """Every plan lies in an open node or a finished one."""
+        """Every plan that it covers lies in an open node or a finished one."""
         return min(self.finished, self.nodes[0].bound if self.nodes else math.inf)
 
 
@@ -66,14 +65,12 @@ def can_branch(facilities: OpenSet) -> bool:
     return Subsets.affordable(len(facilities), len(facilities))
 
 
-def branch_and_price(stream: Stream, task: TreeTask, clock: Clock) -> tuple[DesignCut, Routes | None, Tree]:
+def branch_and_price(stream: Stream, task: TreeTask, clock: Clock) -> tuple[Routes | None, Tree]:
     """Grow the tree until it ends, reaches the cutoff, or has used its allowance."""
     grower = _Grower(stream, task, clock)
     while grower.nodes and grower.nodes[0].bound < task.cutoff and not grower.must_pause:
         grower.process(heapq.heappop(grower.nodes))
-    tree = grower.tree()
-    bound = math.inf if tree.bound >= stream.ceiling else tree.bound  # No plan costs as much as the ceiling.
-    return DesignCut(task.stream, task.facilities, task.plant, bound), grower.routes, tree
+    return grower.routes, grower.tree()
 
 
 class _Grower:
@@ -141,8 +138,9 @@ class _Grower:
         program.impose([*self.cuts, *node.decisions])
         exact = stream.n <= tuning.ALWAYS_EXACT
         while not self._is_finished(node.bound) and node.bound < self.task.cutoff and not self.must_pause:
-            _, value, values, duals = program.solve(self.clock.left)
+            _, value, values, duals = program.solve(self.clock)
             self.solves += 1
+            self.clock.spend(work.of_tree_round(stream))
             if values is None or duals is None:
                 self._build(*self.tree()[2:4])
                 break
@@ -188,7 +186,7 @@ class _Grower:
         def gain(row: Row) -> float:
             self.program.impose([*rows, row])
             self.solves += 1
-            return max(min(self.program.solve(self.clock.left).bound, limit) - node.bound, WHOLE * self.stream.hop)
+            return max(min(self.program.solve(self.clock).bound, limit) - node.bound, WHOLE * self.stream.hop)
 
         return max(candidates, key=lambda candidate: math.prod(map(gain, either_side(*candidate))))
 

@@ -3,6 +3,7 @@
 import logging
 from typing import Any, Literal, cast
 
+from swiftcore.clock import Clock
 from swiftcore.errors import InputError
 from swiftcore.solvers import gurobi
 from swiftcore.solvers.base import Model, Outcome, Solution
@@ -57,9 +58,9 @@ class _LimitedModel:
     def __getattr__(self, name: str) -> Any:
         return getattr(self._model, name)
 
-    def solve(self, seconds: float, relax: bool = False) -> Solution:
+    def solve(self, clock: Clock, relax: bool = False) -> Solution:
         try:
-            return self._model.solve(seconds, relax)
+            return self._model.solve(clock, relax)
         except TooLargeError as size:
             if not self._may_move:
                 raise InputError(
@@ -69,4 +70,4 @@ class _LimitedModel:
         moved = HighsModel(self._threads)
         self._model.copy_into(moved)
         self._model = moved
-        return moved.solve(seconds, relax)
+        return moved.solve(clock, relax)

@@ -1,5 +1,6 @@
 """What the package needs from an LP or MILP solver."""
 
+import math
 from enum import Enum
 from typing import NamedTuple, Protocol
 
@@ -7,14 +8,29 @@ from numpy.typing import ArrayLike
 from scipy.sparse import sparray
 
 from swiftcore.arrays import Floats
+from swiftcore.clock import Clock
 
 MIP_GAP = 1e-8  # Well inside the gap at which a plan is called optimal.
+
+_NODES_PER_WORK, _MOST_NODES = 100, 2**31 - 1
+_WORK_PER_SOLVE, _WORK_PER_PIVOT, _WORK_PER_PIVOT_ENTRY = 1e-3, 2e-5, 3e-9
+
+
+def limits_of(clock: Clock) -> tuple[float, int]:
+    """The seconds and the nodes that a solve may take. A limit in seconds would make counted work unrepeatable."""
+    if clock.meter:
+        return math.inf, int(min(1 + clock.left * _NODES_PER_WORK, _MOST_NODES))
+    return clock.left, _MOST_NODES
+
+
+def work_of(pivots: float, entries: int) -> float:
+    return _WORK_PER_SOLVE + max(0, pivots) * (_WORK_PER_PIVOT + _WORK_PER_PIVOT_ENTRY * entries)
 
 
 class Outcome(Enum):
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"
-    STOPPED = "stopped"  # By the time limit, or by numerical trouble.
+    STOPPED = "stopped"  # By the clock, or by numerical trouble.
 
 
 class Solution(NamedTuple):
@@ -61,5 +77,5 @@ class Model(Protocol):
     def watch(self, watcher: Watcher) -> None:
         """Report to ``watcher`` during MILP solves."""
 
-    def solve(self, seconds: float, relax: bool = False) -> Solution:
-        """Solve within ``seconds``. ``relax`` ignores integrality."""
+    def solve(self, clock: Clock, relax: bool = False) -> Solution:
+        """Solve within what is left on the clock. ``relax`` ignores integrality."""

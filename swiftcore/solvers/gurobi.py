@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csc_array, csr_array, csr_matrix, sparray
 
 from swiftcore.arrays import Floats
-from swiftcore.solvers.base import MIP_GAP, Model, Outcome, Solution, Watcher
+from swiftcore.clock import Clock
+from swiftcore.solvers.base import MIP_GAP, Model, Outcome, Solution, Watcher, limits_of, work_of
 
 SIZE_LIMIT = 2000  # Variables, and rows, under the licence that comes with gurobipy.
 
@@ -154,21 +155,23 @@ class GurobiModel:
         self._callback = callback
 
     @_locked
-    def solve(self, seconds: float, relax: bool = False) -> Solution:
+    def solve(self, clock: Clock, relax: bool = False) -> Solution:
         model, codes = self._model, self._api.GRB
         if self._integer:
             model.setAttr("VType", self._integer, ["C" if relax else "I"] * len(self._integer))
-        model.Params.TimeLimit = min(max(seconds, 0.0), codes.INFINITY)
+        seconds, nodes = limits_of(clock)
+        model.Params.TimeLimit, model.Params.NodeLimit = min(seconds, codes.INFINITY), nodes
         try:
             model.optimize(self._callback)
         except self._api.GurobiError as error:
             if error.errno == codes.Error.SIZE_LIMIT_EXCEEDED:
                 raise TooLargeError(f"{len(self._columns)} variables and {len(self._rows)} rows") from None
             raise
+        clock.spend(work_of(model.IterCount, model.NumNZs))
         if model.Status == codes.INFEASIBLE:
             return Solution(Outcome.INFEASIBLE, math.inf)
         outcome = Outcome.OPTIMAL if model.Status == codes.OPTIMAL else Outcome.STOPPED
-        if model.IsMIP and model.Status in (codes.OPTIMAL, codes.TIME_LIMIT, codes.INTERRUPTED):
+        if model.IsMIP and model.Status in (codes.OPTIMAL, codes.TIME_LIMIT, codes.NODE_LIMIT, codes.INTERRUPTED):
             return Solution(outcome, model.ObjBound, self._read("X", self._columns) if model.SolCount else None)
         if outcome is Outcome.OPTIMAL:
             return Solution(outcome, model.ObjVal, self._read("X", self._columns), self._read("Pi", self._rows))

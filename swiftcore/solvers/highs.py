@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csc_array, csr_array, sparray
 
 from swiftcore.arrays import Floats, Ints
+from swiftcore.clock import Clock
 from swiftcore.errors import InternalError
-from swiftcore.solvers.base import MIP_GAP, Outcome, Solution, Watcher
+from swiftcore.solvers.base import MIP_GAP, Outcome, Solution, Watcher, limits_of, work_of
 
 _Status = highspy.HighsModelStatus
 
@@ -99,20 +100,22 @@ class HighsModel:
         if count:
             self._highs.changeColsIntegrality(count, self._integer, np.full(count, integer, dtype=np.uint8))
 
-    def solve(self, seconds: float, relax: bool = False) -> Solution:
+    def solve(self, clock: Clock, relax: bool = False) -> Solution:
         highs, is_mip = self._highs, len(self._integer) > 0 and not relax
         self._set_integrality(is_mip)
         if is_mip and self._start is not None:
             highs.setSolution(len(self._start[0]), *self._start)
         # The simplex compares its limit with the time of all runs of this object. The MILP solver has its own clock.
-        self._set(time_limit=max(seconds, 0.0) + (0.0 if is_mip else highs.getRunTime()))
+        seconds, nodes = limits_of(clock)
+        self._set(time_limit=seconds + (0.0 if is_mip else highs.getRunTime()), mip_max_nodes=nodes)
         highs.run()
+        info = highs.getInfo()
+        clock.spend(work_of(info.simplex_iteration_count, highs.getNumNz()))
         status, found = highs.getModelStatus(), highs.getSolution()
         if status == _Status.kInfeasible:
             return Solution(Outcome.INFEASIBLE, math.inf)
         outcome = Outcome.OPTIMAL if status == _Status.kOptimal else Outcome.STOPPED
-        if is_mip and status in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
-            info = highs.getInfo()
+        if is_mip and status in (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt):
             feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
             return Solution(outcome, info.mip_dual_bound, np.array(found.col_value) if feasible else None)
         if outcome is Outcome.OPTIMAL:

@@ -10,6 +10,7 @@ from decomp.monolith.model import MonolithModel
 from experiments.agreement import disagreement
 from experiments.enumeration import optimum
 from subproblems.search.run import SearchTask, search
+from swiftcore.clock import Clock
 from swiftcore.problem import Problem
 from swiftcore.solvers import new_model
 from tests.support import SOLVERS, forever
@@ -39,14 +40,14 @@ def test_subtours_that_carry_nothing_are_excluded(solver, formulation):
 def test_a_start_sets_every_binary_to_a_solution_of_the_same_cost(formulation):
     problem = Problem.of(decomp.generate(points=15, facilities=4, types=2, max_facilities=3))
     opened = (0, 2, 3)
-    routes = tuple(min(search(s, SearchTask(0, opened, (0,), None, 2000, 1, 0), forever())) for s in problem.streams)
-    milp = MonolithModel(problem, diagnosis.examine(problem, "highs", 1)[0], formulation, lazy=False)
+    routes = tuple(min(search(s, SearchTask(0, opened, (0,), None, 2000, 1, 0), forever())[0]) for s in problem.streams)
+    milp = MonolithModel(problem, diagnosis.examine(problem, "highs", Clock(20))[0], formulation, lazy=False)
     columns, values = milp.start(Entry(0.0, opened, routes))
     model = new_model("highs")
     milp.builder.fill(model)
     assert np.array_equal(np.sort(columns), model._integer)
     model._highs.changeColsBounds(len(columns), columns.astype(np.int32), values, values)
-    assert model.solve(10, relax=True).bound == pytest.approx(sum(each.cost for each in routes))
+    assert model.solve(Clock(10), relax=True).bound == pytest.approx(sum(each.cost for each in routes))
 
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)

@@ -70,7 +70,7 @@ def test_a_city_stops_at_its_gap_having_beaten_the_warm_start():
 
 def test_search_spends_its_time_on_plans():
     result = decomp.solve(decomp.generate(points=70, facilities=6, types=2), method="search", time_limit=3)
-    assert {task.kind for task in result.tasks} <= {"cheap", "search", "recombine"}
+    assert {task.kind for task in result.tasks} <= {"cheap", "master", "search", "recombine"}
     assert result.lower_bound < result.objective < result.history[0].objective
 
 
@@ -98,7 +98,8 @@ def test_a_bound_above_a_plan_is_an_error_and_is_not_saved(town, tmp_path, monke
 
 def test_a_plan_that_fails_the_checker_is_never_returned(town, monkeypatch):
     def lying(problem, task, clock):
-        return Answer(routes=(problem.streams[0].routes(0, (4, 0, 5), ((0, 1),)),))
+        routes = problem.streams[0].routes(0, (4, 0, 5), ((0, 1),))
+        return dataclasses.replace(run_task(problem, task, clock), routes=(routes,))
 
     monkeypatch.setattr(worker, "run_task", lying)
     with pytest.raises(InternalError, match="fails the checker|is above a plan"):

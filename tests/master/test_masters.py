@@ -5,20 +5,27 @@ import numpy as np
 import pytest
 
 from decomp.generator import generate
-from master import new_master
+from master import new_master, run_master_task
 from master.milp import MilpMaster
 from master.plants import PlantChooser
 from master.table import TableMaster
 from subproblems.relaxation.cheap import radial_cut
 from swiftcore.cuts import DesignCut, OpeningCut, PriceCut
 from swiftcore.problem import Problem
-from tests.support import enumerated, open_sets, price_cut_value, true_optimum
+from tests.support import enumerated, forever, open_sets, price_cut_value, true_optimum
 
 MASTERS = {
     "table": TableMaster,
     "highs": lambda problem, opening: MilpMaster(problem, opening, "highs"),
     "gurobi": lambda problem, opening: MilpMaster(problem, opening, "gurobi"),
 }
+
+
+def solve(master, problem, near=None):
+    while due := master.next_task(forever(), 1, is_free=True):
+        master.finished(due[0], run_master_task(problem, due[0], forever()), 0.0)
+    assert not master.backlog
+    return master.propose(math.inf, near)
 
 
 @pytest.mark.parametrize("kind", MASTERS)
@@ -28,7 +35,7 @@ def test_with_enumeration_as_the_subproblem_it_rises_to_the_optimum(kind, seed):
     master, cut_off = MASTERS[kind](problem, OpeningCut(1, problem.max_facilities)), set()
     for index, stream in enumerate(problem.streams):
         master.add(radial_cut(stream, index))
-    while (proposal := master.solve(math.inf, 10, None)).designs and proposal.designs[0].design not in cut_off:
+    while (proposal := solve(master, problem)).designs and proposal.designs[0].design not in cut_off:
         assert proposal.bound <= true_optimum(seed) * (1 + 1e-9)
         facilities, plants = design = proposal.designs[0].design
         cut_off.add(design)
@@ -55,16 +62,16 @@ def test_the_table_evaluates_a_cut_at_every_design():
         for facilities in open_sets(6)
         if 2 <= len(facilities) <= 4 and 1 not in facilities
     }
-    proposal = master.solve(math.inf, 1, None)
+    proposal = solve(master, problem)
     assert {rated.design.facilities: rated.total for rated in proposal.designs} == pytest.approx(expected)
-    assert master.solve(proposal.bound / 2, 1, None) == master.solve(math.inf, 1, None) == (proposal.bound, [])
+    assert master.propose(proposal.bound / 2, None) == solve(master, problem) == (proposal.bound, [])
 
 
 def test_many_candidates_get_a_milp_that_offers_neighbours():
     problem = Problem.of(generate(points=60, facilities=30, types=1, max_facilities=5))
     master, near = new_master(problem, OpeningCut(5, 5), "auto"), (0, 1, 2, 3, 4)
     master.add(radial_cut(problem.streams[0], 0))
-    proposal = master.solve(math.inf, 10, near)
+    proposal = solve(master, problem, near)
     assert isinstance(master, MilpMaster)
     assert proposal.bound == pytest.approx(proposal.designs[0].total, rel=1e-5)
     assert sum(len(set(near) - set(rated.design.facilities)) == 1 for rated in proposal.designs) >= 10

@@ -17,6 +17,7 @@ from subproblems.relaxation.cheap import degree_cut, radial_cut
 from subproblems.relaxation.program import Program
 from subproblems.relaxation.run import RelaxTask, relax
 from subproblems.tree.run import TreeTask, branch_and_price, new_tree
+from subproblems.tree.shared import SharedTree
 from swiftcore.errors import InfeasibleError
 from swiftcore.problem import Problem
 from tests.support import SOLVERS, enumerated, forever, open_sets, price_cut_value
@@ -44,13 +45,18 @@ def assert_valid(problem, cut, costs):
     """In the table's form, the pool's form, and as the linear rows of the MILP."""
     stream, chooser = problem.streams[cut.stream], PlantChooser(problem)
     pool, random = CutPool(problem, chooser), np.random.default_rng(0)
-    pool.add(cut)
-    rows = [pool.tangent(cut.stream, y)[1:] for y in (*random.random((3, problem.m)), *np.eye(problem.m))]
+    pool.store.add(cut)
+    mixes = random.dirichlet(np.ones(len(stream.plant_ids)), 3 + problem.m)
+    rows = [
+        pool.tangent(cut.stream, y, xi) for y, xi in zip((*random.random((3, problem.m)), *np.eye(problem.m)), mixes)
+    ]
     for (facilities, plant), cost in costs.items():
-        limit, transfer = cost + 1e-9, pool.transfers(cut.stream, facilities)[plant]
-        assert price_cut_value(stream, cut, facilities, plant) <= limit
-        assert pool.bounds(facilities)[chooser.first[cut.stream] + plant] <= limit
-        assert max(constant + slopes[list(facilities)].sum() for constant, slopes in rows) + transfer <= limit
+        y, xi = np.isin(np.arange(problem.m), facilities), np.arange(len(stream.plant_ids)) == plant
+        in_pool = pool.bounds(facilities)[chooser.first[cut.stream] + plant]
+        assert price_cut_value(stream, cut, facilities, plant) <= cost + 1e-9
+        assert in_pool <= cost + 1e-9
+        assert max(row.at(y, xi) for row in rows) <= cost + 1e-9
+        assert max(0, pool.tangent(cut.stream, y, xi).at(y, xi)) == pytest.approx(in_pool, abs=1e-7)
 
 
 def test_the_instances_have_every_awkward_feature():
@@ -123,14 +129,15 @@ def test_design_cuts_hold_at_every_pause_and_end_exact(solver):
     for seed in SEEDS[SOLVERS.index(solver) :: 4]:
         for problem, index, stream, costs in streams(seed):
             for facilities in open_sets(problem.m):
-                cost, tree, routes = costs.get((facilities, 0), math.inf), new_tree(0.0, []), None
-                for solves in 2 ** np.arange(1, 15):
-                    task = TreeTask(index, facilities, 0, math.inf, routes, tree, solver, solves)
-                    cut, routes, tree = branch_and_price(stream, task, forever())
-                    assert cut.bound <= cost + 1e-9
-                    if not tree.nodes:
-                        break
-                assert cut.bound == pytest.approx(cost, rel=1e-6, abs=1e-9)
+                cost, routes = costs.get((facilities, 0), math.inf), None
+                tree = SharedTree(new_tree(0.0, []), stream.ceiling)
+                for solves in 2 ** np.arange(1, 24):
+                    for share in filter(None, [tree.lend(2, math.inf), tree.lend(2, math.inf)]):
+                        task = TreeTask(index, facilities, 0, math.inf, routes, share, solver, solves)
+                        routes, grown = branch_and_price(stream, task, forever())
+                        tree.take_back(share, grown)
+                        assert tree.bound <= cost + 1e-9
+                assert tree.bound == pytest.approx(cost, rel=1e-6, abs=1e-9)
                 assert (routes.cost if routes else math.inf) == pytest.approx(cost)
 
 
@@ -140,7 +147,7 @@ def test_opening_cuts(seed):
     unlimited = instance.replace(budget=None, max_facilities=None)
     problem = Problem.of(unlimited)
     try:
-        cut, _ = diagnosis.examine(problem, "highs", 5)
+        cut, _ = diagnosis.examine(problem, "highs", forever())
     except InfeasibleError:
         assert optimum(unlimited) == math.inf
         return

@@ -6,13 +6,16 @@ import pytest
 
 from decomp.generator import generate
 from subproblems.packing import pack
+from swiftcore.clock import Clock
 from swiftcore.problem import Problem
 from tests.support import SOLVERS
 
 
 def packed(sizes, capacity, solver):
     stream = Problem.of(generate(points=len(sizes), facilities=8, types=1)).streams[0]
-    packing = pack(dataclasses.replace(stream, demand=np.array(sizes, float), large_capacity=capacity), solver, 10)
+    packing = pack(
+        dataclasses.replace(stream, demand=np.array(sizes, float), large_capacity=capacity), solver, Clock(10)
+    )
     assert np.bincount(packing.bin_of, sizes).max() <= capacity
     return packing.least, packing.bin_of.max() + 1
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
+from swiftcore.clock import Clock
 from swiftcore.errors import InputError
 from swiftcore.solvers import Outcome, describe, gurobi, new_model
 from swiftcore.solvers.gurobi import GurobiModel, Licence
@@ -25,23 +26,23 @@ def cover(solver, integer=False):
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_lp_duals_and_changes(solver):
     model = cover(solver)
-    solution = model.solve(10)
+    solution = model.solve(Clock(10))
     assert solution.bound == pytest.approx(3.75)
     assert solution.duals == pytest.approx([1.25, -0.5])
     model.add_columns([1.0], entries=csr_array([[1.0], [0.0]]))
-    assert model.solve(10).values == pytest.approx([0, 0, 3])
+    assert model.solve(Clock(10)).values == pytest.approx([0, 0, 3])
     model.set_costs([2], 9.0)
-    assert model.solve(10).bound == pytest.approx(3.75)
+    assert model.solve(Clock(10)).bound == pytest.approx(3.75)
     model.set_rhs([0], -math.inf)
-    assert model.solve(10).bound == 0
+    assert model.solve(Clock(10)).bound == 0
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_milp_relaxation_and_infeasibility(solver):
     model = cover(solver, integer=True)
-    assert [model.solve(10, relax).bound for relax in (False, True, False)] == pytest.approx([5, 3.75, 5])
+    assert [model.solve(Clock(10), relax).bound for relax in (False, True, False)] == pytest.approx([5, 3.75, 5])
     model.add_rows(csr_array([[-1.0, 0.0]]), -0.9)
-    assert model.solve(10)[:2] == (Outcome.INFEASIBLE, math.inf)
+    assert model.solve(Clock(10))[:2] == (Outcome.INFEASIBLE, math.inf)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -49,9 +50,9 @@ def test_a_stopped_solve_claims_nothing(solver):
     random, model = np.random.default_rng(0), new_model(solver)
     model.add_columns(random.uniform(1, 2, 300), upper=1.0, integer=True)
     model.add_rows(csr_array(random.random((200, 300)) < 0.05), 1.0)
-    stopped = model.solve(0)
+    stopped = model.solve(Clock(0))
     assert stopped.outcome is Outcome.STOPPED
-    assert stopped.bound <= model.solve(10, relax=True).bound
+    assert stopped.bound <= model.solve(Clock(10), relax=True).bound
 
 
 @limited
@@ -59,11 +60,11 @@ def test_auto_survives_a_model_that_outgrows_the_licence():
     model = cover("auto", integer=True)
     model.add_rows(csr_array([[1.0, 0.0]]), 7.0)
     model.set_rhs([2], -math.inf)
-    assert model.solve(10).bound == pytest.approx(5)
+    assert model.solve(Clock(10)).bound == pytest.approx(5)
     model.add_columns(np.ones(gurobi.SIZE_LIMIT))
-    assert model.solve(10).bound == pytest.approx(5)
+    assert model.solve(Clock(10)).bound == pytest.approx(5)
     model.set_rhs([2], 7.0)
-    assert model.solve(10).bound == pytest.approx(35)
+    assert model.solve(Clock(10)).bound == pytest.approx(35)
 
 
 @limited
@@ -71,7 +72,7 @@ def test_gurobi_by_name_refuses_what_its_licence_refuses():
     model = cover("gurobi")
     model.add_columns(np.ones(gurobi.SIZE_LIMIT))
     with pytest.raises(InputError, match="too large for this Gurobi licence"):
-        model.solve(10)
+        model.solve(Clock(10))
 
 
 def test_auto_takes_gurobi_with_a_full_licence(monkeypatch):

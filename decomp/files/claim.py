@@ -1,0 +1,52 @@
+"""Taking a folder for results: it is writable, no other run is using it, and earlier results are kept."""
+
+import errno
+import fcntl
+import logging
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+
+from decomp.files.text import DRAFTS
+from swiftcore.errors import InputError
+
+_log = logging.getLogger(__name__)
+
+
+@contextmanager
+def claimed(folder: Path) -> Iterator[None]:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        handle = os.open(folder, os.O_RDONLY)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be used as the output folder ({error.strerror})") from None
+    try:
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            if error.errno == errno.EWOULDBLOCK:  # Any other error means a file system without locks.
+                raise InputError(f"{folder}: another run is writing to this folder; choose another") from None
+        for draft in folder.glob(DRAFTS):  # Left by a run that was killed.
+            draft.unlink()
+        yield
+    finally:
+        os.close(handle)
+
+
+def move_aside(folder: Path, names: Iterable[str]) -> None:
+    """Move those of these files and folders that exist to the first free ``earlier-N``."""
+    present = [name for name in names if (folder / name).exists()]
+    if not present:
+        return
+    aside = next(each for number in count(1) if not (each := folder / f"earlier-{number}").exists())
+    try:
+        aside.mkdir()
+        for name in present:
+            (folder / name).rename(aside / name)
+    except OSError as error:
+        raise InputError(f"{folder}: its earlier results cannot be moved aside ({error.strerror})") from None
+    _log.warning("moved earlier results to %s", aside)

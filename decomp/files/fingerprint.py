@@ -1,0 +1,35 @@
+"""A digest of all that decides an instance's plans and their costs. Names, streets and CO2 factors are left out.
+
+Checkpoints carry it, so the same instance must keep the same digest in every version.
+"""
+
+import hashlib
+import json
+
+from swiftcore.instance import Instance
+
+_RATES = ("capacity", "cost_per_km", "unload_cost")
+
+
+def fingerprint(instance: Instance) -> str:
+    wastes = instance.waste_types
+    tables = {"distances": (instance.distances.ids, instance.distances.km)} if instance.distances else {}
+    for waste in wastes:
+        for vehicle, own in (("small", waste.small_costs), ("large", waste.large_costs)):
+            if own:
+                tables[f"{vehicle} {waste.id}"] = own.ids, own.cost
+    facts = [
+        [instance.coordinates, instance.budget, instance.max_facilities, instance.visit_empty_points],
+        [
+            [w.id, *(getattr(w, f"{vehicle}_{rate}") for vehicle in ("small", "large") for rate in _RATES)]
+            for w in wastes
+        ],
+        [[p.id, p.x, p.y, *(p.demand.get(waste.id, 0.0) for waste in wastes)] for p in instance.points],
+        [[f.id, f.x, f.y, f.cost, f.fixed] for f in instance.facilities],
+        [[k.id, k.x, k.y, k.cost, k.waste] for k in instance.plants],
+        [[name, ids] for name, (ids, _) in tables.items()],
+    ]
+    digest = hashlib.sha256(json.dumps(facts).encode())
+    for _, values in tables.values():
+        digest.update(values.astype("<f8").tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,81 @@
+"""A run with all that surrounds it: the refusals that come first, the workers, and the output folder."""
+
+import logging
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from decomp.files.claim import claimed
+from decomp.folder import OutputFolder
+from decomp.knowledge import Knowledge
+from decomp.limits import require_room
+from decomp.options import Options
+from decomp.parallel.pool import Pool
+from decomp.parallel.team import Team
+from decomp.result import Result, Snapshot
+from decomp.run import Run
+from swiftcore import compiled, solvers
+from swiftcore.clock import Clock
+from swiftcore.errors import InputError, InternalError
+from swiftcore.instance import Instance
+from swiftcore.plan import Plan
+
+OnProgress = Callable[[Snapshot], object]
+
+_log = logging.getLogger(__name__)
+
+
+class Start(NamedTuple):
+    """What a run may build on. A checkpoint that it resumes replaces ``known``."""
+
+    known: Knowledge = Knowledge()
+    plans: Sequence[Plan] = ()
+    resume: bool = False
+
+
+def announce(options: Options, team: Team) -> None:
+    _log.info("solver: %s", solvers.describe(options.solver))
+    cached, total, _ = compiled.cache_state()
+    if cached < total and options.method in ("benders", "search"):
+        _log.warning("kernels may take 40 s of this run to compile; `swift-decomp doctor --compile` does that once")
+    if options.work is not None and team.channel and team.channel.size > options.lanes:
+        _log.warning("%d lanes cannot keep %d ranks busy; raise --work or --width", options.lanes, team.channel.size)
+
+
+def run_and_save(
+    instance: Instance,
+    options: Options,
+    wall: Clock,
+    team: Team,
+    out: Path | None,
+    start: Start,
+    on_progress: OnProgress | None = None,
+) -> tuple[Result, Knowledge]:
+    def observe(snapshot: Snapshot) -> None:
+        if folder:
+            folder.observe(snapshot, run)
+        if on_progress:
+            on_progress(snapshot)
+
+    require_room(instance, options)
+    with ExitStack() as stack:
+        folder, known, plans = None, start.known, list(start.plans)
+        if out is not None:
+            stack.enter_context(claimed(out))
+            folder = OutputFolder(out, instance, start.resume)
+            known, plans = folder.known or known, plans + folder.plans
+        pool = Pool(instance, team.channel)
+        stack.callback(pool.halt)
+        run = Run(instance, options, wall, pool, known, plans)
+        try:
+            result = run.solve(observe)
+        except BaseException:
+            if folder:
+                with suppress(InternalError, InputError):  # The first error is the one to report.
+                    folder.save(run, run.plan())
+            raise
+        pool.halt()
+        if folder:
+            folder.finish(run, result)
+        return result, run.knowledge()

@@ -1,0 +1,31 @@
+"""What the steps of a task count for when a run is limited by work: about their seconds on one core.
+
+These are fits to the benchmark cities. A poor fit makes ranks wait for each other, and never changes what is valid.
+"""
+
+from swiftcore.problem import Stream
+
+STEP = 4e-6  # Of annealing.
+
+
+def of_cheap_cuts(stream: Stream) -> float:
+    return 5e-3 + 3e-9 * stream.m * stream.n**2
+
+
+def of_labelling(labels: int) -> float:
+    return 3e-5 + 1e-7 * labels
+
+
+def of_round(stream: Stream, entries: int) -> float:
+    """A round of column generation on a matrix with this many entries, without its labelling."""
+    return 3e-3 + 4e-8 * stream.n**2 + 8e-8 * entries
+
+
+def of_tree_round(stream: Stream) -> float:
+    """Setting prices and adding columns, without the LP and the labelling."""
+    return 1e-3 + 2e-8 * stream.n**2
+
+
+def of_setting_out(stream: Stream) -> float:
+    """What a search does before its first step and after its last."""
+    return 3e-3 + 2e-5 * stream.n
