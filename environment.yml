@@ -8,4 +8,4 @@ dependencies:
   - mpich
   - pip
   - pip:
-      - --editable .[gurobi,dev]
+      - --editable .[gurobi,figures,gis,dev]

@@ -7,16 +7,33 @@ from typing import TYPE_CHECKING, Any
 _IMPORTED_AT = time.monotonic()  # The command line's time limit counts from here.
 
 if TYPE_CHECKING:
-    from decomp.api import solve
+    from decomp.api import report, solve, sweep
     from decomp.files import read, read_plan, write
     from decomp.generator import generate
     from decomp.result import Result
+    from decomp.study.cell import Sweep
+    from decomp.study.scenario import Scenario
     from swiftcore.checker import check
     from swiftcore.errors import InputError
     from swiftcore.instance import Instance
     from swiftcore.plan import Plan
 
-__all__ = ["InputError", "Instance", "Plan", "Result", "check", "generate", "read", "read_plan", "solve", "write"]
+__all__ = [
+    "InputError",
+    "Instance",
+    "Plan",
+    "Result",
+    "Scenario",
+    "Sweep",
+    "check",
+    "generate",
+    "read",
+    "read_plan",
+    "report",
+    "solve",
+    "sweep",
+    "write",
+]
 
 # Imported on first use, so that the command line can limit BLAS threads before numpy loads.
 _HOMES = {
@@ -24,12 +41,12 @@ _HOMES = {
     "Instance": "swiftcore.instance",
     "Plan": "swiftcore.plan",
     "Result": "decomp.result",
+    "Scenario": "decomp.study.scenario",
+    "Sweep": "decomp.study.cell",
     "check": "swiftcore.checker",
     "generate": "decomp.generator",
-    "read": "decomp.files",
-    "read_plan": "decomp.files",
-    "solve": "decomp.api",
-    "write": "decomp.files",
+    **dict.fromkeys(("read", "read_plan", "write"), "decomp.files"),
+    **dict.fromkeys(("report", "solve", "sweep"), "decomp.api"),
 }
 
 

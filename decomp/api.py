@@ -1,17 +1,27 @@
-"""``solve``, for one process or for all ranks of a communicator."""
+"""``solve`` and ``sweep``, for one process or for all ranks of a communicator, and ``report``."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from decomp.files import PathLike
-from decomp.options import Cuts, Formulation, Method, Options
+import numpy as np
+
+from decomp.files import PathLike, read_plan
+from decomp.folder import read_history
+from decomp.options import DEFAULT_SECONDS, Cuts, Formulation, Method, Options
 from decomp.parallel.team import Team, on_all_ranks
+from decomp.reporting import Figures, figure_format, write_report
 from decomp.result import Result
 from decomp.session import OnProgress, Start, announce, run_and_save
+from decomp.study.cell import Sweep
+from decomp.study.grid import Grid
+from decomp.study.scenario import PAPER, Scenario
+from decomp.study.sweep import Settings, run_sweep
+from swiftcore.checker import check
 from swiftcore.clock import Clock
-from swiftcore.errors import InputError
+from swiftcore.errors import InputError, listing
 from swiftcore.instance import Instance
-from swiftcore.plan import OPTIMAL_GAP
+from swiftcore.plan import OPTIMAL_GAP, Plan
 from swiftcore.solvers import SolverName
 
 
@@ -29,6 +39,7 @@ def solve(
     cuts: Cuts = "all",
     budget: float | None = None,
     max_facilities: int | None = None,
+    scenario: Scenario | str | None = None,
     out: PathLike | None = None,
     resume: bool = False,
     on_progress: OnProgress | None = None,
@@ -40,25 +51,86 @@ def solve(
     With ``work``, in units of about a second of one core, it ends after that much work instead, and a seed gives
     the same result on any number of ranks. An infeasible instance gives a result with that status, not an exception.
 
-    ``budget`` and ``max_facilities`` replace the instance's. ``out`` is a folder that always holds the best plan
-    so far, and ``resume`` goes on from its checkpoint. ``on_progress`` is called several times a second. With an
-    mpi4py communicator as ``comm``, all its ranks call this function and all get the result; only rank 0's
-    arguments count.
+    ``budget`` and ``max_facilities`` replace the instance's, and ``scenario`` changes it. ``out`` is a folder that
+    always holds the best plan so far, and ``resume`` goes on from its checkpoint. ``on_progress`` is called several
+    times a second. With an mpi4py communicator as ``comm``, all its ranks call this function and all get the result;
+    only rank 0's arguments count.
     """
 
     def lead(team: Team) -> Result:
         options = Options(method, solver, time_limit, gap, seed, formulation, cuts, work, width)
-        wall, limited = Clock(options.seconds, team.halt), required(instance).with_limits(budget, max_facilities)
+        wall, limited = Clock(options.seconds, team.halt), _instance(instance).with_limits(budget, max_facilities)
+        if scenario is not None:
+            limited = _scenario(scenario).apply(limited)
         if resume and out is None:
             raise InputError("resume: needs `out`, the folder of the earlier run")
         announce(options, team)
         folder = None if out is None else Path(out)
-        return run_and_save(limited, options, wall, team, folder, Start(resume=resume), on_progress)[0]
+        return run_and_save(limited, options, wall, team, folder, Start(resume=resume), on_progress)
 
     return on_all_ranks(comm, lead)
 
 
-def required(instance: object) -> Instance:
+def sweep(
+    instance: Instance | None,
+    out: PathLike,
+    *,
+    max_facilities: int | Sequence[int] = (),
+    budget: float | Sequence[float] = (),
+    scenarios: Sequence[Scenario | str] = tuple(PAPER),
+    time_limit: float = DEFAULT_SECONDS,
+    gap: float | Sequence[float] = OPTIMAL_GAP,
+    solver: SolverName = "auto",
+    seed: int = 0,
+    resume: bool = False,
+    baselines: bool = True,
+    figures: Figures | None = None,
+    comm: Any = None,
+) -> Sweep:
+    """Solve every combination of a limit and a scenario, for ``time_limit`` seconds each, and compare them in ``out``.
+
+    Either ``max_facilities`` or ``budget`` may have several values. ``comm`` is as for ``solve``.
+    """
+
+    def lead(team: Team) -> Sweep:
+        limits, budgets, gaps = (np.ravel(each).tolist() for each in (max_facilities, budget, gap))
+        chosen = list(map(_scenario, [scenarios] if isinstance(scenarios, str) else scenarios))
+        settings = Settings(Options(solver=solver, time_limit=time_limit, seed=seed), gaps, resume, baselines, figures)
+        return run_sweep(
+            Grid.of(_instance(instance), limits, budgets, chosen), settings, team, Path(out), lambda *_: None
+        )
+
+    return on_all_ranks(comm, lead)
+
+
+def report(
+    instance: Instance, plan: Result | Plan | PathLike, out: PathLike, *, figures: Figures | None = None
+) -> list[Path]:
+    """Write the page, the exports and the figures of a plan into ``out``, and return their paths.
+
+    The plot of cost and bound over time needs a result, or the path of a plan beside its ``progress.jsonl``.
+    """
+    instance, kind, place = _instance(instance), figure_format(figures), "plan"
+    if isinstance(plan, Result):
+        history, plan = list(plan.history), plan.plan
+    elif isinstance(plan, Plan):
+        history = []
+    else:
+        history, place, plan = read_history(Path(plan).parent), str(plan), read_plan(plan)
+    if plan.streams:
+        verdict = check(instance, plan)
+        if not verdict.valid:
+            advice = "give the instance, limits and scenario that it was solved with"
+            raise InputError(f"{place}: does not fit the instance: {listing(verdict.broken, 2)}; {advice}")
+        plan = plan.replace(objective=verdict.cost).with_bound(plan.lower_bound)
+    return write_report(instance, plan, Path(out), history, kind, workbook=True)
+
+
+def _scenario(scenario: Scenario | str) -> Scenario:
+    return scenario if isinstance(scenario, Scenario) else Scenario.named(scenario)
+
+
+def _instance(instance: object) -> Instance:
     if not isinstance(instance, Instance):
         raise InputError(f"instance: should be an Instance, as decomp.read returns, not {type(instance).__name__}")
     return instance

@@ -12,6 +12,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from decomp import reporting
 from decomp.files import checkpoint, read_plan, write
 from decomp.files.claim import move_aside
 from decomp.files.fingerprint import fingerprint
@@ -50,7 +51,7 @@ class OutputFolder:
             except InputError as error:
                 _log.warning("%s", error)
         if self.known is None:
-            move_aside(path, (PLAN, CHECKPOINT, PROGRESS, TASKS))
+            move_aside(path, (PLAN, CHECKPOINT, PROGRESS, TASKS, *reporting.FILES))
 
     def observe(self, now: Snapshot, run: Run) -> None:
         last = self._checkpointed

@@ -2,10 +2,12 @@
 
 import math
 from numbers import Integral
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from decomp.files import PathLike
 from swiftcore.arrays import Floats
 from swiftcore.errors import InputError
 from swiftcore.instance import Instance
@@ -33,11 +35,18 @@ _LARGE_RATE = 1.5  # The large vehicle's cost per km, against the small one's.
 
 
 def generate(
-    *, points: int = 471, facilities: int = 16, types: int = 4, max_facilities: int | None = None, seed: int = 0
+    *,
+    points: int = 471,
+    facilities: int = 16,
+    types: int = 4,
+    max_facilities: int | None = None,
+    seed: int = 0,
+    streets: PathLike | None = None,
 ) -> Instance:
     """A city of districts, with up to four waste types. By default half of the facilities may open.
 
     Capacities follow the limit, so that the first type needs nearly all of it and the instance is feasible.
+    With ``streets``, an OpenStreetMap or GraphML file, the sites are scattered over its streets and driven to on them.
     """
     _require("points", points, 1, MOST_POINTS)
     _require("facilities", facilities, 1, MOST_FACILITIES)
@@ -48,11 +57,16 @@ def generate(
 
     random, kinds = np.random.default_rng(seed), _KINDS[:types]
     extent = math.sqrt(points / _POINTS_PER_KM2) * np.array([0.8, 1.25])
-    places = _places(random, points, extent)
+    corners = None if streets is None else _street_corners(Path(streets))
+    places = (
+        _places(random, points, extent) if corners is None else random.choice(corners, points, points > len(corners))
+    )
     busyness = random.lognormal(math.log(100), 0.3, points)
     demand = {kind.name: np.ceil(busyness * random.lognormal(0, 0.25, points)) for kind in kinds}
 
     def near_points(count: int, spread: float) -> Floats:
+        if corners is not None:
+            return random.choice(corners, count)
         return (
             places[random.integers(points, size=count)] + random.normal(0, spread * extent.min(), (count, 2))
         ).round(3)
@@ -62,7 +76,8 @@ def generate(
         always_packs = loads.sum() / opened + loads.max()  # Then the emptiest facility has room for any point.
         return math.ceil(max(loads.sum() / (kind.fill * opened), always_packs))
 
-    return Instance.from_arrays(
+    city = Instance.from_arrays(
+        coordinates="planar" if streets is None else "lonlat",
         name=f"city-{points}-{seed}",
         points=places,
         demand=demand,
@@ -78,6 +93,19 @@ def generate(
         facility_cost=1.0,
         max_facilities=limit,
     )
+    if streets is None:
+        return city
+    from decomp.city.travel import on_streets  # It takes a while to import.
+
+    return on_streets(city, Path(streets))
+
+
+def _street_corners(path: Path) -> Floats:
+    from decomp.streets import read_streets
+    from decomp.streets.driving import connected_part
+
+    streets = connected_part(read_streets(path))
+    return np.column_stack([streets.x, streets.y])
 
 
 def _require(name: str, value: object, least: int, most: int) -> None:

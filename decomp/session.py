@@ -51,7 +51,7 @@ def run_and_save(
     out: Path | None,
     start: Start,
     on_progress: OnProgress | None = None,
-) -> tuple[Result, Knowledge]:
+) -> Result:
     def observe(snapshot: Snapshot) -> None:
         if folder:
             folder.observe(snapshot, run)
@@ -78,4 +78,4 @@ def run_and_save(
         pool.halt()
         if folder:
             folder.finish(run, result)
-        return result, run.knowledge()
+        return result

@@ -23,9 +23,13 @@ class WarmStartError(Exception):
     """The construction failed, which proves nothing about the instance."""
 
 
-def choose_facilities(problem: Problem, opening: OpeningCut, packings: Sequence[Packing]) -> OpenSet:
-    """Stage I. The choice is affordable with the cheapest plants."""
+def choose_facilities(
+    problem: Problem, opening: OpeningCut, packings: Sequence[Packing], weighted: bool = False
+) -> OpenSet:
+    """Stage I. The choice is affordable with the cheapest plants. Points count alike, or by their share of a trip."""
     costs = np.vstack([np.minimum(stream.small[: stream.n, stream.n :], stream.ceiling) for stream in problem.streams])
+    if weighted:
+        costs *= np.concatenate([stream.demand / stream.trip_capacity for stream in problem.streams])[:, None]
     price, chosen = problem.facility_price, np.flatnonzero(problem.forced).tolist()
     free = [facility for facility in np.argsort(price).tolist() if facility not in (*chosen, *opening.barred)]
     needed = min(opening.most, max(opening.least, *(int(packing.bin_of.max()) + 1 for packing in packings)))

@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 
 import decomp
 from decomp.files.text import write_text
-from experiments.output import markdown_table, save_figure, save_rows, single_threaded
+from decomp.reporting.figures import new_figure, save_figure
+from experiments.output import markdown_table, save_rows, single_threaded
 
 METHODS: dict[str, dict[str, str]] = {
     "benders": {},
@@ -108,7 +109,6 @@ def report(rows: list[Row], methods: list[str], limit: float, sizes: range) -> s
 
 
 def plot(rows: list[Row], methods: list[str], limit: float, path: Path) -> None:
-    from matplotlib.figure import Figure
 
     best = {
         row.instance: min(r.cost for r in rows if r.instance == row.instance and r.cost) for row in rows if row.cost
@@ -119,7 +119,7 @@ def plot(rows: list[Row], methods: list[str], limit: float, path: Path) -> None:
         "Bound / best cost": lambda row: (row.bound or 0) / best[row.instance],
         "Proven gap, %": lambda row: 100 * (1 if row.gap is None else row.gap),
     }
-    figure = Figure(figsize=(11, 7), layout="constrained")
+    figure = new_figure(figsize=(11, 7))
     for axes, (title, value) in zip(figure.subplots(2, 2).flat, panels.items()):
         for method, marker in zip(methods, "os^v"):
             runs = [row for row in rows if row.method == method and row.cost]

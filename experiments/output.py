@@ -1,13 +1,12 @@
-"""What the experiments share: tables, figures, raw rows, and one thread a process."""
+"""What the experiments share: tables, raw rows, and one thread a process."""
 
-import io
 import json
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from decomp.files.text import write_bytes, write_text
+from decomp.files.text import write_text
 from decomp.parallel.launcher import THREAD_VARIABLES
 
 
@@ -24,9 +23,3 @@ def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> s
 def save_rows(rows: Iterable[Any], path: Path) -> None:
     """Named tuples, one JSON object to a line."""
     write_text(path, "".join(json.dumps(row._asdict()) + "\n" for row in rows))
-
-
-def save_figure(figure: Any, path: Path) -> None:
-    image = io.BytesIO()
-    figure.savefig(image, format=path.suffix[1:], dpi=110)
-    write_bytes(path, image.getvalue())

@@ -9,12 +9,12 @@ from itertools import pairwise
 import numpy as np
 
 from swiftcore.driving import arc_costs
+from swiftcore.errors import listing
 from swiftcore.instance import Instance, Vehicle, WasteType
 from swiftcore.plan import OPTIMAL_GAP, Plan, StreamPlan, relative_gap
 
 FIT = 1 + 1e-9  # A load or a spending fits when it is at most its limit times this.
 _COST_TOLERANCE = 1e-6
-_NAMES_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -49,19 +49,14 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     return Verdict(cost, tuple(broken + _claim_faults(plan, cost)))
 
 
-def _names(ids: Sequence[str]) -> str:
-    rest = len(ids) - _NAMES_SHOWN
-    return ", ".join(ids[:_NAMES_SHOWN]) + (f" and {rest} more" if rest > 0 else "")
-
-
 def _design_faults(instance: Instance, plan: Plan) -> list[str]:
     opened, broken = set(plan.facilities), []
     if unknown := sorted(opened - {facility.id for facility in instance.facilities}):
-        broken.append(f"opens {_names(unknown)}, which the instance does not list as a facility")
+        broken.append(f"opens {listing(unknown)}, which the instance does not list as a facility")
     if twice := [name for name, count in Counter(plan.facilities).items() if count > 1]:
-        broken.append(f"lists {_names(twice)} as open more than once")
+        broken.append(f"lists {listing(twice)} as open more than once")
     if unknown := sorted(set(plan.streams) - {waste.id for waste in instance.waste_types}):
-        broken.append(f"has routes for {_names(unknown)}, which the instance does not list as a waste type")
+        broken.append(f"has routes for {listing(unknown)}, which the instance does not list as a waste type")
     for facility in instance.facilities:
         if facility.fixed is not None and (facility.fixed == "open") != (facility.id in opened):
             broken.append(f"facility {facility.id} is fixed {facility.fixed}")
@@ -92,7 +87,7 @@ def _stream_cost(
     demand = {point.id: point.demand.get(waste.id, 0.0) for point in instance.points_of(waste)}
     collection, stock = _drive(instance, waste, "small", routes.collection, demand, opened, broken)
     if unserved := sorted(opened - set(stock)):
-        broken.append(f"{waste.id}: no trip ends at the open facility {_names(unserved)}")
+        broken.append(f"{waste.id}: no trip ends at the open facility {listing(unserved)}")
     for name, load in stock.items():
         if load > waste.large_capacity * FIT:
             broken.append(f"{waste.id}: {name} receives {load:.10g}, over the capacity {waste.large_capacity:.10g}")
@@ -148,9 +143,9 @@ def _stop_faults(route: Sequence[str], loads: Mapping[str, float], unloading: se
         faults.append(f"does not end at {base}")
     visits = Counter(stop for stop in route if stop not in unloading)
     if missed := [name for name in loads if name not in visits]:
-        faults.append(f"misses {_names(missed)}")
+        faults.append(f"misses {listing(missed)}")
     if repeated := [name for name, count in visits.items() if count > 1 and name in loads]:
-        faults.append(f"visits {_names(repeated)} more than once")
+        faults.append(f"visits {listing(repeated)} more than once")
     if strays := [name for name in visits if name not in loads]:
-        faults.append(f"stops at {_names(strays)}, where it has nothing to load or unload")
+        faults.append(f"stops at {listing(strays)}, where it has nothing to load or unload")
     return faults

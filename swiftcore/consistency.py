@@ -68,6 +68,8 @@ def _geography(instance: Instance) -> Iterator[str]:
                 yield f"{place}.ids: lacks {absent[0]!r}" + (f" and {len(absent) - 1} more" if absent[1:] else "")
     if measured and instance.coordinates is None:
         yield "coordinates: this key is required without a distance table; give 'planar' (km) or 'lonlat'"
+    if instance.streets is not None and instance.coordinates != "lonlat":
+        yield "streets: need `coordinates` to be 'lonlat'"
     for place, site in _places(instance):
         if site.x is None or site.y is None:
             if site.id in measured:

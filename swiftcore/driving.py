@@ -17,24 +17,27 @@ def arc_costs(
     own = waste.small_costs if vehicle == "small" else waste.large_costs
     if own is not None:
         return _look_up(own.ids, own.cost, sites, tails, heads)
-    if instance.distances is not None:
-        km = _look_up(instance.distances.ids, instance.distances.km, sites, tails, heads)
-    else:
-        x, y = np.array([(site.x, site.y) for site in sites], dtype=float).T
-        measure = great_circle if instance.coordinates == "lonlat" else _straight_line
-        km = measure(x[tails], y[tails], x[heads], y[heads])
+    km = arc_km(instance, sites, tails, heads)
     rate = waste.small_cost_per_km if vehicle == "small" else waste.large_cost_per_km
     return np.multiply(km, rate, out=km, where=np.isfinite(km))  # A rate of zero must not build a road.
+
+
+def arc_km(instance: Instance, sites: Sequence[Site], tails: Ints, heads: Ints) -> Floats:
+    """By the instance's distances if it has them, or else by geometry."""
+    if instance.distances is not None:
+        return _look_up(instance.distances.ids, instance.distances.km, sites, tails, heads)
+    x, y = np.array([(site.x, site.y) for site in sites], dtype=float).T
+    return straight_km(instance.coordinates, x[tails], y[tails], x[heads], y[heads])
+
+
+def straight_km(coordinates: str | None, x1: Floats, y1: Floats, x2: Floats, y2: Floats) -> Floats:
+    return great_circle(x1, y1, x2, y2) if coordinates == "lonlat" else np.hypot(x2 - x1, y2 - y1)
 
 
 def _look_up(ids: Sequence[str], values: Floats, sites: Sequence[Site], tails: Ints, heads: Ints) -> Floats:
     row_of = {name: row for row, name in enumerate(ids)}
     rows = np.array([row_of[site.id] for site in sites])
     return values[rows[tails], rows[heads]]
-
-
-def _straight_line(x1: Floats, y1: Floats, x2: Floats, y2: Floats) -> Floats:
-    return np.hypot(x2 - x1, y2 - y1)
 
 
 def great_circle(lon1: Floats, lat1: Floats, lon2: Floats, lat2: Floats) -> Floats:

@@ -9,7 +9,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from swiftcore.errors import InputError
 from swiftcore.matrices import Costs, Distances
-from swiftcore.schema import Amount, Capacity, Coordinate, Flag, Id, Real, Record
+from swiftcore.schema import Amount, Capacity, Coordinate, Flag, Id, Real, Record, Text
+from swiftcore.streets import Streets
 
 Vehicle = Literal["small", "large"]
 PerType = float | Mapping[str, float]
@@ -30,6 +31,8 @@ class WasteType(Record):
     large_cost_per_km: Amount = 1.0
     small_unload_cost: Amount = 0.0
     large_unload_cost: Amount = 0.0
+    small_co2_per_km: Amount | None = None  # kg. Only reports use these two.
+    large_co2_per_km: Amount | None = None
     small_costs: Costs | None = None
     large_costs: Costs | None = None
 
@@ -38,6 +41,7 @@ class Point(Record):
     """A place where waste is collected. A type that is absent from ``demand`` has none here."""
 
     id: Id
+    name: Text | None = None
     x: Coordinate | None = None
     y: Coordinate | None = None
     demand: dict[Id, Annotated[Amount, BeforeValidator(lambda value: 0.0 if value is None else value)]]
@@ -47,6 +51,7 @@ class Facility(Record):
     """A candidate consolidation facility."""
 
     id: Id
+    name: Text | None = None
     x: Coordinate | None = None
     y: Coordinate | None = None
     cost: Amount = 0.0
@@ -57,6 +62,7 @@ class Plant(Record):
     """A candidate treatment plant for one waste type."""
 
     id: Id
+    name: Text | None = None
     x: Coordinate | None = None
     y: Coordinate | None = None
     waste: Id
@@ -70,7 +76,7 @@ class Instance(Record):
     """A city: its points, candidate sites, waste types and limits. Fields are those of the JSON format."""
 
     format: Literal["swift-instance/1"] = "swift-instance/1"
-    name: Annotated[str, Field(strict=True)] = ""
+    name: Text = ""
     coordinates: Literal["planar", "lonlat"] | None = None
     budget: Annotated[Real, Field(ge=0)] | None = None
     max_facilities: Annotated[int, Field(strict=True, ge=0), BeforeValidator(_whole)] | None = None
@@ -80,6 +86,7 @@ class Instance(Record):
     facilities: tuple[Facility, ...]
     plants: tuple[Plant, ...]
     distances: Distances | None = None
+    streets: Streets | None = None
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -93,6 +100,12 @@ class Instance(Record):
         """A copy with these limits. ``None`` keeps the instance's own."""
         limits = {"budget": budget, "max_facilities": max_facilities}
         return self.replace(**{name: value for name, value in limits.items() if value is not None})
+
+    @property
+    def sites(self) -> list[Site]:
+        """All of them. A plant that treats several types comes once."""
+        sites: list[Site] = [*self.points, *self.facilities, *self.plants]
+        return list({site.id: site for site in sites}.values())
 
     def points_of(self, waste: WasteType) -> list[Point]:
         """The points that this type's small vehicle must visit."""

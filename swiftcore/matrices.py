@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import PlainSerializer, PlainValidator, ValidationInfo
 
 from swiftcore.arrays import Floats
-from swiftcore.schema import LARGEST_NUMBER, Id, Record
+from swiftcore.schema import LARGEST_NUMBER, ArrayRecord, Id
 
 
 def _to_array(rows: Any, info: ValidationInfo) -> Floats:
@@ -34,6 +34,8 @@ def _to_row(row: Any, i: int, ids: Sequence[str]) -> Floats:
     if len(row) != len(ids):
         raise ValueError(f"row {i} (from {ids[i]!r}) has {len(row)} entries for {len(ids)} ids")
     if isinstance(row, np.ndarray):
+        if row.dtype == float and row.ndim == 1 and ((row >= 0) & (row <= LARGEST_NUMBER) | (row == np.inf)).all():
+            return row
         row = np.where(row == np.inf, np.array(None), row).tolist()
     for j, value in enumerate(row):
         if (
@@ -56,11 +58,8 @@ def _to_rows(values: Floats) -> list[list[float | None]]:
 Matrix = Annotated[Floats, PlainValidator(_to_array), PlainSerializer(_to_rows, when_used="json")]
 
 
-class _Table(Record):
+class _Table(ArrayRecord):
     ids: tuple[Id, ...]
-
-    def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and all(np.array_equal(mine, getattr(other, key)) for key, mine in self)
 
 
 class Distances(_Table):

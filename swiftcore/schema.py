@@ -1,7 +1,7 @@
 """The base of instances and plans: strict fields, and errors that name the place and the cause."""
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -17,6 +17,7 @@ def _plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
+Text = Annotated[str, Field(strict=True)]
 Id = Annotated[str, Field(strict=True, min_length=1)]
 Flag = Annotated[bool, Field(strict=True), BeforeValidator(_plain)]
 Real = Annotated[float, Field(strict=True, allow_inf_nan=False), BeforeValidator(_plain)]
@@ -52,6 +53,18 @@ class Record(BaseModel):
         return self.from_dict({**dict(self), **changes})
 
 
+class ArrayRecord(Record):
+    """A record whose fields may be arrays."""
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and all(np.array_equal(mine, getattr(other, key)) for key, mine in self)
+
+
+def _kinds(base: type[Record]) -> Iterator[type[Record]]:
+    for kind in base.__subclasses__():
+        yield from (kind, *_kinds(kind))
+
+
 def _describe(fault: Mapping[str, Any], data: Any) -> str:
     cause = _cause(fault)
     place = _place(fault["loc"], data)
@@ -61,7 +74,7 @@ def _describe(fault: Mapping[str, Any], data: Any) -> str:
 def _cause(fault: Mapping[str, Any]) -> str:
     match fault["type"]:
         case "extra_forbidden":
-            known = {name for record in Record.__subclasses__() for name in record.model_fields}
+            known = {name for record in _kinds(Record) for name in record.model_fields}
             close = difflib.get_close_matches(
                 str(fault["loc"][-1]).lower(), known - {fault["loc"][-1]}, n=1, cutoff=0.75
             )

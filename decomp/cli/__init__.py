@@ -38,7 +38,7 @@ def main() -> None:
 
 
 def _run() -> int:
-    from decomp.cli.commands import app
+    from decomp.cli.app import app
 
     try:
         app(prog_name="swift-decomp")

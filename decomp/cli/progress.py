@@ -1,4 +1,4 @@
-"""Progress on standard error, and the summary of a result."""
+"""Progress on standard error."""
 
 import math
 import sys
@@ -9,23 +9,15 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from decomp.result import Result, Snapshot
-from swiftcore.instance import Instance
+from decomp.cli.summaries import number, percent
+from decomp.result import Snapshot
 
 _HEADER = f"{'time':>8} {'incumbent':>14} {'bound':>14} {'gap':>8} {'designs':>8} {'cuts':>7}"
 _LINE_SECONDS, _SILENT_SECONDS = 2.0, 30.0  # Between lines while figures change, and while they do not.
 
 
-def _number(value: float | None) -> str:
-    return "-" if value is None else f"{value:.7g}"
-
-
-def _percent(value: float | None) -> str:
-    return "-" if value is None else f"{value:.2%}"
-
-
 def _line(now: Snapshot) -> str:
-    figures = f"{_number(now.objective):>14} {_number(now.lower_bound):>14} {_percent(now.gap):>8}"
+    figures = f"{number(now.objective):>14} {number(now.lower_bound):>14} {percent(now.gap):>8}"
     return f"{now.seconds:7.1f}s {figures} {now.designs:8d} {now.cuts:7d}"
 
 
@@ -63,26 +55,3 @@ class Progress:
         else:
             print(text, file=sys.stderr, flush=True)
         self._shown = now
-
-
-def describe(instance: Instance) -> str:
-    counts = (instance.points, "points"), (instance.facilities, "facilities"), (instance.plants, "plants")
-    sizes = ", ".join(f"{len(items)} {name}" for items, name in counts)
-    return f"{instance.name or 'instance'}: {sizes}; waste types {', '.join(w.id for w in instance.waste_types)}"
-
-
-def summary(result: Result) -> str:
-    plan = result.plan
-    rows = [("status", plan.status), ("reason", plan.reason)]
-    if plan.objective is not None or plan.lower_bound is not None:
-        rows += [
-            ("cost", _number(plan.objective)),
-            ("lower bound", _number(plan.lower_bound)),
-            ("gap", _percent(plan.gap)),
-        ]
-    rows.append(("facilities", ", ".join(plan.facilities)))
-    for name, stream in plan.streams.items():
-        trips = sum(stop in plan.facilities for stop in stream.collection) - 1
-        rows.append((name, f"plant {stream.plant}, trips {trips}, tours {stream.transfer.count(stream.plant) - 1}"))
-    rows.append(("time", f"{result.seconds:.1f} s on {result.ranks} rank{'s' * (result.ranks > 1)}"))
-    return "\n".join(f"{name:<12} {text}" for name, text in rows if text)

@@ -13,9 +13,22 @@ PathLike = str | os.PathLike[str]
 
 
 def read(path: PathLike) -> Instance:
-    """Read an instance from a ``swift-instance`` JSON file or a CVRPLIB ``.vrp`` file."""
+    """Read an instance: ``swift-instance`` JSON, CVRPLIB ``.vrp``, a folder of tables, a workbook or a project file.
+
+    What is worth knowing about a city's tables is logged to the logger ``decomp``.
+    """
+    suffix = Path(path).suffix.lower()
+    if Path(path).is_dir() or suffix in (".toml", ".xlsx", ".xlsm"):
+        from decomp.city import read_city  # It reads its files with this package.
+
+        return read_city(Path(path))
+    if suffix in (".csv", ".tsv", ".geojson", ".xls", ".ods"):
+        raise InputError(
+            f"{path}: is not a whole city; give a folder of tables, an .xlsx workbook or a project file "
+            f"(`swift-decomp template` writes an example)"
+        )
     try:
-        if Path(path).suffix.lower() == ".vrp":
+        if suffix == ".vrp":
             return Instance.from_dict(cvrplib.parse(read_text(Path(path), lenient=True)))
         return Instance.from_dict(jsonfile.parse(read_text(Path(path)), Instance.model_fields["format"].default))
     except InputError as error:

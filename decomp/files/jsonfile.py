@@ -1,23 +1,44 @@
 """The JSON layer of instances and plans."""
 
 import json
+import re
 from collections import Counter
 from typing import Any
 
+import numpy as np
+
 from swiftcore.errors import InputError
 
+DEEPEST = 64
 
-def parse(text: str, expected_format: str) -> dict[str, Any]:
+_STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
+_NO_BRACKETS = bytes(byte for byte in range(256) if byte not in b"[]{}")
+
+
+def require_shallow(text: str) -> None:
+    """Parsers recurse, so brackets are counted before one is called."""
+    brackets = np.frombuffer(_STRING.sub("", text).encode(errors="replace").translate(None, _NO_BRACKETS), np.uint8)
+    if np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1)).max(initial=0) > DEEPEST:
+        raise InputError(f"is nested more deeply than the limit of {DEEPEST} levels")
+
+
+def load(text: str) -> Any:
+    require_shallow(text)
     try:
-        data = json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg})") from None
-    except RecursionError:
-        raise InputError("is nested far too deeply to be an instance or a plan") from None
     except InputError:
         raise
     except ValueError as error:  # A whole number of thousands of digits.
         raise InputError(f"not valid JSON ({str(error).partition(';')[0]})") from None
+
+
+def parse(text: str, expected_format: str) -> dict[str, Any]:
+    return in_format(load(text), expected_format)
+
+
+def in_format(data: Any, expected_format: str) -> dict[str, Any]:
     if not isinstance(data, dict):
         raise InputError(f"should hold one JSON object in the format {expected_format}")
     found = data.get("format", expected_format)  # Files from other programs may leave it out.

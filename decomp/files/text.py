@@ -11,6 +11,7 @@ LARGEST_FILE = 1 << 30  # Bytes. A full matrix for the largest instance that can
 DRAFTS = ".*.swift-draft"  # Files that are being written.
 
 _MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -18,34 +19,40 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, lenient: bool = False) -> str:
-    """Errors leave the file's name to the caller. ``lenient`` is for formats whose text is only comments."""
+def read_bytes(path: Path, largest: int = LARGEST_FILE) -> bytes:
+    """Errors leave the file's name to the caller."""
     try:
         with path.open("rb") as file:
-            too_large = path.stat().st_size > LARGEST_FILE
-            data = b"" if too_large else file.read(LARGEST_FILE + 1)
+            too_large = path.stat().st_size > largest
+            data = b"" if too_large else file.read(largest + 1)
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror})") from None
-    if too_large or len(data) > LARGEST_FILE:
-        raise InputError(f"is larger than the limit of {LARGEST_FILE >> 20} MB")
-    text = _decode(data, lenient)
+    if too_large or len(data) > largest:
+        raise InputError(f"is larger than the limit of {largest >> 20} MB")
+    return data
+
+
+def read_text(path: Path, lenient: bool = False) -> str:
+    """``lenient`` is for formats whose text is only comments."""
+    return decode(read_bytes(path), errors="replace" if lenient else "strict")
+
+
+def decode(data: bytes, encoding: str | None = None, errors: str = "strict") -> str:
+    """A byte-order mark wins over ``encoding``. With neither, the text is Unicode."""
+    advice = f"text in {encoding}" if encoding else "valid text; save the file as UTF-8"
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
+    if encoding is None and b"\0" in data[:2]:  # UTF-16 without a mark.
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8", errors)
+    except UnicodeDecodeError as error:
+        line = error.object.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line}: byte {error.object[error.start]:#04x} is not {advice}") from None
+    except LookupError:
+        raise InputError(f"{encoding!r} is not an encoding; try utf-8 or cp1252") from None
     if not text.strip():
         raise InputError("is empty")
     return text
-
-
-def _decode(data: bytes, lenient: bool) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:2]:  # UTF-16 without a mark.
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    try:
-        return data.decode(encoding, "replace" if lenient else "strict")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        # A code page does not say which it is, and a wrong guess would silently change the ids.
-        raise InputError(
-            f"line {line}: byte {data[error.start]:#04x} is not valid text; save the file as UTF-8"
-        ) from None
 
 
 def write_text(path: Path, text: str) -> None:

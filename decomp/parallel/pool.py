@@ -75,7 +75,7 @@ class Pool:
         self._running: dict[int, tuple[int, Job, float]] = {}
         self._warm: dict[object, set[int]] = defaultdict(set)  # The ranks that have built a kind of task's tables.
         self._is_halted = False
-        self._tell_others(Setup(self._run, instance))
+        self._tell_others(Setup(self._run, instance.model_copy(update={"streets": None})))
         self.problem = Problem.of(instance)
         self._worker = Worker(self.problem, self._run)
 

@@ -1,0 +1,139 @@
+"""From a city's own files to an instance: a folder of tables, a workbook, or a project file that names them."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from decomp import streets
+from decomp.city import vocabulary
+from decomp.city.demand import read_demand, waste_in
+from decomp.city.fields import Fields, Names
+from decomp.city.project import Project, read_project
+from decomp.city.roads import read_roads
+from decomp.city.settings import read_settings
+from decomp.city.shelf import WORKBOOKS, Shelf, files_in
+from decomp.city.sites import SiteTable, common_system, separate_ids
+from decomp.city.travel import Data, site_rows, with_road_table, with_streets
+from swiftcore.errors import InputError
+from swiftcore.instance import Instance
+
+PROJECT = "project.toml"
+_FIXED = {"": None, "free": None, "candidate": None, "open": "open", "closed": "closed"}
+
+
+def read_city(path: Path) -> Instance:
+    shelf = _shelf(path)
+    project, settings, wastes = shelf.project, read_settings(shelf), _waste_types(shelf.required("waste_types"))
+    types = Names(waste["id"] for waste in wastes)
+    amounts = [name for waste in types.ids for name in vocabulary.demand_columns(waste)]
+    amounts += [rule.column for rule in project.points.demand.values() if rule.column]
+    points, facilities, plants = tables = [
+        SiteTable.read(word, shelf.required(kind, more), getattr(project, kind), settings.coordinates)
+        for word, kind, more in (("point", "points", amounts), ("facility", "facilities", ()), ("plant", "plants", ()))
+    ]
+    road_file = None if project.roads.rows else shelf.path("roads")
+    network = road_file if road_file and road_file.suffix.lower() in streets.SUFFIXES else None
+    has_road_table = bool(project.roads.rows or (road_file and not network))
+    for table in () if has_road_table else tables:
+        table.require_places()
+    separate_ids(tables, may_rename=not has_road_table)
+    data: Data = {
+        **settings.model_dump(exclude_none=True),
+        "name": settings.name or _default_name(path),
+        "coordinates": common_system(tables),
+        "waste_types": wastes,
+        "points": _points(points, shelf.optional("demand", amounts), project, types),
+        "facilities": _facilities(facilities),
+        "plants": _plants(plants, types),
+    }
+    for table in tables:
+        table.fields.note_unused()
+    if network:
+        data = with_streets(data, network)
+    elif has_road_table and (roads := read_roads(shelf, Names(site["id"] for site in site_rows(data, path)))):
+        data = with_road_table(data, roads, project.roads.drop_cut_off)
+    try:
+        return Instance.from_dict(data)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _shelf(path: Path) -> Shelf:
+    if path.is_dir():
+        files = files_in(path, (".toml", ".csv", ".geojson", *WORKBOOKS))
+        named = next((file for file in files if file.name.lower() == PROJECT), None)
+        if named or (len(files) == 1 and files[0].suffix.lower() in WORKBOOKS):
+            return _shelf(named or files[0])
+        return Shelf(Project(), path, path)
+    is_workbook = path.suffix.lower() in WORKBOOKS
+    return Shelf(Project(workbook=path.name) if is_workbook else read_project(path), path, path.parent)
+
+
+def _default_name(path: Path) -> str:
+    path = path.resolve()
+    return path.name if path.is_dir() else path.parent.name if path.name.lower() == PROJECT else path.stem
+
+
+def _waste_types(fields: Fields) -> list[Data]:
+    wastes: list[Data] = [{"id": name} for name in fields.texts("id", required=True)]
+    for at, waste in enumerate(wastes):
+        if waste in wastes[:at]:
+            raise fields.error(at, "id", f"the type {waste['id']!r} is listed twice")
+    for field in vocabulary.VEHICLE_FIELDS:
+        values = fields.numbers(field, required=field.endswith("capacity"))
+        if field.endswith("capacity") and not values.all():
+            raise fields.error(int(values.argmin()), field, "should be above 0")
+        for at in np.flatnonzero(~np.isnan(values)).tolist():
+            wastes[at][field] = float(values[at])
+    fields.note_unused(is_strict=True)
+    return wastes
+
+
+def _points(points: SiteTable, apart: Fields | None, project: Project, types: Names) -> list[Data]:
+    rows, amounts = read_demand(points, apart, project.points, types)
+    if apart is not None:
+        apart.note_unused()
+    return [
+        points.rows[at] | {"demand": {waste: amount for waste, amount in zip(types.ids, own) if amount}}
+        for at, own in zip(rows, amounts.tolist())
+    ]
+
+
+def _costs(fields: Fields) -> list[float]:
+    """A gap in a column of costs is more likely unknown than free."""
+    costs = fields.numbers("cost")
+    if np.isnan(costs).any() and not np.isnan(costs).all():
+        raise fields.error(int(np.isnan(costs).argmax()), "cost", "is empty; write 0 if the site costs nothing")
+    return np.nan_to_num(costs).tolist()
+
+
+def _facilities(table: SiteTable) -> list[Data]:
+    table.first_rows(may_repeat=False)
+    fixed: list[Any] = [text.casefold() for text in table.fields.texts("fixed")]
+    if (at := next((at for at, text in enumerate(fixed) if text not in _FIXED), None)) is not None:
+        raise table.fields.error(at, "fixed", f"should be open, closed or empty, not {fixed[at]!r}")
+    return [
+        row | {"cost": cost, "fixed": _FIXED[state]}
+        for row, cost, state in zip(table.rows, _costs(table.fields), fixed)
+    ]
+
+
+def _plants(table: SiteTable, types: Names) -> list[Data]:
+    """A row may name several types, or all."""
+    table.first_rows(may_repeat=True)
+    fields = table.fields
+    plants: dict[tuple[str, int], Data] = {}
+    for at, (text, cost) in enumerate(zip(fields.texts("waste", required=len(types.ids) > 1), _costs(fields))):
+        names = [text] if types.find(text) is not None else re.split(r"\s*[,;|/+]\s*", text)
+        for name in types.ids if types.find(text) is None and text.casefold() in ("", "all") else names:
+            waste = waste_in(fields, at, name, types)
+            if (table.rows[at]["id"], waste) in plants:
+                raise fields.error(at, "id", f"this plant is already listed for {types.ids[waste]}")
+            plants[table.rows[at]["id"], waste] = table.rows[at] | {"waste": types.ids[waste], "cost": cost}
+    if untreated := sorted(set(range(len(types.ids))) - {waste for _, waste in plants}):
+        raise InputError(
+            f"{fields.table.place}: no plant treats {types.ids[untreated[0]]}; add one, or remove the type"
+        )
+    return list(plants.values())

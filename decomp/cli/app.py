@@ -1,0 +1,46 @@
+"""The list of commands. Each imports the solver only if it needs it."""
+
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from decomp.cli import files, solving
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(version("swift-decomp"))
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Design a city's recycling network, with a proven bound on how good the plan is."""
+
+
+for command in (solving.solve, solving.sweep, files.check, files.report):
+    app.command()(command)
+for maker in (files.template, files.convert, files.generate, files.export):
+    app.command()(maker)
+
+
+@app.command()
+def doctor(
+    compile: Annotated[
+        bool, typer.Option("--compile", help="Fill the kernel cache now, not in the first run.")
+    ] = False,
+) -> None:
+    """Show versions, MPI, the Gurobi licence and the kernel cache."""
+    from decomp import health
+
+    if compile:
+        health.compile_kernels()
+    for name, text in health.report():
+        print(f"{name:<14} {text}")

@@ -1,0 +1,123 @@
+"""The commands that read and write files without solving."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import decomp
+from decomp.cli import Exit, shared
+from decomp.cli.summaries import describe
+from decomp.options import Options
+from swiftcore.errors import InputError
+
+InstanceOut = Annotated[Path, typer.Option(help="The JSON file to write.")]
+StreetsPath = Annotated[Path | None, typer.Option(help="Drive on this OpenStreetMap .pbf or OSMnx .graphml file.")]
+
+
+def check(
+    path: shared.InstancePath,
+    plan: shared.PlanPath,
+    budget: shared.Budget = None,
+    max_facilities: shared.MaxFacilities = None,
+    scenario: shared.ScenarioName = None,
+    scenario_file: shared.ScenarioFile = None,
+) -> None:
+    """Recompute a plan's cost, and list each rule that it breaks."""
+    verdict = decomp.check(shared.load(path, budget, max_facilities, scenario, scenario_file), decomp.read_plan(plan))
+    cost = "" if verdict.cost is None else f", cost {verdict.cost:.10g}"
+    print(("valid" if verdict.valid else "not valid") + cost, *verdict.broken, sep="\n")
+    raise typer.Exit(Exit.OK if verdict.valid else Exit.FAILED)
+
+
+def report(
+    path: shared.InstancePath,
+    plan: shared.PlanPath,
+    out: Annotated[Path, typer.Option(help="The folder for the page and the exports.")],
+    figures: shared.FigureFormat = None,
+    budget: shared.Budget = None,
+    max_facilities: shared.MaxFacilities = None,
+    scenario: shared.ScenarioName = None,
+    scenario_file: shared.ScenarioFile = None,
+) -> None:
+    """Write a page with a map, GeoJSON, route sheets and figures."""
+    instance = shared.load(path, budget, max_facilities, scenario, scenario_file)
+    print(*decomp.report(instance, plan, out, figures=figures), sep="\n")
+
+
+def template(out: Annotated[Path, typer.Option(help="A folder for CSV files, or an .xlsx file.")]) -> None:
+    """Write a small, filled-in city to edit."""
+    from decomp.city.template import write_template
+
+    print(*write_template(out), sep="\n")
+
+
+def convert(
+    source: shared.InstancePath,
+    out: InstanceOut,
+    streets: StreetsPath = None,
+    budget: shared.Budget = None,
+    max_facilities: shared.MaxFacilities = None,
+    scenario: shared.ScenarioName = None,
+    scenario_file: shared.ScenarioFile = None,
+    overwrite: shared.Overwrite = False,
+) -> None:
+    """Write any instance that can be read in the JSON format."""
+    instance = shared.load(source, budget, max_facilities, scenario, scenario_file)
+    if streets is not None:
+        from decomp.city.travel import on_streets
+
+        instance = on_streets(instance, streets)
+    _save(instance, out, overwrite)
+
+
+def generate(
+    out: InstanceOut,
+    points: int = 471,
+    facilities: Annotated[int, typer.Option(help="Candidate facilities.")] = 16,
+    types: Annotated[int, typer.Option(help="Waste types, 1 to 4.")] = 4,
+    max_facilities: Annotated[int | None, typer.Option(help="By default, half of the candidates.")] = None,
+    seed: shared.Seed = 0,
+    streets: StreetsPath = None,
+    overwrite: shared.Overwrite = False,
+) -> None:
+    """Write a synthetic city, by default of the paper's size."""
+    sizes = {"points": points, "facilities": facilities, "types": types}
+    _save(decomp.generate(**sizes, max_facilities=max_facilities, seed=seed, streets=streets), out, overwrite)
+
+
+def export(
+    path: shared.InstancePath,
+    out: Annotated[Path, typer.Option(help="The .mps or .lp file to write.")],
+    formulation: shared.FormulationOption = Options.formulation,
+    budget: shared.Budget = None,
+    max_facilities: shared.MaxFacilities = None,
+    scenario: shared.ScenarioName = None,
+    scenario_file: shared.ScenarioFile = None,
+    overwrite: shared.Overwrite = False,
+) -> None:
+    """Write the monolithic MILP, complete, for any solver."""
+    from decomp.monolith.export import export_model
+
+    instance = shared.load(path, budget, max_facilities, scenario, scenario_file)
+    _refuse_to_replace(out, not overwrite)
+    columns, rows = export_model(instance, formulation, out)
+    print(f"{columns} variables and {rows} rows written to {out}")
+
+
+def _refuse_to_replace(out: Path, protected: bool) -> None:
+    if protected and out.exists():
+        raise InputError(f"{out}: already exists; choose another name, or add --overwrite")
+
+
+def _save(instance: decomp.Instance, out: Path, overwrite: bool) -> None:
+    _refuse_to_replace(out, not overwrite and not _holds(out, instance))
+    decomp.write(instance, out)
+    print(f"{describe(instance)}\nwritten to {out}")
+
+
+def _holds(path: Path, instance: decomp.Instance) -> bool:
+    try:
+        return decomp.read(path) == instance
+    except InputError:
+        return False

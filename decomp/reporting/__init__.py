@@ -1,0 +1,68 @@
+"""What a planner looks at: a page with a map, exports for a GIS and for spreadsheets, and figures."""
+
+import logging
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Literal, cast, get_args
+
+from decomp.files import jsonfile
+from decomp.files.text import write_text
+from decomp.reporting.account import ECHELONS, Account
+from decomp.reporting.atlas import Atlas
+from decomp.reporting.exports import geojson, route_sheet
+from decomp.reporting.figures import echelon_map, save_figure
+from decomp.reporting.page import plan_page
+from decomp.reporting.sheets import write_csv, write_workbook
+from decomp.result import Snapshot
+from swiftcore.errors import InputError, optional
+from swiftcore.instance import Instance
+from swiftcore.plan import Plan
+
+Figures = Literal["png", "pdf", "none"]
+
+PAGE, LAYER, SHEET, WORKBOOK = "report.html", "plan.geojson", "routes.csv", "routes.xlsx"
+FILES = (PAGE, LAYER, SHEET, WORKBOOK, *(f"{name}.{kind}" for name in ECHELONS.values() for kind in ("png", "pdf")))
+
+_log = logging.getLogger(__name__)
+
+
+def figure_format(asked: str | None) -> Figures:
+    """By default PNG, where matplotlib is installed."""
+    if asked is None and find_spec("matplotlib") is None:
+        _log.warning("no figures are drawn, because matplotlib is not installed")
+        return "none"
+    if asked not in (None, *get_args(Figures)):
+        raise InputError(f"figures: should be one of {', '.join(get_args(Figures))}, not {asked!r}")
+    if asked != "none":
+        optional("matplotlib", "figures", "drawing figures")
+    return cast(Figures, asked or "png")
+
+
+def write_report(
+    instance: Instance,
+    plan: Plan,
+    out: Path,
+    history: Sequence[Snapshot] = (),
+    figures: Figures = "none",
+    workbook: bool = False,
+) -> list[Path]:
+    """Return the files written. The plan has passed the checker, or has no routes."""
+    account = Account(instance, plan)
+    atlas, written = Atlas(account), []
+
+    def file(name: str) -> Path:
+        written.append(out / name)
+        return written[-1]
+
+    write_text(file(PAGE), plan_page(atlas, history))
+    if atlas.sites:
+        write_text(file(LAYER), jsonfile.render(geojson(atlas)))
+    if account.drives:
+        write_csv(file(SHEET), route_sheet(account))
+    if account.drives and workbook:
+        write_workbook(file(WORKBOOK), {"routes": route_sheet(account)})
+    if account.drives and atlas.sites and figures != "none":
+        for vehicle, echelon in ECHELONS.items():
+            save_figure(echelon_map(atlas, vehicle), file(f"{echelon}.{figures}"))
+    return written

@@ -1,0 +1,90 @@
+"""The data of the page's map: SVG paths on a grid of whole numbers, and the sites' labels."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from decomp.reporting.atlas import Atlas, is_placed
+from decomp.reporting.wording import figure
+from swiftcore.arrays import Floats
+from swiftcore.instance import Facility, Plant, Site
+
+_GRID = 40_000  # Across the whole map. Finer than a screen at any useful zoom.
+
+
+class _Grid:
+    def __init__(self, atlas: Atlas) -> None:
+        low, high = atlas.frame(atlas.sites)
+        self.per_km, self._corner = _GRID / float((high - low).max()), np.array([low[0], high[1]])
+
+    def at(self, flat: Floats) -> np.ndarray:
+        return np.rint((flat - self._corner) * [self.per_km, -self.per_km]).astype(np.int64)
+
+    def path(self, lines: Iterable[Floats]) -> str:
+        """A piece that is driven twice is drawn once."""
+        pieces = [np.stack([line[:-1], line[1:]], axis=1) for line in lines]
+        return self.pieces(np.concatenate(pieces)) if pieces else ""
+
+    def pieces(self, ends: Floats) -> str:
+        parts, x, y = list[str](), 0, 0
+        for x1, y1, x2, y2 in dict.fromkeys(map(tuple, self.at(ends).reshape(-1, 4).tolist())):
+            if (x1, y1) != (x, y) or not parts:
+                parts.append(f"m{x1 - x} {y1 - y}")
+            parts.append(f"l{x2 - x1} {y2 - y1}")
+            x, y = x2, y2
+        return "".join(parts)
+
+
+def drawing(atlas: Atlas) -> dict[str, Any] | None:
+    if not atlas.sites:
+        return None
+    instance, account, grid = atlas.instance, atlas.account, _Grid(atlas)
+    number = {waste.id: at for at, waste in enumerate(instance.waste_types)}
+
+    def spot(site: Site) -> list[int]:
+        return grid.at(atlas.flat((site.x, site.y)))[0].tolist()
+
+    def view(sites: list[Site]) -> list[int]:
+        (west, south), (east, north) = grid.at(np.array(atlas.frame(sites))).tolist()
+        return [west, north, east - west, south - north]
+
+    def pin(site: Facility | Plant) -> dict[str, Any]:
+        waste = number[site.waste] if isinstance(site, Plant) else None
+        state = "chosen" if account.is_chosen(site) else "not chosen"
+        note = f"{site.waste} plant, {state}" if isinstance(site, Plant) else f"facility, {state}"
+        return {"at": spot(site), "site": site, "waste": waste, "chosen": account.is_chosen(site), "note": note}
+
+    candidates: list[Facility | Plant] = [*instance.plants, *instance.facilities]
+    pins = sorted((pin(site) for site in candidates if is_placed(site)), key=lambda each: each["chosen"])
+    points = [point for point in instance.points if is_placed(point)]
+    spots = grid.at(atlas.flat([(point.x, point.y) for point in points])).tolist()
+    routes = [
+        {
+            "waste": number[drive.waste.id],
+            "echelon": drive.echelon,
+            "part": part,
+            "path": grid.path(atlas.lines(drive, among)),
+        }
+        for vehicle, part, among in (("small", "haul", False), ("small", "round", True), ("large", "tour", None))
+        for drive in account.drives
+        if drive.vehicle == vehicle
+    ]
+    return {
+        "streets": grid.pieces(atlas.street_pieces()),
+        "routes": routes,
+        "dots": [
+            "".join(f"M{x} {y}h0" for (x, y), point in zip(spots, points) if point.demand.get(waste))
+            for waste in number
+        ],
+        "pins": pins,
+        "script": {
+            "home": view([*points, *filter(account.is_chosen, candidates)] if account.drives else atlas.sites),
+            "perKm": grid.per_km,
+            "wastes": list(number),
+            "points": [
+                [*at, point.id, point.name, [figure(own) if (own := point.demand.get(w)) else "" for w in number]]
+                for at, point in zip(spots, points)
+            ],
+        },
+    }

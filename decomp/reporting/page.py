@@ -1,0 +1,49 @@
+"""The report's page. It is one file, and its policy forbids the browser to fetch anything."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import jinja2
+
+from decomp.reporting import wording
+from decomp.reporting.atlas import Atlas
+from decomp.reporting.chart import Series, chart
+from decomp.reporting.drawing import drawing
+from decomp.result import Snapshot
+
+_LOWEST_BOUND_SHOWN = 0.5  # Of the last one. The first bounds would flatten the rest of the chart.
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    loader = jinja2.PackageLoader("decomp.reporting")
+    templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    templates.filters.update(figure=wording.figure, percent=wording.percent, at_most=wording.percent_at_most)
+    templates.globals.update(share=wording.share)
+    return templates
+
+
+def render(template: str, **context: Any) -> str:
+    return _templates().get_template(template).render(**context)
+
+
+def plan_page(atlas: Atlas, history: Sequence[Snapshot]) -> str:
+    account, instance = atlas.account, atlas.instance
+    lowest = _LOWEST_BOUND_SHOWN * (account.plan.lower_bound or 0.0)
+    costs = [(now.seconds, now.objective) for now in history if now.objective is not None]
+    bounds = [(now.seconds, now.lower_bound) for now in history if now.lower_bound and now.lower_bound >= lowest]
+    for points in filter(None, (costs, bounds)):
+        points.append((max(points[-1][0], account.plan.seconds or 0.0), points[-1][1]))
+    progress = [Series("Best plan", "#1d2b3a", costs), Series("Proven lower bound", "#2f6fd0", bounds, True)]
+    return render(
+        "plan.html",
+        instance=instance,
+        plan=account.plan,
+        account=account,
+        colours=list(atlas.colours.values()),
+        streams=list(zip(account.drives[::2], account.drives[1::2])),
+        stocks=[drive.received() for drive in account.drives[::2]],
+        map=drawing(atlas),
+        progress=chart(progress, "Seconds of computing", "Cost", in_steps=True),
+    )

@@ -1,0 +1,123 @@
+"use strict";
+const data = JSON.parse(document.getElementById("map-data").textContent);
+const [map, tip, scale, switches] = ["map", "tip", "scale", "switches"].map((id) => document.getElementById(id));
+const MOST_ZOOM = 200, HOVER_PIXELS = 9;
+let view; // The centre, and map units for each pixel.
+
+function homeView() {
+  const [x, y, width, height] = data.home;
+  return { x: x + width / 2, y: y + height / 2, unit: Math.max(width / map.clientWidth, height / map.clientHeight) };
+}
+
+function show(next) {
+  view = next;
+  const width = map.clientWidth * view.unit, height = map.clientHeight * view.unit;
+  map.setAttribute("viewBox", `${view.x - width / 2} ${view.y - height / 2} ${width} ${height}`);
+  map.style.setProperty("--unit", view.unit);
+  map.style.setProperty("--zoom", Math.sqrt(homeView().unit / view.unit));
+  const most = (130 * view.unit) / data.perKm, power = 10 ** Math.floor(Math.log10(most));
+  const km = power * [5, 2, 1].find((factor) => factor * power <= most);
+  scale.style.width = `${(km * data.perKm) / view.unit}px`;
+  scale.textContent = km < 1 ? `${+(km * 1000).toPrecision(1)} m` : `${km} km`;
+  placeNames();
+}
+
+// Each name goes to the first side of its site where it covers nothing, or is left out.
+function placeNames() {
+  const sides = [[13, 4, "start"], [-13, 4, "end"], [0, -15, "middle"], [0, 24, "middle"]];
+  const frame = map.getBoundingClientRect();
+  const taken = [...map.querySelectorAll(".chosen:not(.off) :is(rect, path)")].map((pin) => pin.getBoundingClientRect());
+  const isFree = (a) => a.left > frame.left && a.right < frame.right
+    && !taken.some((b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom);
+  for (const name of map.querySelectorAll(".chosen:not(.off) text:not(.off)")) {
+    const fits = sides.some(([x, y, anchor]) => {
+      Object.entries({ x, y, "text-anchor": anchor }).forEach(([key, value]) => name.setAttribute(key, value));
+      return isFree(name.getBoundingClientRect());
+    });
+    name.style.visibility = fits ? "" : "hidden";
+    if (fits) taken.push(name.getBoundingClientRect());
+  }
+}
+
+function spotOf(event) {
+  const box = map.getBoundingClientRect();
+  return {
+    x: view.x + (event.clientX - box.left - box.width / 2) * view.unit,
+    y: view.y + (event.clientY - box.top - box.height / 2) * view.unit,
+  };
+}
+
+function zoom(factor, about = view) {
+  const home = homeView().unit, unit = Math.min(Math.max(view.unit / factor, home / MOST_ZOOM), home * 20);
+  const kept = unit / view.unit;
+  show({ x: about.x + (view.x - about.x) * kept, y: about.y + (view.y - about.y) * kept, unit });
+}
+
+function pan(right, down) {
+  show({ ...view, x: view.x + right * view.unit, y: view.y + down * view.unit });
+}
+
+function isOn(layer) {
+  return switches.elements[layer]?.checked ?? true;
+}
+
+function applySwitches() {
+  for (const item of map.querySelectorAll("[data-layers]")) {
+    item.classList.toggle("off", !item.dataset.layers.split(" ").every(isOn));
+  }
+  placeNames();
+}
+
+function describe(event) {
+  const site = event.target.closest(".site");
+  if (site) return `${site.dataset.name}\n${site.dataset.note}`;
+  const { x, y } = spotOf(event);
+  let nearest = null, least = HOVER_PIXELS * view.unit;
+  for (const point of isOn("points") ? data.points : []) {
+    const away = Math.hypot(point[0] - x, point[1] - y);
+    if (away < least && point[4].some((amount, waste) => amount && isOn(`waste-${waste}`))) [nearest, least] = [point, away];
+  }
+  if (!nearest) return "";
+  const [, , id, name, amounts] = nearest;
+  return [name, id, ...amounts.map((amount, waste) => amount && `${data.wastes[waste]}: ${amount}`)].filter(Boolean).join("\n");
+}
+
+let dragged = null;
+map.addEventListener("pointerdown", (event) => { dragged = event; });
+window.addEventListener("pointerup", () => { dragged = null; });
+map.addEventListener("pointerleave", () => { tip.hidden = true; });
+map.addEventListener("pointermove", (event) => {
+  if (dragged?.pointerId === event.pointerId) {
+    pan(dragged.clientX - event.clientX, dragged.clientY - event.clientY);
+    dragged = event;
+  }
+  const box = map.getBoundingClientRect();
+  tip.textContent = dragged ? "" : describe(event);
+  tip.hidden = !tip.textContent;
+  tip.style.left = `${Math.min(event.clientX - box.left + 14, box.width - tip.offsetWidth)}px`;
+  tip.style.top = `${Math.min(event.clientY - box.top + 14, box.height - tip.offsetHeight)}px`;
+});
+map.addEventListener("wheel", (event) => {
+  event.preventDefault();
+  zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.06 : 0.002)), spotOf(event));
+}, { passive: false });
+map.addEventListener("dblclick", (event) => zoom(2, spotOf(event)));
+map.addEventListener("keydown", (event) => {
+  const move = { ArrowLeft: [-60, 0], ArrowRight: [60, 0], ArrowUp: [0, -60], ArrowDown: [0, 60] }[event.key];
+  const factor = { "+": 1.6, "=": 1.6, "-": 1 / 1.6 }[event.key];
+  if (move) pan(...move);
+  if (factor) zoom(factor);
+  if (move || factor) event.preventDefault();
+});
+document.getElementById("zoom-in").addEventListener("click", () => zoom(1.6));
+document.getElementById("zoom-out").addEventListener("click", () => zoom(1 / 1.6));
+document.getElementById("zoom-home").addEventListener("click", () => show(homeView()));
+switches.addEventListener("change", applySwitches);
+for (const button of switches.querySelectorAll("[data-only]")) {
+  button.addEventListener("click", () => {
+    for (const box of switches.querySelectorAll("[name^=waste-]")) box.checked = [box.name, ""].includes(button.dataset.only);
+    applySwitches();
+  });
+}
+new ResizeObserver(() => show(homeView())).observe(map);
+show(homeView());

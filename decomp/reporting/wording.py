@@ -1,0 +1,27 @@
+"""How figures are written for people."""
+
+import math
+
+NONE = "–"
+
+
+def figure(value: float | None, digits: int = 4) -> str:
+    """With about this many digits, more only before the decimal point, and no trailing zeros."""
+    if value is None:
+        return NONE
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
+    text = f"{value:,.{min(decimals, 12)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def percent(value: float | None, decimals: int = 1) -> str:
+    return NONE if value is None else f"{value:.{decimals}%}"
+
+
+def percent_at_most(value: float | None) -> str:
+    """Rounded up, for a claim that something is no larger."""
+    return NONE if value is None else percent(math.ceil(round(value * 1e4, 2)) / 1e4, 2)
+
+
+def share(part: float | None, whole: float | None) -> float | None:
+    return part / whole if part is not None and whole else None

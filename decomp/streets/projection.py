@@ -1,0 +1,34 @@
+"""From a coordinate reference system to longitude and latitude."""
+
+import re
+
+import numpy as np
+
+from swiftcore.arrays import Floats
+from swiftcore.errors import InputError, optional
+
+_MARGIN = 8.0  # Degrees. Countries use their usual zone well beyond its official area.
+
+
+def is_lonlat(crs: str) -> bool:
+    return bool(re.fullmatch(r"(.*:)?(4326|crs84)|lonlat|latlon|wgs ?84|degrees", crs.strip().lower()))
+
+
+def to_lonlat(crs: str, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Infinite where a place lies far outside the area that the system is for."""
+    if is_lonlat(crs):
+        return x, y
+    pyproj = optional("pyproj", "gis", f"reading coordinates in {crs}")
+    pyproj.network.set_network_enabled(False)
+    try:
+        system = pyproj.CRS.from_user_input(crs)
+        lon, lat = pyproj.Transformer.from_crs(system, "OGC:CRS84", always_xy=True).transform(x.tolist(), y.tolist())
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"{crs!r:.60} is not lonlat, planar, metres or a code such as EPSG:25830") from None
+    lon, lat = np.array(lon), np.array(lat)
+    if area := system.area_of_use:
+        with np.errstate(invalid="ignore"):
+            width = area.east - area.west + 360 * (area.east < area.west)
+            outside = (lon - area.west + _MARGIN) % 360 > width + 2 * _MARGIN
+        lon[outside | (lat < area.south - _MARGIN) | (lat > area.north + _MARGIN)] = np.inf
+    return lon.round(9), lat.round(9)

@@ -1,0 +1,136 @@
+"""A sweep solves its cells in turn, each on all ranks, and hands what one limit has taught to the next."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import cycle
+from pathlib import Path
+from typing import NamedTuple
+
+from decomp.files import checkpoint, read_plan, write
+from decomp.files.claim import claimed
+from decomp.files.fingerprint import fingerprint
+from decomp.folder import CHECKPOINT, PLAN
+from decomp.knowledge import Knowledge
+from decomp.limits import require_room
+from decomp.options import Options
+from decomp.parallel.team import Team
+from decomp.planning import tuning
+from decomp.reporting import figure_format
+from decomp.session import Start, announce, run_and_save
+from decomp.study import findings
+from decomp.study.baselines import Sites, located_first
+from decomp.study.cell import Cell, Sweep
+from decomp.study.exchange import best_of, scaled
+from decomp.study.grid import Grid
+from decomp.study.manifest import Manifest
+from decomp.study.scenario import ORIGINAL, Scenario
+from swiftcore.clock import Clock
+from swiftcore.errors import InputError
+from swiftcore.instance import Instance
+from swiftcore.plan import Plan
+
+
+class Settings(NamedTuple):
+    options: Options  # Of each cell,
+    gaps: Sequence[float]  # but for these: none, one for all limits, or one for each.
+    resume: bool
+    baselines: bool
+    figures: str | None
+
+
+def run_sweep(grid: Grid, settings: Settings, team: Team, out: Path, on_cell: Callable[[str, Plan], object]) -> Sweep:
+    clock, figures, gaps = Clock(math.inf), figure_format(settings.figures), settings.gaps or [settings.options.gap]
+    if len(gaps) not in (1, len(grid.limits)):
+        raise InputError(f"gap: give one, or one for each of the {len(grid.limits)} limits")
+    options = {limit: replace(settings.options, gap=gap) for limit, gap in zip(grid.limits, cycle(gaps))}
+    cities = [scenario.apply(grid.instance) for scenario in grid.scenarios]
+    require_room(grid.instance, settings.options)
+    announce(settings.options, team)
+    with claimed(out):
+        solver = _Solver(grid, options, team, out, Manifest(out, grid, settings.resume), settings.baselines)
+        cells: list[Cell] = []
+        for scenario, city in zip(grid.scenarios, cities):
+            plans = solver.row(scenario, city, on_cell)
+            cells += findings.row(
+                grid,
+                scenario,
+                city,
+                plans,
+                solver.rows.get(ORIGINAL, {}),
+                out,
+                "none" if team.halt.is_set() else figures,
+            )
+            solver.manifest.save(cells)
+        is_complete = len(cells) == len(grid.limits) * len(cities) and all(c.plan.status != "unknown" for c in cells)
+        sweep = Sweep(grid.varied, tuple(cells), is_complete, clock.elapsed)
+        findings.write_summary(grid, sweep, out, figures)
+    return sweep
+
+
+class _Solver:
+    def __init__(
+        self, grid: Grid, options: dict[float, Options], team: Team, out: Path, manifest: Manifest, baselines: bool
+    ) -> None:
+        self.grid, self.options, self.team, self.out = grid, options, team, out
+        self.manifest, self.baselines = manifest, baselines
+        self.rows: dict[str, dict[float, Plan]] = {}
+
+    def row(self, scenario: Scenario, city: Instance, on_cell: Callable[[str, Plan], object]) -> dict[float, Plan]:
+        """The scenario's plan at each limit, as far as it gets before a halt."""
+        grid, plans = self.grid, dict[float, Plan]()
+        twin = next((each for each in grid.scenarios if each.name in self.rows and scenario.is_multiple_of(each)), None)
+        for limit in grid.limits:
+            instance, name = grid.limited(city, limit), grid.folder(scenario, limit)
+            if name not in self.manifest.finished:
+                if self.team.halt.is_set():
+                    break
+                if twin:
+                    plan = scaled(instance, self.rows[twin.name][limit], scenario.cost / twin.cost)
+                    write(plan, self.out / name / PLAN)
+                else:
+                    self._solve(scenario, instance, limit, plans)
+                if self.team.halt.is_set():
+                    break
+                self.manifest.finish(name)
+            plans[limit] = read_plan(self.out / name / PLAN)
+            on_cell(name, plans[limit])
+        self.rows[scenario.name] = best = {limit: best_of(grid.limited(city, limit), limit, plans) for limit in plans}
+        for limit in plans:
+            if best[limit] != plans[limit]:
+                write(best[limit], self.out / grid.folder(scenario, limit) / PLAN)
+        return best
+
+    def _solve(self, scenario: Scenario, instance: Instance, limit: float, smaller: dict[float, Plan]) -> None:
+        folder, options = self.out / self.grid.folder(scenario, limit), self.options[limit]
+        starts = list(smaller.values())
+        if self.baselines and (baseline := self._baseline(scenario, instance, limit)):
+            starts.append(self._route(baseline[1].fixed_in(instance), options, folder / baseline[0]))
+        start = Start(
+            self._known(scenario, instance, max(smaller, default=None)), starts, (folder / CHECKPOINT).exists()
+        )
+        run_and_save(instance, options, Clock(options.seconds, self.team.halt), self.team, folder, start)
+
+    def _baseline(self, scenario: Scenario, instance: Instance, limit: float) -> tuple[str, Sites] | None:
+        if scenario.name == ORIGINAL:
+            options = self.options[limit]
+            sites = located_first(instance, options.solver, Clock(options.seconds, self.team.halt))
+            return sites and (findings.SEQUENTIAL, sites)
+        original = self.rows.get(ORIGINAL, {}).get(limit)
+        return (findings.KEPT, Sites.of(original)) if original and original.streams else None
+
+    def _route(self, instance: Instance, options: Options, folder: Path) -> Plan:
+        """A fixed design gets the time that a cell spends searching its best one. Small ones are solved exactly."""
+        is_small = len(instance.points) <= tuning.SMALL_STREAM
+        options = replace(options, method="benders" if is_small else "search", gap=0.0)
+        wall = Clock(options.seconds * tuning.FINALE, self.team.halt)
+        return run_and_save(
+            instance, options, wall, self.team, folder, Start(resume=(folder / CHECKPOINT).exists())
+        ).plan
+
+    def _known(self, scenario: Scenario, instance: Instance, limit: float | None) -> Knowledge:
+        """What the cell at the limit below has learnt."""
+        if limit is None:
+            return Knowledge()
+        path = self.out / self.grid.folder(scenario, limit) / CHECKPOINT
+        return replace(checkpoint.read(path, fingerprint(self.grid.limited(instance, limit))), history=(), seconds=0.0)

@@ -1,0 +1,82 @@
+"""Rows of cells from any kind of file, before anything is known about their columns."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence, Set
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+from swiftcore.errors import InputError
+
+MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 5_000_000, 16_384, 30_000_000
+HEADER_WITHIN = 30  # Rows that are not empty.
+
+_BLANKS = " \t\r\n\xa0\u2007\u202f\u200b\ufeff"
+
+
+class Unreadable(NamedTuple):
+    """A cell that is an error only if its column is used."""
+
+    cause: str
+
+
+Cell = str | float | bool | None | Unreadable
+
+
+@dataclass(frozen=True)
+class Sheet:
+    place: str  # The file, and the sheet in it.
+    rows: list[tuple[int, Sequence[Cell]]]  # Each with the number that its user sees. None is empty.
+    delimiter: str | None = None
+    row_word: str = "row"
+    header: Sequence[str] | None = None  # If it is not among the rows.
+    crs: str | None = None  # That the file declares.
+
+
+def numbered(rows: Iterable[Sequence[Cell]], place: str) -> list[tuple[int, Sequence[Cell]]]:
+    """The rows that are not empty. Refuse a table beyond the limits as soon as it passes them."""
+    kept, cells = [], 0
+    for number, row in enumerate(rows, start=1):
+        cells += len(row)
+        if number > MOST_ROWS or len(row) > MOST_COLUMNS or cells > MOST_CELLS:
+            raise InputError(
+                f"{place}: row {number}: the table passes the limit of {MOST_ROWS:,} rows, "
+                f"{MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells"
+            )
+        if any(map(text_of, row)):
+            kept.append((number, row))
+    return kept
+
+
+def text_of(cell: Cell) -> str:
+    """Without stray spaces, in composed Unicode, and with 7.0 as 7."""
+    if isinstance(cell, str):
+        text = cell.strip(_BLANKS)
+        if text.startswith('="') and text.endswith('"'):  # How a CSV file tells Excel to keep 007.
+            text = text[2:-1]
+        return text if text.isascii() else unicodedata.normalize("NFC", text)
+    if isinstance(cell, Unreadable):
+        return cell.cause
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return "" if cell is None else str(cell)
+
+
+def key_of(cell: Cell) -> str:
+    """A name without its case, spaces and punctuation."""
+    text = text_of(cell).casefold()
+    return re.sub(r"[\W_]+", "", text) or text
+
+
+def bare_key_of(cell: Cell) -> str:
+    """Also without a unit in brackets at its end."""
+    return key_of(re.sub(r"(?<=.)[(\[][^(\[]*[)\]]$", "", text_of(cell)))
+
+
+def best_header(rows: Iterable[Sequence[Cell]], wanted: Set[str]) -> tuple[int, int]:
+    """How many of the wanted names the likeliest header has, and where it is. A title may stand above it."""
+    scores = [
+        len(wanted & {*map(key_of, row)} | wanted & {*map(bare_key_of, row)}) for row in islice(rows, HEADER_WITHIN)
+    ]
+    return (max(scores), scores.index(max(scores))) if scores else (0, 0)
