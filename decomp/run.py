@@ -88,7 +88,7 @@ class Run:
         master.recall(known.memory)
         scout = Scout(self.ledger, first, options.seed + len(known.history), known.rungs)
         prover = Prover(self.ledger, master.with_tours, options, workers.size, known)
-        planner = Planner(scout, prover, options, self.clock, workers.size)
+        planner = Planner(scout, prover, options, self.clock, workers.size, known.memory.cuts)
         self.proof = benders = Benders(master, self.ledger, planner, workers, self.timeline)
         benders.run(max(options.gap, OPTIMAL_GAP), self.clock, self._observe)
 

@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy  # Its subpackages load when they are first used, and most runs never need this one.
 
 from master.plants import PlantChooser
 from subproblems.packing import Packing
@@ -89,7 +89,7 @@ def _clusters(stream: Stream, opened: Ints, packing: Packing) -> Ints:
         if packing.bin_of.max() >= len(opened):
             raise WarmStartError(f"it could not fit {stream.name} into {len(opened)} facilities")
         by_bin = np.array([costs[packing.bin_of == each].sum(axis=0) for each in range(len(opened))])
-        cluster_of = linear_sum_assignment(by_bin)[1][packing.bin_of]
+        cluster_of = scipy.optimize.linear_sum_assignment(by_bin)[1][packing.bin_of]
     for empty in np.setdiff1d(np.arange(len(opened)), cluster_of):
         can_spare = np.bincount(cluster_of)[cluster_of] > 1
         cluster_of[np.where(can_spare, costs[:, empty] - costs[points, cluster_of], np.inf).argmin()] = empty

@@ -4,12 +4,9 @@ Each run is the real command in a new process, so its time includes starting up.
 """
 
 import argparse
-import json
-import os
 import statistics
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +15,8 @@ import vrplib
 
 import decomp
 from decomp.files.text import write_text
+from decomp.folder import read_history
+from experiments import launch
 from experiments.output import markdown_table, save_rows, single_threaded
 
 
@@ -36,21 +35,10 @@ class Row(NamedTuple):
 
 def run(path: Path, limit: float, options: list[str], out: Path, reference: float | None) -> Row:
     folder = out / f"{path.stem}-{limit:g}"
-    words = [sys.executable, "-m", "decomp", "solve", str(path), "--out", str(folder), "--time-limit", str(limit)]
-    started, quiet = time.monotonic(), subprocess.DEVNULL
-    process = subprocess.Popen([*words, *options], stdin=quiet, stdout=quiet, stderr=quiet)
-    _, status, usage = os.wait4(process.pid, 0)
-    seconds, process.returncode = time.monotonic() - started, os.waitstatus_to_exitcode(status)
-    if process.returncode not in (0, 3, 4):
-        raise SystemExit(f"exit {process.returncode} from: {' '.join(words + options)}")
-    plan = decomp.read_plan(folder / "plan.json")
-    if plan.streams and (broken := decomp.check(decomp.read(path), plan).broken):
-        raise SystemExit(f"{folder}: {broken[0]}")
-    log = map(json.loads, (folder / "progress.jsonl").read_text().splitlines())
-    first = next((line["seconds"] for line in log if line["objective"] is not None), None)
-    return Row(
-        path.stem, limit, seconds, first, plan.objective, plan.lower_bound, plan.gap, usage.ru_maxrss / 1e6, reference
-    )
+    seconds, gigabytes = launch.run("solve", path, "--out", folder, "--time-limit", limit, *options)
+    plan = launch.checked_plan(decomp.read(path), folder)
+    first = next((now.seconds for now in read_history(folder) if now.objective is not None), None)
+    return Row(path.stem, limit, seconds, first, plan.objective, plan.lower_bound, plan.gap, gigabytes, reference)
 
 
 def _pyvrp(path: Path, limit: float, seed: int) -> float:

@@ -19,7 +19,7 @@ from swiftcore.problem import PROOF_FIT, OpenSet, Problem
 from swiftcore.tours import Subsets
 
 DESIGNS_PROPOSED = 200
-PRICE_CUTS_KEPT = 3  # For each stream, to start the table of a larger limit. This one has their values.
+PRICE_CUTS_KEPT = 2  # For each stream, to start the table of a larger limit. This one has their values.
 _FORGET_ABOVE = 1 + 1e-5  # Times the cutoff. The margin keeps the best plan's design, whatever the rounding.
 
 

@@ -8,6 +8,7 @@ from swiftcore.arrays import Floats, Ints
 from swiftcore.instance import Instance, Site, Vehicle, WasteType
 
 EARTH_RADIUS_KM = 6371.0088
+_ROWS_AT_ONCE = 64  # Of a matrix, so that the work on them stays in the processor's cache.
 
 
 def arc_costs(
@@ -27,7 +28,13 @@ def arc_km(instance: Instance, sites: Sequence[Site], tails: Ints, heads: Ints) 
     if instance.distances is not None:
         return _look_up(instance.distances.ids, instance.distances.km, sites, tails, heads)
     x, y = np.array([(site.x, site.y) for site in sites], dtype=float).T
-    return straight_km(instance.coordinates, x[tails], y[tails], x[heads], y[heads])
+    if tails.ndim == 1:
+        return straight_km(instance.coordinates, x[tails], y[tails], x[heads], y[heads])
+    km = np.empty((len(tails), heads.size))
+    for first in range(0, len(tails), _ROWS_AT_ONCE):
+        rows = tails[first : first + _ROWS_AT_ONCE]
+        km[first : first + _ROWS_AT_ONCE] = straight_km(instance.coordinates, x[rows], y[rows], x[heads], y[heads])
+    return km
 
 
 def straight_km(coordinates: str | None, x1: Floats, y1: Floats, x2: Floats, y2: Floats) -> Floats:

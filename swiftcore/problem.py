@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
+from scipy import sparse
 
 from swiftcore.arrays import Bools, Floats
 from swiftcore.checker import FIT
@@ -116,7 +116,8 @@ class Stream:
     @cached_property
     def round_trips(self) -> Floats:
         """[facility, plant]: the large vehicle's shortest way there and back, or the ceiling if there is none."""
-        ways, m = shortest_path(csgraph_from_dense(self.large, null_value=np.inf)), self.m
+        roads, m = sparse.csgraph.csgraph_from_dense(self.large, null_value=np.inf), self.m
+        ways = sparse.csgraph.shortest_path(roads)
         return np.minimum(ways[:m, m:] + ways[m:, :m].T, self.ceiling)
 
     def transfer(self, plant: int, tours: tuple[tuple[int, ...], ...]) -> tuple[int, ...]:

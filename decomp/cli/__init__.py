@@ -2,12 +2,13 @@
 
 import logging
 import os
+import re
 import sys
 import threading
 import traceback
 from enum import IntEnum
 
-from decomp.parallel.launcher import THREAD_VARIABLES, finalize, launched_rank
+from decomp.parallel.launcher import THREAD_VARIABLES, finalize, is_launched, launched_rank, relaunch
 from swiftcore.errors import InfeasibleError, InputError, InternalError
 
 
@@ -37,10 +38,18 @@ def main() -> None:
     sys.exit(code)
 
 
-def _run() -> int:
-    from decomp.cli.app import app
+def _launch_if_asked(words: list[str]) -> None:
+    """Before the libraries load, since every rank loads them again. The ranks find any fault in the options."""
+    asked = re.findall(r"\0--ranks[=\0](\d+)(?=\0|$)", "\0".join(words))
+    if asked and int(asked[-1]) > 1 and words[0] in ("solve", "sweep") and "--help" not in words and not is_launched():
+        relaunch(int(asked[-1]), words)
 
+
+def _run() -> int:
     try:
+        _launch_if_asked(sys.argv[1:])
+        from decomp.cli.app import app
+
         app(prog_name="swift-decomp")
     except SystemExit as ended:
         return int(ended.code or 0)

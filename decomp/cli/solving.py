@@ -18,13 +18,22 @@ from swiftcore.errors import InputError
 Number = TypeVar("Number", int, float)
 
 _EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.NO_PLAN}
+_LATE_SECONDS, _LATE_SHARE = 2.0, 0.1
+_ENDING_SECONDS, _SECONDS_PER_STOP, _SECONDS_PER_STOP_AND_NODE = 1.5, 2e-4, 4e-9
 
 
-def _launch(ranks: int | None) -> None:
+def _require_ranks(ranks: int | None) -> None:
+    """``--ranks`` has started the launcher by now."""
     if ranks is not None and ranks != (launcher.launched_size() or 1):
-        if launcher.is_launched():
-            raise InputError(f"--ranks: {ranks} differs from the ranks that the launcher started; use one or the other")
-        launcher.relaunch(ranks, sys.argv[1:])
+        raise InputError(f"--ranks: {ranks} differs from the ranks that the launcher started; use one or the other")
+
+
+def _reserve(instance: decomp.Instance, limit: float) -> float:
+    """A run may end a little late. What a large city's report needs beyond that is taken from the search."""
+    stops = sum(len(point.demand) for point in instance.points)
+    nodes = len(instance.streets.x) if instance.streets else 0
+    needed = _ENDING_SECONDS + stops * (_SECONDS_PER_STOP + _SECONDS_PER_STOP_AND_NODE * nodes)
+    return min(limit / 2, max(0.0, needed - max(_LATE_SECONDS, _LATE_SHARE * limit)))
 
 
 def solve(
@@ -53,7 +62,7 @@ def solve(
 ) -> None:
     """Find a plan and a bound. Ctrl-C stops early and keeps the best plan."""
     options = Options(method, solver, time_limit, gap, seed, formulation, cuts, work, width)
-    _launch(ranks)
+    _require_ranks(ranks)
     from decomp.parallel.team import Team, on_all_ranks
     from decomp.reporting import write_report
     from decomp.session import Start, announce, run_and_save
@@ -63,7 +72,7 @@ def solve(
         print(describe(instance), file=sys.stderr)
         announce(options, team)
         with Progress() as progress:
-            wall = Clock(options.seconds, team.halt, decomp._IMPORTED_AT)
+            wall = Clock(options.seconds - report * _reserve(instance, options.seconds), team.halt, decomp._IMPORTED_AT)
             result = run_and_save(instance, options, wall, team, out, Start(resume=resume), progress)
         return result, write_report(instance, result.plan, out, result.history)[:1] if report else []
 
@@ -106,7 +115,7 @@ def sweep(
     """Solve every combination of a limit and a scenario, and compare them."""
     limits, budgets = _listed("--max-facilities", max_facilities, int), _listed("--budget", budget, float)
     gaps, names = _listed("--gap", gap, float), [name for value in scenario or () for name in value.split(",")]
-    _launch(ranks)
+    _require_ranks(ranks)
     from decomp.parallel.team import Team, on_all_ranks
     from decomp.study.grid import Grid
     from decomp.study.scenario import choose

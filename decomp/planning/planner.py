@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Set
+from collections.abc import Sequence, Set
 
 from decomp.options import Options
 from decomp.parallel.pool import Done
@@ -23,15 +23,19 @@ from swiftcore.cuts import Cut, PriceCut
 
 
 class Planner:
-    def __init__(self, scout: Scout, prover: Prover, options: Options, clock: Clock, workers: int) -> None:
+    def __init__(
+        self, scout: Scout, prover: Prover, options: Options, clock: Clock, workers: int, cuts: Sequence[Cut]
+    ) -> None:
+        """``cuts`` are those that the master starts with."""
         self.scout, self.prover, self.ledger, self.clock, self.workers = scout, prover, scout.ledger, clock, workers
         self._proving = options.method == "benders"
         self._forecast = Forecast(self.ledger.problem)
         self._finale = Finale(scout, options.solver, clock, workers, is_all=not self._proving)
         self._streams = range(len(self.ledger.problem.streams))
-        self._cheap = deque(CheapTask(stream) for stream in self._streams if options.cuts == "all")
+        self._first_cuts = {cut for cut in cuts if isinstance(cut, PriceCut)}
+        uncut = sorted(set(self._streams) - {cut.stream for cut in self._first_cuts})
+        self._cheap = deque(map(CheapTask, uncut) if options.cuts == "all" else ())
         self._cheap_pending = len(self._cheap)
-        self._cheap_cuts: set[PriceCut] = set()
         self._searched = self._proved = 0.0  # The effort of finished tasks.
 
     def job(self, task: Task | MasterTask, seconds: float) -> Job:
@@ -40,7 +44,7 @@ class Planner:
     def next_job(self, proposal: Proposal, backlog: Set[PriceCut]) -> Job | None:
         if self._cheap:
             return self.job(self._cheap.popleft(), self.clock.left)
-        if self._cheap_pending or self._cheap_cuts & backlog:  # Until then the master's ranking means nothing.
+        if self._cheap_pending or self._first_cuts & backlog:  # Until then the master's ranking means nothing.
             return None
         if turn := self._finale.next_task():
             return self.job(*turn)
@@ -88,7 +92,7 @@ class Planner:
         match task:
             case CheapTask():
                 self._cheap_pending -= 1
-                self._cheap_cuts.update(answer.cuts)
+                self._first_cuts.update(answer.cuts)
                 return answer.cuts
             case SearchTask():
                 self._searched += done.effort

@@ -37,8 +37,11 @@ def chart(series: Sequence[Series], x_title: str, y_title: str, in_steps: bool) 
     xs, ys = zip(*(point for each in series for point in each.points))
     across, up = _ticks(min(xs), max(xs)), _ticks(min(ys), max(ys))
 
+    right = max(xs) if max(xs) > across[0] else across[-1]
+    across = [value for value in across if value <= right]
+
     def x_at(value: float) -> float:
-        return round(LEFT + (WIDTH - LEFT - RIGHT) * (value - across[0]) / (across[-1] - across[0]), 1)
+        return round(LEFT + (WIDTH - LEFT - RIGHT) * (value - across[0]) / (right - across[0]), 1)
 
     def y_at(value: float) -> float:
         return round(HEIGHT - BOTTOM - (HEIGHT - TOP - BOTTOM) * (value - up[0]) / (up[-1] - up[0]), 1)

@@ -1,5 +1,6 @@
 """The data of the page's map: SVG paths on a grid of whole numbers, and the sites' labels."""
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -42,6 +43,8 @@ def drawing(atlas: Atlas) -> dict[str, Any] | None:
     instance, account, grid = atlas.instance, atlas.account, _Grid(atlas)
     number = {waste.id: at for at, waste in enumerate(instance.waste_types)}
 
+    inside: Counter[tuple[str, bool]] = Counter()
+
     def spot(site: Site) -> list[int]:
         return grid.at(atlas.flat((site.x, site.y)))[0].tolist()
 
@@ -53,7 +56,10 @@ def drawing(atlas: Atlas) -> dict[str, Any] | None:
         waste = number[site.waste] if isinstance(site, Plant) else None
         state = "chosen" if account.is_chosen(site) else "not chosen"
         note = f"{site.waste} plant, {state}" if isinstance(site, Plant) else f"facility, {state}"
-        return {"at": spot(site), "site": site, "waste": waste, "chosen": account.is_chosen(site), "note": note}
+        chosen = account.is_chosen(site)
+        inside[site.id, chosen] += 1  # The pins of a plant for several types lie one inside the other.
+        size = max(2, 15 - 4 * inside[site.id, chosen])
+        return {"at": spot(site), "site": site, "waste": waste, "chosen": chosen, "note": note, "size": size}
 
     candidates: list[Facility | Plant] = [*instance.plants, *instance.facilities]
     pins = sorted((pin(site) for site in candidates if is_placed(site)), key=lambda each: each["chosen"])
@@ -62,6 +68,7 @@ def drawing(atlas: Atlas) -> dict[str, Any] | None:
     routes = [
         {
             "waste": number[drive.waste.id],
+            "lane": number[drive.waste.id] - (len(number) - 1) / 2,
             "echelon": drive.echelon,
             "part": part,
             "path": grid.path(atlas.lines(drive, among)),

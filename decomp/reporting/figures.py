@@ -78,9 +78,9 @@ def _panel(axes: Any, atlas: Atlas, drive: Drive, marker: str) -> None:
         axes.add_collection(LineCollection(atlas.lines(drive), colors=colour, linewidths=1.8, zorder=3))
     mark(points, "point", 7 * thin**2, marker, colour if drive.vehicle == "small" else "#c9d0d8", "none", 2)
     mark([site for site in instance.facilities if chosen(site)], "open facility", 55, "s", _INK, "white", 5)
-    mark([site for site in instance.facilities if not chosen(site)], "other facility", 35, "s", "white", _FAINT, 4)
-    mark(list(filter(chosen, plants)), "chosen plant", 170, marker, colour, _INK, 6)
-    mark([site for site in plants if not chosen(site)], "other plant", 35, marker, "white", _FAINT, 4)
+    mark([site for site in instance.facilities if not chosen(site)], "other facility", 35, "s", "white", _FAINT, 3)
+    mark(list(filter(chosen, plants)), "chosen plant", 170, marker, colour, _INK, 4)
+    mark([site for site in plants if not chosen(site)], "other plant", 35, marker, "white", _FAINT, 3)
     word = "trip" if drive.vehicle == "small" else "tour"
     count = f"{len(drive.loads):,} {word}{'s' * (len(drive.loads) > 1)}"
     axes.set_title(f"{drive.waste.id}: {count}, cost {written(drive.cost)}", parse_math=False, fontsize=10)

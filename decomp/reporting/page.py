@@ -19,7 +19,9 @@ _LOWEST_BOUND_SHOWN = 0.5  # Of the last one. The first bounds would flatten the
 def _templates() -> jinja2.Environment:
     loader = jinja2.PackageLoader("decomp.reporting")
     templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-    templates.filters.update(figure=wording.figure, percent=wording.percent, at_most=wording.percent_at_most)
+    templates.filters.update(
+        figure=wording.figure, alike=wording.alike, percent=wording.percent, at_most=wording.percent_at_most
+    )
     templates.globals.update(share=wording.share)
     return templates
 
@@ -39,6 +41,7 @@ def plan_page(atlas: Atlas, history: Sequence[Snapshot]) -> str:
     return render(
         "plan.html",
         instance=instance,
+        served=len({point.id for waste in instance.waste_types for point in instance.points_of(waste)}),
         plan=account.plan,
         account=account,
         colours=list(atlas.colours.values()),

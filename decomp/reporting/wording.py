@@ -9,9 +9,14 @@ def figure(value: float | None, digits: int = 4) -> str:
     """With about this many digits, more only before the decimal point, and no trailing zeros."""
     if value is None:
         return NONE
-    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
-    text = f"{value:,.{min(decimals, 12)}f}"
+    text = alike(value, value, digits)
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def alike(value: float | None, largest: float | None, digits: int = 5) -> str:
+    """For a column: with the decimals that give its largest figure this many digits."""
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(largest)))) if largest else 0
+    return NONE if value is None else f"{value:,.{min(decimals, 12)}f}"
 
 
 def percent(value: float | None, decimals: int = 1) -> str:

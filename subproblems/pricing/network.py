@@ -8,6 +8,7 @@ neighbours and drives only on close arcs.
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # Its subpackages load when they are first used, which is after the first plan.
 
 from subproblems import tuning
 from subproblems.geometry import nearest_points
@@ -69,11 +70,9 @@ def _weights(stream: Stream) -> tuple[Ints, int]:
 
 
 def _clustered(stream: Stream) -> Ints:
-    from scipy.cluster.hierarchy import leaves_list, linkage  # Slow to import, and the first plan does not need it.
-    from scipy.spatial.distance import squareform
-
     n = stream.n
     if n <= BLOCK:
         return np.arange(n)
     apart = np.minimum(np.minimum(stream.small[:n, :n], stream.small[:n, :n].T), stream.ceiling)
-    return leaves_list(linkage(squareform(apart, checks=False), "average")).astype(np.int64)
+    tree = scipy.cluster.hierarchy.linkage(scipy.spatial.distance.squareform(apart, checks=False), "average")
+    return scipy.cluster.hierarchy.leaves_list(tree).astype(np.int64)

@@ -2,7 +2,10 @@ import json
 
 import pytest
 
-from experiments import benchmark, compare
+import decomp
+from decomp.result import TaskRecord
+from experiments import benchmark, carry_over, case_study, compare, scaling
+from experiments.replay import replay
 from experiments.enumeration import optimum
 
 
@@ -32,3 +35,37 @@ def test_benchmark_sets_a_run_against_its_reference(town_file, town_plan, tmp_pa
     (tmp_path / "town.plan.json").write_text(json.dumps(town_plan | {"objective": 68}))
     benchmark.main([str(town_file), "--out", str(tmp_path), "--references", str(tmp_path), "--time-limits", "60"])
     assert "| 34.00 | -50.00% | 34.00 | 0.00% |" in (tmp_path / "benchmark.md").read_text()
+
+
+def test_scaling_measures_replays_and_draws(tmp_path):
+    decomp.write(decomp.generate(points=70, facilities=5, types=2), tmp_path / "in.json")
+    work = "--work", "0.5", "--project-work", "2", "--repeats", "1", "--project", "2", "4", "64"
+    scaling.main([str(tmp_path / "in.json"), "--out", str(tmp_path), *work])
+    rows = [json.loads(line) for line in (tmp_path / "scaling.jsonl").read_text().splitlines()]
+    assert [row["study"] for row in rows] == ["strong"] * 2 + ["weak"] * 2 + ["simulated"] * 4
+    assert rows[0]["cost"] == rows[1]["cost"]
+    assert rows[4]["seconds"] > rows[5]["seconds"] > rows[7]["seconds"]
+    assert (tmp_path / "timeline.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_replay_of_tasks_that_can_be_timed_on_paper():
+    """Three tasks of 2 s start together, and a fourth of 1 s waits for all their answers, which take 0.5 s each."""
+    spans = [(1, 3, 0), (3, 5, 0), (5, 7, 0), (7, 8, 3)]
+    tasks = [TaskRecord("search", "", 1, a, b, b - a, at, after, 1.0, 0.5) for at, (a, b, after) in enumerate(spans)]
+    assert [replay(tasks, 10, ranks).seconds for ranks in (1, 2, 3)] == [11, 9, 8]
+    with pytest.raises(ValueError, match="not those of a run that was limited by work"):
+        replay([tasks[1], tasks[0]], 10, 2)
+
+
+def test_the_case_study_sets_our_figures_beside_the_papers(tmp_path):
+    city = decomp.generate(points=5, facilities=3, types=1, max_facilities=1)
+    decomp.write(city, tmp_path / "in.json")
+    case_study.main([str(tmp_path / "in.json"), "--out", str(tmp_path), "--ranks", "1", "--figures", "none"])
+    text = (tmp_path / "case-study.md").read_text()
+    assert f"| original | {optimum(city.replace(max_facilities=8)):.1f} (0.0%) |" in text
+    assert "| the paper's | 0.00% | 17.73% | 19.89% | 20.27% |" in text
+
+
+def test_carry_over_says_whether_the_gaps_were_reached(town_file, tmp_path):
+    carry_over.main([str(town_file), "--out", str(tmp_path), "--max-facilities", "2", "--ranks", "1", "--gap", "0"])
+    assert "It reached 1 of 1 gaps" in (tmp_path / "carry-over.md").read_text()

@@ -10,6 +10,7 @@ function homeView() {
 }
 
 function show(next) {
+  if (!map.clientWidth || !map.clientHeight) return;
   view = next;
   const width = map.clientWidth * view.unit, height = map.clientHeight * view.unit;
   map.setAttribute("viewBox", `${view.x - width / 2} ${view.y - height / 2} ${width} ${height}`);
@@ -29,12 +30,15 @@ function placeNames() {
   const taken = [...map.querySelectorAll(".chosen:not(.off) :is(rect, path)")].map((pin) => pin.getBoundingClientRect());
   const isFree = (a) => a.left > frame.left && a.right < frame.right
     && !taken.some((b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom);
+  const named = new Set(); // A plant has a pin for each type that it treats.
   for (const name of map.querySelectorAll(".chosen:not(.off) text:not(.off)")) {
-    const fits = sides.some(([x, y, anchor]) => {
+    const place = name.closest(".site").getAttribute("transform") + name.textContent;
+    const fits = !named.has(place) && sides.some(([x, y, anchor]) => {
       Object.entries({ x, y, "text-anchor": anchor }).forEach(([key, value]) => name.setAttribute(key, value));
       return isFree(name.getBoundingClientRect());
     });
     name.style.visibility = fits ? "" : "hidden";
+    named.add(place);
     if (fits) taken.push(name.getBoundingClientRect());
   }
 }

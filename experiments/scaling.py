@@ -1,0 +1,140 @@
+"""Strong and weak scaling on fixed work, and a simulated projection onto more ranks than there are.
+
+Strong scaling gives every number of ranks the same work, so all must return the same result. Weak scaling gives
+each the same work for a rank. Times are of the whole command, with starting up.
+"""
+
+import argparse
+import statistics
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import decomp
+from decomp.files.text import write_text
+from decomp.reporting.figures import save_figure
+from decomp.result import TaskRecord
+from experiments import launch
+from experiments.output import markdown_table, save_rows
+from experiments.replay import replay
+from experiments.scaling_plots import scaling_figure, timeline_figure
+
+
+class Measured(NamedTuple):
+    seconds: float
+    plan: decomp.Plan
+    tasks: list[TaskRecord]
+
+
+class Row(NamedTuple):
+    study: str
+    ranks: int
+    work: float
+    seconds: float
+    speed_up: float
+    efficiency: float
+    replayed: float | None  # What the tasks of the run on the fewest ranks predict.
+    cost: float | None
+    gap: float | None
+
+
+class Bench:
+    def __init__(self, path: Path, out: Path, options: Sequence[object]) -> None:
+        self.path, self.instance, self.out, self.options = path, decomp.read(path), out, options
+
+    def measure(self, ranks: int, work: float, repeat: int = 0) -> Measured:
+        folder = self.out / f"work-{work:g}-ranks-{ranks}-run-{repeat}"
+        ended = launch.run("solve", self.path, "--out", folder, "--ranks", ranks, "--work", work, *self.options)
+        print(f"{folder.name}: {ended.seconds:.1f} s", flush=True)
+        return Measured(ended.seconds, launch.checked_plan(self.instance, folder), launch.tasks_in(folder))
+
+
+def _replayed(run: Measured, ranks: int) -> float | None:
+    try:
+        return replay(run.tasks, run.seconds, ranks).seconds
+    except (ValueError, IndexError):  # It reached its gap with tasks still running.
+        return None
+
+
+def strong(rounds: list[dict[int, Measured]], work: float) -> list[Row]:
+    """A speed-up is the median over the rounds, each of which ran every number of ranks once."""
+    plans = [run.plan.replace(seconds=None) for runs in rounds for run in runs.values()]
+    if any(plan != plans[0] for plan in plans):
+        raise SystemExit("the same work gave different results")
+    fewest, rows = min(rounds[0]), []
+    for ranks in rounds[0]:
+        seconds = statistics.median(runs[ranks].seconds for runs in rounds)
+        gain = statistics.median(runs[fewest].seconds / runs[ranks].seconds for runs in rounds)
+        predictions = [each for runs in rounds if (each := _replayed(runs[fewest], ranks))]
+        replayed = statistics.median(predictions) if predictions else None
+        figures = seconds, gain, gain * fewest / ranks, replayed, plans[0].objective, plans[0].gap
+        rows.append(Row("strong", ranks, work, *figures))
+    return rows
+
+
+def weak(runs: dict[int, Measured], work: float) -> list[Row]:
+    """Work is only near seconds, so the speed-up compares seconds of finished tasks for a second of wall time."""
+    rates = {ranks: sum(task.seconds for task in run.tasks) / run.seconds for ranks, run in runs.items()}
+    fewest, rows = min(runs), []
+    for ranks, (seconds, plan, _) in runs.items():
+        gain = rates[ranks] / rates[fewest]
+        figures = seconds, gain, gain * fewest / ranks, None, plan.objective, plan.gap
+        rows.append(Row("weak", ranks, work * ranks / fewest, *figures))
+    return rows
+
+
+def projected(run: Measured, work: float, counts: Sequence[int]) -> list[Row]:
+    times = {ranks: seconds for ranks in (1, *counts) if (seconds := _replayed(run, ranks))}
+    result = run.plan.objective, run.plan.gap
+    return [
+        Row("simulated", ranks, work, seconds, times[1] / seconds, times[1] / seconds / ranks, None, *result)
+        for ranks, seconds in times.items()
+    ]
+
+
+def table(rows: Sequence[Row]) -> str:
+    header = ["Study", "Ranks", "Work", "Wall, s", "Speed-up", "Efficiency", "Replay predicts, s", "Cost", "Gap"]
+    forms = ("", "", "g", ".1f", ".2f", ".0%", ".1f", ".2f", ".2%")
+    return markdown_table(
+        header, [["" if v is None else format(v, form) for v, form in zip(row, forms)] for row in rows]
+    )
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instance", nargs="?", type=Path, help="by default a generated city")
+    parser.add_argument("--out", type=Path, required=True)
+    parser.add_argument("--ranks", nargs="+", type=int, default=[1, 2], help="to measure")
+    parser.add_argument("--work", type=float, default=60.0)
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--project", nargs="*", type=int, default=[4, 8, 16, 28, 56, 112], help="ranks to simulate")
+    parser.add_argument("--project-work", type=float, default=600.0, help="of the run that is recorded for that")
+    parser.add_argument("--width", type=int)
+    parser.add_argument("--seed", type=int, default=0)
+    args = parser.parse_args(arguments)
+    options = ["--no-report", "--seed", args.seed, *(["--width", args.width] if args.width else [])]
+    bench, counts = Bench(launch.city_file(args.instance, args.out), args.out, options), sorted(set(args.ranks))
+
+    rows, timelines = list[Row](), {}
+    if args.repeats:
+        rounds = [{ranks: bench.measure(ranks, args.work, at) for ranks in counts} for at in range(args.repeats)]
+        larger = {ranks: bench.measure(ranks, args.work * ranks / counts[0]) for ranks in counts[1:]}
+        rows += [*strong(rounds, args.work), *weak({counts[0]: rounds[0][counts[0]], **larger}, args.work)]
+        timelines[f"{counts[-1]} ranks, measured"] = rounds[0][counts[-1]].tasks
+    if args.project:
+        recorded = bench.measure(counts[-1], args.project_work)
+        rows += (simulated := projected(recorded, args.project_work, args.project))
+        if simulated:
+            shown = min(args.project, key=lambda ranks: abs(ranks - 28))
+            timelines[f"{shown} ranks, simulated"] = replay(recorded.tasks, recorded.seconds, shown).tasks
+    save_rows(rows, args.out / "scaling.jsonl")
+    write_text(args.out / "scaling.md", table(rows))
+    save_figure(
+        scaling_figure([(row.study, row.ranks, row.speed_up, row.efficiency) for row in rows]), args.out / "scaling.png"
+    )
+    save_figure(timeline_figure(timelines), args.out / "timeline.png")
+    print(table(rows))
+
+
+if __name__ == "__main__":
+    main()

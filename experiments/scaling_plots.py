@@ -1,0 +1,47 @@
+"""The scaling study's pictures."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from decomp.reporting.atlas import COLOURS
+from decomp.reporting.figures import new_figure
+from decomp.result import TaskRecord
+
+_KINDS = dict(zip(("search", "relax", "master", "tree", "recombine", "cheap"), COLOURS))
+_STYLES = {"strong": "o-", "weak": "s-", "simulated": "o--"}
+
+
+def scaling_figure(points: Sequence[tuple[str, int, float, float]]) -> Any:
+    """Each point is a study, its ranks, its speed-up and its efficiency."""
+    figure, counts = new_figure(figsize=(9, 3.4)), sorted({point[1] for point in points})
+    gain, efficiency = figure.subplots(1, 2)
+    gain.plot(counts, [count / counts[0] for count in counts], color="#c9d0d8", label="ideal")
+    for (study, style), colour in zip(_STYLES.items(), COLOURS):
+        if own := [point[1:] for point in points if point[0] == study]:
+            ranks, gains, efficiencies = zip(*own)
+            gain.plot(ranks, gains, style, color=colour, label=study)
+            efficiency.plot(ranks, efficiencies, style, color=colour)
+    for axes in (gain, efficiency):
+        axes.set(xscale="log", xlabel="Ranks")
+        axes.set_xticks(counts, list(map(str, counts)))
+        axes.minorticks_off()
+    gain.set(yscale="log", ylabel="Speed-up")
+    efficiency.set(ylim=(0, 1.1), ylabel="Efficiency")
+    gain.legend(frameon=False)
+    return figure
+
+
+def timeline_figure(runs: Mapping[str, Sequence[TaskRecord]]) -> Any:
+    """What each rank did when."""
+    heights = [1 + 0.1 * len({task.rank for task in tasks}) for tasks in runs.values()]
+    figure, legend = new_figure(figsize=(9, 1 + sum(heights))), {}
+    panels = figure.subplots(len(runs), height_ratios=heights, squeeze=False)[:, 0] if runs else ()
+    for axes, (title, tasks) in zip(panels, runs.items()):
+        for kind, colour in _KINDS.items():
+            if own := [(task.rank, task.finished - task.started, task.started) for task in tasks if task.kind == kind]:
+                ranks, widths, lefts = zip(*own)
+                legend[kind] = axes.barh(ranks, widths, left=lefts, color=colour, edgecolor="white", linewidth=0.2)
+        axes.set(title=title, xlabel="Seconds", ylabel="Rank", xlim=(0, None))
+        axes.yaxis.get_major_locator().set_params(integer=True)
+    figure.legend(legend.values(), legend, loc="outside lower center", ncols=len(_KINDS), frameon=False)
+    return figure

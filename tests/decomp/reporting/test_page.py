@@ -1,0 +1,126 @@
+"""The pages in headless Chromium."""
+
+import json
+import os
+import shutil
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver import ActionChains
+from selenium.webdriver.chrome.service import Service
+
+import decomp
+
+HOSTILE = "<script>alert(1)</script>"
+QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    binary, driver = shutil.which("chromium") or shutil.which("chromium-browser"), shutil.which("chromedriver")
+    if not (binary and driver):
+        (pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip)("needs chromium and chromedriver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = binary
+    for flag in ("--headless", "--window-size=1300,1100", *QUIET.split(), *["--no-sandbox"] * (os.geteuid() == 0)):
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with webdriver.Chrome(options, Service(driver)) as chromium:
+        yield chromium
+
+
+@pytest.fixture(scope="module")
+def city():
+    city = decomp.generate(points=12, facilities=3, types=2, max_facilities=2)
+    facilities = [site.replace(name=HOSTILE, id=f'"{site.id}</title>') for site in city.facilities]
+    points = [site.replace(name=HOSTILE) for site in city.points]
+    return city.replace(name=HOSTILE, facilities=facilities, points=points, budget=5)
+
+
+@pytest.fixture(scope="module")
+def report(city, tmp_path_factory):
+    return decomp.report(city, decomp.solve(city, gap=0.1), tmp_path_factory.mktemp("report"), figures="none")[0]
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page. Afterwards it must have logged no error and have asked for nothing but itself."""
+    opened = set()
+
+    def open_page(path):
+        browser.get("about:blank")
+        browser.get_log("performance")
+        opened.add(path.as_uri())
+        browser.get(path.as_uri())
+        return browser
+
+    yield open_page
+    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
+    asked = {each["params"]["request"]["url"] for each in events if each["method"] == "Network.requestWillBeSent"}
+    assert ({url for url in asked if url.startswith(("http", "file", "ws"))}, browser.get_log("browser")) == (
+        opened,
+        [],
+    )
+
+
+def find(page, selector):
+    return page.find_element("css selector", selector)
+
+
+def shown(page, selector):
+    return page.execute_script(
+        "return [...document.querySelectorAll(arguments[0])].filter(e => e.checkVisibility() && !e.closest('.off')).length",
+        selector,
+    )
+
+
+def test_names_are_text(visit, report):
+    page = visit(report)
+    assert (page.title, find(page, "h1").text) == (HOSTILE, HOSTILE)
+    assert (HOSTILE in find(page, "#facilities").text, len(page.find_elements("tag name", "script"))) == (True, 2)
+    ActionChains(page).move_to_element(find(page, ".chosen rect")).perform()
+    assert find(page, "#tip").text == f"{HOSTILE}\nfacility, chosen"
+    assert all(find(page, selector).is_displayed() for selector in ("#costs", "#vehicles", "#progress"))
+
+
+def test_switches_hide_and_show(visit, report):
+    page = visit(report)
+
+    def counts():
+        return [shown(page, selector) for selector in (".round", ".tour", ".rejected", ".chosen")]
+
+    assert counts() == [2, 2, 7, 4]
+    find(page, "[name=transfer]").click()
+    assert counts() == [2, 0, 7, 4]
+    find(page, "[data-only=waste-1]").click()
+    assert counts() == [1, 0, 4, 3]
+    for name in ("collection", "transfer", "rejected", "waste-0"):
+        find(page, f"[name={name}]").click()
+    assert counts() == [0, 2, 0, 4]
+
+
+def test_the_map_zooms_and_moves(visit, report):
+    page = visit(report)
+
+    def view():
+        return [float(number) for number in find(page, "#map").get_dom_attribute("viewBox").split()]
+
+    home, pin = view(), find(page, ".chosen rect").size
+    find(page, "#zoom-in").click()
+    assert (view()[2], find(page, ".chosen rect").size) == (pytest.approx(home[2] / 1.6), pytest.approx(pin, abs=1))
+    zoomed = view()
+    ActionChains(page).drag_and_drop_by_offset(find(page, "#map"), 80, 0).perform()
+    assert (view()[0] < zoomed[0], view()[2]) == (True, zoomed[2])
+    find(page, "#zoom-home").click()
+    assert view() == home
+
+
+def test_a_sweeps_page_leads_to_its_cells(visit, town, tmp_path):
+    decomp.sweep(town.replace(name=HOSTILE), tmp_path, max_facilities=[1, 2], scenarios=["original"], figures="none")
+    page = visit(tmp_path / "sweep.html")
+    assert (find(page, "h1").text, "paper needs at least 2" in find(page, "#infeasible").text) == (HOSTILE, True)
+    link = page.find_element("link text", "34").get_attribute("href")
+    assert (link, (tmp_path / "original/p2/report.html").exists()) == (
+        (tmp_path / "original/p2/report.html").as_uri(),
+        True,
+    )
