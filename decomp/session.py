@@ -65,7 +65,7 @@ def run_and_save(
             stack.enter_context(claimed(out))
             folder = OutputFolder(out, instance, start.resume)
             known, plans = folder.known or known, plans + folder.plans
-        pool = Pool(instance, team.channel)
+        pool = Pool(instance, *team)
         stack.callback(pool.halt)
         run = Run(instance, options, wall, pool, known, plans)
         try:

@@ -29,6 +29,7 @@ class Row(NamedTuple):
     bound: float | None
     gap: float | None
     gigabytes: float  # The peak of the largest process.
+    pace: float | None  # Seconds that a unit of search took. It shows when a shared machine was slow.
     reference: float | None
     pyvrp: float | None = None
 
@@ -38,7 +39,11 @@ def run(path: Path, limit: float, options: list[str], out: Path, reference: floa
     seconds, gigabytes = launch.run("solve", path, "--out", folder, "--time-limit", limit, *options)
     plan = launch.checked_plan(decomp.read(path), folder)
     first = next((now.seconds for now in read_history(folder) if now.objective is not None), None)
-    return Row(path.stem, limit, seconds, first, plan.objective, plan.lower_bound, plan.gap, gigabytes, reference)
+    paces = [
+        task.seconds / task.forecast for task in launch.tasks_in(folder) if task.kind == "search" and task.forecast
+    ]
+    figures = plan.objective, plan.lower_bound, plan.gap, gigabytes, statistics.median(paces) if paces else None
+    return Row(path.stem, limit, seconds, first, *figures, reference)
 
 
 def _pyvrp(path: Path, limit: float, seed: int) -> float:
@@ -62,36 +67,23 @@ def _above(cost: float | None, reference: float | None) -> str:
     return f"{cost / reference - 1:+.2%}" if cost and reference else ""
 
 
+def _cells(row: Row) -> dict[str, str]:
+    return {
+        "Instance": row.instance,
+        "Limit, s": f"{row.limit:g}",
+        "Wall, s": f"{row.seconds:.1f}",
+        "First plan, s": _number(row.first_plan, ".1f"),
+        "Cost": _number(row.cost, ".2f"),
+        "Against reference": _above(row.cost, row.reference),
+        "Bound": _number(row.bound, ".2f"),
+        "Gap": _number(row.gap, ".2%"),
+        "GB a rank": f"{row.gigabytes:.2f}",
+        "Pace": _number(row.pace, ".1f"),
+    }
+
+
 def report(rows: list[Row]) -> str:
-    header = [
-        "Instance",
-        "Limit, s",
-        "Wall, s",
-        "First plan, s",
-        "Cost",
-        "Against reference",
-        "Bound",
-        "Gap",
-        "GB a rank",
-    ]
-    table = [
-        [
-            *(
-                row.instance,
-                f"{row.limit:g}",
-                f"{row.seconds:.1f}",
-                _number(row.first_plan, ".1f"),
-                _number(row.cost, ".2f"),
-            ),
-            *(
-                _above(row.cost, row.reference),
-                _number(row.bound, ".2f"),
-                _number(row.gap, ".2%"),
-                f"{row.gigabytes:.2f}",
-            ),
-        ]
-        for row in rows
-    ]
+    header, table = list(_cells(rows[0])), [list(_cells(row).values()) for row in rows]
     rivalled = [(row.cost, row.pyvrp, row.reference) for row in rows if row.cost and row.pyvrp and row.reference]
     if not rivalled:
         return markdown_table(header, table)

@@ -1,13 +1,22 @@
+"""The documented examples run, and the pages agree with the product."""
+
 import re
+import shlex
 from pathlib import Path
 
-import decomp
+import typer
 
-DOCS = Path(__file__).parents[1] / "docs"
+import decomp
+from decomp.cli.app import app
+from decomp.study.scenario import choose
+from tests.support import run
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path: path.read_text(encoding="utf-8") for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md"))}
 
 
 def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), flags=re.DOTALL)
+    return re.findall(rf"```{language}\n(.*?)```", PAGES[ROOT / "docs" / page], flags=re.DOTALL)
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch):
@@ -22,3 +31,40 @@ def test_the_example_plan_is_the_optimum_of_the_example_instance(tmp_path):
     instance, plan = decomp.read(tmp_path / "instance"), decomp.read_plan(tmp_path / "plan")
     assert decomp.check(instance, plan).broken == ()
     assert decomp.solve(instance).objective == plan.objective
+
+
+def test_the_tutorial_runs_with_shorter_limits(tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    for block in blocks("tutorial.md", "sh"):
+        words = shlex.split(re.sub(r"--time-limit \d+", "--time-limit 0.3", block.replace("\\\n", "")))
+        done = run(*words[1:], *["--figures=none"] * ("sweep" in words), cwd=tmp_path)
+        assert (words, done.returncode) == (words, 0), done.stderr
+    assert all((tmp_path / "out" / name).exists() for name in ("alderbrook/transfer.pdf", "budgets/sweep.html"))
+    for language, name in (("text", "containers.csv"), ("toml", "project.toml")):
+        assert blocks("tutorial.md", language)[0] in (ROOT / "examples" / "alderbrook" / name).read_text()
+
+
+def test_the_example_scenarios_are_read(tmp_path):
+    (tmp_path / "own.toml").write_text(blocks("sweeps.md", "toml")[0])
+    assert choose([], tmp_path / "own.toml")[-1].demand == {"glass": 1.8, "paper": 1.2}
+
+
+def test_every_option_and_public_name_is_documented_and_every_example_parses():
+    manual, commands = "".join(PAGES.values()), typer.main.get_command(app).commands
+    options = {(name, (each.secondary_opts or each.opts)[0]) for name, own in commands.items() for each in own.params}
+    assert [option for _, option in options if option.startswith("--") and option not in manual] == []
+    assert [name for name in decomp.__all__ if f"`{name}" not in PAGES[ROOT / "docs" / "usage.md"]] == []
+    examples = re.findall(
+        r"swift-decomp ([a-z]+)( [^`#\n]*)", manual + (ROOT / "examples" / "slurm.sbatch").read_text()
+    )
+    used = {(name, option) for name, rest in examples for option in re.findall(r"--[a-z-]+", rest)}
+    assert (len(used) > 15, used - options) == (True, set())
+
+
+def test_links_lead_somewhere():
+    for page, text in PAGES.items():
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+            path = (page.parent / target).resolve() if target else page
+            headings = re.findall(r"(?m)^#+ (.*)", PAGES.get(path, ""))
+            anchors = ["", *(re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings)]
+            assert (page.name, target, anchor, path.exists() and anchor in anchors) == (page.name, target, anchor, True)

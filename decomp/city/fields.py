@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from decomp.city.project import Source
+from decomp.city.vocabulary import TOTALS
 from decomp.tables.sheet import key_of, text_of
 from decomp.tables.table import Table
 from swiftcore.arrays import Floats
@@ -25,6 +26,9 @@ class Fields:
                 raise InputError(f"{section}.{part}: unknown field {unknown[0]!r}; the fields are {', '.join(names)}")
         skipped = set(source.skip_rows)
         table.keep(lambda at: table.rows[at][0] not in skipped)
+        if table.rows and next(filter(None, map(key_of, table.rows[-1][1]))) in TOTALS:
+            _log.warning("%s: is a row of totals, and is left out", table.where(-1))
+            table.keep(lambda at: at < len(table) - 1)
         table.require_shape()
         for is_wanted, rule in ((True, source.only), (False, source.skip)):
             for name, values in rule.items():

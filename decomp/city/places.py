@@ -48,7 +48,7 @@ def read_places(fields: Fields, own: str | None, shared: str | None) -> Places |
     degrees = bool(system and is_lonlat(system))
     x, y = (table.numbers(fields.require(field), least=-LARGEST_NUMBER, degrees=degrees) for field in form)
     if len(half := np.flatnonzero(np.isnan(x) != np.isnan(y))):
-        raise fields.error(half[0], form[int(np.isnan(y[half[0]]))], "is empty")
+        raise fields.error(half[0], form[int(np.isnan(y[half[0]]))], "has no value")
     return _placed(fields, x, y, system)
 
 

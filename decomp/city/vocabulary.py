@@ -48,6 +48,7 @@ COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
     },
 }
 
+TOTALS = {"total", "totals", "grandtotal", "sum"}  # What a last row that is no data starts with.
 YES, NO = {"1", "yes", "y", "true", "x"}, {"0", "no", "n", "false"}
 
 

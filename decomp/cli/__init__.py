@@ -1,5 +1,6 @@
 """The ``swift-decomp`` command."""
 
+import io
 import logging
 import os
 import re
@@ -25,6 +26,8 @@ def main() -> None:
         os.environ.setdefault(name, "1")  # Ranks fill the cores.
     if launched_rank() > 0:  # Every rank meets the same errors and results. Rank 0 tells them.
         sys.stdout = sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # An id must not end a run under an ASCII locale.
     log = logging.getLogger("decomp")
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)

@@ -54,12 +54,18 @@ def world() -> Any:
     library = mpi_library()
     from mpi4py import MPI
 
+    advice = f"use {find_launcher() or 'the mpirun of that library'}, or --ranks"
+    if _SIZES[0] in os.environ and "MPICH" in library:  # It would abort in starting, with no useful message.
+        raise InputError(
+            f"Open MPI's launcher and {library} belong to different MPIs; {advice}, "
+            f"or select Open MPI with MPI4PY_LIBMPI=libmpi.so.40"
+        )
     if not MPI.Is_initialized():
         MPI.Init_thread(MPI.THREAD_FUNNELED)
     if launched_size() not in (None, MPI.COMM_WORLD.Get_size()):
         raise InputError(
             f"the launcher started {launched_size()} ranks, but {library} sees {MPI.COMM_WORLD.Get_size()}, so they "
-            f"belong to different MPIs; use {find_launcher() or 'the mpirun of that library'}, or --ranks"
+            f"belong to different MPIs; {advice}"
         )
     return MPI.COMM_WORLD
 

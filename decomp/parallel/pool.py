@@ -2,9 +2,10 @@
 
 For each run, rank 0 sends every other rank a ``Setup``, then jobs, then ``HALT``. After the last run it sends a
 ``Farewell``. A rank replies once to each job, and answers ``HALT`` by hurrying its job. It acknowledges the
-farewell, so no message is left behind.
+farewell, so no message is left behind. A rank that gets a signal asks rank 0 for the halt.
 """
 
+import threading
 import time
 from collections import defaultdict
 from itertools import count
@@ -67,7 +68,8 @@ def computing_ranks(ranks: int) -> range:
 class Pool:
     """The ``Workers`` of one run. All ranks turn the instance into a problem at the same time."""
 
-    def __init__(self, instance: Instance, channel: Channel | None) -> None:
+    def __init__(self, instance: Instance, channel: Channel | None, signalled: threading.Event) -> None:
+        self._signalled = signalled
         self._channel, self._run, self._numbers = channel, next(_runs), count()
         self.ranks = channel.size if channel else 1
         self._computing = computing_ranks(self.ranks)
@@ -102,7 +104,9 @@ class Pool:
         deadline, done = time.monotonic() + wait, []
         while True:
             while self._channel and (arrived := self._channel.poll()):
-                if arrived[1].run == self._run:
+                if arrived[1] == HALT:
+                    self._signalled.set()
+                elif arrived[1].run == self._run:
                     done.append(self._done(*arrived))
             if reply := self._worker.reply(0 if done else min(wait, POLL_SECONDS) if self._channel else wait):
                 done.append(self._done(0, reply))
@@ -132,10 +136,13 @@ def dismiss(channel: Channel, outcome: Any) -> None:
     channel.close()
 
 
-def serve(channel: Channel) -> Any:
+def serve(channel: Channel, signalled: threading.Event) -> Any:
     """On the other ranks: run jobs until the farewell, and return its outcome."""
     worker, busy = None, False
     while True:
+        if signalled.is_set():
+            signalled.clear()
+            channel.send(0, HALT)
         if worker and (reply := worker.reply(_BUSY_POLL_SECONDS if busy else 0)):
             channel.send(0, reply)
             busy = False

@@ -31,7 +31,7 @@ def on_all_ranks(comm: Any, lead: Callable[[Team], Outcome]) -> Outcome:
         channel = Channel(comm)
         if channel.rank > 0:
             try:
-                outcome = serve(channel)
+                outcome = serve(channel, halt)
             except BaseException:  # This rank can no longer talk to rank 0, which would wait for it for ever.
                 traceback.print_exc(file=sys.__stderr__)
                 comm.Abort(1)

@@ -85,6 +85,10 @@ class Planner:
             )
         return self.job(task, left[task.stream]) if task else None
 
+    def _tree_weight(self, task: TreeTask) -> float:
+        points = self.ledger.problem.streams[task.stream].n
+        return min(max(1.0, points / tuning.TREE_POINTS), tuning.MOST_TREE_WEIGHT)
+
     def finished(self, done: Done) -> tuple[Cut, ...]:
         """Return the cuts that the answer proves."""
         task, answer = done.job.task, done.answer
@@ -99,6 +103,6 @@ class Planner:
                 self.scout.finished(task, done.effort)
                 self._finale.finished(task, answer, done.effort)
             case RelaxTask() | TreeTask():
-                self._proved += done.effort
+                self._proved += done.effort * (self._tree_weight(task) if isinstance(task, TreeTask) else 1.0)
                 return self.prover.finished(task, answer, done.effort)
         return ()

@@ -38,3 +38,4 @@ STALLED = 3e-4  # A cut that raises a design by less than this share hands it ov
 FIRST_SOLVES, MOST_SOLVES = 100, 1500  # LPs in a tree task. They double while a design stays the lowest.
 MOST_SOLVES_AT_ONE_NODE = 1 << 30  # A task that did not get past its first node has no such limit,
 TREE_SECONDS, TREE_SHARE = 5.0, 0.05  # but each ends after this long, or this share of the time so far.
+TREE_POINTS, MOST_TREE_WEIGHT = 120, 4.0  # Larger trees gain little, so their time counts more against the search's.

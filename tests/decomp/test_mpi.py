@@ -50,6 +50,19 @@ def test_a_signal_ends_the_run_with_the_best_plan(city_file, tmp_path, ranks, nu
     assert (decomp.check(decomp.read(city_file), plan).valid, plan.lower_bound > 0) == (True, True)
 
 
+def test_a_signal_to_a_worker_alone_ends_the_run_too(city_file, tmp_path):
+    script = """
+import os, signal
+from decomp.cli import main
+from decomp.parallel import launcher, worker
+if launcher.launched_rank() == 1:
+    worker.run_task = lambda *task, real=worker.run_task: (os.kill(os.getpid(), signal.SIGTERM), real(*task))[1]
+main()
+"""
+    done = run("solve", city_file, "--out", tmp_path, "--time-limit", 3600, ranks=2, program=("-c", script))
+    assert (done.returncode, decomp.read_plan(tmp_path / "plan.json").status) == (0, "feasible")
+
+
 def test_a_raising_worker_ends_the_job_and_the_plan_is_kept(city_file, tmp_path):
     script = """
 from decomp.cli import main
@@ -77,7 +90,8 @@ if found:
     assert run(town_file, ranks=2, program=("-c", script)).stdout.strip() == str([("optimal", 34.0, 2)] * 2)
 
 
-def test_a_launcher_of_another_mpi_is_detected(town_file, tmp_path):
-    foreign = os.environ | {"MV2_COMM_WORLD_SIZE": "4", "MV2_COMM_WORLD_RANK": "0"}
+@pytest.mark.parametrize("launcher", ["MV2", "OMPI"])
+def test_a_launcher_of_another_mpi_is_detected(town_file, tmp_path, launcher):
+    foreign = os.environ | {f"{launcher}_COMM_WORLD_SIZE": "4", f"{launcher}_COMM_WORLD_RANK": "0"}
     done = run("solve", town_file, "--out", tmp_path / "out", env=foreign)
     assert (done.returncode, "different MPIs" in done.stderr, (tmp_path / "out").exists()) == (2, True, False)

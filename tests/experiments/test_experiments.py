@@ -5,8 +5,8 @@ import pytest
 import decomp
 from decomp.result import TaskRecord
 from experiments import benchmark, carry_over, case_study, compare, scaling
-from experiments.replay import replay
 from experiments.enumeration import optimum
+from experiments.replay import replay
 
 
 def test_enumeration_solves_the_town(town):

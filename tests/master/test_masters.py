@@ -68,8 +68,8 @@ def test_the_table_evaluates_a_cut_at_every_design():
 
 
 def test_many_candidates_get_a_milp_that_offers_neighbours():
-    problem = Problem.of(generate(points=60, facilities=30, types=1, max_facilities=5))
-    master, near = new_master(problem, OpeningCut(5, 5), "auto"), (0, 1, 2, 3, 4)
+    problem = Problem.of(generate(points=30, facilities=24, types=1, max_facilities=3))
+    master, near = new_master(problem, OpeningCut(3, 3), "auto"), (0, 1, 2)
     master.add(radial_cut(problem.streams[0], 0))
     proposal = solve(master, problem, near)
     assert isinstance(master, MilpMaster)

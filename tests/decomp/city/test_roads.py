@@ -105,11 +105,14 @@ def test_osm_keeps_one_way_streets_and_names_the_sites_off_them(block, caplog):
 
 GRAPH = """<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
 <key id="x" for="node" attr.name="x" attr.type="string"/><key id="y" for="node" attr.name="y" attr.type="string"/>
-<key id="l" for="edge" attr.name="length" attr.type="string"/><key id="g" for="edge" attr.name="geometry" attr.type="string"/>
+<key id="l" for="edge" attr.name="length" attr.type="string"/>
+<key id="g" for="edge" attr.name="geometry" attr.type="string"/>
 <graph edgedefault="directed">
-<node id="1"><data key="x">0</data><data key="y">0</data></node><node id="2"><data key="x">0.001</data><data key="y">0</data></node>
+<node id="1"><data key="x">0</data><data key="y">0</data></node>
+<node id="2"><data key="x">0.001</data><data key="y">0</data></node>
 <edge source="1" target="2"><data key="l">120</data></edge><edge source="1" target="2"><data key="l">150</data></edge>
-<edge source="2" target="1"><data key="l">400</data><data key="g">LINESTRING (0.001 0, 0.001 0.001, 0 0.001, 0 0)</data></edge>
+<edge source="2" target="1"><data key="l">400</data>
+<data key="g">LINESTRING (0.001 0, 0.001 0.001, 0 0.001, 0 0)</data></edge>
 </graph></graphml>"""
 
 

@@ -46,6 +46,7 @@ FORMS = {
     "empty rows": lambda text: "\n" + text.replace("\n", "\n,,,\n\n"),
     "empty columns": lambda text: "".join(f",{line},,\n" for line in text.splitlines()),
     "title": lambda text: "Waste department, 2026\nExported by hand\n\n" + text,
+    "totals": lambda text: text + "Total:,,12\n" * text.startswith("id,name"),
     "old line ends": lambda text: text.replace("\n", "\r"),
     "excel text": lambda text: text.replace("007", '="007"'),
 }
@@ -170,7 +171,7 @@ def test_a_project_file_maps_filters_and_supplies(read, tables):
         ("points", "48.19,16.38", "16.38,48.19", "row 4: .* latitude and longitude are swapped"),
         ("points", "48.19,16.38", "0,0", "row 4: .* km from the points"),
         ("points", "48.19,16.38", ",", "row 4: has no coordinates"),
-        ("points", "48.19,16.38", "48.19,", "row 4, column 'lon': is empty"),
+        ("points", "48.19,16.38", "48.19,", "row 4, column 'lon': has no value"),
         ("points", "48.19,16.38", "116.38,48.19", "row 4: .* out of range; they are swapped"),
         ("points", "lat,lon", "lon,lat", "facilities.csv: row 2: .* swapped, here or there"),
         ("points", "lat,lon", "y,x", "x and y could be degrees or km"),

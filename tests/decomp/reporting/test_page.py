@@ -12,7 +12,7 @@ from selenium.webdriver.chrome.service import Service
 import decomp
 
 HOSTILE = "<script>alert(1)</script>"
-QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+QUIET = [f"--disable-{part}" for part in ("gpu", "quic", "background-networking", "component-update", "sync")]
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +22,13 @@ def browser():
         (pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip)("needs chromium and chromedriver")
     options = webdriver.ChromeOptions()
     options.binary_location = binary
-    for flag in ("--headless", "--window-size=1300,1100", *QUIET.split(), *["--no-sandbox"] * (os.geteuid() == 0)):
+    for flag in (
+        "--headless",
+        "--window-size=1300,1100",
+        "--no-first-run",
+        *QUIET,
+        *["--no-sandbox"] * (os.geteuid() == 0),
+    ):
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
     with webdriver.Chrome(options, Service(driver)) as chromium:
@@ -69,7 +75,7 @@ def find(page, selector):
 
 def shown(page, selector):
     return page.execute_script(
-        "return [...document.querySelectorAll(arguments[0])].filter(e => e.checkVisibility() && !e.closest('.off')).length",
+        "return [...document.querySelectorAll(arguments[0])].filter(e => e.getBoundingClientRect().width).length",
         selector,
     )
 
