@@ -12,11 +12,11 @@ from decomp.options import DEFAULT_SECONDS, Cuts, Formulation, Method, Options
 from decomp.parallel.team import Team, on_all_ranks
 from decomp.reporting import Figures, figure_format, write_report
 from decomp.result import Result
-from decomp.session import OnProgress, Start, announce, run_and_save
+from decomp.saved_run import OnProgress, Start, announce, run_and_save
 from decomp.study.cell import Sweep
 from decomp.study.grid import Grid
 from decomp.study.scenario import PAPER, Scenario
-from decomp.study.sweep import Settings, run_sweep
+from decomp.study.sweep import SweepOptions, run_sweep
 from swiftcore.checker import check
 from swiftcore.clock import Clock
 from swiftcore.errors import InputError, listing
@@ -95,7 +95,9 @@ def sweep(
     def lead(team: Team) -> Sweep:
         limits, budgets, gaps = (np.ravel(each).tolist() for each in (max_facilities, budget, gap))
         chosen = list(map(_scenario, [scenarios] if isinstance(scenarios, str) else scenarios))
-        settings = Settings(Options(solver=solver, time_limit=time_limit, seed=seed), gaps, resume, baselines, figures)
+        settings = SweepOptions(
+            Options(solver=solver, time_limit=time_limit, seed=seed), gaps, resume, baselines, figures
+        )
         return run_sweep(
             Grid.of(_instance(instance), limits, budgets, chosen), settings, team, Path(out), lambda *_: None
         )

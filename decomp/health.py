@@ -21,7 +21,18 @@ from swiftcore.errors import InputError
 from swiftcore.problem import Problem
 from swiftcore.solvers import gurobi
 
-_PACKAGES = ("swift-decomp", "numpy", "scipy", "numba", "highspy", "gurobipy", "mpi4py")
+_PACKAGES = (
+    "swift-decomp",
+    "numpy",
+    "scipy",
+    "numba",
+    "highspy",
+    "gurobipy",
+    "mpi4py",
+    "matplotlib",
+    "osmium",
+    "pyproj",
+)
 _SELF_TEST = "from mpi4py import MPI; print(MPI.COMM_WORLD.allreduce(1))"
 _SELF_TEST_SECONDS = 30
 

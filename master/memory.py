@@ -9,7 +9,7 @@ from swiftcore.cuts import Cut, DesignCut, PriceCut
 from swiftcore.problem import OpenSet
 
 
-class Table(NamedTuple):
+class SavedTable(NamedTuple):
     """Bounds by open set and plant. Any other design within ``most`` and ``budget`` costs at least ``forgotten``."""
 
     masks: Ints  # Of the open sets, ascending.
@@ -19,7 +19,7 @@ class Table(NamedTuple):
     budget: float
 
 
-class Row(NamedTuple):
+class PriceRow(NamedTuple):
     """A stream costs at least ``constant``, plus the slopes of the open facilities and of its plant."""
 
     stream: int
@@ -33,8 +33,8 @@ class Row(NamedTuple):
 
 class Memory(NamedTuple):
     cuts: tuple[Cut, ...] = ()
-    table: Table | None = None
-    rows: tuple[Row, ...] = ()
+    table: SavedTable | None = None
+    rows: tuple[PriceRow, ...] = ()
 
 
 class CutStore:

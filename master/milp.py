@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from master.memory import Memory, Row
+from master.memory import Memory, PriceRow
 from master.model import Bounded, BoundTask
 from master.plants import PlantChooser
 from master.pool import CutPool
@@ -29,7 +29,7 @@ class MilpMaster:
         self._problem, self._opening, self._solver, self._chooser = problem, opening, solver, PlantChooser(problem)
         self._pool = CutPool(problem, self._chooser)
         self._bound, self._seconds = 0.0, 0.0
-        self._rows: tuple[Row, ...] = ()
+        self._rows: tuple[PriceRow, ...] = ()
         self._met: deque[OpenSet] = deque(maxlen=NEIGHBOURS_PROPOSED)
         self._relaxed, self._random = np.zeros(problem.m), np.random.default_rng(0)
         self._is_solving, self._has_news, self._is_exact = False, True, False

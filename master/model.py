@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from master.memory import Row
+from master.memory import PriceRow
 from master.plants import PlantChooser
 from master.pool import CutPool
 from swiftcore.arrays import Floats
@@ -32,13 +32,13 @@ class BoundTask:
     opening: OpeningCut
     solver: SolverName
     cuts: tuple[Cut, ...]
-    rows: tuple[Row, ...]
+    rows: tuple[PriceRow, ...]
 
 
 class Bounded(NamedTuple):
     bound: float
     is_exact: bool  # Whether no more can be had from these cuts.
-    rows: tuple[Row, ...]
+    rows: tuple[PriceRow, ...]
     relaxed: Floats  # y in the LP relaxation.
     met: list[OpenSet]
 
@@ -62,7 +62,7 @@ class _Model:
         self.model.add_columns(np.ones(streams))
         self.bound, self.relaxed, self.values = 0.0, np.zeros(m), np.zeros(m + plants + streams)
         self.met: list[OpenSet] = []
-        self.rows: list[Row] = []
+        self.rows: list[PriceRow] = []
         self._add_limits(task.opening)
         for cut in task.cuts:
             self.pool.store.add(cut)
@@ -98,14 +98,14 @@ class _Model:
             q = cut.bound / self.unit
             self._row(-count * q, (self.theta[cut.stream], 1.0), (self.y, -q * signs), (xi, -q))
 
-    def _add_price_row(self, row: Row) -> None:
+    def _add_price_row(self, row: PriceRow) -> None:
         self.rows.append(row)
         plants = self.xi[self.chooser.columns[row.stream]], -row.plants / self.unit
         self._row(
             row.constant / self.unit, (self.theta[row.stream], 1.0), (self.y, -row.facilities / self.unit), plants
         )
 
-    def _violation(self, row: Row) -> float:
+    def _violation(self, row: PriceRow) -> float:
         values, plants = self.values, self.xi[self.chooser.columns[row.stream]]
         return row.at(values[self.y], values[plants]) / self.unit - values[self.theta[row.stream]]
 
@@ -135,5 +135,5 @@ class _Model:
                 return outcome is Outcome.OPTIMAL
         return False
 
-    def tightest_rows(self) -> tuple[Row, ...]:
+    def tightest_rows(self) -> tuple[PriceRow, ...]:
         return tuple(sorted(self.rows, key=self._violation, reverse=True)[:_ROWS_KEPT])

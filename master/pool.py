@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from master.memory import CutStore, Row
+from master.memory import CutStore, PriceRow
 from master.plants import PlantChooser
 from swiftcore.arrays import Floats
 from swiftcore.cuts import PriceCut
@@ -32,7 +32,7 @@ class CutPool:
             bounds[column] = max(bounds[column], design_cut.bound)
         return bounds
 
-    def tangent(self, stream: int, y: Floats, xi: Floats) -> Row | None:
+    def tangent(self, stream: int, y: Floats, xi: Floats) -> PriceRow | None:
         """The linear row that is highest at these values of the facilities and the stream's plants."""
         rows = []
         for cut in self.store.prices[stream]:
@@ -41,7 +41,7 @@ class CutPool:
             for table, places in cut.tables:
                 level, savings = _below_minima(table, places, y)
                 constant, slopes = constant + level, slopes - savings
-            rows.append(Row(stream, constant, slopes, plants))
+            rows.append(PriceRow(stream, constant, slopes, plants))
         return max(rows, key=lambda row: row.at(y, xi), default=None)
 
     def moves(self, facilities: OpenSet) -> list[tuple[int | None, int | None]]:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from master.appraisal import AppraiseTask
-from master.memory import CutStore, Memory, Table
+from master.memory import CutStore, Memory, SavedTable
 from master.plants import PlantChooser
 from master.proposal import Proposal, Rated
 from swiftcore.arrays import Bools, Floats, Ints
@@ -95,7 +95,7 @@ class TableMaster:
             self._masks, self._money, self._bounds = self._masks[~rows], self._money[~rows], self._bounds[~rows]
 
     def memory(self) -> Memory:
-        table = Table(self._masks, self._bounds.copy(), self._forgotten, self._most, self._problem.budget)
+        table = SavedTable(self._masks, self._bounds.copy(), self._forgotten, self._most, self._problem.budget)
         return Memory(self._store.cuts(), table)
 
     def recall(self, memory: Memory) -> None:

@@ -1,14 +1,13 @@
 """From a city's own files to an instance: a folder of tables, a workbook, or a project file that names them."""
 
-import re
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from decomp import streets
 from decomp.city import vocabulary
-from decomp.city.demand import read_demand, waste_in
+from decomp.city.candidates import read_facilities, read_plants
+from decomp.city.demand import read_demand
 from decomp.city.fields import Fields, Names
 from decomp.city.project import Project, read_project
 from decomp.city.roads import read_roads
@@ -20,7 +19,6 @@ from swiftcore.errors import InputError
 from swiftcore.instance import Instance
 
 PROJECT = "project.toml"
-_FIXED = {"": None, "free": None, "candidate": None, "open": "open", "closed": "closed"}
 
 
 def read_city(path: Path) -> Instance:
@@ -33,7 +31,7 @@ def read_city(path: Path) -> Instance:
         SiteTable.read(word, shelf.required(kind, more), getattr(project, kind), settings.coordinates)
         for word, kind, more in (("point", "points", amounts), ("facility", "facilities", ()), ("plant", "plants", ()))
     ]
-    road_file = None if project.roads.rows else shelf.path("roads")
+    road_file = shelf.path("roads")
     network = road_file if road_file and road_file.suffix.lower() in streets.SUFFIXES else None
     has_road_table = bool(project.roads.rows or (road_file and not network))
     for table in () if has_road_table else tables:
@@ -45,8 +43,8 @@ def read_city(path: Path) -> Instance:
         "coordinates": common_system(tables),
         "waste_types": wastes,
         "points": _points(points, shelf.optional("demand", amounts), project, types),
-        "facilities": _facilities(facilities),
-        "plants": _plants(plants, types),
+        "facilities": read_facilities(facilities),
+        "plants": read_plants(plants, types),
     }
     for table in tables:
         table.fields.note_unused()
@@ -54,6 +52,7 @@ def read_city(path: Path) -> Instance:
         data = with_streets(data, network)
     elif has_road_table and (roads := read_roads(shelf, Names(site["id"] for site in site_rows(data, path)))):
         data = with_road_table(data, roads, project.roads.drop_cut_off)
+    shelf.note_unused()
     try:
         return Instance.from_dict(data)
     except InputError as error:
@@ -99,41 +98,3 @@ def _points(points: SiteTable, apart: Fields | None, project: Project, types: Na
         points.rows[at] | {"demand": {waste: amount for waste, amount in zip(types.ids, own) if amount}}
         for at, own in zip(rows, amounts.tolist())
     ]
-
-
-def _costs(fields: Fields) -> list[float]:
-    """A gap in a column of costs is more likely unknown than free."""
-    costs = fields.numbers("cost")
-    if np.isnan(costs).any() and not np.isnan(costs).all():
-        raise fields.error(int(np.isnan(costs).argmax()), "cost", "is empty; write 0 if the site costs nothing")
-    return np.nan_to_num(costs).tolist()
-
-
-def _facilities(table: SiteTable) -> list[Data]:
-    table.first_rows(may_repeat=False)
-    fixed: list[Any] = [text.casefold() for text in table.fields.texts("fixed")]
-    if (at := next((at for at, text in enumerate(fixed) if text not in _FIXED), None)) is not None:
-        raise table.fields.error(at, "fixed", f"should be open, closed or empty, not {fixed[at]!r}")
-    return [
-        row | {"cost": cost, "fixed": _FIXED[state]}
-        for row, cost, state in zip(table.rows, _costs(table.fields), fixed)
-    ]
-
-
-def _plants(table: SiteTable, types: Names) -> list[Data]:
-    """A row may name several types, or all."""
-    table.first_rows(may_repeat=True)
-    fields = table.fields
-    plants: dict[tuple[str, int], Data] = {}
-    for at, (text, cost) in enumerate(zip(fields.texts("waste", required=len(types.ids) > 1), _costs(fields))):
-        names = [text] if types.find(text) is not None else re.split(r"\s*[,;|/+]\s*", text)
-        for name in types.ids if types.find(text) is None and text.casefold() in ("", "all") else names:
-            waste = waste_in(fields, at, name, types)
-            if (table.rows[at]["id"], waste) in plants:
-                raise fields.error(at, "id", f"this plant is already listed for {types.ids[waste]}")
-            plants[table.rows[at]["id"], waste] = table.rows[at] | {"waste": types.ids[waste], "cost": cost}
-    if untreated := sorted(set(range(len(types.ids))) - {waste for _, waste in plants}):
-        raise InputError(
-            f"{fields.table.place}: no plant treats {types.ids[untreated[0]]}; add one, or remove the type"
-        )
-    return list(plants.values())

@@ -1,6 +1,7 @@
 """What each point has of each waste type: from a column for each type, or from a row for each point and type."""
 
 import logging
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,7 +18,8 @@ _log = logging.getLogger(__name__)
 def read_demand(points: SiteTable, apart: Fields | None, source: Points, wastes: Names) -> tuple[list[int], Floats]:
     """The row that states each point, and the amounts by point and type. ``apart`` is a table of demand alone."""
     fields, rules = points.fields if apart is None else apart, _rules(source, wastes, points.fields.section)
-    is_long = not rules and fields.has("waste") and fields.has("amount")
+    is_wide = rules or all(fields.table.find(demand_columns(waste)) is not None for waste in wastes.ids)
+    is_long = not is_wide and fields.has("waste") and fields.has("amount")
     first = points.first_rows(may_repeat=is_long and apart is None)
     names = Names(first)
     ids = [row["id"] for row in points.rows] if apart is None else apart.texts("id", required=True)
@@ -59,7 +61,7 @@ def _rules(source: Points, wastes: Names, section: str) -> dict[int, Demand]:
     return rules
 
 
-def _require_once(fields: Fields, keys: list, what: str) -> None:
+def _require_once(fields: Fields, keys: Sequence[object], what: str) -> None:
     first: dict[object, int] = {}
     for at, key in enumerate(keys):
         if first.setdefault(key, at) != at:

@@ -13,15 +13,16 @@ from swiftcore.schema import Amount, Flag, Id, Real, Record, Text
 
 LARGEST_PROJECT = 1 << 20  # Bytes.
 
-Value = Annotated[Any, BeforeValidator(lambda value: _plain(value))]
-Values = Annotated[tuple[Value, ...], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
-System = Annotated[Id, BeforeValidator(lambda value: f"EPSG:{value}" if str(value).isdigit() else value)]
-
 
 def _plain(value: Any) -> Any:
     if not isinstance(value, str | int | float):
         raise ValueError(f"should be text or a number, not {value!r:.40}")
     return value
+
+
+Value = Annotated[Any, BeforeValidator(_plain)]
+Values = Annotated[tuple[Value, ...], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
+System = Annotated[Id, BeforeValidator(lambda value: f"EPSG:{value}" if str(value).isdigit() else value)]
 
 
 class Source(Record):
@@ -107,6 +108,9 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def read_project(path: Path) -> Project:
     try:
-        return Project.from_dict(jsonfile.in_format(read_toml(path), Project.model_fields["format"].default))
+        data = jsonfile.in_format(read_toml(path), Project.model_fields["format"].default)
+        if isinstance(section := data.get("settings"), dict):  # The settings may also stand in that section.
+            data |= {name: section.pop(name) for name in Settings.model_fields if name in section and name not in data}
+        return Project.from_dict(data)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -1,5 +1,6 @@
 """A table of settings: a row for each, or one row under a header. The project file's own settings win."""
 
+import math
 from typing import Any
 
 from decomp.city.project import Settings
@@ -14,25 +15,25 @@ _HEADINGS = {"setting", "settings", "key", "parameter", "option", "value"}
 
 
 def read_settings(shelf: Shelf) -> Settings:
-    sheet, data = shelf.sheet("settings", set(_KEYS) | _HEADINGS), {}
-    for number, key, value in _entries(sheet) if sheet else ():
-        assert sheet
+    sheet = shelf.sheet("settings", set(_KEYS) | _HEADINGS)
+    own = {name: value for name in Settings.model_fields if (value := getattr(shelf.project, name)) is not None}
+    return Settings.from_dict((_values(sheet, shelf.project.settings.decimal) if sheet else {}) | own)
+
+
+def _values(sheet: Sheet, decimal: str | None) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for number, key, value in _entries(sheet):
         field = _KEYS.get(bare_key_of(key))
-        cell = Table(
-            Sheet(sheet.place, [(number, [value])], sheet.delimiter, header=[text_of(key)]),
-            set(),
-            shelf.project.settings.decimal,
-        )
-        if field is None or field in data:
+        cell = Table(Sheet(sheet.place, [(number, [value])], sheet.delimiter, header=[text_of(key)]), set(), decimal)
+        if field is None or field in values:
             known = ", ".join(Settings.model_fields)
             raise cell.error(0, None, f"{text_of(key)!r} is repeated, or is not one of the settings {known}")
-        data[field] = _value(field, cell) if text_of(value) else None
+        values[field] = _value(field, cell) if text_of(value) else None
         try:
-            Settings.from_dict(data)
+            Settings.from_dict(values)
         except InputError as error:
             raise cell.error(0, None, str(error)) from None
-    own = {name: getattr(shelf.project, name) for name in Settings.model_fields}
-    return Settings.from_dict(data | {name: value for name, value in own.items() if value is not None})
+    return values
 
 
 def _entries(sheet: Sheet) -> list[tuple[int, Cell, Cell]]:
@@ -54,7 +55,7 @@ def _value(field: str, cell: Table) -> Any:
     text = cell.texts(0)[0]
     if field in ("budget", "max_facilities"):
         number = float(cell.numbers(0)[0])
-        return number if number == number else None
+        return None if math.isnan(number) else number
     if field == "visit_empty_points" and text.casefold() in YES | NO:
         return text.casefold() in YES
     return text

@@ -1,6 +1,7 @@
 """The sites of a table, and the checks that need all tables' sites together."""
 
 import logging
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +14,6 @@ from decomp.city.project import Sites
 from swiftcore.driving import great_circle
 from swiftcore.errors import InputError, listing
 
-MOST_SITE_ROWS = 500_000
 _NEAR_KM, _NEAR_SPREADS = 100.0, 10.0  # A site is far away beyond this, and beyond this many times the city's spread.
 _IMPLAUSIBLE_KM = 2000.0
 
@@ -29,8 +29,6 @@ class SiteTable:
 
     @classmethod
     def read(cls, word: str, fields: Fields, source: Sites, shared: str | None) -> "SiteTable":
-        if len(fields) > MOST_SITE_ROWS:
-            raise InputError(f"{fields.table.place}: has more than the limit of {MOST_SITE_ROWS:,} rows of sites")
         names, places = fields.texts("name"), read_places(fields, source.coordinates, shared)
         if fields.has("id"):
             ids = fields.texts("id", required=True)
@@ -44,7 +42,7 @@ class SiteTable:
             for own, name in zip(ids, names)
         ]
         for row, x, y in zip(rows, places.x.tolist(), places.y.tolist()) if places else ():
-            if x == x:
+            if not math.isnan(x):
                 row.update(x=x, y=y)
         return cls(word, fields, places.coordinates if places else None, rows)
 

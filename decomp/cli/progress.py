@@ -21,7 +21,7 @@ def _line(now: Snapshot) -> str:
     return f"{now.seconds:7.1f}s {figures} {now.designs:8d} {now.cuts:7d}"
 
 
-class Progress:
+class ProgressPrinter:
     """Plain lines as the figures change. A terminal also gets a last line that is always current."""
 
     def __init__(self) -> None:

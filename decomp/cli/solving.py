@@ -8,7 +8,7 @@ import typer
 
 import decomp
 from decomp.cli import Exit, shared
-from decomp.cli.progress import Progress
+from decomp.cli.progress import ProgressPrinter
 from decomp.cli.summaries import cell_line, describe, summary, sweep_summary
 from decomp.options import Cuts, Method, Options
 from decomp.parallel import launcher
@@ -65,13 +65,13 @@ def solve(
     _require_ranks(ranks)
     from decomp.parallel.team import Team, on_all_ranks
     from decomp.reporting import write_report
-    from decomp.session import Start, announce, run_and_save
+    from decomp.saved_run import Start, announce, run_and_save
 
     def lead(team: Team) -> tuple[decomp.Result, list[Path]]:
         instance = shared.load(path, budget, max_facilities, scenario, scenario_file)
         print(describe(instance), file=sys.stderr)
         announce(options, team)
-        with Progress() as progress:
+        with ProgressPrinter() as progress:
             wall = Clock(options.seconds - report * _reserve(instance, options.seconds), team.halt, decomp._IMPORTED_AT)
             result = run_and_save(instance, options, wall, team, out, Start(resume=resume), progress)
         return result, write_report(instance, result.plan, out, result.history)[:1] if report else []
@@ -119,12 +119,14 @@ def sweep(
     from decomp.parallel.team import Team, on_all_ranks
     from decomp.study.grid import Grid
     from decomp.study.scenario import choose
-    from decomp.study.sweep import Settings, run_sweep
+    from decomp.study.sweep import SweepOptions, run_sweep
 
     def lead(team: Team) -> decomp.Sweep:
         scenarios, instance = choose(names, scenario_file), decomp.read(path)
         print(describe(instance), file=sys.stderr)
-        settings = Settings(Options(solver=solver, time_limit=time_limit, seed=seed), gaps, resume, baselines, figures)
+        settings = SweepOptions(
+            Options(solver=solver, time_limit=time_limit, seed=seed), gaps, resume, baselines, figures
+        )
         grid = Grid.of(instance, limits, budgets, scenarios)
         return run_sweep(grid, settings, team, out, lambda *cell: print(cell_line(*cell), file=sys.stderr, flush=True))
 

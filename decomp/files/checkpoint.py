@@ -16,9 +16,9 @@ from decomp.files import jsonfile
 from decomp.files.text import write_bytes
 from decomp.knowledge import Knowledge
 from decomp.result import Snapshot
-from master.memory import Memory, Row, Table
+from master.memory import Memory, PriceRow, SavedTable
 from subproblems.relaxation.run import Progress
-from subproblems.tree import rows as tree_rows
+from subproblems.tree.rows import Count, Row
 from subproblems.tree.run import Node, Tree
 from swiftcore.cuts import Cut, DesignCut, PriceCut
 from swiftcore.errors import InputError
@@ -125,15 +125,15 @@ def _decoded(data: dict[str, Any]) -> Knowledge:
         history=tuple(Snapshot(**snapshot) for snapshot in data["history"]),
         routes=tuple((routes.pop("stream"), Routes(**routes)) for routes in data["routes"]),
         rungs=dict(data["rungs"]),
-        memory=Memory(tuple(cuts), data["table"] and Table(**data["table"]), tuple(Row(**row) for row in data["rows"])),
+        memory=Memory(
+            tuple(cuts), data["table"] and SavedTable(**data["table"]), tuple(PriceRow(**row) for row in data["rows"])
+        ),
         progress={stream: Progress(**progress) for stream, progress in data["progress"]},
         trees={key: _decoded_tree(tree) for key, tree in data["trees"]},
     )
 
 
 def _decoded_tree(data: dict[str, Any]) -> Tree:
-    rows = [
-        tree_rows.Row(sign=row.pop("sign"), rhs=row.pop("rhs"), quantity=tree_rows.Count(**row)) for row in data["rows"]
-    ]
+    rows = [Row(sign=row.pop("sign"), rhs=row.pop("rhs"), quantity=Count(**row)) for row in data["rows"]]
     nodes = [Node(bound, height, tuple(rows[at] for at in decisions)) for bound, height, decisions in data["nodes"]]
     return Tree(nodes, data["finished"], list(data["trips"]), [rows[at] for at in data["cuts"]], data["solved"])

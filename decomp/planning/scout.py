@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from decomp.ledger import Ledger
+from decomp.ledger import Entry, Ledger
 from decomp.planning import tuning
 from master import Proposal
 from subproblems.search.run import SearchTask
-from swiftcore.problem import Design, OpenSet
+from swiftcore.problem import Design, OpenSet, Routes
 
 UNLIMITED_STEPS = 1 << 60
 
@@ -50,11 +50,10 @@ class Scout:
 
     def _options(self, proposal: Proposal) -> Iterator[tuple[int, Design]]:
         """The best candidate for each rung."""
-        fresh = [*([self.first] if self.first else []), *(rated.design for rated in proposal.designs)]
+        best = [self.ledger.best.design] if self.ledger.best else []
+        fresh = [*best, *([self.first] if self.first else []), *(rated.design for rated in proposal.designs)]
         if design := next((design for design in fresh if design.facilities not in self.designs), None):
             yield 0, design
-        if self.ledger.best and self.ledger.best.facilities not in self.designs:
-            yield 0, self.ledger.best.design
         offered, busy = set(), {task.facilities for task in self._on_ladder}
         for facilities in sorted(self.designs, key=self._cost):
             rung = self.rung[facilities]
@@ -111,11 +110,21 @@ class Scout:
 
     def _task(self, design: Design, stream: int, steps: int, rung: int, reroute: bool) -> SearchTask:
         ledger = self.ledger
-        start = ledger.routes(design, stream) or (ledger.best.routes[stream] if ledger.best else None)
+        start = ledger.routes(design, stream) or self._nearest_routes(design.facilities, stream)
         money = ledger.problem.left_for_plants(design.facilities)
         plants = tuple(ledger.chooser.affordable(design.plants, money, stream, share=1 / len(self.streams)).tolist())
         heat, seed = tuning.HEATS[min(rung, len(tuning.HEATS) - 1)], int(self.random.integers(1 << 31))
         return SearchTask(stream, design.facilities, plants, start, steps, heat, seed, reroute)
+
+    def _nearest_routes(self, facilities: OpenSet, stream: int) -> Routes | None:
+        """A short search keeps most of its start, so a similar design's routes beat slightly cheaper ones."""
+        opened = set(facilities)
+
+        def unfitness(entry: Entry) -> float:
+            return entry.routes[stream].cost * (1 + tuning.CHANGE_PRICE * len(opened ^ set(entry.facilities)))
+
+        nearest = min(self.ledger.entries.values(), key=unfitness, default=None)
+        return nearest.routes[stream] if nearest else None
 
     def finished(self, task: SearchTask, seconds: float) -> None:
         self._on_ladder.discard(task)

@@ -18,7 +18,10 @@ FIRST_STEPS_PER_POINT = 30  # Enough to adapt a neighbouring design's plan, at a
 LEAST_STEPS = 2000
 RUNG_FACTOR = 4
 TOP_RUNG = 10  # Days of search.
-CLIMBING_MARGIN = 0.04  # A design climbs if it is within this share of the best plan, halved at each rung.
+# A design climbs if it is within this share of the best plan, halved at each rung. That is about what further
+# search takes off it. With less, a polished plan keeps better designs from ever being polished.
+CLIMBING_MARGIN = 0.12
+CHANGE_PRICE = 0.01  # What opening or closing a facility adds to routes, as a share, before they are searched again.
 HEATS = (0.15, 0.3, 0.6, 1.2, 2.0)  # By rung, in hops. Only long runs recover from a high temperature.
 USUAL_PACE, PACES_KEPT = 5e-6, 16  # Seconds for a step until some are measured, and the tasks measured.
 REROUTE_CHANCE = 0.5  # That a repeated run tries other transfer tours.

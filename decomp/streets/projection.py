@@ -19,7 +19,6 @@ def to_lonlat(crs: str, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     if is_lonlat(crs):
         return x, y
     pyproj = optional("pyproj", "gis", f"reading coordinates in {crs}")
-    pyproj.network.set_network_enabled(False)
     try:
         system = pyproj.CRS.from_user_input(crs)
         lon, lat = pyproj.Transformer.from_crs(system, "OGC:CRS84", always_xy=True).transform(x.tolist(), y.tolist())

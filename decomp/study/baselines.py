@@ -12,14 +12,14 @@ from swiftcore.problem import Problem
 from swiftcore.solvers import SolverName
 
 
-class Sites(NamedTuple):
+class NamedDesign(NamedTuple):
     """A design, by ids."""
 
     facilities: frozenset[str]
     plants: Mapping[str, str]
 
     @classmethod
-    def of(cls, plan: Plan) -> "Sites":
+    def of(cls, plan: Plan) -> "NamedDesign":
         return cls(frozenset(plan.facilities), {waste: stream.plant for waste, stream in plan.streams.items()})
 
     def fixed_in(self, instance: Instance) -> Instance:
@@ -30,7 +30,7 @@ class Sites(NamedTuple):
         return instance.replace(facilities=facilities, plants=plants)
 
 
-def located_first(instance: Instance, solver: SolverName, clock: Clock) -> Sites | None:
+def located_first(instance: Instance, solver: SolverName, clock: Clock) -> NamedDesign | None:
     """A p-median on each point's share of a trip, then the plants nearest to its facilities. It sees no routes."""
     problem = Problem.of(instance)
     try:
@@ -39,4 +39,4 @@ def located_first(instance: Instance, solver: SolverName, clock: Clock) -> Sites
     except (InfeasibleError, warm_start.WarmStartError):
         return None
     chosen = {stream.name: stream.plant_ids[plant] for stream, plant in zip(problem.streams, plants)}
-    return Sites(frozenset(problem.facility_ids[at] for at in facilities), chosen)
+    return NamedDesign(frozenset(problem.facility_ids[at] for at in facilities), chosen)

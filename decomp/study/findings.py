@@ -15,7 +15,7 @@ from decomp.reporting.chart import Series, chart
 from decomp.reporting.figures import curve_figure, save_figure
 from decomp.reporting.page import render
 from decomp.reporting.sheets import write_csv
-from decomp.study.baselines import Sites
+from decomp.study.baselines import NamedDesign
 from decomp.study.cell import Cell, Sweep
 from decomp.study.grid import Grid
 from decomp.study.scenario import ORIGINAL, Scenario
@@ -61,7 +61,7 @@ def _baseline(plan: Plan, folder: Path) -> Plan | None:
 
 
 def _share_a_design(plan: Plan, other: Plan | None) -> bool:
-    return bool(plan.streams and other and Sites.of(plan) == Sites.of(other))
+    return bool(plan.streams and other and NamedDesign.of(plan) == NamedDesign.of(other))
 
 
 def figures_of(cell: Cell) -> dict[str, Any]:

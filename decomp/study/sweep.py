@@ -13,13 +13,13 @@ from decomp.files.fingerprint import fingerprint
 from decomp.folder import CHECKPOINT, PLAN
 from decomp.knowledge import Knowledge
 from decomp.limits import require_room
-from decomp.options import Options
+from decomp.options import DEFAULT_SECONDS, Options
 from decomp.parallel.team import Team
 from decomp.planning import tuning
 from decomp.reporting import figure_format
-from decomp.session import Start, announce, run_and_save
+from decomp.saved_run import Start, announce, run_and_save
 from decomp.study import findings
-from decomp.study.baselines import Sites, located_first
+from decomp.study.baselines import NamedDesign, located_first
 from decomp.study.cell import Cell, Sweep
 from decomp.study.exchange import best_of, scaled
 from decomp.study.grid import Grid
@@ -31,7 +31,7 @@ from swiftcore.instance import Instance
 from swiftcore.plan import Plan
 
 
-class Settings(NamedTuple):
+class SweepOptions(NamedTuple):
     options: Options  # Of each cell,
     gaps: Sequence[float]  # but for these: none, one for all limits, or one for each.
     resume: bool
@@ -39,7 +39,9 @@ class Settings(NamedTuple):
     figures: str | None
 
 
-def run_sweep(grid: Grid, settings: Settings, team: Team, out: Path, on_cell: Callable[[str, Plan], object]) -> Sweep:
+def run_sweep(
+    grid: Grid, settings: SweepOptions, team: Team, out: Path, on_cell: Callable[[str, Plan], object]
+) -> Sweep:
     clock, figures, gaps = Clock(math.inf), figure_format(settings.figures), settings.gaps or [settings.options.gap]
     if len(gaps) not in (1, len(grid.limits)):
         raise InputError(f"gap: give one, or one for each of the {len(grid.limits)} limits")
@@ -52,15 +54,8 @@ def run_sweep(grid: Grid, settings: Settings, team: Team, out: Path, on_cell: Ca
         cells: list[Cell] = []
         for scenario, city in zip(grid.scenarios, cities):
             plans = solver.row(scenario, city, on_cell)
-            cells += findings.row(
-                grid,
-                scenario,
-                city,
-                plans,
-                solver.rows.get(ORIGINAL, {}),
-                out,
-                "none" if team.halt.is_set() else figures,
-            )
+            drawn = "none" if team.halt.is_set() else figures
+            cells += findings.row(grid, scenario, city, plans, solver.rows.get(ORIGINAL, {}), out, drawn)
             solver.manifest.save(cells)
         is_complete = len(cells) == len(grid.limits) * len(cities) and all(c.plan.status != "unknown" for c in cells)
         sweep = Sweep(grid.varied, tuple(cells), is_complete, clock.elapsed)
@@ -111,19 +106,20 @@ class _Solver:
         )
         run_and_save(instance, options, Clock(options.seconds, self.team.halt), self.team, folder, start)
 
-    def _baseline(self, scenario: Scenario, instance: Instance, limit: float) -> tuple[str, Sites] | None:
+    def _baseline(self, scenario: Scenario, instance: Instance, limit: float) -> tuple[str, NamedDesign] | None:
         if scenario.name == ORIGINAL:
             options = self.options[limit]
             sites = located_first(instance, options.solver, Clock(options.seconds, self.team.halt))
             return sites and (findings.SEQUENTIAL, sites)
         original = self.rows.get(ORIGINAL, {}).get(limit)
-        return (findings.KEPT, Sites.of(original)) if original and original.streams else None
+        return (findings.KEPT, NamedDesign.of(original)) if original and original.streams else None
 
     def _route(self, instance: Instance, options: Options, folder: Path) -> Plan:
         """A fixed design gets the time that a cell spends searching its best one. Small ones are solved exactly."""
         is_small = len(instance.points) <= tuning.SMALL_STREAM
         options = replace(options, method="benders" if is_small else "search", gap=0.0)
-        wall = Clock(options.seconds * tuning.FINALE, self.team.halt)
+        seconds = options.seconds if math.isfinite(options.seconds) else DEFAULT_SECONDS
+        wall = Clock(seconds * tuning.FINALE, self.team.halt)
         return run_and_save(
             instance, options, wall, self.team, folder, Start(resume=(folder / CHECKPOINT).exists())
         ).plan

@@ -11,7 +11,7 @@ from pathlib import Path
 from charset_normalizer import from_bytes
 
 from decomp.files.text import decode, read_bytes
-from decomp.tables.sheet import HEADER_WITHIN, MOST_ROWS, Sheet, best_header, numbered
+from decomp.tables.sheet import HEADER_WITHIN, Sheet, best_header, numbered
 from swiftcore.errors import InputError
 
 LARGEST_TABLE = 256 << 20  # Bytes.
@@ -24,14 +24,20 @@ _log = logging.getLogger(__name__)
 
 
 def read_delimited(
-    path: Path, wanted: Set[str], encoding: str | None, delimiter: str | None, header: Sequence[str] | None
+    path: Path,
+    wanted: Set[str],
+    most_rows: int,
+    encoding: str | None,
+    delimiter: str | None,
+    header: Sequence[str] | None,
 ) -> Sheet:
+    """The delimiter, unless it is given, is the one that finds the most ``wanted`` names in a row."""
     try:
         text = _text(path, encoding)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    if text.count("\n") > MOST_ROWS:
-        raise InputError(f"{path}: has more than the limit of {MOST_ROWS:,} rows")
+    if text.count("\n") > most_rows and any(islice(re.finditer(r"\w[^\n]*", text), most_rows, None)):
+        raise InputError(f"{path}: has more than the limit of {most_rows:,} rows")
     if hint := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
         delimiter, text = delimiter or hint[1], text[hint.end() :]
 
@@ -46,7 +52,7 @@ def read_delimited(
         delimiter = delimiter or max(DELIMITERS, key=fit)
     except csv.Error as error:
         raise InputError(f"{path}: is not a table of text ({error})") from None
-    rows = numbered(_checked(_rows(text, delimiter, strict=True), path), str(path))
+    rows = numbered(_checked(_rows(text, delimiter, strict=True), path), str(path), most_rows)
     return Sheet(str(path), rows, delimiter, header=header)
 
 

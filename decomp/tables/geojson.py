@@ -12,10 +12,12 @@ from swiftcore.errors import InputError
 GEOMETRY = "feature geometry"  # The column that holds it, as a WKT point.
 
 
-def read_layer(path: Path, encoding: str | None) -> Sheet:
+def read_layer(path: Path, most_rows: int, encoding: str | None) -> Sheet:
     try:
         data = jsonfile.load(decode(read_bytes(path, LARGEST_TABLE), encoding))
         features = _features(data)
+        if len(features) > most_rows:
+            raise InputError(f"has more than the limit of {most_rows:,} features")
         records = [_record(number, feature) for number, feature in enumerate(features, start=1)]
         header = list(dict.fromkeys(name for record in records for name in record))
         if len(header) * len(records) > MOST_CELLS:

@@ -1,7 +1,11 @@
 """Numbers as people write them. Only the likes of 1.234 and 1,234 can be read in two ways."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from swiftcore.arrays import Floats
 
 _NOTHING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—"}
 
@@ -15,6 +19,16 @@ _FORMS = {
     for mark, other in (".,", ",.")
 }
 _SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ \xa0\u202f\u2009'’]\d{3})+(?:[.,]\d*)?", re.ASCII)
+
+
+def plain_values(cells: Sequence[object]) -> Floats | None:
+    """A quick way through a column of text that has only digits, signs and decimal points, as large tables do."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    try:
+        is_plain = len(texts) == len(cells) and not re.search(r"[^-\d.]", "".join(texts), re.ASCII)
+        return np.array(texts, dtype=float) if is_plain else None
+    except ValueError:
+        return None
 
 
 def tidied(text: str) -> str:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from swiftcore.errors import InputError
 
-MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 5_000_000, 16_384, 30_000_000
+MOST_COLUMNS, MOST_CELLS = 16_384, 30_000_000
 HEADER_WITHIN = 30  # Rows that are not empty.
 
 _BLANKS = " \t\r\n\xa0\u2007\u202f\u200b\ufeff"
@@ -34,18 +34,18 @@ class Sheet:
     crs: str | None = None  # That the file declares.
 
 
-def numbered(rows: Iterable[Sequence[Cell]], place: str) -> list[tuple[int, Sequence[Cell]]]:
+def numbered(rows: Iterable[Sequence[Cell]], place: str, most_rows: int) -> list[tuple[int, Sequence[Cell]]]:
     """The rows that are not empty. Refuse a table beyond the limits as soon as it passes them."""
     kept, cells = [], 0
     for number, row in enumerate(rows, start=1):
-        cells += len(row)
-        if number > MOST_ROWS or len(row) > MOST_COLUMNS or cells > MOST_CELLS:
-            raise InputError(
-                f"{place}: row {number}: the table passes the limit of {MOST_ROWS:,} rows, "
-                f"{MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells"
-            )
+        cells += max(1, len(row))
         if any(map(text_of, row)):
             kept.append((number, row))
+        if len(kept) > most_rows or len(row) > MOST_COLUMNS or cells > MOST_CELLS:
+            raise InputError(
+                f"{place}: row {number}: the table passes the limit of {most_rows:,} rows, "
+                f"{MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells"
+            )
     return kept
 
 

@@ -103,6 +103,9 @@ class Table:
     def numbers(self, column: int, least: float = 0.0, most: float = LARGEST_NUMBER, degrees: bool = False) -> Floats:
         """NaN for an empty cell. ``degrees`` have no thousands."""
         cells = self._cells(column)
+        plain = numbers.plain_values(cells) if self._has_decimal_points else None
+        if plain is not None and ((plain >= least) & (plain <= most)).all():
+            return plain
         texts = {cell: numbers.tidied(text_of(cell)) for cell in set(cells) if isinstance(cell, str)}
         doubts = set(filter(None, map(numbers.doubtful_mark, texts.values())))
         decimals = {mark: mark if degrees else self._decimal_for(mark, texts.values()) for mark in doubts}
@@ -114,6 +117,10 @@ class Table:
             except ValueError as fault:
                 raise self.error(cells.index(cell), column, f"{text_of(cell)!r:.60} {fault}") from None
         return np.array([values[cell] for cell in cells])
+
+    @cached_property
+    def _has_decimal_points(self) -> bool:
+        return self._decimal_for(".", ()) == "."
 
     def _decimal_for(self, mark: str, column: Iterable[str]) -> str | None:
         """The decimal mark of a column in which ``mark`` is doubtful, if the column or the table shows it."""

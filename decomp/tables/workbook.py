@@ -27,6 +27,7 @@ class Workbook:
                 raise InputError(f"unpacks to more than the limit of {LARGEST_TABLE >> 20} MB")
             self._formulas = self._open(data_only=False)
         self.names: list[str] = [sheet.title for sheet in self._formulas.worksheets]
+        self.names_read: set[str] = set()
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -49,16 +50,17 @@ class Workbook:
     def _results(self) -> Any:
         return self._open(data_only=True)
 
-    def sheet(self, name: str) -> Sheet:
+    def sheet(self, name: str, most_rows: int) -> Sheet:
         title = next((each for each in self.names if key_of(each) == key_of(name)), None)
         if title is None:
             raise InputError(f"{self.path}: has no sheet {name!r}; its sheets are {', '.join(self.names)}")
+        self.names_read.add(title)
         place = f"{self.path}, sheet {title}"
         with self._reading():
-            rows = numbered((list(map(_value, row)) for row in _cells(self._formulas[title])), place)
+            rows = numbered((list(map(_value, row)) for row in _cells(self._formulas[title])), place, most_rows)
             if any(_UNSAVED in row for _, row in rows):
                 pairs = zip(_cells(self._formulas[title]), _cells(self._results[title]))
-                rows = numbered((list(map(_result, *pair)) for pair in pairs), place)
+                rows = numbered((list(map(_result, *pair)) for pair in pairs), place, most_rows)
         return Sheet(place, rows)
 
 

@@ -95,3 +95,18 @@ def test_a_launcher_of_another_mpi_is_detected(town_file, tmp_path, launcher):
     foreign = os.environ | {f"{launcher}_COMM_WORLD_SIZE": "4", f"{launcher}_COMM_WORLD_RANK": "0"}
     done = run("solve", town_file, "--out", tmp_path / "out", env=foreign)
     assert (done.returncode, "different MPIs" in done.stderr, (tmp_path / "out").exists()) == (2, True, False)
+
+
+@pytest.mark.parametrize("is_writable", [True, False])
+def test_ranks_compile_at_once_into_a_cold_or_unwritable_cache(town_file, tmp_path, is_writable):
+    script = """
+import sys, decomp
+from subproblems.relaxation.cheap import radial_cut
+from swiftcore.problem import Problem
+cut = radial_cut(Problem.of(decomp.read(sys.argv[1])).streams[0], 0)
+sys.stdout.write(f"{cut.collection((0, 1)):.6g} ")
+"""
+    cache = (tmp_path if is_writable else town_file) / "cache"  # No folder can be made inside a file.
+    env = os.environ | {"NUMBA_CACHE_DIR": str(cache), "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator"}
+    assert run(town_file, ranks=3, program=("-c", script), env=env).stdout.split() == ["6"] * 3
+    assert any(tmp_path.rglob("*.nbi")) == is_writable

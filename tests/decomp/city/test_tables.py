@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 
 import decomp
-from decomp.tables import delimited, sheet
+from decomp.tables import sheet
 
 
 def european(text):
@@ -137,7 +137,7 @@ def test_planar_coordinates_in_metres(read):
 def test_a_project_file_maps_filters_and_supplies(read, tables):
     raw = "A1 16.37 48.2 2 in\nA2  16.36 48.21 NULL in\nA3 0 0 1 in\nA4 16.3 48.1 1 out\n"
     project = """
-        max_facilities = 1
+        settings.max_facilities = 1
         plants = [{ id = "both", lat = 48.3, lon = 16.4, waste = "all" }]
         facilities = { columns = { cost = "", fixed = "" }, defaults = { cost = 7 }, skip = { id = "EAST" } }
         [points]
@@ -232,8 +232,17 @@ def workbook(tables, change=lambda book: None):
     return {"city.xlsx": file.getvalue()}
 
 
-def test_a_workbook_is_read_as_it_is_shown(read, tables, clean):
-    assert read(workbook(tables)) == clean
+def test_a_workbook_is_read_as_it_is_shown(read, tables, clean, caplog):
+    caplog.set_level("INFO")
+    assert read(workbook(tables | {"road_costs": "from,to,km"})) == clean
+    assert "sheets not used: Sheet, Road Costs" in caplog.text
+
+
+def test_a_file_with_the_name_of_another_table(read, tables, clean):
+    project = 'points = "demand.csv"\nroads = []'
+    assert (
+        read(tables, points=None, demand=tables["points"], streets="Mill Road\nHigh Street", project=project) == clean
+    )
 
 
 @pytest.mark.parametrize(
@@ -265,6 +274,7 @@ def test_what_is_too_large_or_too_deep_is_refused(read, tables, monkeypatch):
         archive.writestr("xl/sharedStrings.xml", bytes(2 << 20))
     with pytest.raises(decomp.InputError, match="unpacks to more than the limit"):
         read({"city.xlsx": file.getvalue()})
-    monkeypatch.setattr(delimited, "MOST_ROWS", 3)
-    with pytest.raises(decomp.InputError, match="points.csv: has more than the limit of 3 rows"):
-        read(tables)
+    monkeypatch.setattr("decomp.city.shelf.MOST_ROWS", 4)
+    assert len(read(tables, points=tables["points"] + ",,,\n" * 9).points) == 3
+    with pytest.raises(decomp.InputError, match="points.csv: has more than the limit of 4 rows"):
+        read(tables, points=tables["points"] + "y,,48.2,16.3,1,1")

@@ -8,7 +8,7 @@ import pytest
 
 import decomp
 from decomp.study import sweep as module
-from decomp.study.baselines import Sites
+from decomp.study.baselines import NamedDesign
 from decomp.study.exchange import best_of
 from decomp.study.grid import Grid
 from experiments.agreement import disagreement
@@ -50,11 +50,11 @@ def test_cells_baselines_and_summaries(tmp_path):
         assert disagreement(cell.plan, optimum(city)) is None
         assert decomp.read_plan(tmp_path / cell.folder / "plan.json") == cell.plan
         if name != "original":
-            kept = optimum(Sites.of(cells["original", limit].plan).fixed_in(city))
+            kept = optimum(NamedDesign.of(cells["original", limit].plan).fixed_in(city))
             assert (cell.kept.objective or math.inf) == pytest.approx(kept)
     original = cells["original", 3]
     assert original.sequential.objective == pytest.approx(
-        optimum(Sites.of(original.sequential).fixed_in(SMALL.replace(max_facilities=3)))
+        optimum(NamedDesign.of(original.sequential).fixed_in(SMALL.replace(max_facilities=3)))
     )
     assert original.extra_cost(original.sequential) > 0
     assert original.saving == pytest.approx(1 - original.collection / cells["original", 2].collection)
