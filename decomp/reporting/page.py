@@ -19,9 +19,8 @@ _LOWEST_BOUND_SHOWN = 0.5  # Of the last one. The first bounds would flatten the
 def _templates() -> jinja2.Environment:
     loader = jinja2.PackageLoader("decomp.reporting")
     templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-    templates.filters.update(
-        figure=wording.figure, alike=wording.alike, percent=wording.percent, at_most=wording.percent_at_most
-    )
+    templates.filters.update(figure=wording.figure, alike=wording.alike, at_least=wording.at_least)
+    templates.filters.update(percent=wording.percent, at_most=wording.percent_at_most)
     templates.globals.update(share=wording.share)
     return templates
 

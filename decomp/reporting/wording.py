@@ -15,8 +15,17 @@ def figure(value: float | None, digits: int = 4) -> str:
 
 def alike(value: float | None, largest: float | None, digits: int = 5) -> str:
     """For a column: with the decimals that give its largest figure this many digits."""
-    decimals = max(0, digits - 1 - math.floor(math.log10(abs(largest)))) if largest else 0
-    return NONE if value is None else f"{value:,.{min(decimals, 12)}f}"
+    return NONE if value is None else f"{value:,.{_decimals(largest, digits)}f}"
+
+
+def at_least(value: float, digits: int = 5) -> str:
+    """Rounded down, for a claim that nothing is smaller."""
+    scale = 10 ** _decimals(value, digits)
+    return alike(math.floor(value * scale) / scale, value, digits)
+
+
+def _decimals(value: float | None, digits: int) -> int:
+    return min(max(0, digits - 1 - math.floor(math.log10(abs(value)))), 12) if value else 0
 
 
 def percent(value: float | None, decimals: int = 1) -> str:

@@ -57,7 +57,7 @@ def test_encodings(town, tmp_path, encoding):
         ("", "is empty"),
         ('{"format": \n,}', "line 2, column 1: not valid JSON"),
         ("[]", "should hold one JSON object"),
-        ("[" * 100_000, "is nested far too deeply"),
+        ("[" * 100_000, "is nested more deeply than the limit"),
         ('{"budget": ' + "9" * 9000 + "}", "not valid JSON"),
         ("{}", "waste_types: this key is required"),
         ('{"format": "swift-instance/2"}', "a newer swift-decomp may read it"),

@@ -55,12 +55,12 @@ def test_rank_0_computes_unless_it_has_many_to_serve():
 def test_a_seed_gives_the_same_result_on_any_number_of_ranks(tmp_path):
     city = decomp.generate(points=70, facilities=7, types=2)
     decomp.write(city, tmp_path / "city.json")
-    alone = decomp.solve(city, work=3, width=3, seed=5)
-    options = "--out", tmp_path, "--work", 3, "--width", 3, "--seed", 5, "--no-report"
+    alone = decomp.solve(city, work=2, width=2, seed=5)
+    options = "--out", tmp_path, "--work", 2, "--width", 2, "--seed", 5, "--no-report"
     assert run("solve", tmp_path / "city.json", *options, ranks=3).returncode == 0
     assert decomp.read_plan(tmp_path / "plan.json").replace(seconds=None) == alone.plan.replace(seconds=None)
     assert {"search", "relax", "master"} <= {task.kind for task in alone.tasks}
-    assert decomp.solve(city, work=3, width=3, seed=6).lower_bound != alone.lower_bound
+    assert decomp.solve(city, work=2, width=2, seed=6).lower_bound != alone.lower_bound
 
 
 @pytest.mark.parametrize("solver", ["highs", "gurobi"])

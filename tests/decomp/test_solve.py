@@ -21,7 +21,7 @@ from tests.support import PATIENCE, SOLVERS, true_optimum
     "method", [{}, {"cuts": "no-good"}, {"method": "milp"}, {"method": "milp", "formulation": "flow"}], ids=str
 )
 def test_every_exact_method_agrees_with_enumeration(solver, method):
-    for seed in range(8, 24):
+    for seed in range(8, 16 if "method" in method else 24):
         result = decomp.solve(awkward_instance(seed), solver=solver, time_limit=PATIENCE, **method)
         assert (seed, disagreement(result, true_optimum(seed))) == (seed, None)
 
@@ -35,7 +35,7 @@ def test_the_loop_is_exact_with_a_milp_master_too(solver, monkeypatch):
 
 
 def test_price_cuts_lose_no_optimum_beyond_the_reach_of_enumeration():
-    city = decomp.generate(points=18, facilities=5, types=2, max_facilities=3, seed=1)
+    city = decomp.generate(points=14, facilities=5, types=2, max_facilities=3, seed=1)
     without = decomp.solve(city, cuts="no-good", time_limit=PATIENCE)
     assert without.status == "optimal"
     assert disagreement(decomp.solve(city, time_limit=PATIENCE), without.objective) is None

@@ -69,6 +69,7 @@ function applySwitches() {
   for (const item of map.querySelectorAll("[data-layers]")) {
     item.classList.toggle("off", !item.dataset.layers.split(" ").every(isOn));
   }
+  map.classList.toggle("several", data.wastes.filter((_, waste) => isOn(`waste-${waste}`)).length > 1 && isOn("transfer"));
   placeNames();
 }
 
@@ -125,3 +126,4 @@ for (const button of switches.querySelectorAll("[data-only]")) {
 }
 new ResizeObserver(() => show(homeView())).observe(map);
 show(homeView());
+applySwitches();

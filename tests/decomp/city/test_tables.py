@@ -277,4 +277,4 @@ def test_what_is_too_large_or_too_deep_is_refused(read, tables, monkeypatch):
     monkeypatch.setattr("decomp.city.shelf.MOST_ROWS", 4)
     assert len(read(tables, points=tables["points"] + ",,,\n" * 9).points) == 3
     with pytest.raises(decomp.InputError, match="points.csv: has more than the limit of 4 rows"):
-        read(tables, points=tables["points"] + "y,,48.2,16.3,1,1")
+        read(tables, points=tables["points"] + "y,,48.2,16.3,1,1\n")

@@ -6,7 +6,7 @@ import pytest
 
 import decomp
 from decomp.reporting.account import Account
-from decomp.reporting.wording import figure, percent_at_most
+from decomp.reporting.wording import at_least, figure, percent_at_most
 from tests.support import run
 
 
@@ -74,7 +74,8 @@ def test_without_a_plan_or_coordinates_the_page_says_so(town, with_roads, plan, 
     assert "there is no map" in decomp.report(decomp.Instance.from_dict(data), plan, tmp_path)[0].read_text()
 
 
-def test_a_gap_is_never_rounded_down():
+def test_rounding_never_overstates_a_proof():
+    assert [at_least(bound) for bound in (1039.499, 428.609, 34)] == ["1,039.4", "428.60", "34.000"]
     assert [percent_at_most(gap) for gap in (0.02991, 0.03, 1e-9, None)] == ["3.00%", "3.00%", "0.00%", "–"]
     assert [figure(value) for value in (1234567.8, 12.3456, 0.00012345678, 0, 20)] == [
         "1,234,568",

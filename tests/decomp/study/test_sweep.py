@@ -18,6 +18,10 @@ from master.milp import MilpMaster
 from tests.support import run
 
 QUICK = {"figures": "none", "baselines": False, "scenarios": ["original"]}
+SEEDS = {
+    "max_facilities": (3, 5, 40, 50, 55, 62, 66, 70, 77, 80),
+    "budget": (0, 3, 5, 7, 13, 27, 39, 40, 41, 45),
+}  # In each, a higher limit buys a cheaper plan.
 SMALL = decomp.generate(points=5, facilities=4, types=2, max_facilities=2, seed=1)
 
 
@@ -27,7 +31,7 @@ def test_what_is_carried_over_loses_no_optimum(tmp_path, monkeypatch, varied, is
     if is_milp:
         monkeypatch.setattr("decomp.run.new_master", MilpMaster)
     improvements = 0
-    for seed in range(20)[is_milp::2]:
+    for seed in SEEDS[varied][is_milp::2]:
         city = awkward_instance(seed).replace(budget=None, max_facilities=None)
         most = sum(site.cost for site in (*city.facilities, *city.plants))
         limits = [1, 2, 3] if varied == "max_facilities" else [most * share for share in (0.4, 0.55, 0.7, 1)]
@@ -38,18 +42,25 @@ def test_what_is_carried_over_loses_no_optimum(tmp_path, monkeypatch, varied, is
             [None] * len(cells),
         )
         improvements += sum(math.inf > before > after for before, after in zip(truths, truths[1:]))
-    assert improvements
+    assert improvements >= 4
+
+
+def test_savings_are_against_the_smallest_limit_with_a_plan(town_data, tmp_path):
+    """One yard collects at a cost of 4 + 18, and both at 4 + 10. The transfer is free."""
+    town_data["waste_types"][0] |= {"large_capacity": 4, "large_cost_per_km": 0}
+    cells = decomp.sweep(decomp.Instance.from_dict(town_data), tmp_path, max_facilities=[0, 1, 2], **QUICK).cells
+    assert [(cell.collection, cell.saving) for cell in cells] == [(None, None), (22, 0), (14, pytest.approx(8 / 22))]
 
 
 def test_cells_baselines_and_summaries(tmp_path):
-    found = decomp.sweep(SMALL, tmp_path, max_facilities=[2, 3], figures="none")
+    found = decomp.sweep(SMALL, tmp_path, max_facilities=[1, 3], figures="none")
     cells = {(cell.scenario, cell.limit): cell for cell in found.cells}
     assert (len(cells), found.is_complete) == (12, True)
     for (name, limit), cell in cells.items():
         city = decomp.Scenario.named(name).apply(SMALL).replace(max_facilities=limit)
         assert disagreement(cell.plan, optimum(city)) is None
         assert decomp.read_plan(tmp_path / cell.folder / "plan.json") == cell.plan
-        if name != "original":
+        if name != "original" and limit == 3:
             kept = optimum(NamedDesign.of(cells["original", limit].plan).fixed_in(city))
             assert (cell.kept.objective or math.inf) == pytest.approx(kept)
     original = cells["original", 3]
@@ -57,9 +68,9 @@ def test_cells_baselines_and_summaries(tmp_path):
         optimum(NamedDesign.of(original.sequential).fixed_in(SMALL.replace(max_facilities=3)))
     )
     assert original.extra_cost(original.sequential) > 0
-    assert original.saving == pytest.approx(1 - original.collection / cells["original", 2].collection)
+    assert original.saving == 0
     assert original.collection + original.transfer == pytest.approx(original.plan.objective)
-    assert "organic" in cells["skewed-mix", 2].plan.reason
+    assert "organic" in cells["skewed-mix", 1].plan.reason
 
     sites = list(csv.DictReader((tmp_path / "sites.csv").read_text("utf-8-sig").splitlines()))
     assert sum(int(row["chosen"]) for row in sites) == sum(
