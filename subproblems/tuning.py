@@ -49,7 +49,7 @@ SIMILAR_SETS = 0.8  # and dropped when they share this much with one already cho
 # The trip LP.
 LONGEST_LINKED_TRIP = 15  # Mean points in a full trip, up to which all of them are linked to its facilities.
 LEAST_OPENNESS = 0.02  # Gives the prices of closed facilities a reason to stay low, and so the cut to stay high.
-MOST_TOURED = 12  # With more open facilities, pricing their partitions into tours would take most of a round.
+MOST_TOURED = 14  # With more open facilities, pricing their partitions into tours would take most of a round.
 FIRST_DEGREE_SHARE = 0.7  # The first duals are the radial prices plus this much of the degree prices.
 SWEEPS = 100  # Of coordinate descent in a step. The next step goes on from there.
 COLUMNS_PER_POINT, SPARE_COLUMNS = 20, 1000  # Kept between rounds.

@@ -96,13 +96,16 @@ class Prover:
     def _companions(self, designs: list[Rated], stream: int) -> list[Rated]:
         """The designs that share the lead's cut: at first from all over the list, later those most like the lead."""
         lead, others = set(designs[0].design.facilities), designs[1:]
+        shrink = (
+            tuning.BLEND_SHRINK ** np.clip(len(lead) - tuning.FULL_BLEND_FACILITIES, 0, 2) if self.with_tours else 1
+        )
         if self._cuts[stream] < tuning.BROAD_CUTS:
-            return others[:: math.ceil(len(designs) / tuning.BLEND_SIZE)]
+            return others[:: math.ceil(len(designs) / (shrink * tuning.BLEND_SIZE))]
         unlike = [
             len(lead ^ set(each.design.facilities)) + tuning.RANK_PRICE * at / len(designs)
             for at, each in enumerate(others)
         ]
-        return [others[at] for at in np.argsort(unlike, kind="stable")[: tuning.NARROW_BLEND_SIZE]]
+        return [others[at] for at in np.argsort(unlike, kind="stable")[: round(shrink * tuning.NARROW_BLEND_SIZE)]]
 
     def _tree_task(self, lead: Rated, stream: int, shares: int) -> TreeTask | None:
         facilities, plant = lead.design.facilities, lead.design.plants[stream]
