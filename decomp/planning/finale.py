@@ -24,7 +24,17 @@ class Finale:
         self._turns = deque(seeds * sorted(range(len(streams)), key=lambda stream: -streams[stream].n))
         self._harvests: dict[tuple[int, OpenSet], deque[Ints]] = defaultdict(lambda: deque(maxlen=tuning.HARVESTS_KEPT))
         self._recombinations: deque[tuple[RecombineTask, float]] = deque()
+        self._sprint: deque[tuple[int, float]] = deque()  # Streams, and their seconds.
+        self._next_sprint = 0.0
         self.has_begun = False
+
+    def sprint(self) -> None:
+        """Have a short finale now, unless there was one recently."""
+        elapsed, streams = self._clock.elapsed, len(self._scout.streams)
+        if elapsed > self._next_sprint and not self._sprint and not self.has_begun:
+            self._next_sprint = tuning.SPRINT_PAUSE * elapsed
+            seconds = tuning.FINALE * elapsed * min(1.0, self._workers / streams)
+            self._sprint.extend((stream, seconds) for stream in range(streams))
 
     def next_task(self, early: bool = False) -> tuple[SearchTask | RecombineTask, float] | None:
         """A task and its seconds. The streams take turns on the workers, and the last turn ends with the clock."""
@@ -33,6 +43,9 @@ class Finale:
             recombination, seconds = self._recombinations.popleft()
             return recombination, min(seconds, left)
         best, is_due = scout.ledger.best, early or self.has_begun or left < self._seconds
+        if best and self._sprint:
+            stream, seconds = self._sprint.popleft()
+            return scout.finale_task(best.design, stream, seconds), min(seconds, left)
         if best is None or math.isinf(left) or not is_due or (scout.fruitless > 1 and not self._is_all):
             return None
         self.has_begun = True

@@ -20,6 +20,7 @@ from subproblems.tasks import CheapTask, Task
 from subproblems.tree.run import TreeTask
 from swiftcore.clock import Clock
 from swiftcore.cuts import Cut, PriceCut
+from swiftcore.plan import OPTIMAL_GAP
 
 
 class Planner:
@@ -28,7 +29,7 @@ class Planner:
     ) -> None:
         """``cuts`` are those that the master starts with."""
         self.scout, self.prover, self.ledger, self.clock, self.workers = scout, prover, scout.ledger, clock, workers
-        self._proving = options.method == "benders"
+        self._proving, self._gap = options.method == "benders", options.gap
         self._forecast = Forecast(self.ledger.problem)
         self._finale = Finale(scout, options.solver, clock, workers, is_all=not self._proving)
         self._streams = range(len(self.ledger.problem.streams))
@@ -46,6 +47,8 @@ class Planner:
             return self.job(self._cheap.popleft(), self.clock.left)
         if self._cheap_pending or self._first_cuts & backlog:  # Until then the master's ranking means nothing.
             return None
+        if self._gap > OPTIMAL_GAP and proposal.bound >= self.ledger.cost * (1 - tuning.SPRINT_GAIN) * (1 - self._gap):
+            self._finale.sprint()
         if turn := self._finale.next_task():
             return self.job(*turn)
         if self._search_is_due and not self._finale.has_begun:

@@ -7,21 +7,27 @@ NONE = "–"
 
 def figure(value: float | None, digits: int = 4) -> str:
     """With about this many digits, more only before the decimal point, and no trailing zeros."""
-    if value is None:
-        return NONE
-    text = alike(value, value, digits)
+    text = _written(value, _decimals(value, digits))
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def alike(value: float | None, largest: float | None, digits: int = 5) -> str:
-    """For a column: with the decimals that give its largest figure this many digits."""
-    return NONE if value is None else f"{value:,.{_decimals(largest, digits)}f}"
+def alike(value: float | None, largest: float | None) -> str:
+    """For a column, whose largest figure decides the decimals."""
+    return _written(value, _column_decimals(largest))
 
 
-def at_least(value: float, digits: int = 5) -> str:
+def at_least(value: float) -> str:
     """Rounded down, for a claim that nothing is smaller."""
-    scale = 10 ** _decimals(value, digits)
-    return alike(math.floor(value * scale) / scale, value, digits)
+    scale = 10 ** _column_decimals(value)
+    return alike(math.floor(value * scale) / scale, value)
+
+
+def _written(value: float | None, decimals: int) -> str:
+    return NONE if value is None else f"{value:,.{decimals}f}"
+
+
+def _column_decimals(largest: float | None) -> int:
+    return _decimals(largest, 5 if largest and largest >= 100 else 4)
 
 
 def _decimals(value: float | None, digits: int) -> int:

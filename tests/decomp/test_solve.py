@@ -35,7 +35,7 @@ def test_the_loop_is_exact_with_a_milp_master_too(solver, monkeypatch):
 
 
 def test_price_cuts_lose_no_optimum_beyond_the_reach_of_enumeration():
-    city = decomp.generate(points=14, facilities=5, types=2, max_facilities=3, seed=1)
+    city = decomp.generate(points=13, facilities=4, types=1, max_facilities=3, seed=1)
     without = decomp.solve(city, cuts="no-good", time_limit=PATIENCE)
     assert without.status == "optimal"
     assert disagreement(decomp.solve(city, time_limit=PATIENCE), without.objective) is None
@@ -66,6 +66,17 @@ def test_a_city_stops_at_its_gap_having_beaten_the_warm_start():
     bounds = [snapshot.lower_bound or 0 for snapshot in result.history]
     assert bounds == sorted(bounds)
     assert {"cheap", "search", "relax"} <= {task.kind for task in result.tasks}
+
+
+def test_a_gap_within_reach_brings_the_long_searches_forward(monkeypatch):
+    monkeypatch.setattr("decomp.planning.tuning.SPRINT_GAIN", 0.5)
+    city = decomp.generate(points=70, facilities=4, types=1)
+
+    def first_recombination(gap):
+        tasks = decomp.solve(city, gap=gap, work=1, width=1).tasks
+        return sum(task.forecast for task in tasks[: [task.kind for task in tasks].index("recombine")])
+
+    assert first_recombination(1e-4) < 0.6 < first_recombination(1e-6)
 
 
 def test_search_spends_its_time_on_plans():

@@ -75,7 +75,7 @@ def test_without_a_plan_or_coordinates_the_page_says_so(town, with_roads, plan, 
 
 
 def test_rounding_never_overstates_a_proof():
-    assert [at_least(bound) for bound in (1039.499, 428.609, 34)] == ["1,039.4", "428.60", "34.000"]
+    assert [at_least(bound) for bound in (1039.499, 428.609, 34)] == ["1,039.4", "428.60", "34.00"]
     assert [percent_at_most(gap) for gap in (0.02991, 0.03, 1e-9, None)] == ["3.00%", "3.00%", "0.00%", "–"]
     assert [figure(value) for value in (1234567.8, 12.3456, 0.00012345678, 0, 20)] == [
         "1,234,568",

@@ -125,7 +125,7 @@ def test_a_sweeps_page_leads_to_its_cells(visit, town, tmp_path):
     decomp.sweep(town.replace(name=HOSTILE), tmp_path, max_facilities=[1, 2], scenarios=["original"], figures="none")
     page = visit(tmp_path / "sweep.html")
     assert (find(page, "h1").text, "paper needs at least 2" in find(page, "#infeasible").text) == (HOSTILE, True)
-    link = page.find_element("link text", "34").get_attribute("href")
+    link = page.find_element("link text", "34.00").get_attribute("href")
     assert (link, (tmp_path / "original/p2/report.html").exists()) == (
         (tmp_path / "original/p2/report.html").as_uri(),
         True,
