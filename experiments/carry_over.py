@@ -16,7 +16,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("instance", nargs="?", type=Path, help="by default a generated city")
     parser.add_argument("--out", type=Path, required=True)
     parser.add_argument("--max-facilities", nargs="+", type=int, default=[8, 10, 12, 14])
-    parser.add_argument("--gap", type=float, default=0.05)
+    parser.add_argument("--gap", type=float, default=0.06)
     parser.add_argument("--time-limit", type=float, default=120.0, help="for each run and each cell")
     parser.add_argument("--ranks", type=int, default=2)
     args = parser.parse_args(arguments)

@@ -83,9 +83,8 @@ class Planner:
         in_time = [each for each in self._streams if left[each] > tuning.SHORTEST_RELAX * last(RelaxTask, each)]
         task = self.prover.next_task(proposal, backlog, in_time)
         if isinstance(task, TreeTask):
-            return self.job(
-                task, min(self.clock.left, max(tuning.TREE_SECONDS, tuning.TREE_SHARE * self.clock.elapsed))
-            )
+            slice_seconds = max(tuning.TREE_SECONDS, tuning.TREE_SHARE * self.clock.elapsed)
+            return self.job(task, min(self.clock.left, slice_seconds))
         return self.job(task, left[task.stream]) if task else None
 
     def _tree_weight(self, task: TreeTask) -> float:

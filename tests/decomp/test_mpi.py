@@ -25,6 +25,12 @@ def test_every_rank_works_and_one_speaks(city_file, tmp_path):
     assert (decomp.check(decomp.read(city_file), plan).valid, plan.gap <= 0.1) == (True, True)
 
 
+def test_with_many_ranks_rank_0_only_hands_out_tasks(town_file, tmp_path):
+    script = "from decomp import cli; from decomp.parallel import pool; pool.MOST_RANKS_SHARING_RANK_0 = 1; cli.main()"
+    assert "optimal" in run("solve", town_file, "--out", tmp_path, ranks=2, program=("-c", script)).stdout
+    assert {json.loads(line)["rank"] for line in (tmp_path / "tasks.jsonl").read_text().splitlines()} == {1}
+
+
 def test_ranks_starts_the_launcher(town_file, tmp_path):
     done = run("solve", town_file, "--out", tmp_path, "--ranks", 2)
     assert (done.returncode, "optimal" in done.stdout, "on 2 ranks" in done.stdout) == (0, True, True)
