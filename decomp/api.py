@@ -75,8 +75,8 @@ def sweep(
     instance: Instance | None,
     out: PathLike,
     *,
-    max_facilities: int | Sequence[int] = (),
-    budget: float | Sequence[float] = (),
+    max_facilities: int | Sequence[int] | None = None,
+    budget: float | Sequence[float] | None = None,
     scenarios: Sequence[Scenario | str] = tuple(PAPER),
     time_limit: float = DEFAULT_SECONDS,
     gap: float | Sequence[float] = OPTIMAL_GAP,
@@ -93,7 +93,9 @@ def sweep(
     """
 
     def lead(team: Team) -> Sweep:
-        limits, budgets, gaps = (np.ravel(each).tolist() for each in (max_facilities, budget, gap))
+        limits, budgets, gaps = (
+            [] if each is None else np.ravel(each).tolist() for each in (max_facilities, budget, gap)
+        )
         chosen = list(map(_scenario, [scenarios] if isinstance(scenarios, str) else scenarios))
         settings = SweepOptions(
             Options(solver=solver, time_limit=time_limit, seed=seed), gaps, resume, baselines, figures

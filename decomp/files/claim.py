@@ -1,12 +1,12 @@
 """Taking a folder for results: it is writable, no other run is using it, and earlier results are kept."""
 
 import errno
-import fcntl
 import logging
 import os
+import sys
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import count
 from pathlib import Path
 
@@ -18,23 +18,28 @@ _log = logging.getLogger(__name__)
 
 @contextmanager
 def claimed(folder: Path) -> Iterator[None]:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-        handle = os.open(folder, os.O_RDONLY)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be used as the output folder ({error.strerror})") from None
-    try:
+    with ExitStack() as stack:
         try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            if sys.platform != "win32":
+                stack.callback(os.close, handle := os.open(folder, os.O_RDONLY))
+                _lock(folder, handle)
+            for draft in folder.glob(DRAFTS):  # Left by a run that was killed.
+                draft.unlink()
         except OSError as error:
-            if error.errno == errno.EWOULDBLOCK:  # Any other error means a file system without locks.
-                raise InputError(f"{folder}: another run is writing to this folder; choose another") from None
-        for draft in folder.glob(DRAFTS):  # Left by a run that was killed.
-            draft.unlink()
+            raise InputError(f"{folder}: cannot be used as the output folder ({error.strerror})") from None
         yield
-    finally:
-        os.close(handle)
+
+
+def _lock(folder: Path, handle: int) -> None:
+    import fcntl  # Windows lacks it.
+
+    try:
+        fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        if error.errno == errno.EWOULDBLOCK:  # Any other error means a file system without locks.
+            raise InputError(f"{folder}: another run is writing to this folder; choose another") from None
 
 
 def move_aside(folder: Path, names: Iterable[str]) -> None:

@@ -119,3 +119,8 @@ def test_cvrplib_with_a_matrix_and_another_depot(tmp_path):
 def test_bad_cvrplib(tmp_path, old, new, message):
     with pytest.raises(decomp.InputError, match=re.escape(message)):
         decomp.read(saved(tmp_path, "bad.vrp", VRP.replace(old, new)))
+
+
+def test_a_stored_instance_with_streets_and_names_opens_whole():
+    path = STORED / "instance-1-streets.json"
+    assert decomp.read(path).to_dict() == json.loads(path.read_text(encoding="utf-8"))
