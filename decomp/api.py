@@ -93,9 +93,7 @@ def sweep(
     """
 
     def lead(team: Team) -> Sweep:
-        limits, budgets, gaps = (
-            [] if each is None else np.ravel(each).tolist() for each in (max_facilities, budget, gap)
-        )
+        limits, budgets, gaps = map(_listed, (max_facilities, budget, gap))
         chosen = list(map(_scenario, [scenarios] if isinstance(scenarios, str) else scenarios))
         settings = SweepOptions(
             Options(solver=solver, time_limit=time_limit, seed=seed), gaps, resume, baselines, figures
@@ -128,6 +126,10 @@ def report(
             raise InputError(f"{place}: does not fit the instance: {listing(verdict.broken, 2)}; {advice}")
         plan = plan.replace(objective=verdict.cost).with_bound(plan.lower_bound)
     return write_report(instance, plan, Path(out), history, kind, workbook=True)
+
+
+def _listed(values: Any) -> list[Any]:
+    return [] if values is None else np.ravel(values).tolist()
 
 
 def _scenario(scenario: Scenario | str) -> Scenario:
