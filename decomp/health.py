@@ -6,11 +6,14 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from importlib.metadata import PackageNotFoundError, version
+from typing import get_args
 
 from decomp.generator import generate
 from decomp.parallel import launcher
-from master import new_master, run_master_task
-from subproblems.relaxation.blend import Share
+from master import Master, Memory, run_master_task
+from master.milp import MilpMaster
+from master.table import TableMaster
+from subproblems.relaxation.blend import Share, Transfers
 from subproblems.relaxation.run import RelaxTask
 from subproblems.search.run import SearchTask
 from subproblems.tasks import CheapTask, Task, run_task
@@ -81,17 +84,19 @@ def _mpi() -> str:
 
 def compile_kernels() -> None:
     """Take a small city through every kernel."""
-    problem = Problem.of(generate(points=20, facilities=2, types=1, max_facilities=2))
-    master, opened = new_master(problem, OpeningCut(2, 2), "highs"), (0, 1)
+    problem = Problem.of(generate(points=20, facilities=2, types=2, max_facilities=2))
+    opening, opened = OpeningCut(2, 2), (0, 1)
     tasks: list[Task] = [
         CheapTask(0),
+        CheapTask(1),
         SearchTask(0, opened, (0,), None, steps=100, heat=1.0, seed=0),
-        RelaxTask(0, (Share(opened, (0,), 1.0),), True, None, None, rounds=4),
+        *(RelaxTask(0, (Share(opened, (0,), 1.0),), each, None, None, rounds=4) for each in get_args(Transfers)),
     ]
     clock = Clock(math.inf)
-    for task in tasks:
-        for cut in run_task(problem, task, clock).cuts:
-            master.add(cut)
-    while due := master.next_task(clock, 1, is_free=True):
-        master.finished(due[0], run_master_task(problem, due[0], clock), 0.0)
-    master.propose(math.inf, None)
+    cuts = tuple(cut for task in tasks for cut in run_task(problem, task, clock).cuts)
+    masters: list[Master] = [TableMaster(problem, opening), MilpMaster(problem, opening, "highs")]
+    for master in masters:
+        master.recall(Memory(cuts))
+        while due := master.next_task(clock, 1, is_free=True):
+            master.finished(due[0], run_master_task(problem, due[0], clock), 0.0)
+        master.propose(math.inf, None)

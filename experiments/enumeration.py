@@ -40,7 +40,7 @@ def stream_costs(instance: Instance, waste: WasteType) -> Costs:
     costs: Costs = {}
     for unloaded, collection in _collections(small, demand, m, waste.small_capacity).items():
         stock = {facility: sum(demand[point] for point in points) for facility, points in enumerate(unloaded) if points}
-        for tours in _partitions(list(stock)):
+        for tours in partitions(list(stock)):
             if all(sum(stock[facility] for facility in tour) <= waste.large_capacity * FIT for tour in tours):
                 for plant in range(len(large.arcs) - m):
                     cost = collection + sum(large.path(m + plant, tour, m + plant) for tour in tours)
@@ -83,11 +83,11 @@ def _collections(small: _Vehicle, demand: list[float], m: int, capacity: float) 
     }
 
 
-def _partitions(items: list[int]) -> Iterator[list[Group]]:
+def partitions(items: list[int]) -> Iterator[list[Group]]:
     if not items:
         yield []
         return
-    for groups in _partitions(items[1:]):
+    for groups in partitions(items[1:]):
         yield [frozenset(items[:1]), *groups]
         for at, group in enumerate(groups):
             yield [*groups[:at], group | {items[0]}, *groups[at + 1 :]]

@@ -1,23 +1,31 @@
-"""The master for instances with too many designs to list: a MILP for the bound, and neighbourhoods for the designs."""
+"""The master for instances with too many designs to list.
+
+Its bound is the higher of the split LP's and a MILP's. Its designs are their solutions, and the best plan's neighbours.
+"""
 
 import math
 from collections import deque
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from master.memory import Memory, PriceRow
-from master.model import Bounded, BoundTask
+from master.model import BoundTask
 from master.plants import PlantChooser
 from master.pool import CutPool
-from master.proposal import Proposal, Rated
+from master.proposal import Proposal, Rated, rounded
+from master.split.keeper import Keeper
+from master.split.run import SplitTask
+from swiftcore.arrays import Floats
 from swiftcore.clock import Clock
 from swiftcore.cuts import Cut, OpeningCut, PriceCut
 from swiftcore.problem import PROOF_FIT, OpenSet, Problem
 from swiftcore.solvers import SolverName
 
 NEIGHBOURS_PROPOSED = 20
-_SHARE = 0.1  # Of all ranks' time goes to the MILP, unless they have nothing else to do.
+_SHARE = 0.13  # Of all ranks' time goes to the master, unless they have nothing else to do.
+_LATE = 0.35  # In this last part of a run no cut waits for that share, or it might never count.
 _LEAST_SECONDS = 1.5  # For one solve,
 _SECONDS_SHARE = 0.06  # or this share of the time so far.
 
@@ -28,43 +36,76 @@ class MilpMaster:
     def __init__(self, problem: Problem, opening: OpeningCut, solver: SolverName) -> None:
         self._problem, self._opening, self._solver, self._chooser = problem, opening, solver, PlantChooser(problem)
         self._pool = CutPool(problem, self._chooser)
+        self._split = Keeper(problem, opening)
         self._bound, self._seconds = 0.0, 0.0
         self._rows: tuple[PriceRow, ...] = ()
         self._met: deque[OpenSet] = deque(maxlen=NEIGHBOURS_PROPOSED)
-        self._relaxed, self._random = np.zeros(problem.m), np.random.default_rng(0)
-        self._is_solving, self._has_news, self._is_exact = False, True, False
+        self._around: dict[OpenSet, list[OpenSet]] = {}  # The best plan's neighbours, until the next task ends.
+        self._drawn: list[OpenSet] = []
+        self._random = np.random.default_rng(0)
+        self._is_solving = self._is_exact = self._split_was_last = self._split_has_news = False
+        self._milp_has_news = True
         self.backlog: set[PriceCut] = set()  # Always empty: ratings come straight from the pool.
 
     def add(self, cut: Cut) -> None:
         self._pool.store.add(cut)
-        self._has_news = True
+        self._milp_has_news = True
+        self._split_has_news |= isinstance(cut, PriceCut)
 
-    def next_task(self, clock: Clock, workers: int, is_free: bool) -> tuple[BoundTask, float] | None:
-        if self._is_solving or (self._is_exact and not self._has_news):
+    def next_task(self, clock: Clock, workers: int, is_free: bool) -> tuple[BoundTask | SplitTask, float] | None:
+        """One at a time. When both kinds are due, they take turns."""
+        if self._is_solving:
             return None
-        seconds = max(_LEAST_SECONDS, _SECONDS_SHARE * clock.elapsed)
-        is_last = seconds < clock.left < 2 * seconds
-        is_due = self._has_news and (is_last or self._seconds <= _SHARE * clock.elapsed * workers)
-        if not (is_free or (is_due and all(self._pool.store.prices))):
-            return None
-        self._is_solving, self._has_news = True, False
-        return BoundTask(self._opening, self._solver, self._pool.store.cuts(), self._rows), min(seconds, clock.left)
+        store, seconds = self._pool.store, max(_LEAST_SECONDS, _SECONDS_SHARE * clock.elapsed)
+        has_time = is_free or self._seconds <= _SHARE * clock.elapsed * workers
+        milp_is_due = self._milp_is_due(has_time, is_free)
+        if self._split_is_due(has_time, clock) and not (milp_is_due and self._split_was_last):
+            self._is_solving, self._split_has_news, self._split_was_last = True, False, True
+            cuts = tuple(cut for cuts in store.prices for cut in cuts)
+            return self._split.task(cuts), min(max(seconds, self._split.least_seconds), clock.left)
+        if milp_is_due:
+            self._is_solving, self._milp_has_news, self._split_was_last = True, False, False
+            return BoundTask(self._opening, self._solver, store.cuts(), self._rows), min(seconds, clock.left)
+        return None
 
-    def finished(self, task: BoundTask, outcome: Bounded, seconds: float) -> None:
-        self._is_solving, self._is_exact, self._seconds = False, outcome.is_exact, self._seconds + seconds
-        self._bound, self._rows, self._relaxed = max(self._bound, outcome.bound), outcome.rows, outcome.relaxed
+    def _split_is_due(self, has_time: bool, clock: Clock) -> bool:
+        if not all(self._pool.store.prices) or self._split.least_seconds > clock.left:
+            return False
+        if self._split_has_news:
+            return has_time or clock.left < _LATE * clock.seconds
+        return has_time and not self._split.is_settled
+
+    def _milp_is_due(self, has_time: bool, is_free: bool) -> bool:
+        """The MILP is the weaker at first. But it alone takes design cuts, and so it alone can close the gap."""
+        if is_free:
+            return self._milp_has_news or not self._is_exact
+        store, split = self._pool.store, self._split
+        matters = bool(store.designs) or split.has_stalled or split.bound <= self._bound
+        return self._milp_has_news and has_time and matters and all(store.prices)
+
+    def finished(self, task: BoundTask | SplitTask, outcome: Any, seconds: float) -> None:
+        self._is_solving, self._seconds, self._around = False, self._seconds + seconds, {}
+        if isinstance(task, SplitTask):
+            self._split.finished(task, outcome, seconds)
+            if outcome:
+                self._draw(outcome.mixes[0].opened.sum(axis=0))
+            return
+        self._bound, self._rows, self._is_exact = max(self._bound, outcome.bound), outcome.rows, outcome.is_exact
         self._met.extend(outcome.met)
+        self._draw(outcome.relaxed)
 
     def propose(self, cutoff: float, near: OpenSet | None) -> Proposal:
-        if math.isinf(self._bound):
+        if math.isinf(bound := max(self._bound, self._split.bound)):
             return Proposal(math.inf, [])
-        candidates = [*self._met, *self._roundings()]
+        candidates = [*self._met, *self._drawn]
         if near is not None:
-            candidates += [near, *self._neighbours(near)]
+            if near not in self._around:
+                self._around = {near: self._neighbours(near)}
+            candidates += [near, *self._around[near]]
         rated = filter(None, map(self._rate, dict.fromkeys(candidates)))
-        return Proposal(
-            self._bound, sorted((each for each in rated if each.total <= cutoff), key=lambda each: each.total)
-        )
+        designs = sorted((each for each in rated if each.total <= cutoff), key=lambda each: each.total)
+        best = self._rate(near) if near else None
+        return Proposal(bound, designs, self._split.aims(best.design if best else None))
 
     def memory(self) -> Memory:
         return Memory(self._pool.store.cuts(), rows=self._rows)
@@ -83,14 +124,9 @@ class MilpMaster:
         fixed = forced[list(facilities)].sum() == forced.sum() and not set(facilities) & set(self._opening.barred)
         return bool(fits and fixed and self._money(facilities) >= self._chooser.least_spent)
 
-    def _roundings(self) -> list[OpenSet]:
-        """Open sets drawn with the relaxed solution as their odds. Cuts aimed at them raise the relaxed bound."""
-        drawn = []
-        for _ in range(NEIGHBOURS_PROPOSED):
-            order = self._random.permutation(self._problem.m)
-            marks = np.floor(np.cumsum(self._relaxed[order].round(6)) + self._random.random())
-            drawn.append(tuple(np.sort(order[np.diff(marks, prepend=0) > 0]).tolist()))
-        return list(filter(self._is_allowed, drawn))
+    def _draw(self, y: Floats) -> None:
+        """Offer open sets drawn with an LP's solution as their odds."""
+        self._drawn = list(filter(self._is_allowed, (rounded(y, self._random) for _ in range(NEIGHBOURS_PROPOSED))))
 
     def _neighbours(self, facilities: OpenSet) -> list[OpenSet]:
         """The affordable open sets one opening, closing or swap away that the cuts rate best."""

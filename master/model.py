@@ -50,11 +50,23 @@ def raise_bound(problem: Problem, task: BoundTask, clock: Clock) -> Bounded:
     return Bounded(model.bound, is_exact, model.tightest_rows(), model.relaxed, model.met)
 
 
+def best_under_rows(problem: Problem, task: BoundTask, clock: Clock) -> tuple[float, tuple[int, ...]]:
+    """The bound that the task's rows prove by themselves, and the plants of the design that has it, if one is found."""
+    model = _Model(problem, task)
+    model.cut_and_solve(clock, relax=False)
+    chosen = model.values[model.xi]
+    return model.bound, tuple(int(chosen[each].argmax()) for each in model.chooser.columns if model.met)
+
+
+def model_unit(problem: Problem) -> float:
+    return sum(stream.hop * stream.n for stream in problem.streams) / _UNITS
+
+
 class _Model:
     def __init__(self, problem: Problem, task: BoundTask) -> None:
         self.problem, self.chooser = problem, PlantChooser(problem)
         self.pool, self.model = CutPool(problem, self.chooser), new_model(task.solver)
-        self.unit = sum(stream.hop * stream.n for stream in problem.streams) / _UNITS
+        self.unit = model_unit(problem)
         m, plants, streams = problem.m, len(self.chooser.price), len(problem.streams)
         self.y, self.xi, self.theta = np.split(np.arange(m + plants + streams), [m, m + plants])
         self.model.add_columns(np.zeros(m), problem.forced, ~np.isin(self.y, task.opening.barred), integer=True)

@@ -1,9 +1,12 @@
 """The cuts that a MILP master holds, their values at a design, and the linear rows that they imply."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from master.memory import CutStore, PriceRow
 from master.plants import PlantChooser
+from master.tangents import Tangents
 from swiftcore.arrays import Floats
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import OpenSet, Problem
@@ -16,10 +19,15 @@ class CutPool:
     def __init__(self, problem: Problem, chooser: PlantChooser) -> None:
         self._problem, self._chooser = problem, chooser
         self.store = CutStore(len(problem.streams), PRICE_CUTS_KEPT)
+        self._tangents: dict[PriceCut, Tangents] = {}
+        self._values: WeakKeyDictionary[PriceCut, dict[OpenSet, Floats]] = WeakKeyDictionary()
 
     def _value(self, cut: PriceCut, facilities: OpenSet) -> Floats:
         """For each plant."""
-        return cut.collection(facilities) + star_bounds(self._problem.streams[cut.stream], facilities, cut.inflow)
+        known, stream = self._values.setdefault(cut, {}), self._problem.streams[cut.stream]
+        if facilities not in known:
+            known[facilities] = cut.collection(facilities) + star_bounds(stream, facilities, cut.inflow)
+        return known[facilities]
 
     def bounds(self, facilities: OpenSet) -> Floats:
         """For each plant of each stream."""
@@ -37,11 +45,10 @@ class CutPool:
         rows = []
         for cut in self.store.prices[stream]:
             slopes, plants = star_row(self._problem.streams[stream], cut.inflow, y, xi)
-            constant, slopes = cut.constant, slopes + cut.arrival
-            for table, places in cut.tables:
-                level, savings = _below_minima(table, places, y)
-                constant, slopes = constant + level, slopes - savings
-            rows.append(PriceRow(stream, constant, slopes, plants))
+            if cut not in self._tangents:
+                self._tangents[cut] = Tangents(cut)
+            constant, collection = self._tangents[cut].at(y)
+            rows.append(PriceRow(stream, constant, slopes + collection, plants))
         return max(rows, key=lambda row: row.at(y, xi), default=None)
 
     def moves(self, facilities: OpenSet) -> list[tuple[int | None, int | None]]:
@@ -62,17 +69,3 @@ class CutPool:
                     totals[row] += paid[:-1].sum() + np.append(np.minimum(table, paid[-1]).sum(axis=1), paid[-1].sum())
         order = (divmod(at, m + 1) for at in np.argsort(totals, axis=None, kind="stable").tolist())
         return [(closings[row], column if column < m else None) for row, column in order if column not in facilities]
-
-
-def _below_minima(table: Floats, places: int, y: Floats) -> tuple[float, Floats]:
-    """A linear function below the sum of each column's least entries among the open rows, as in p-median cuts.
-
-    For any level R, the least k entries sum to at least k R - sum_j y_j max(0, R - entry_j). The level at which y
-    first sums to k makes that tight at y. With fewer than k open rows it needs R <= 0, which holds in ``touch``.
-    """
-    order, columns = np.argsort(table, axis=0), np.arange(table.shape[1])
-    short = (np.cumsum(y[order], axis=0) < places - 1e-6).sum(axis=0)
-    level = table[order[np.minimum(short, len(y) - 1), columns], columns]
-    if places > 1:
-        level[short == len(y)] = 0.0
-    return places * float(level.sum()), np.maximum(0.0, level - table).sum(axis=1)

@@ -1,5 +1,6 @@
 """What a master answers: a bound for all designs, and the designs most worth work."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,28 @@ class Rated:
         return tuple(options[np.argsort(bounds, kind="stable")[:PLANTS_RANKED]].tolist())
 
 
+def rounded(y: Floats, random: np.random.Generator) -> OpenSet:
+    """An open set drawn with these odds. Its size is their sum, rounded."""
+    order = random.permutation(len(y))
+    marks = np.floor(np.cumsum(y[order]).round(5) + random.random())
+    return tuple(np.sort(order[np.diff(marks, prepend=0) > 0]).tolist())
+
+
+class Aim(NamedTuple):
+    """A mix of designs for one stream."""
+
+    shares: Floats  # By plant.
+    opened: Floats  # [plant, facility]: the share of the designs that have both.
+
+    def draw(self, count: int, random: np.random.Generator) -> list[tuple[OpenSet, int]]:
+        """Open sets, each with its plant."""
+        marks = (np.arange(count) + random.random()) / count * self.shares.sum()
+        plants = np.searchsorted(np.cumsum(self.shares)[:-1], marks, side="right").tolist()
+        drawn = [(rounded(self.opened[plant] / self.shares[plant], random), plant) for plant in plants]
+        return [each for each in drawn if each[0]]
+
+
 class Proposal(NamedTuple):
     bound: float  # Proven for all designs. Infinite if none is feasible.
     designs: list[Rated]  # Lowest first.
+    aims: Sequence[Aim] = ()  # For each stream, while a mix of designs holds the bound down rather than any one.

@@ -67,6 +67,11 @@ PROVING = (0.03, 0.01, 0.005)  # and exact pricing is repeated at these
 NEGLIGIBLE_LOSS = 1e-3  # until the cut loses no more than this share.
 ROUNDS_TO_FINISH = 8  # What settling and proving take, in rounds.
 
+# Broad cuts, which must cover dozens of facilities in few rounds.
+BOLDNESS = 3.0  # Multiplies the first stride and the tolerated loss.
+QUICK_ROUNDS_PER_FACILITY = 0.6  # For these first rounds, which then take a quarter of the time,
+LONGEST_QUICK_TRIP = 4  # only the ends of longer trips than this are linked.
+
 # Branch-and-price.
 TREE_TRIPS_PER_PASS = 20
 TREE_SETS, TREE_SET_MARGIN = 20, 0.02

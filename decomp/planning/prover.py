@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence, Set
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -11,9 +12,9 @@ from decomp.knowledge import Knowledge, TreeKey
 from decomp.ledger import Ledger
 from decomp.options import Options
 from decomp.planning import tuning
-from master import Proposal, Rated
+from master import Aim, Proposal, Rated
 from subproblems.chain import Trip, unpacked
-from subproblems.relaxation.blend import Share
+from subproblems.relaxation.blend import Share, Transfers
 from subproblems.relaxation.run import RelaxTask
 from subproblems.tasks import Answer
 from subproblems.tree.run import CLOSE_ENOUGH, TreeTask, can_branch, new_tree
@@ -39,14 +40,21 @@ class Prover:
         self._unseen: dict[tuple[int, OpenSet], PriceCut] = {}  # Cuts that the master's ratings may not show yet.
         self._aimed: dict[tuple[int, OpenSet], list[float]] = {}  # A design's bounds when dual cuts were aimed at it.
         self._solves: dict[TreeKey, int] = {}
+        self._random = np.random.default_rng(options.seed)
 
     def next_task(
         self, proposal: Proposal, backlog: Set[PriceCut], in_time: Sequence[int]
     ) -> RelaxTask | TreeTask | None:
-        """Work on the lowest design that has a stream with room to rise. Only those ``in_time`` get dual cuts."""
+        """Work on the master's mix, or else on the lowest design that has a stream with room to rise.
+
+        Only the streams ``in_time`` get dual cuts.
+        """
+        if proposal.aims and (broad := self._broad_task(proposal.aims, in_time)):
+            return broad
         self._unseen = {key: cut for key, cut in self._unseen.items() if cut in backlog}
         doubtful = [rated for rated in proposal.designs if rated.total < self.ledger.cost * (1 - self.gap)]
-        streams = sorted(range(len(self.streams)), key=self._urgency)
+        narrow = (each for each in range(len(self.streams)) if not (proposal.aims and self._goes_broad(each)))
+        streams = sorted(narrow, key=self._urgency)
         for at, lead in enumerate(doubtful):
             for stream in streams:
                 key = stream, lead.design.facilities
@@ -58,6 +66,20 @@ class Prover:
                 elif task := self._tree_task(lead, stream, math.ceil(self.workers / len(doubtful))):
                     return task
         return None
+
+    def _goes_broad(self, stream: int) -> bool:
+        """A small stream soon turns to single designs, which its trees can settle."""
+        is_large = self.streams[stream].n > tuning.SMALL_STREAM
+        return self._relaxes and (is_large or self._cuts[stream] + self._relaxing[stream] < tuning.BROAD_CUTS)
+
+    def _broad_task(self, aims: Sequence[Aim], in_time: Sequence[int]) -> RelaxTask | None:
+        """A cut aimed at the master's mix of designs. The streams take turns."""
+        streams = filter(self._goes_broad, in_time)
+        stream = min(streams, key=lambda each: (self._relaxing[each], self._cuts[each]), default=None)
+        if stream is None or not (drawn := aims[stream].draw(tuning.DRAWN_BLEND_SIZE, self._random)):
+            return None
+        blend = tuple(Share(facilities, (plant,), 1 / len(drawn)) for facilities, plant in drawn)
+        return replace(self._relaxation(stream, blend, "rough tours"), is_broad=True)
 
     def _urgency(self, stream: int) -> tuple[int, float]:
         """Lowest first: streams that nobody works on, then those that have had the least time for what it gained."""
@@ -88,10 +110,13 @@ class Prover:
             Share(each.design.facilities, each.rivals(stream), w) for each, w in zip([lead, *others], weights)
         )
         self._before[stream, lead.design.facilities] = np.array([each.bounds[stream] for each in (lead, *others)])
+        return self._relaxation(stream, blend, "tours" if self.with_tours else "stars")
+
+    def _relaxation(self, stream: int, blend: tuple[Share, ...], transfers: Transfers) -> RelaxTask:
         progress, best = self.progress.get(stream), self.ledger.best
         self._relaxing[stream] += 1
         rounds = tuning.LATER_ROUNDS if progress else tuning.FIRST_ROUNDS
-        return RelaxTask(stream, blend, self.with_tours, best.routes[stream] if best else None, progress, rounds)
+        return RelaxTask(stream, blend, transfers, best.routes[stream] if best else None, progress, rounds)
 
     def _companions(self, designs: list[Rated], stream: int) -> list[Rated]:
         """The designs that share the lead's cut: at first from all over the list, later those most like the lead."""
@@ -138,7 +163,8 @@ class Prover:
         self._relaxing[task.stream] -= 1
         self.progress[task.stream] = answer.progress
         self._cuts[task.stream] += 1
-        self._rate[task.stream] = (answer.progress.heights - self._before.pop(key)).clip(0).mean() / seconds
+        if (before := self._before.pop(key, None)) is not None:
+            self._rate[task.stream] = (answer.progress.heights - before).clip(0).mean() / seconds
         self._unseen.update((key, cut) for cut in answer.cuts)
         return answer.cuts
 

@@ -34,6 +34,7 @@ SMALL_STREAM = 60  # Up to this many points, a tree is quicker than refining dua
 FIRST_ROUNDS, LATER_ROUNDS = 8, 5  # Of column generation for a cut.
 BROAD_CUTS, BLEND_SIZE = 3, 30  # A stream's first cuts are aimed at this many designs from all over the master's list,
 NARROW_BLEND_SIZE = 20  # and later ones at this many that resemble the lowest.
+DRAWN_BLEND_SIZE = 16  # Where the master has only a mix of designs, this many are drawn from it.
 FULL_BLEND_FACILITIES, BLEND_SHRINK = 12, 0.55  # Each open facility more triples the work on a design's tours.
 RANK_PRICE = 2.0  # Coming last in the list counts like one swapped facility.
 LEAST_TURN = 0.2  # A stream whose cuts gain nothing gets this share of the time of the one that gains most.

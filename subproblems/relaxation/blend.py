@@ -1,15 +1,18 @@
 """The designs at which a dual cut should be tight, and their cheapest transfers under given inflow prices."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from subproblems import tuning
+from subproblems.relaxation.rough_tours import RoughTours
 from swiftcore.arrays import Floats
 from swiftcore.problem import OpenSet, Stream
 from swiftcore.stars import cheapest_star, net_round_trips
 from swiftcore.tours import Subsets, TourTable
+
+Transfers = Literal["tours", "rough tours", "stars"]  # As the master that will read the cut knows them.
 
 
 class Share(NamedTuple):
@@ -21,24 +24,29 @@ class Share(NamedTuple):
 
 
 class Blend:
-    def __init__(self, stream: Stream, shares: Sequence[Share], with_tours: bool) -> None:
+    def __init__(self, stream: Stream, shares: Sequence[Share], transfers: Transfers) -> None:
         self.stream, self.shares = stream, shares
         self.weights = [share.weight for share in shares]
         self.openness = np.zeros(stream.m)
         self._tables: list[TourTable | None] = []
+        self._rough = [
+            RoughTours(stream, each.facilities, each.plants[0]) for each in shares if transfers == "rough tours"
+        ]
         for facilities, plants, weight in shares:
             self.openness[list(facilities)] += weight
             count = len(facilities)
-            toured = with_tours and count <= tuning.MOST_TOURED
+            toured = transfers == "tours" and count <= tuning.MOST_TOURED
             self._tables.append(TourTable(stream, facilities, plants, Subsets(count, count)) if toured else None)
 
     @property
     def work(self) -> float:
         """What finding every design's cheapest transfer takes."""
-        return sum(table.cover_work for table in self._tables if table)
+        return sum(table.cover_work for table in self._tables if table) + sum(each.work for each in self._rough)
 
     def cheapest_transfer(self, design: int, inflow: Floats) -> tuple[float, tuple[int, ...]]:
         """Its cost, and the facility to which each tour brings its load. Without a table, tours are round trips."""
+        if self._rough:
+            return self._rough[design].cheapest(inflow)
         table = self._tables[design]
         found = table and table.cheapest_cover(inflow)
         if table is None or not found:

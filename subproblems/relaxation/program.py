@@ -52,10 +52,13 @@ class Rows(NamedTuple):
 
 
 class Program:
-    def __init__(self, stream: Stream, openness: Floats, weights: Sequence[float], inside: Bools) -> None:
+    def __init__(
+        self, stream: Stream, openness: Floats, weights: Sequence[float], inside: Bools, quick: bool = False
+    ) -> None:
         n, m = stream.n, stream.m
         self.stream, self.inside, self.sets = stream, inside, Crossings.into(inside)
-        self.whole_trips = stream.points_per_trip <= tuning.LONGEST_LINKED_TRIP
+        longest_linked = tuning.LONGEST_QUICK_TRIP if quick else tuning.LONGEST_LINKED_TRIP
+        self.whole_trips = stream.points_per_trip <= longest_linked
         sizes = (n, m * n, m, m, m, 2, len(weights), len(self.sets))
         self.rows = rows = Rows(*(slice(*edges) for edges in pairwise(accumulate(sizes, initial=0))))
         self.size = rows.sets.stop

@@ -10,7 +10,7 @@ from subproblems import tuning, work
 from subproblems.chain import Trip, packed, trips_of, unpacked
 from subproblems.columns import TripArrays
 from subproblems.pricing.pricer import Priced, Pricer
-from subproblems.relaxation.blend import Blend, Share
+from subproblems.relaxation.blend import Blend, Share, Transfers
 from subproblems.relaxation.cheap import degree_cut, radial_cut
 from subproblems.relaxation.program import Program
 from subproblems.relaxation.proximal import proximal_step
@@ -38,10 +38,11 @@ class Progress(NamedTuple):
 class RelaxTask:
     stream: int
     blend: tuple[Share, ...]
-    with_tours: bool  # Whether the master prices whole tours, rather than stars.
+    transfers: Transfers
     routes: Routes | None  # Their trips are good first columns.
     progress: Progress | None
     rounds: int
+    is_broad: bool = False  # Whether the blend is drawn from all over, rather than built around one design.
 
 
 def relax(stream: Stream, task: RelaxTask, clock: Clock) -> tuple[PriceCut | None, Progress]:
@@ -67,7 +68,10 @@ def relax(stream: Stream, task: RelaxTask, clock: Clock) -> tuple[PriceCut | Non
 class _Generation:
     def __init__(self, stream: Stream, task: RelaxTask) -> None:
         self.stream, self.index = stream, task.stream
-        self.blend = Blend(stream, task.blend, task.with_tours)
+        self.boldness = tuning.BOLDNESS if task.is_broad else 1.0
+        rounds = task.progress.rounds if task.progress else 0
+        self.is_quick = task.is_broad and rounds < tuning.QUICK_ROUNDS_PER_FACILITY * stream.m
+        self.blend = Blend(stream, task.blend, task.transfers)
         self.pricer = Pricer(stream, range(stream.m), tuning.TRIPS_PER_PASS)
         known = task.progress or self._first_progress(task.routes)
         self.stride, self.rounds = known.stride, known.rounds
@@ -85,7 +89,7 @@ class _Generation:
         """Start from the radial prices, cut off where every design of the blend has a facility."""
         stream, n = self.stream, self.stream.n
         inside = np.zeros((n + stream.m, 0), dtype=bool)
-        program = Program(stream, self.blend.openness, [], inside)
+        program = Program(stream, self.blend.openness, [], inside, self.is_quick)
         duals = np.zeros(program.size)
         radial, degree = radial_cut(stream, self.index), degree_cut(stream, self.index)
         table = radial.leave + radial.reach
@@ -94,12 +98,11 @@ class _Generation:
         program.links(duals)[:] = np.maximum(0.0, duals[:n] - table)
         duals[:n] += tuning.FIRST_DEGREE_SHARE * (degree.leave.min(axis=0) + degree.reach.min(axis=0))
         trips = trips_of(routes.collection, n) if routes else []
-        return Progress(
-            packed(trips), np.zeros(len(trips)), duals, inside, np.zeros(0), tuning.FIRST_STRIDE, 0, np.zeros(0)
-        )
+        stride = tuning.FIRST_STRIDE * self.boldness
+        return Progress(packed(trips), np.zeros(len(trips)), duals, inside, np.zeros(0), stride, 0, np.zeros(0))
 
     def _build(self, inside: Bools) -> None:
-        self.program = Program(self.stream, self.blend.openness, self.blend.weights, inside)
+        self.program = Program(self.stream, self.blend.openness, self.blend.weights, inside, self.is_quick)
         arrays = TripArrays(self.stream, self.trips)
         self.matrix, self.cost = self.program.trip_columns(arrays), arrays.cost
         self._build_others()
@@ -147,7 +150,7 @@ class _Generation:
             self._drop_columns()
             self._renew_sets()
         loss = self.round(clock, 1.0, exact=False).violation / self.scale
-        self.stride *= tuning.STRIDE_RISE if loss < tuning.TOLERATED_LOSS else tuning.STRIDE_FALL
+        self.stride *= tuning.STRIDE_RISE if loss < tuning.TOLERATED_LOSS * self.boldness else tuning.STRIDE_FALL
         self.stride = min(max(self.stride, tuning.LEAST_STRIDE), tuning.MOST_STRIDE)
 
     def round(self, clock: Clock, damping: float, exact: bool) -> Priced:

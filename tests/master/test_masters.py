@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from decomp.generator import generate
-from master import new_master, run_master_task
+from master import Proposal, new_master, run_master_task
 from master.milp import MilpMaster
 from master.plants import PlantChooser
 from master.table import TableMaster
@@ -64,7 +64,7 @@ def test_the_table_evaluates_a_cut_at_every_design():
     }
     proposal = solve(master, problem)
     assert {rated.design.facilities: rated.total for rated in proposal.designs} == pytest.approx(expected)
-    assert master.propose(proposal.bound / 2, None) == solve(master, problem) == (proposal.bound, [])
+    assert master.propose(proposal.bound / 2, None) == solve(master, problem) == Proposal(proposal.bound, [])
 
 
 def test_many_candidates_get_a_milp_that_offers_neighbours():

@@ -30,6 +30,7 @@ def relaxation(request, monkeypatch):
     """Tiny instances would otherwise never meet the forms that large ones take."""
     if request.param == "ends of trips":
         monkeypatch.setattr(tuning, "LONGEST_LINKED_TRIP", 0)
+        monkeypatch.setattr(tuning, "LONGEST_QUICK_TRIP", 0)
     if request.param == "coarse":
         for name, value in {"REMEMBERED": 1, "CLOSE_POINTS": 1, "MOST_LEVELS": 4}.items():
             monkeypatch.setattr(tuning, name, value)
@@ -84,7 +85,9 @@ def test_dual_cuts_hold_everywhere_and_are_strong_where_aimed():
             progress, designs = None, list(costs)
             for lead in designs[:: max(1, len(designs) // 2)]:
                 blend = Share(lead[0], lead[1:], 0.9), Share(designs[-1][0], designs[-1][1:], 0.1)
-                cut, progress = relax(stream, RelaxTask(index, blend, seed % 4 > 0, None, progress, 6), forever())
+                transfers = ("stars", "tours", "rough tours", "tours")[seed % 4]
+                task = RelaxTask(index, blend, transfers, None, progress, 6, is_broad=transfers == "rough tours")
+                cut, progress = relax(stream, task, forever())
                 assert_valid(problem, cut, costs)
                 reached.append(price_cut_value(stream, cut, *lead) / costs[lead] if costs[lead] else 1)
     assert np.median(reached) > 0.7

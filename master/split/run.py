@@ -1,0 +1,122 @@
+"""The task that raises the split bound.
+
+The LP over all copies would be slow, so it is solved over the few plants in contention, and only for its prices. The
+proof holds for any prices: with a plant, a stream costs at least the prices of the open facilities, plus the least that
+this plant's copy can cost net of prices. The best design under those rows gives the bound.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from master.memory import PriceRow
+from master.model import BoundTask, best_under_rows, model_unit
+from master.proposal import Aim
+from master.split.copies import Block, Copy, Planes, middle
+from master.split.prices import PriceModel
+from master.tangents import Tangents
+from swiftcore.arrays import Floats
+from swiftcore.clock import Clock
+from swiftcore.cuts import OpeningCut, PriceCut
+from swiftcore.problem import Problem, Stream
+from swiftcore.solvers import new_model
+
+_PRICING_SHARE, _REFINING_SHARE = 0.5, 0.8  # Of the time, and of what is left once each plant has a floor.
+_LEAST_SHARE = 0.03  # A plant with less stops contending.
+_TOLERANCE = 1e-6  # Of the size of a floor's terms, taken off it so that the LP solver's tolerances cannot lift it.
+
+
+class Standing(NamedTuple):
+    """Where one stream's copies stand."""
+
+    planes: tuple[Planes, ...]  # By plant.
+    contenders: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class SplitTask:
+    opening: OpeningCut
+    cuts: tuple[PriceCut, ...]
+    standings: tuple[Standing, ...]  # Empty at first.
+
+
+class Split(NamedTuple):
+    bound: float
+    standings: tuple[Standing, ...]
+    mixes: list[Aim]  # The solution of the LP that set the prices,
+    first_seconds: float  # and what its first solve took.
+
+
+def raise_split(problem: Problem, task: SplitTask, clock: Clock) -> Split | None:
+    """``None`` if the time was too short, or the limits leave no design."""
+    unit, opening = model_unit(problem), task.opening
+    standings = task.standings or [_first_standing(stream, middle(problem, opening)) for stream in problem.streams]
+    copies = []
+    for index, (stream, standing) in enumerate(zip(problem.streams, standings)):
+        tangents = [Tangents(cut) for cut in task.cuts if cut.stream == index]
+        copies.append([Copy(stream, plant, tangents, known, unit) for plant, known in enumerate(standing.planes)])
+    contenders = [[own[plant] for plant in standing.contenders] for own, standing in zip(copies, standings)]
+    pricing = PriceModel(problem, opening, contenders)
+    if not (priced := pricing.solve(clock.part(clock.left * _PRICING_SHARE), clock)):
+        return None
+    prices, mixes = priced
+    floors = [
+        [_Floor(problem, opening, copy, row, clock) for copy in own if not clock.expired]
+        for own, row in zip(copies, prices)
+    ]
+    if clock.expired or any(floor.values is None for own in floors for floor in own):
+        return None
+    _raise_lowest(floors, clock.part(clock.left * _REFINING_SHARE))
+    heights = [np.array([floor.height for floor in own]) for own in floors]
+    rows = tuple(
+        PriceRow(index, 0.0, unit * row, unit * each) for index, (row, each) in enumerate(zip(prices, heights))
+    )
+    bound, plants = best_under_rows(problem, BoundTask(opening, "highs", (), rows), clock)
+    standings = [
+        Standing(tuple(map(Copy.kept, own)), _contenders(mix, each, plants[index : index + 1] or old.contenders))
+        for index, (own, mix, each, old) in enumerate(zip(copies, mixes, heights, standings))
+    ]
+    return Split(bound, tuple(standings), mixes, pricing.first_seconds)
+
+
+def _first_standing(stream: Stream, y: Floats) -> Standing:
+    """The most central plant contends, and the cheapest, so that some choice is affordable."""
+    distance = y @ stream.round_trips
+    contenders = tuple(sorted({int(distance.argmin()), int(np.lexsort((distance, stream.plant_price))[0])}))
+    return Standing((Planes.first(stream, y),) * len(stream.plant_ids), contenders)
+
+
+def _contenders(mix: Aim, heights: Floats, chosen: tuple[int, ...]) -> tuple[int, ...]:
+    """Those with a share, the one with the lowest floor, and those chosen, which are affordable together."""
+    return tuple(sorted({*np.flatnonzero(mix.shares > _LEAST_SHARE).tolist(), int(heights.argmin()), *chosen}))
+
+
+class _Floor:
+    """The least that a copy costs, less the prices of its open facilities."""
+
+    def __init__(self, problem: Problem, opening: OpeningCut, copy: Copy, prices: Floats, clock: Clock) -> None:
+        self._model, self._size = new_model("highs"), float(np.abs(prices).sum())
+        self._block = block = Block(copy, self._model, 0, problem, opening)
+        self._model.add_rows(csr_array(np.eye(1, block.stop, block.share)), 1.0, equal=True)
+        self._model.set_costs(block.y, -prices)
+        self.height = -np.inf
+        self._solve(clock)
+
+    def _solve(self, clock: Clock) -> None:
+        _, bound, self.values, _ = self._model.solve(clock, relax=True)
+        if self.values is not None:
+            self.height = bound - _TOLERANCE * (abs(bound) + self._size)
+
+    def rise(self, clock: Clock) -> bool:
+        """Return whether it had room to."""
+        if self.values is None or not self._block.refine(self.values, clock):
+            return False
+        self._solve(clock)
+        return True
+
+
+def _raise_lowest(floors: list[list[_Floor]], clock: Clock) -> None:
+    while floors:
+        floors = [own for own in floors if not clock.expired and min(own, key=lambda each: each.height).rise(clock)]
