@@ -43,14 +43,14 @@ class MilpMaster:
         self._around: dict[OpenSet, list[OpenSet]] = {}  # The best plan's neighbours, until the next task ends.
         self._drawn: list[OpenSet] = []
         self._random = np.random.default_rng(0)
-        self._is_solving = self._is_exact = self._split_was_last = self._split_has_news = False
-        self._milp_has_news = True
+        self._has_plan = self._is_solving = self._is_exact = self._split_was_last = False
+        self._milp_has_news, self._unsplit = True, 0  # The price cuts that came after the last split task.
         self.backlog: set[PriceCut] = set()  # Always empty: ratings come straight from the pool.
 
     def add(self, cut: Cut) -> None:
         self._pool.store.add(cut)
         self._milp_has_news = True
-        self._split_has_news |= isinstance(cut, PriceCut)
+        self._unsplit += isinstance(cut, PriceCut)
 
     def next_task(self, clock: Clock, workers: int, is_free: bool) -> tuple[BoundTask | SplitTask, float] | None:
         """One at a time. When both kinds are due, they take turns."""
@@ -60,7 +60,7 @@ class MilpMaster:
         has_time = is_free or self._seconds <= _SHARE * clock.elapsed * workers
         milp_is_due = self._milp_is_due(has_time, is_free)
         if self._split_is_due(has_time, clock) and not (milp_is_due and self._split_was_last):
-            self._is_solving, self._split_has_news, self._split_was_last = True, False, True
+            self._is_solving, self._unsplit, self._split_was_last = True, 0, True
             cuts = tuple(cut for cuts in store.prices for cut in cuts)
             return self._split.task(cuts), min(max(seconds, self._split.least_seconds), clock.left)
         if milp_is_due:
@@ -71,7 +71,9 @@ class MilpMaster:
     def _split_is_due(self, has_time: bool, clock: Clock) -> bool:
         if not all(self._pool.store.prices) or self._split.least_seconds > clock.left:
             return False
-        if self._split_has_news:
+        if self._unsplit >= len(self._problem.streams) and not self._split.has_stalled:
+            return True  # Further cuts would be aimed at the same mix again.
+        if self._unsplit:
             return has_time or clock.left < _LATE * clock.seconds
         return has_time and not self._split.is_settled
 
@@ -80,7 +82,7 @@ class MilpMaster:
         if is_free:
             return self._milp_has_news or not self._is_exact
         store, split = self._pool.store, self._split
-        matters = bool(store.designs) or split.has_stalled or split.bound <= self._bound
+        matters = not self._has_plan or split.has_stalled or split.bound <= self._bound
         return self._milp_has_news and has_time and matters and all(store.prices)
 
     def finished(self, task: BoundTask | SplitTask, outcome: Any, seconds: float) -> None:
@@ -88,7 +90,7 @@ class MilpMaster:
         if isinstance(task, SplitTask):
             self._split.finished(task, outcome, seconds)
             if outcome:
-                self._draw(outcome.mixes[0].opened.sum(axis=0))
+                self._draw(outcome.mixes[0].opened.sum(axis=0), self._split.trail)
             return
         self._bound, self._rows, self._is_exact = max(self._bound, outcome.bound), outcome.rows, outcome.is_exact
         self._met.extend(outcome.met)
@@ -105,7 +107,8 @@ class MilpMaster:
         rated = filter(None, map(self._rate, dict.fromkeys(candidates)))
         designs = sorted((each for each in rated if each.total <= cutoff), key=lambda each: each.total)
         best = self._rate(near) if near else None
-        return Proposal(bound, designs, self._split.aims(best.design if best else None))
+        self._has_plan = best is not None
+        return Proposal(bound, designs, self._split.aims(best.design) if best else ())
 
     def memory(self) -> Memory:
         return Memory(self._pool.store.cuts(), rows=self._rows)
@@ -124,9 +127,10 @@ class MilpMaster:
         fixed = forced[list(facilities)].sum() == forced.sum() and not set(facilities) & set(self._opening.barred)
         return bool(fits and fixed and self._money(facilities) >= self._chooser.least_spent)
 
-    def _draw(self, y: Floats) -> None:
-        """Offer open sets drawn with an LP's solution as their odds."""
-        self._drawn = list(filter(self._is_allowed, (rounded(y, self._random) for _ in range(NEIGHBOURS_PROPOSED))))
+    def _draw(self, *odds: Floats) -> None:
+        """Offer open sets drawn with these values of y as their odds."""
+        drawn = (rounded(y, self._random) for y in odds for _ in range(NEIGHBOURS_PROPOSED))
+        self._drawn = list(filter(self._is_allowed, drawn))
 
     def _neighbours(self, facilities: OpenSet) -> list[OpenSet]:
         """The affordable open sets one opening, closing or swap away that the cuts rate best."""

@@ -49,12 +49,11 @@ class Prover:
 
         Only the streams ``in_time`` get dual cuts.
         """
-        if proposal.aims and (broad := self._broad_task(proposal.aims, in_time)):
-            return broad
+        if self._relaxes and proposal.aims:
+            return self._broad_task(proposal.aims, in_time)
         self._unseen = {key: cut for key, cut in self._unseen.items() if cut in backlog}
         doubtful = [rated for rated in proposal.designs if rated.total < self.ledger.cost * (1 - self.gap)]
-        narrow = (each for each in range(len(self.streams)) if not (proposal.aims and self._goes_broad(each)))
-        streams = sorted(narrow, key=self._urgency)
+        streams = sorted(range(len(self.streams)), key=self._urgency)
         for at, lead in enumerate(doubtful):
             for stream in streams:
                 key = stream, lead.design.facilities
@@ -67,15 +66,9 @@ class Prover:
                     return task
         return None
 
-    def _goes_broad(self, stream: int) -> bool:
-        """A small stream soon turns to single designs, which its trees can settle."""
-        is_large = self.streams[stream].n > tuning.SMALL_STREAM
-        return self._relaxes and (is_large or self._cuts[stream] + self._relaxing[stream] < tuning.BROAD_CUTS)
-
     def _broad_task(self, aims: Sequence[Aim], in_time: Sequence[int]) -> RelaxTask | None:
         """A cut aimed at the master's mix of designs. The streams take turns."""
-        streams = filter(self._goes_broad, in_time)
-        stream = min(streams, key=lambda each: (self._relaxing[each], self._cuts[each]), default=None)
+        stream = min(in_time, key=lambda each: (self._relaxing[each], self._cuts[each]), default=None)
         if stream is None or not (drawn := aims[stream].draw(tuning.DRAWN_BLEND_SIZE, self._random)):
             return None
         blend = tuple(Share(facilities, (plant,), 1 / len(drawn)) for facilities, plant in drawn)

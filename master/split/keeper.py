@@ -8,6 +8,7 @@ import numpy as np
 from master.proposal import Aim
 from master.split.copies import middle
 from master.split.run import Split, SplitTask, Standing
+from swiftcore.arrays import Floats
 from swiftcore.cuts import OpeningCut, PriceCut
 from swiftcore.problem import Design, Problem
 
@@ -31,6 +32,11 @@ class Keeper:
         bounds = self._bounds
         return math.isinf(self.bound) or (len(bounds) == bounds.maxlen and bounds[-1] <= bounds[0] * (1 + _STALLED))
 
+    @property
+    def trail(self) -> Floats:
+        """A mean of y over the recent solutions."""
+        return self._aims[0].opened.sum(axis=0)
+
     def task(self, cuts: tuple[PriceCut, ...]) -> SplitTask:
         return SplitTask(self._opening, cuts, self._standings)
 
@@ -41,16 +47,16 @@ class Keeper:
         rise, self.bound = split.bound - self.bound, max(self.bound, split.bound)
         self._standings, self.least_seconds = split.standings, split.first_seconds / _FIRST_LP_SHARE
         self.is_settled = not rise > _SETTLED * self.bound
-        self._bounds.extend(self.bound for cut in task.cuts if cut not in self._seen)
+        self._bounds.extend([self.bound] * len({cut.stream for cut in task.cuts if cut not in self._seen}))
         self._seen = set(task.cuts)
         self._aims = [
             Aim(*(old + _PULL * (new - old) for old, new in zip(aim, mix)))
             for aim, mix in zip(self._aims or split.mixes, split.mixes)
         ]
 
-    def aims(self, design: Design | None) -> list[Aim]:
+    def aims(self, design: Design) -> list[Aim]:
         """For each stream. They start halfway between the middle and the design of a plan."""
-        if design and not self._aims:
+        if not self._aims:
             y = (middle(self._problem, self._opening) + np.isin(np.arange(self._problem.m), design.facilities)) / 2
             for stream, plant in zip(self._problem.streams, design.plants):
                 shares = np.eye(len(stream.plant_ids))[plant]
