@@ -85,7 +85,7 @@ def _mpi() -> str:
 def compile_kernels() -> None:
     """Take a small city through every kernel."""
     problem = Problem.of(generate(points=20, facilities=2, types=2, max_facilities=2))
-    opening, opened = OpeningCut(2, 2), (0, 1)
+    opening, opened = OpeningCut(1, 2), (0, 1)
     tasks: list[Task] = [
         CheapTask(0),
         CheapTask(1),

@@ -30,6 +30,10 @@ class PlantChooser:
 
     def choose(self, costs: Floats, money: Floats) -> tuple[Floats, Ints]:
         """For each row, the least total that its money can buy (infinite if none), and the plants."""
+        if len(costs) == 1:  # Loading the first kernel takes half a second, which the first plan need not wait for.
+            best = np.array([[costs[0, each].argmin() for each in self.columns]])
+            if sum(self.price[self.first[:-1] + best[0]].tolist()) <= money[0]:
+                return np.array([sum(costs[0, self.first[:-1] + best[0]].tolist())]), best
         totals, plants = np.empty(len(costs)), np.zeros((len(costs), len(self.columns)), dtype=np.int64)
         while True:
             market = _Market(self.first, self.price, np.zeros(self._room, _STEP), np.zeros(len(self.price), np.int64))

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-import networkx as nx
 import numpy as np
 
 from swiftcore.arrays import Floats, Ints
@@ -61,6 +60,15 @@ def routes_of(stream: Stream, trips: Sequence[Trip], transfers: Iterable[tuple[i
 
 def chain(trips: Iterable[Trip]) -> tuple[int, ...]:
     """Put trips in an order in which each starts where the last one ended. Such an order must exist."""
+    import networkx as nx  # It takes a while to import, and the first plan does not need it.
+
     graph = nx.MultiDiGraph((trip[0], trip[-1], trip) for trip in trips)
     ordered = [trip for _, _, trip in nx.eulerian_path(graph, keys=True)]
     return (ordered[0][0], *(node for trip in ordered for node in trip[1:]))
+
+
+def pieces(arcs: Iterable[tuple[int, int]]) -> list[list[int]]:
+    """The nodes of each connected part."""
+    import networkx as nx
+
+    return [sorted(piece) for piece in nx.connected_components(nx.Graph(arcs))]

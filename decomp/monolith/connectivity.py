@@ -5,11 +5,11 @@ Load rows already exclude subtours that pick something up. Both forms also exclu
 
 from collections.abc import Iterator
 
-import networkx as nx
 import numpy as np
 
 from decomp.monolith.builder import Term
 from decomp.monolith.routing import Arcs, Routing
+from subproblems.chain import pieces
 from swiftcore.arrays import Floats
 
 _WEIGHTLESS = 1e-3  # Of a vehicle. A smaller load can hide in a solver's tolerances, as if it were none.
@@ -54,9 +54,7 @@ def violated_cutsets(routing: Routing, values: Floats) -> Iterator[tuple[float, 
 
 def _pieces(arcs: Arcs, values: Floats) -> list[list[int]]:
     driven = arcs.where(values[arcs.used] > 0.5)
-    return [
-        sorted(piece) for piece in nx.connected_components(nx.Graph(zip(driven.tail.tolist(), driven.head.tolist())))
-    ]
+    return pieces(zip(driven.tail.tolist(), driven.head.tolist()))
 
 
 def _entering(arcs: Arcs, nodes: list[int]) -> Term:

@@ -3,11 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
 
 from subproblems import tuning
-from subproblems.chain import Trip, routes_of, trips_of, unpacked
+from subproblems.chain import Trip, pieces, routes_of, trips_of, unpacked
 from subproblems.columns import TripArrays, sparse_columns
 from swiftcore.arrays import Ints
 from swiftcore.clock import Clock
@@ -43,7 +42,7 @@ def recombine(stream: Stream, task: RecombineTask, clock: Clock) -> Routes:
     model.watch(_Halter(clock))
     values = model.solve(clock).values
     chosen = [] if values is None else [trips[column] for column in columns[values > 0.5] if column < len(trips)]
-    if not chosen or not nx.is_connected(nx.Graph((trip[0], trip[-1]) for trip in chosen)):
+    if not chosen or len(pieces((trip[0], trip[-1]) for trip in chosen)) > 1:
         return routes
     return min([routes, *routes_of(stream, chosen, [(routes.plant, routes.tours)])])
 

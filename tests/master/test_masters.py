@@ -91,6 +91,7 @@ def test_plants_are_the_best_that_the_money_buys():
     affordable = chooser.price[choices].sum(axis=1) <= money[:, None]
     assert totals == pytest.approx(np.where(affordable, costs[:, choices].sum(axis=2), np.inf).min(axis=1))
     for row in np.flatnonzero(np.isfinite(totals)):
+        assert chooser.choose(costs[[row]], money[[row]])[0] == totals[row]
         columns = chooser.first[:-1] + chosen[row]
         assert (costs[row, columns].sum(), chooser.price[columns].sum() <= money[row]) == (
             pytest.approx(totals[row]),
