@@ -3,10 +3,12 @@
 import argparse
 import math
 from collections import Counter
+from unittest.mock import patch
 
 import decomp
 from experiments.awkward import awkward_instance
 from experiments.enumeration import optimum
+from master.milp import MilpMaster
 
 
 def disagreement(result: decomp.Result, expected: float) -> str | None:
@@ -29,7 +31,10 @@ def main() -> None:
     parser.add_argument("--solver", default="auto")
     parser.add_argument("--method", default="benders")
     parser.add_argument("--formulation", default="paper")
+    parser.add_argument("--no-table", action="store_true", help="use the master of instances with many candidates")
     args = parser.parse_args()
+    if args.no_table:
+        patch("decomp.run.new_master", MilpMaster).start()
     tally: Counter[str] = Counter()
     for seed in range(args.first_seed, args.first_seed + args.count):
         instance = awkward_instance(seed, args.points, args.facilities)

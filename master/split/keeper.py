@@ -41,14 +41,14 @@ class Keeper:
         return SplitTask(self._opening, cuts, self._standings)
 
     def finished(self, task: SplitTask, split: Split | None, seconds: float) -> None:
-        if split is None:
-            self.least_seconds, self.is_settled = 2 * seconds, True
-            return
-        rise, self.bound = split.bound - self.bound, max(self.bound, split.bound)
-        self._standings, self.least_seconds = split.standings, split.first_seconds / _FIRST_LP_SHARE
-        self.is_settled = not rise > _SETTLED * self.bound
+        before, self.bound = self.bound, max(self.bound, split.bound if split else 0.0)
+        self.is_settled = self.bound <= before * (1 + _SETTLED)
         self._bounds.extend([self.bound] * len({cut.stream for cut in task.cuts if cut not in self._seen}))
         self._seen = set(task.cuts)
+        if split is None:
+            self.least_seconds = 2 * seconds
+            return
+        self._standings, self.least_seconds = split.standings, split.first_seconds / _FIRST_LP_SHARE
         self._aims = [
             Aim(*(old + _PULL * (new - old) for old, new in zip(aim, mix)))
             for aim, mix in zip(self._aims or split.mixes, split.mixes)
