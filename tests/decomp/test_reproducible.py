@@ -66,6 +66,8 @@ def test_a_seed_gives_the_same_result_on_any_number_of_ranks(tmp_path):
 @pytest.mark.parametrize("solver", ["highs", "gurobi"])
 def test_solvers_are_limited_by_work_too(solver, monkeypatch):
     monkeypatch.setattr("decomp.run.new_master", MilpMaster)
+    monkeypatch.setattr("master.split.keeper._STALLED", math.inf)  # So that trees come within so little work.
+    monkeypatch.setattr("master.split.keeper._STALL_CUTS", 1)
     city = decomp.generate(points=24, facilities=4, types=1)
     first, second = (decomp.solve(city, work=1.5, width=2, solver=solver) for _ in range(2))
     assert [(t.kind, t.forecast) for t in first.tasks] == [(t.kind, t.forecast) for t in second.tasks]

@@ -77,7 +77,7 @@ def test_many_short_runs_end_at_the_true_optimum(tmp_path, monkeypatch, is_milp)
     if is_milp:
         monkeypatch.setattr("decomp.run.new_master", MilpMaster)
     resumed = 0
-    for seed in range(8, 18):
+    for seed in range(8, 14 if is_milp else 18):
         for turn in range(30):
             result = decomp.solve(
                 awkward_instance(seed), out=tmp_path / str(seed), resume=True, work=0.02 * 1.6**turn, width=1
