@@ -2,6 +2,8 @@
 
 from master import MasterTask
 from master.appraisal import AppraiseTask
+from master.model import BoundTask
+from master.split.run import SplitTask
 from subproblems import work
 from subproblems.relaxation.run import RelaxTask
 from subproblems.search.run import SearchTask
@@ -12,6 +14,7 @@ from swiftcore.problem import Problem
 _FIRST_RELAX = 3e-4  # For each point and facility.
 _FIRST_SOLVE = 1e-4  # For each point, in one LP of a tree.
 _FIRST_APPRAISAL = 1e-5  # For each open set.
+_FIRST_BOUND = 1e-3  # For each facility and plant.
 
 
 class Forecast:
@@ -42,6 +45,8 @@ class Forecast:
                 return _FIRST_SOLVE * self._problem.streams[task.stream].n
             case AppraiseTask():
                 return _FIRST_APPRAISAL * len(task.masks)
+            case BoundTask() | SplitTask():
+                return _FIRST_BOUND * self._problem.m * sum(len(each.plant_ids) for each in self._problem.streams)
         return allowance
 
     def learn(self, task: Task | MasterTask, effort: float) -> None:

@@ -72,6 +72,7 @@ def test_solvers_are_limited_by_work_too(solver, monkeypatch):
     first, second = (decomp.solve(city, work=1.5, width=2, solver=solver) for _ in range(2))
     assert [(t.kind, t.forecast) for t in first.tasks] == [(t.kind, t.forecast) for t in second.tasks]
     assert (first.objective, first.lower_bound) == (second.objective, second.lower_bound)
+    assert first.gap < 0.2
     assert "tree" in {task.kind for task in first.tasks}
 
 
