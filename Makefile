@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := $(shell find swiftcore subproblems master -name '*.py')
 
-.PHONY: install demo test lint clean
+.PHONY: install demo test test-slow lint clean
 
 install: .venv/compiled
 
@@ -21,7 +21,11 @@ demo: install
 	$(BIN)/swift-decomp check out/demo/city.json out/demo/plan.json
 
 test: install
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -m 'not slow'
+
+test-slow: install
+	$(BIN)/python -m pytest -m slow
+	$(BIN)/python -m experiments.agreement --count 700 --time-limit 1 --processes 2
 
 lint: .venv/installed
 	$(BIN)/ruff check .

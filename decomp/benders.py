@@ -11,6 +11,7 @@ from decomp.timeline import Timeline
 from master import Master, MasterTask, Proposal
 from swiftcore.clock import Clock
 from swiftcore.cuts import DesignCut
+from swiftcore.errors import InternalError
 from swiftcore.plan import relative_gap
 
 _WAIT_SECONDS = 0.1  # Between looks at the clock and at signals.
@@ -82,6 +83,8 @@ class Benders:
             return True
         self.ledger.record(task.stream, done.answer.routes)
         for cut in cuts:
+            if not cut.is_sound:
+                raise InternalError(f"a cut for {self.ledger.problem.streams[cut.stream].name} is not finite")
             self.master.add(cut)
             self.cuts += 1
             if isinstance(cut, DesignCut) and math.isinf(cut.bound):

@@ -6,6 +6,7 @@ import numpy as np
 
 from subproblems.packing import Packing, pack
 from swiftcore.arrays import Bools
+from swiftcore.checker import FIT
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut
 from swiftcore.errors import InfeasibleError
@@ -31,8 +32,8 @@ def _require_servable_points(problem: Problem) -> None:
         heaviest = int(stream.demand.argmax())
         load, name = stream.demand[heaviest], stream.point_ids[heaviest]
         for vehicle, capacity in (("small", stream.small_capacity), ("large", stream.large_capacity)):
-            if load > capacity * PROOF_FIT:
-                others = int((stream.demand > capacity * PROOF_FIT).sum()) - 1
+            if load > capacity * FIT:
+                others = int((stream.demand > capacity * FIT).sum()) - 1
                 also = f" (and so do {others} more)" if others else ""
                 raise InfeasibleError(
                     f"point {name} has {load:.10g} of {stream.name}, more than the {vehicle} vehicle's capacity of "

@@ -9,7 +9,7 @@ import numpy as np
 
 from master.plants import PlantChooser
 from swiftcore.plan import Plan, StreamPlan
-from swiftcore.problem import Design, OpenSet, Problem, Routes
+from swiftcore.problem import PLAN_FIT, PROOF_FIT, Design, OpenSet, Problem, Routes
 
 
 class Entry(NamedTuple):
@@ -56,12 +56,15 @@ class Ledger:
         costs = np.full((1, len(self.chooser.price)), np.inf)
         for (index, plant), routes in known.items():
             costs[0, self.chooser.first[index] + plant] = routes.cost
-        totals, plants = self.chooser.choose(costs, np.array([self.problem.left_for_plants(facilities)]))
-        if math.isfinite(totals[0]):
-            entry = Entry(float(totals[0]), facilities, tuple(known[key] for key in enumerate(plants[0].tolist())))
-            self.entries[facilities] = entry
-            if entry.cost < self.cost:
-                self.best = entry
+        for fit in (PROOF_FIT, PLAN_FIT):  # The first may overspend by a rounding error.
+            totals, plants = self.chooser.choose(costs, np.array([self.problem.left_for_plants(facilities, fit)]))
+            design = Design(facilities, tuple(plants[0].tolist()))
+            if math.isfinite(totals[0]) and self.problem.affords(design):
+                entry = Entry(float(totals[0]), facilities, tuple(known[key] for key in enumerate(design.plants)))
+                self.entries[facilities] = entry
+                if entry.cost < self.cost:
+                    self.best = entry
+                return
 
 
 def to_plan(problem: Problem, entry: Entry) -> Plan:

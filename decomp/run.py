@@ -28,8 +28,8 @@ from swiftcore.errors import InfeasibleError, InternalError
 from swiftcore.instance import Instance
 from swiftcore.plan import OPTIMAL_GAP, Plan, relative_gap
 from swiftcore.problem import Design
+from swiftcore.proof import bound_below
 
-_ROUNDING = 1e-9  # A bound may pass the cost of a plan by this share through rounding alone.
 _DESIGNS_REMEMBERED = 20
 
 _log = logging.getLogger(__name__)
@@ -110,18 +110,24 @@ class Run:
         """``most_bound`` limits the bound that it claims."""
         cost = self.ledger.best.cost if self.ledger.best else None
         bound, gap = self.known.bound_for(self.problem), None
-        if self.proof:
+        if self.proof and not self._withheld:
             bound = max(bound or 0.0, self.proof.bound)
         bound = None if bound is None or most_bound is None else min(bound, most_bound)
         if cost is not None and bound is not None:
-            if bound > cost and bound > cost * (1 + _ROUNDING) + _ROUNDING * min(s.hop for s in self.problem.streams):
+            try:
+                bound, gap = bound_below(cost, bound), relative_gap(cost, bound)
+            except InternalError:
                 self.proof, self.known = None, Knowledge()  # So that the plan is still saved, without what is wrong.
-                raise InternalError(f"the lower bound {bound!r} is above a plan that costs {cost!r}")
-            bound, gap = min(bound, cost), relative_gap(cost, bound)
+                raise
         if bound == math.inf:
             bound = None
         cuts = self.proof.cuts if self.proof else 0
         return Snapshot(self.known.seconds + self.wall.elapsed, cost, bound, gap, len(self.ledger.entries), cuts)
+
+    @property
+    def _withheld(self) -> str | None:
+        """Why the method gives no bound, if it refuses to."""
+        return self.proof.withheld if isinstance(self.proof, Monolith) else None
 
     def _observe(self) -> None:
         if self.clock.meter and self.wall.expired and not self.wall.halt.is_set():
@@ -139,7 +145,8 @@ class Run:
             return Plan(status="infeasible", reason=self.infeasible, seconds=now.seconds)
         if self.ledger.best is None:
             return Plan(status="unknown", reason=self.no_plan, lower_bound=now.lower_bound, seconds=now.seconds)
-        plan = to_plan(self.problem, self.ledger.best).with_bound(now.lower_bound).replace(seconds=now.seconds)
+        plan = to_plan(self.problem, self.ledger.best).with_bound(now.lower_bound)
+        plan = plan.replace(seconds=now.seconds, reason=self._withheld)
         if broken := check(self.instance, plan).broken:
             raise InternalError(f"the best plan fails the checker: {'; '.join(broken)}")
         return plan

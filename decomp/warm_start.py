@@ -79,6 +79,8 @@ def route(stream: Stream, facilities: OpenSet, plant: int, packing: Packing) -> 
     routes = stream.routes(plant, _collection(stream, opened, cluster_of), _tours(stream, opened, plant, stock))
     if math.isinf(routes.cost):
         raise WarmStartError(f"its {stream.name} routes need a road that is missing")
+    if not stream.fits(routes):
+        raise WarmStartError(f"it could not fit {stream.name} into the vehicles")
     return routes
 
 

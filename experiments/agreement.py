@@ -1,51 +1,139 @@
-"""Check the solver against enumeration on many small random instances."""
+"""Check the solver against enumeration on many tiny instances, of every awkward family and in every way of solving.
+
+A seed fixes the family, the instance and the options. It needs only the public API, so it can judge any release.
+"""
 
 import argparse
+import logging
 import math
+import tempfile
 from collections import Counter
-from unittest.mock import patch
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
 
 import decomp
-from experiments.awkward import awkward_instance
 from experiments.enumeration import optimum
-from master.milp import MilpMaster
+from experiments.families import FAMILIES, instance_of
+from experiments.output import markdown_table, single_threaded
+
+Verdict = Literal["proven", "unproven", "wrong", "crash"]
+VERDICTS: tuple[Verdict, ...] = ("proven", "unproven", "wrong", "crash")
+MODES = ("benders", "work", "resumed", "paper", "flow")
+
+_MANY_CANDIDATES = 0.15  # The share of instances that have them.
+_ROUNDING = 1e-12  # Between two sums of the same costs.
 
 
-def disagreement(result: decomp.Result, expected: float) -> str | None:
-    """How a result falls short of proving the ``expected`` optimum, which is infinite for an infeasible instance."""
-    if math.isinf(expected):
-        return None if result.status == "infeasible" else f"is {result.status}, not infeasible"
-    if result.status != "optimal" or result.objective is None or result.lower_bound is None:
-        return f"is {result.status}, not optimal at {expected}"
-    if not math.isclose(result.objective, expected, rel_tol=1e-6) or result.lower_bound > expected * (1 + 1e-9):
-        return f"has cost {result.objective} and bound {result.lower_bound}, but the optimum is {expected}"
+class Trial(NamedTuple):
+    seed: int
+    family: str
+    many_candidates: bool
+    mode: str
+    solver: str
+
+    @classmethod
+    def of(cls, seed: int) -> "Trial":
+        random = np.random.default_rng(seed)
+        many, mode = random.random() < _MANY_CANDIDATES, MODES[random.integers(len(MODES))]
+        return cls(seed, FAMILIES[seed % len(FAMILIES)], many, mode, ("highs", "gurobi")[random.integers(2)])
+
+    def __str__(self) -> str:
+        size = ", many candidates" if self.many_candidates else ""
+        return f"seed {self.seed} ({self.family}{size}; {self.mode} on {self.solver})"
+
+
+class Judged(NamedTuple):
+    trial: Trial
+    verdict: Verdict
+    detail: str | None
+
+
+def falsehood(result: decomp.Result | decomp.Plan, expected: float) -> str | None:
+    """What a result claims that is untrue. The ``expected`` optimum is infinite for an infeasible instance."""
+    bound = max([result.lower_bound or 0.0, *(each.lower_bound or 0.0 for each in getattr(result, "history", ()))])
+    cost = math.inf if result.objective is None else result.objective
+    if result.status == "infeasible" and math.isfinite(expected):
+        return f"is infeasible, but the optimum is {expected}"
+    if bound > expected * (1 + _ROUNDING) or cost < expected * (1 - _ROUNDING):
+        return f"is {result.status} with cost {cost} and bound {bound}, but the optimum is {expected}"
+    if result.status == "optimal" and cost > expected * (1 + 1.001e-6):
+        return f"is optimal at {cost}, but the optimum is {expected}"
     return None
 
 
-def main() -> None:
+def disagreement(result: decomp.Result | decomp.Plan, expected: float) -> str | None:
+    """How a result falls short of proving the ``expected`` optimum."""
+    if result.status in ("optimal", "infeasible"):
+        return falsehood(result, expected)
+    shortfall = f"is {result.status} with cost {result.objective} and bound {result.lower_bound}, not {expected}"
+    return falsehood(result, expected) or shortfall
+
+
+def _results(instance: decomp.Instance, trial: Trial, seconds: float) -> Iterator[decomp.Result]:
+    # The size-limited licence refuses large models by design, so those go to whichever solver takes them.
+    options: dict[str, Any] = {"solver": "auto" if trial.many_candidates and trial.solver == "gurobi" else trial.solver}
+    if trial.mode in ("paper", "flow"):
+        options |= {"method": "milp", "formulation": trial.mode}
+    if trial.mode == "work":
+        yield decomp.solve(instance, work=seconds, width=1 + trial.seed % 3, **options)
+    elif trial.mode == "resumed":
+        with tempfile.TemporaryDirectory() as folder:
+            for work in (0.02, 0.06, 0.2):
+                yield decomp.solve(instance, work=work, width=1, out=folder, resume=True, **options)
+            yield decomp.solve(instance, time_limit=seconds, out=folder, resume=True, **options)
+    else:
+        yield decomp.solve(instance, time_limit=seconds, **options)
+
+
+def judge(seed: int, seconds: float) -> Judged:
+    trial = Trial.of(seed)
+    instance = instance_of(trial.family, seed, trial.many_candidates)
+    expected = optimum(instance)
+    try:
+        for result in _results(instance, trial, seconds):
+            if fault := falsehood(result, expected):
+                return Judged(trial, "wrong", fault)
+            if not (shortfall := disagreement(result, expected)):
+                return Judged(trial, "proven", None)
+    except Exception as error:
+        return Judged(trial, "crash", f"raises {type(error).__name__}: {str(error).splitlines()[-1]}")
+    return Judged(trial, "unproven", shortfall)
+
+
+def table(judged: Iterable[Judged]) -> str:
+    tally = Counter((each.trial.many_candidates, each.trial.family, each.verdict) for each in judged)
+    rows = [
+        [family, "23 to 25" if many else "2 to 4", *(tally[many, family, verdict] for verdict in VERDICTS)]
+        for many, family in sorted({key[:2] for key in tally})
+    ]
+    totals = [sum(count for key, count in tally.items() if key[2] == verdict) for verdict in VERDICTS]
+    return markdown_table(["Family", "Candidates", *map(str.capitalize, VERDICTS)], [*rows, ["all", "", *totals]])
+
+
+def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=300)
     parser.add_argument("--first-seed", type=int, default=1000)
-    parser.add_argument("--points", type=int, default=6, help="at most")
-    parser.add_argument("--facilities", type=int, default=4, help="at most")
-    parser.add_argument("--solver", default="auto")
-    parser.add_argument("--method", default="benders")
-    parser.add_argument("--formulation", default="paper")
-    parser.add_argument("--no-table", action="store_true", help="use the master of instances with many candidates")
-    args = parser.parse_args()
-    if args.no_table:
-        patch("decomp.run.new_master", MilpMaster).start()
-    tally: Counter[str] = Counter()
-    for seed in range(args.first_seed, args.first_seed + args.count):
-        instance = awkward_instance(seed, args.points, args.facilities)
-        result = decomp.solve(
-            instance, method=args.method, formulation=args.formulation, solver=args.solver, time_limit=20
-        )
-        if fault := disagreement(result, optimum(instance)):
-            print(f"seed {seed}: the result {fault}", flush=True)
-        tally["disagreements" if fault else result.status] += 1
-    print(f"{tally['optimal']} optimal, {tally['infeasible']} infeasible, {tally['disagreements']} disagreements")
-    raise SystemExit(tally["disagreements"] > 0)
+    parser.add_argument("--time-limit", type=float, default=3.0, help="seconds, or work, for each instance")
+    parser.add_argument("--processes", type=int, default=1)
+    parser.add_argument("--families", nargs="+", choices=FAMILIES, default=FAMILIES, help="skip the seeds of others")
+    parser.add_argument("--modes", nargs="+", choices=MODES, default=MODES, help="likewise")
+    args = parser.parse_args(arguments)
+    single_threaded()
+    trials = map(Trial.of, range(args.first_seed, args.first_seed + args.count))
+    judged, seeds = [], [each.seed for each in trials if each.family in args.families and each.mode in args.modes]
+    with ProcessPoolExecutor(args.processes, get_context("spawn"), logging.disable) as pool:
+        for each in pool.map(partial(judge, seconds=args.time_limit), seeds):
+            judged.append(each)
+            if each.detail:
+                print(f"{each.verdict}: {each.trial} {each.detail}", flush=True)
+    print(table(judged))
+    raise SystemExit(any(each.verdict in ("wrong", "crash") for each in judged))
 
 
 if __name__ == "__main__":

@@ -7,10 +7,10 @@ import numpy as np
 from swiftcore.instance import Instance
 
 
-def awkward_instance(seed: int, most_points: int = 5, most_facilities: int = 3) -> Instance:
+def awkward_instance(seed: int, most_points: int = 5, most_facilities: int = 3, least_facilities: int = 2) -> Instance:
     """Mixes one-way and non-metric costs, missing roads, empty points, fractional and tight loads, and limits."""
     random = np.random.default_rng(seed)
-    n, m = int(random.integers(3, most_points + 1)), int(random.integers(2, most_facilities + 1))
+    n, m = int(random.integers(3, most_points + 1)), int(random.integers(least_facilities, most_facilities + 1))
     names = ["organic", "paper"][: random.integers(1, 3)]
     demand = {name: _demand(random, n) for name in names}
     plain = Instance.from_arrays(

@@ -19,10 +19,10 @@ Group = frozenset[int]
 def optimum(instance: Instance) -> float:
     """Infinite if the instance is infeasible."""
     facilities = [facility for facility in instance.facilities if facility.fixed != "closed"]
-    tables = [stream_costs(instance, waste) for waste in instance.waste_types]
     plants = [instance.plants_of(waste) for waste in instance.waste_types]
     forced = {at for at, facility in enumerate(facilities) if facility.fixed == "open"}
     limit = len(facilities) if instance.max_facilities is None else instance.max_facilities
+    tables = [stream_costs(instance, waste, limit) for waste in instance.waste_types]
     budget, best = math.inf if instance.budget is None else instance.budget, math.inf
     for opened in {opened for opened, _ in tables[0] if forced <= set(opened) and len(opened) <= limit}:
         for choice in product(*(range(len(options)) for options in plants)):
@@ -32,20 +32,21 @@ def optimum(instance: Instance) -> float:
     return best
 
 
-def stream_costs(instance: Instance, waste: WasteType) -> Costs:
+def stream_costs(instance: Instance, waste: WasteType, most_open: int | None = None) -> Costs:
     """One stream's optimum at every design, whatever the budget. Facilities that are fixed closed have no index."""
     demand = [point.demand.get(waste.id, 0.0) for point in instance.points_of(waste)]
     small, large = _Vehicle(instance, waste, "small"), _Vehicle(instance, waste, "large")
     m = len(small.arcs) - len(demand)
     costs: Costs = {}
-    for unloaded, collection in _collections(small, demand, m, waste.small_capacity).items():
-        stock = {facility: sum(demand[point] for point in points) for facility, points in enumerate(unloaded) if points}
-        for tours in partitions(list(stock)):
-            if all(sum(stock[facility] for facility in tour) <= waste.large_capacity * FIT for tour in tours):
-                for plant in range(len(large.arcs) - m):
-                    cost = collection + sum(large.path(m + plant, tour, m + plant) for tour in tours)
-                    if cost < costs.get((tuple(stock), plant), math.inf):
-                        costs[tuple(stock), plant] = cost
+    for sites in combinations(range(m), m if most_open is None else min(m, most_open)):
+        for unloaded, collection in _collections(small, demand, sites, waste.small_capacity).items():
+            stock = {site: sum(demand[point] for point in points) for site, points in zip(sites, unloaded) if points}
+            for tours in partitions(list(stock)):
+                if all(sum(stock[facility] for facility in tour) <= waste.large_capacity * FIT for tour in tours):
+                    for plant in range(len(large.arcs) - m):
+                        cost = collection + sum(large.path(m + plant, tour, m + plant) for tour in tours)
+                        if cost < costs.get((tuple(stock), plant), math.inf):
+                            costs[tuple(stock), plant] = cost
     return costs
 
 
@@ -62,9 +63,11 @@ class _Vehicle:
         return self.unloading + min(sum(self.arcs[a][b] for a, b in pairwise((start, *order, end))) for order in orders)
 
 
-def _collections(small: _Vehicle, demand: list[float], m: int, capacity: float) -> dict[tuple[Group, ...], float]:
-    """The cheapest route for each way of sharing the points among the facilities, trip by trip."""
-    n = len(demand)
+def _collections(
+    small: _Vehicle, demand: list[float], sites: tuple[int, ...], capacity: float
+) -> dict[tuple[Group, ...], float]:
+    """The cheapest route for each way of sharing the points among these facilities, trip by trip."""
+    n, m = len(demand), len(sites)
     served: list[dict[tuple[Group, ...], dict[tuple[int, int], float]]] = [defaultdict(dict) for _ in range(n + 1)]
     served[0][(frozenset(),) * m] = {(start, start): 0.0 for start in range(m)}
     for count in range(n):
@@ -74,7 +77,7 @@ def _collections(small: _Vehicle, demand: list[float], m: int, capacity: float) 
                 for end in range(m) if sum(demand[point] for point in trip) <= capacity * FIT else ():
                     longer = served[count + len(trip)][(*unloaded[:end], unloaded[end] | trip, *unloaded[end + 1 :])]
                     for (start, here), cost in routes.items():
-                        cost += small.path(n + here, trip, n + end)
+                        cost += small.path(n + sites[here], trip, n + sites[end])
                         if cost < longer.get((start, end), math.inf):
                             longer[start, end] = cost
     return {

@@ -118,14 +118,13 @@ class MilpMaster:
         for cut in memory.cuts:
             self.add(cut)
 
-    def _money(self, facilities: OpenSet) -> float:
-        return self._problem.budget * PROOF_FIT - float(self._problem.facility_price[list(facilities)].sum())
-
     def _is_allowed(self, facilities: OpenSet) -> bool:
         forced = self._problem.forced
         fits = self._opening.least <= len(facilities) <= self._opening.most
         fixed = forced[list(facilities)].sum() == forced.sum() and not set(facilities) & set(self._opening.barred)
-        return bool(fits and fixed and self._money(facilities) >= self._chooser.least_spent)
+        return bool(
+            fits and fixed and self._problem.left_for_plants(facilities, PROOF_FIT) >= self._chooser.least_spent
+        )
 
     def _draw(self, *odds: Floats) -> None:
         """Offer open sets drawn with these values of y as their odds."""
@@ -141,6 +140,6 @@ class MilpMaster:
         return list(islice(filter(self._is_allowed, moved), NEIGHBOURS_PROPOSED))
 
     def _rate(self, facilities: OpenSet) -> Rated | None:
-        bounds, money = self._pool.bounds(facilities), self._money(facilities)
+        bounds, money = self._pool.bounds(facilities), self._problem.left_for_plants(facilities, PROOF_FIT)
         totals, plants = self._chooser.choose(bounds[None, :], np.array([money]))
         return Rated(self._chooser, facilities, plants[0], bounds, money) if math.isfinite(totals[0]) else None

@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from swiftcore.arrays import Floats, Ints
-from swiftcore.problem import PLAN_FIT, Routes, Stream
+from swiftcore.checker import FIT
+from swiftcore.problem import Routes, Stream
 
 Trip = tuple[int, ...]
 Tours = tuple[tuple[int, ...], ...]
@@ -39,23 +40,16 @@ def follow(tails: Ints, heads: Ints, stops: int) -> list[Trip]:
 
 def stock_of(stream: Stream, trips: Sequence[Trip]) -> Floats:
     """The load that each facility receives."""
-    return np.bincount([trip[-1] - stream.n for trip in trips], _loads(stream, trips), stream.m)
+    loads = [stream.demand[list(trip[1:-1])].sum() for trip in trips]
+    return np.bincount([trip[-1] - stream.n for trip in trips], loads, stream.m)
 
 
-def _loads(stream: Stream, trips: Sequence[Trip]) -> list[float]:
-    return [float(stream.demand[list(trip[1:-1])].sum()) for trip in trips]
-
-
-def routes_of(stream: Stream, trips: Sequence[Trip], transfers: Iterable[tuple[int, Tours]]) -> list[Routes]:
+def routes_of(
+    stream: Stream, trips: Sequence[Trip], transfers: Iterable[tuple[int, Tours]], fit: float = FIT
+) -> list[Routes]:
     """Chain the trips, and add each plant and its tours, unless a vehicle would be overloaded."""
-    if max(_loads(stream, trips)) > stream.trip_capacity * PLAN_FIT:
-        return []
-    stock, collection = stock_of(stream, trips), chain(trips)
-    return [
-        stream.routes(plant, collection, tours)
-        for plant, tours in transfers
-        if max(stock[list(tour)].sum() for tour in tours) <= stream.large_capacity * PLAN_FIT
-    ]
+    collection = chain(trips)
+    return [routes for plant, tours in transfers if stream.fits(routes := stream.routes(plant, collection, tours), fit)]
 
 
 def chain(trips: Iterable[Trip]) -> tuple[int, ...]:

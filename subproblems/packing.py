@@ -8,15 +8,17 @@ from scipy.sparse import eye_array, hstack, kron
 
 from swiftcore.arrays import Floats, Ints
 from swiftcore.clock import Clock
+from swiftcore.compiled import kernel
 from swiftcore.problem import PLAN_FIT, Stream
 from swiftcore.solvers import SolverName, new_model
 
 _MOST_VARIABLES = 1900  # Larger packing models seldom finish in the time that they get.
+_MOST_STEPS, _WORK_PER_STEP = 100_000_000, 2e-9  # Of enumeration, times the square of the bins.
 
 
 class Packing(NamedTuple):
     least: int  # Proven.
-    bin_of: Ints  # A feasible packing, which may use more.
+    bin_of: Ints  # A packing, which may use more.
 
 
 def pack(stream: Stream, solver: SolverName, clock: Clock) -> Packing:
@@ -24,12 +26,56 @@ def pack(stream: Stream, solver: SolverName, clock: Clock) -> Packing:
     sizes = stream.demand / stream.large_load
     least, bin_of = max(stream.least_tours, _bins_at_least(sizes)), _best_fit(stream)
     bins = int(bin_of.max()) + 1
-    if least >= bins or least > stream.m or stream.n * bins > _MOST_VARIABLES:
-        return Packing(least, bin_of)
-    proven, assigned = _solve(sizes, least, bins, solver, clock)
+    least, assigned = _enumerate(sizes, least, min(bins, stream.m + 1), clock)
+    if assigned is None and least < bins and least <= stream.m and stream.n * bins <= _MOST_VARIABLES:
+        assigned = _solve(sizes, least, bins, solver, clock)
     if assigned is not None and np.bincount(assigned, stream.demand).max() <= stream.large_capacity * PLAN_FIT:
         bin_of = assigned
-    return Packing(max(least, proven), bin_of)
+    return Packing(least, bin_of)
+
+
+def _enumerate(sizes: Floats, least: int, enough: int, clock: Clock) -> tuple[int, Ints | None]:
+    """Raise ``least`` while trying every packing shows it too small. Also return a packing, if one is met."""
+    order = np.argsort(-sizes, kind="stable")
+    while least < enough and not clock.expired:
+        bin_of = np.full(len(sizes), -1)
+        steps = _try_packings(sizes[order], np.zeros(least), np.zeros(len(sizes)), bin_of, _MOST_STEPS // least**2)
+        clock.spend(_WORK_PER_STEP * steps * least**2)
+        if bin_of[-1] >= 0:
+            return least, bin_of[np.argsort(order)]
+        if bin_of[0] >= 0:
+            break
+        least += 1
+    return least, None
+
+
+@kernel
+def _try_packings(sizes: Floats, loads: Floats, before: Floats, bin_of: Ints, most_steps: int) -> int:
+    """Depth first, with sizes falling. Return the steps taken.
+
+    It ends with every item in a bin, with none (there is no packing), or with some (out of steps). An item tries only
+    the first of equally full bins, and only while the room that the smallest item could use holds all that is left.
+    """
+    item, steps, spare = 0, 0, len(loads) * (1 + 1e-9)
+    for size in sizes:
+        spare -= size
+    while 0 <= item < len(sizes) and steps < most_steps:
+        steps, tried, wasted = steps + 1, bin_of[item], 0.0
+        if tried >= 0:
+            loads[tried] = before[item]
+        bin_of[item] = -1
+        for load in loads:
+            wasted += 1 - load if load + sizes[-1] > 1 else 0.0
+        for at in range(tried + 1, len(loads) if wasted <= spare else 0):
+            is_first = loads[at] + sizes[item] <= 1
+            for other in range(at if is_first else 0):
+                is_first &= loads[other] != loads[at]
+            if is_first:
+                bin_of[item], before[item] = at, loads[at]
+                loads[at] += sizes[item]
+                break
+        item += 1 if bin_of[item] >= 0 else -1
+    return steps
 
 
 def _bins_at_least(sizes: Floats) -> int:
@@ -54,8 +100,8 @@ def _best_fit(stream: Stream) -> Ints:
     return bin_of
 
 
-def _solve(sizes: Floats, least: int, bins: int, solver: SolverName, clock: Clock) -> tuple[int, Ints | None]:
-    """The assignment MILP. The solver's tolerances only let more fit, so its bound stays valid."""
+def _solve(sizes: Floats, least: int, bins: int, solver: SolverName, clock: Clock) -> Ints | None:
+    """The assignment MILP, as a heuristic: its bound is not used."""
     n, model = len(sizes), new_model(solver)
     rank = np.argsort(np.argsort(-sizes, kind="stable"))
     allowed = np.arange(bins) <= rank[:, None]  # Bins are numbered by their largest item.
@@ -63,10 +109,7 @@ def _solve(sizes: Floats, least: int, bins: int, solver: SolverName, clock: Cloc
     model.add_columns(np.ones(bins), lower=np.arange(bins) < least, upper=1.0, integer=True)
     model.add_rows(kron(eye_array(n), np.ones((1, bins))), 1.0, equal=True)
     model.add_rows(hstack([kron(-sizes[None, :], eye_array(bins)), eye_array(bins)]), 0.0)
-    _, bound, values, _ = model.solve(clock)
-    assigned = (
-        None
-        if values is None
-        else np.unique(values[: n * bins].reshape(n, bins).argmax(axis=1), return_inverse=True)[1]
-    )
-    return math.ceil(bound - 1e-4) if math.isfinite(bound) else 0, assigned
+    values = model.solve(clock).values
+    if values is None:
+        return None
+    return np.unique(values[: n * bins].reshape(n, bins).argmax(axis=1), return_inverse=True)[1]

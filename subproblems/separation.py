@@ -31,7 +31,7 @@ def cut_off_sets(flows: Floats, starts: Floats, targets: Iterable[int], margin: 
     """
     source = len(flows)
     tails, heads = np.nonzero(flows > 0)
-    units = np.rint(_FLOW_UNITS * np.append(flows[tails, heads], starts.clip(0))).astype(np.int32)
+    units = np.rint(_FLOW_UNITS * np.append(flows[tails, heads], starts).clip(0, 1)).astype(np.int32)
     arcs = np.append(tails, np.full(len(starts), source)), np.append(heads, np.arange(source - len(starts), source))
     graph, sets = csr_array((units, arcs), shape=(source + 1, source + 1)), []
     for target in targets:

@@ -35,6 +35,13 @@ class PriceCut:
     arrival: Floats
     inflow: Floats
 
+    @property
+    def is_sound(self) -> bool:
+        """Whether its numbers are finite and have the signs that its proof needs. No other cut may be used."""
+        parts = self.constant, self.leave, self.reach, self.touch, self.ends, self.arrival, self.inflow
+        signs = self.arrival.min() >= 0 and self.inflow.min() >= 0 and self.touch.max() <= 0
+        return bool(signs and all(np.isfinite(part).all() for part in parts))
+
     @cached_property
     def tables(self) -> list[tuple[Floats, int]]:
         """Each table that is not all zero, and at how many open facilities each of its columns is paid, at most."""
@@ -70,6 +77,10 @@ class DesignCut:
     facilities: OpenSet
     plant: int
     bound: float
+
+    @property
+    def is_sound(self) -> bool:
+        return self.bound >= 0
 
 
 @dataclass(frozen=True)

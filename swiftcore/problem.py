@@ -13,10 +13,12 @@ from swiftcore.checker import FIT
 from swiftcore.driving import arc_costs
 from swiftcore.instance import Instance, Vehicle, WasteType
 
-# Sums of loads depend on their order. So that the checker always agrees, proofs allow a hair more than it
-# does, and plans are built to a hair less.
+# Sums of loads depend on their order. So proofs allow a hair more than the checker does, and heuristics build to a
+# hair less. Whether a finished plan fits is decided with the checker's own sums: see ``Stream.fits``.
 PROOF_FIT = FIT + 1e-12
 PLAN_FIT = FIT - 1e-12
+
+_SAME_SPOT = 1e-4  # Points nearer than this share of the way to a facility say nothing of the scale of costs.
 
 OpenSet = tuple[int, ...]  # Facility indices, ascending.
 
@@ -54,6 +56,7 @@ class Stream:
     small: Floats
     large: Floats
     plant_price: Floats
+    plant_position: tuple[int, ...]  # In the instance's list of all plants.
 
     @property
     def n(self) -> int:
@@ -104,11 +107,19 @@ class Stream:
         return float(2 * total) or 1.0
 
     @cached_property
+    def cheapest_arc(self) -> float:
+        """Among those that cost anything. A plan costs nothing, or at least this."""
+        return min(float(costs.min(where=costs > 0, initial=self.ceiling)) for costs in (self.small, self.large))
+
+    @cached_property
     def hop(self) -> float:
         """A typical cost of moving on from a point. Temperatures and step sizes are multiples of it."""
         near = min(3, len(self.small) - 1)
         costs = np.partition(self.small[: self.n], near - 1, axis=1)[:, :near]
-        costs = costs[np.isfinite(costs) & (costs > 0)]
+        unloading = self.small[: self.n, self.n :].min(axis=1, initial=np.inf)
+        unloading = unloading[np.isfinite(unloading)]
+        same_spot = _SAME_SPOT * np.quantile(unloading, 0.25, method="lower") if unloading.size else 0.0
+        costs = costs[np.isfinite(costs) & (costs > same_spot)]
         if not costs.size:
             return self.ceiling / (4 * (self.n + self.m))
         return float(np.minimum(costs, 10 * np.median(costs)).mean())
@@ -123,6 +134,18 @@ class Stream:
     def transfer(self, plant: int, tours: tuple[tuple[int, ...], ...]) -> tuple[int, ...]:
         """The large vehicle's route, as nodes of ``large``."""
         return (self.m + plant, *(stop for tour in tours for stop in (*tour, self.m + plant)))
+
+    def fits(self, routes: Routes, fit: float = FIT) -> bool:
+        """Whether no vehicle is overloaded. Loads are added in driving order, exactly as the checker adds them.
+
+        Another order of the same trips and tours may round otherwise. A proof allows for that with ``PROOF_FIT``.
+        """
+        stops = np.array(routes.collection[1:])
+        unloads = stops >= self.n
+        trips = np.bincount(np.cumsum(unloads)[~unloads], self.demand[stops[~unloads]])
+        stock = np.bincount(stops[unloads] - self.n, trips, self.m)
+        tours = max(np.cumsum(stock[list(tour)])[-1] for tour in routes.tours)
+        return bool(trips.max() <= self.trip_capacity * FIT and tours <= self.large_capacity * fit)
 
     def routes(self, plant: int, collection: tuple[int, ...], tours: tuple[tuple[int, ...], ...]) -> Routes:
         """Put a cost on routes."""
@@ -158,9 +181,15 @@ class Problem:
     def m(self) -> int:
         return len(self.facility_ids)
 
-    def left_for_plants(self, facilities: OpenSet) -> float:
+    def left_for_plants(self, facilities: OpenSet, fit: float = PLAN_FIT) -> float:
         """What the budget leaves once these facilities are paid for."""
-        return self.budget * PLAN_FIT - float(self.facility_price[list(facilities)].sum())
+        return self.budget * fit - float(self.facility_price[list(facilities)].sum())
+
+    def affords(self, design: Design, fit: float = FIT) -> bool:
+        """Whether it is within the budget. Prices are added in the instance's order, exactly as the checker does."""
+        plants = sorted((s.plant_position[at], float(s.plant_price[at])) for s, at in zip(self.streams, design.plants))
+        spent = sum(self.facility_price[list(design.facilities)].tolist()) + sum(price for _, price in plants)
+        return spent <= self.budget * fit
 
 
 def _stream(instance: Instance, waste: WasteType) -> Stream:
@@ -178,6 +207,7 @@ def _stream(instance: Instance, waste: WasteType) -> Stream:
         small=small,
         large=_arcs(instance, waste, "large", len(small) - len(points), waste.large_unload_cost),
         plant_price=np.array([plant.cost for plant in plants], dtype=float),
+        plant_position=tuple(at for at, plant in enumerate(instance.plants) if plant.waste == waste.id),
     )
 
 

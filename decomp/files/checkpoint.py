@@ -126,7 +126,9 @@ def _decoded(data: dict[str, Any]) -> Knowledge:
         routes=tuple((routes.pop("stream"), Routes(**routes)) for routes in data["routes"]),
         rungs=dict(data["rungs"]),
         memory=Memory(
-            tuple(cuts), data["table"] and SavedTable(**data["table"]), tuple(PriceRow(**row) for row in data["rows"])
+            tuple(cut for cut in cuts if cut.is_sound),
+            data["table"] and SavedTable(**data["table"]),
+            tuple(PriceRow(**row) for row in data["rows"]),
         ),
         progress={stream: Progress(**progress) for stream, progress in data["progress"]},
         trees={key: _decoded_tree(tree) for key, tree in data["trees"]},

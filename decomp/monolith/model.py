@@ -1,25 +1,33 @@
 """The monolithic MILP, and the translation between its solutions and routes."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import sparray, vstack
 
 from decomp.ledger import Entry
-from decomp.monolith.builder import Builder
+from decomp.monolith.builder import Builder, Term
 from decomp.monolith.connectivity import add_commodities, violated_cutsets
 from decomp.monolith.loads import add_big_m_loads, add_load_flows
 from decomp.monolith.routing import Arcs, Routing
 from decomp.options import Formulation
-from subproblems.chain import follow, routes_of
+from subproblems.chain import chain, follow
 from swiftcore.arrays import Floats, Ints
 from swiftcore.cuts import OpeningCut
 from swiftcore.problem import PROOF_FIT, Problem, Routes
 
 
+class Review(NamedTuple):
+    entry: Entry | None = None  # The plan, if the solution is one.
+    objections: tuple[sparray, Floats] | None = None  # Otherwise, rows that cut it off.
+    excluded: float = math.inf  # They may also cut off plans that fit by a rounding error, but none below this cost.
+
+
 class MonolithModel:
-    """With ``lazy``, connectivity is left to ``objections``. Otherwise the model is complete."""
+    """With ``lazy``, connectivity is left to ``review``. Otherwise the model is complete."""
 
     def __init__(self, problem: Problem, opening: OpeningCut, formulation: Formulation, lazy: bool) -> None:
         self.problem, self.builder = problem, Builder()
@@ -29,23 +37,37 @@ class MonolithModel:
         add.rows(1, ">=", opening.least, (0, self.y, 1))
         add.rows(1, "<=", opening.most, (0, self.y, 1))
         if math.isfinite(problem.budget):
-            plants = ((0, routing.xi, routing.stream.plant_price) for routing in self.routings)
-            add.rows(1, "<=", problem.budget * PROOF_FIT, (0, self.y, problem.facility_price), *plants)
+            # In budgets. A site that costs more than one is ruled out all the same if it counts as two.
+            limit = problem.budget * PROOF_FIT
+            sites = (self.y, problem.facility_price), *((each.xi, each.stream.plant_price) for each in self.routings)
+            shares = ((0, columns, np.where(price > limit, 2.0, price / (limit or 1.0))) for columns, price in sites)
+            add.rows(1, "<=", 1, *shares)
         for routing in self.routings:
             (add_big_m_loads if formulation == "paper" else add_load_flows)(routing)
             if not lazy:
                 add_commodities(routing)
 
-    def objections(self, values: Floats) -> tuple[sparray, Floats] | None:
-        """Rows that cut off a solution that is no plan: it is in pieces, or a load fits only by tolerance."""
-        found = [row for routing in self.routings for row in violated_cutsets(routing, values)]
-        for routing, routes in zip(self.routings, [] if found else self.routes(values)):
-            if routes is None:
-                driven = np.concatenate([arcs.used[values[arcs.used] > 0.5] for arcs in (routing.x, routing.z)])
-                found.append((1 - len(driven), [(0, driven, -1)]))
-        if not found:
-            return None
-        return vstack([self.builder.matrix(1, *terms) for _, terms in found]), np.array([rhs for rhs, _ in found])
+    def review(self, values: Floats) -> Review:
+        """Read a whole-numbered solution. It may be in pieces, or fit a limit only within the solver's tolerance."""
+        if cutsets := [row for routing in self.routings for row in violated_cutsets(routing, values)]:
+            return Review(objections=self._matrix(cutsets))
+        found = [_routes(routing, values) for routing in self.routings]
+        facilities = tuple(np.flatnonzero(values[self.y] > 0.5).tolist())
+        entry = Entry(sum(routes.cost for routes in found), facilities, tuple(found))
+        faults, excluded = [], math.inf
+        for routing, routes in zip(self.routings, found):
+            if not routing.stream.fits(routes):
+                faults.append(np.append(routing.x.used, routing.z.used))
+                excluded = min(excluded, routes.cost) if routing.stream.fits(routes, PROOF_FIT) else excluded
+        if not self.problem.affords(entry.design):
+            faults.append(np.concatenate([self.y, *(routing.xi for routing in self.routings)]))
+        if not faults:
+            return Review(entry)
+        chosen = [columns[values[columns] > 0.5] for columns in faults]
+        return Review(None, self._matrix([(1 - len(columns), [(0, columns, -1)]) for columns in chosen]), excluded)
+
+    def _matrix(self, rows: Sequence[tuple[float, list[Term]]]) -> tuple[sparray, Floats]:
+        return vstack([self.builder.matrix(1, *terms) for _, terms in rows]), np.array([rhs for rhs, _ in rows])
 
     def start(self, entry: Entry) -> tuple[Ints, Floats]:
         """A plan, as values for every binary variable.
@@ -67,15 +89,12 @@ class MonolithModel:
         columns, values = map(np.concatenate, zip(*parts))
         return columns, values.astype(float)
 
-    def routes(self, values: Floats) -> list[Routes | None]:
-        """Each stream's routes in a connected solution; ``None`` where only the solver's tolerance lets a load fit."""
-        found = []
-        for routing in self.routings:
-            stream, x, z = routing.stream, *(arcs.where(values[arcs.used] > 0.5) for arcs in (routing.x, routing.z))
-            tours = tuple(tour[1:-1] for tour in follow(z.tail, z.head, stream.m))
-            transfer = int(values[routing.xi].argmax()), tours
-            found.append(min(routes_of(stream, follow(x.tail, x.head, stream.n), [transfer]), default=None))
-        return found
+
+def _routes(routing: Routing, values: Floats) -> Routes:
+    """In a connected solution."""
+    stream, x, z = routing.stream, *(arcs.where(values[arcs.used] > 0.5) for arcs in (routing.x, routing.z))
+    tours = tuple(tour[1:-1] for tour in follow(z.tail, z.head, stream.m))
+    return stream.routes(int(values[routing.xi].argmax()), chain(follow(x.tail, x.head, stream.n)), tours)
 
 
 def _on(arcs: Arcs, route: tuple[int, ...], nodes: int) -> np.ndarray:

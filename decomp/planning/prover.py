@@ -156,7 +156,8 @@ class Prover:
         self._relaxing[task.stream] -= 1
         self.progress[task.stream] = answer.progress
         self._cuts[task.stream] += 1
-        if (before := self._before.pop(key, None)) is not None:
+        if not task.is_broad:  # A broad blend may start with the same design as a narrow one that is still out.
+            before = self._before.pop(key)
             self._rate[task.stream] = (answer.progress.heights - before).clip(0).mean() / seconds
         self._unseen.update((key, cut) for cut in answer.cuts)
         return answer.cuts

@@ -6,8 +6,7 @@ from swiftcore.checker import check
 from swiftcore.errors import InternalError
 from swiftcore.instance import Instance
 from swiftcore.plan import Plan
-
-_ROUNDING = 1e-12  # Of a cost that is multiplied arc by arc.
+from swiftcore.proof import ROUNDING, bound_below
 
 
 def _routes(plan: Plan) -> Plan:
@@ -16,16 +15,15 @@ def _routes(plan: Plan) -> Plan:
 
 def _checked(instance: Instance, plan: Plan, bound: float | None, seconds: float | None) -> Plan:
     verdict = check(instance, _routes(plan))
-    if not verdict.valid or verdict.cost is None or (bound or 0.0) > verdict.cost * (1 + 1e3 * _ROUNDING):
-        raise InternalError(
-            f"a plan of {verdict.cost!r} with a bound of {bound!r} does not carry over: {verdict.broken}"
-        )
-    return _routes(plan).replace(objective=verdict.cost, seconds=seconds).with_bound(bound and min(bound, verdict.cost))
+    if not verdict.valid or verdict.cost is None:
+        raise InternalError(f"a plan does not carry over: {'; '.join(verdict.broken)}")
+    costed = _routes(plan).replace(objective=verdict.cost, seconds=seconds)
+    return costed.with_bound(bound and bound_below(verdict.cost, bound))
 
 
 def scaled(instance: Instance, plan: Plan, factor: float) -> Plan:
     """For an instance whose every cost is ``factor`` times that of the plan's: all plans and bounds scale alike."""
-    bound = plan.lower_bound and plan.lower_bound * factor * (1 - _ROUNDING)
+    bound = plan.lower_bound and plan.lower_bound * factor * (1 - ROUNDING)
     return _checked(instance, plan, bound, 0.0) if plan.streams else plan.replace(lower_bound=bound, seconds=0.0)
 
 

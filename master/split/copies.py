@@ -12,11 +12,12 @@ from swiftcore.arrays import Bools, Floats
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut
 from swiftcore.problem import Problem, Stream
-from swiftcore.solvers import Model
+from swiftcore.proof import CheckedLP
 
 MOST_TOURED = 100  # Facilities. With more, the LP on their edges would take all of the master's time.
 _PLANES_KEPT = 12  # Of each kind: the highest at the last point.
 _VIOLATED = 0.3  # In the LP's units, so a few hundred-thousandths of a plan's cost.
+_LOOSE = 1.01  # An upper limit on shares that never binds, and so leaves the prices to the rows.
 _HEADLESS = 0.1  # Where less than this is open beyond h, every tour is a round trip.
 _STEP = 0.5  # Tour planes are taken this far from the last point to the next. Those at a vertex are weak around it.
 
@@ -95,12 +96,13 @@ class Copy:
 class Block:
     """A copy in an LP. Its columns are the plant's share, y and h times that share, and the two costs."""
 
-    def __init__(self, copy: Copy, model: Model, first: int, problem: Problem, opening: OpeningCut) -> None:
+    def __init__(self, copy: Copy, model: CheckedLP, first: int, problem: Problem, opening: OpeningCut) -> None:
         """``first`` is the number of columns that the model has."""
         m, self.copy, self._model, self._first = problem.m, copy, model, first
         self.share, self.y, self.stop = first, first + 1 + np.arange(m), first + 3 + 2 * m
         self.rows, self._entered = 0, [0, 0]
-        model.add_columns(np.concatenate([np.zeros(1 + 2 * m), np.ones(2)]))
+        model.add_columns(np.zeros(1 + 2 * m), upper=_LOOSE)
+        model.add_columns(np.ones(2))
         eye, ones, zeros = np.eye(m), np.ones(m), np.zeros(m)
         allowed = ~np.isin(np.arange(m), opening.barred)
         limits = [

@@ -12,7 +12,7 @@ from swiftcore.arrays import Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut
 from swiftcore.problem import PROOF_FIT, Problem
-from swiftcore.solvers import new_model
+from swiftcore.proof import CheckedLP
 
 _INSIDE = 0.02  # The copies are held this far towards the middle. At a vertex, prices would be arbitrary.
 _NEGLIGIBLE = 1e-6
@@ -22,8 +22,8 @@ class PriceModel:
     """Its first columns are the common y."""
 
     def __init__(self, problem: Problem, opening: OpeningCut, contenders: Sequence[Sequence[Copy]]) -> None:
-        self._problem, self._model, self._width, m = problem, new_model("highs"), problem.m, problem.m
-        self._model.add_columns(np.zeros(m), 0.0, 1.0)
+        self._problem, self._model, self._width, m = problem, CheckedLP("highs"), problem.m, problem.m
+        self._model.add_columns(np.zeros(m), 1.0)
         self.first_seconds = 0.0  # What the first solve took.
         self._blocks: list[list[Block]] = [[] for _ in contenders]
         for blocks, copies in zip(self._blocks, contenders):
@@ -54,7 +54,7 @@ class PriceModel:
         """The prices by stream and facility, and the solution. ``None`` if even the first LP has none in time."""
         found, started = None, clock.elapsed
         while True:
-            _, _, values, duals = self._model.solve(refining if found else clock, relax=True)
+            _, values, duals = self._model.solve(refining if found else clock)
             if values is None or duals is None:
                 return found
             if not found:

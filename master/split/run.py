@@ -21,11 +21,10 @@ from swiftcore.arrays import Floats
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut, PriceCut
 from swiftcore.problem import Problem, Stream
-from swiftcore.solvers import new_model
+from swiftcore.proof import CheckedLP
 
 _PRICING_SHARE, _REFINING_SHARE = 0.5, 0.8  # Of the time, and of what is left once each plant has a floor.
 _LEAST_SHARE = 0.03  # A plant with less stops contending.
-_TOLERANCE = 1e-6  # Of the size of a floor's terms, taken off it so that the LP solver's tolerances cannot lift it.
 
 
 class Standing(NamedTuple):
@@ -66,7 +65,7 @@ def raise_split(problem: Problem, task: SplitTask, clock: Clock) -> Split | None
         [_Floor(problem, opening, copy, row, clock) for copy in own if not clock.expired]
         for own, row in zip(copies, prices)
     ]
-    if clock.expired or any(floor.values is None for own in floors for floor in own):
+    if clock.expired or any(np.isinf(floor.height) for own in floors for floor in own):
         return None
     _raise_lowest(floors, clock.part(clock.left * _REFINING_SHARE))
     heights = [np.array([floor.height for floor in own]) for own in floors]
@@ -97,7 +96,7 @@ class _Floor:
     """The least that a copy costs, less the prices of its open facilities."""
 
     def __init__(self, problem: Problem, opening: OpeningCut, copy: Copy, prices: Floats, clock: Clock) -> None:
-        self._model, self._size = new_model("highs"), float(np.abs(prices).sum())
+        self._model = CheckedLP("highs")
         self._block = block = Block(copy, self._model, 0, problem, opening)
         self._model.add_rows(csr_array(np.eye(1, block.stop, block.share)), 1.0, equal=True)
         self._model.set_costs(block.y, -prices)
@@ -105,9 +104,8 @@ class _Floor:
         self._solve(clock)
 
     def _solve(self, clock: Clock) -> None:
-        _, bound, self.values, _ = self._model.solve(clock, relax=True)
-        if self.values is not None:
-            self.height = bound - _TOLERANCE * (abs(bound) + self._size)
+        bound, self.values, _ = self._model.solve(clock)
+        self.height = max(self.height, bound)
 
     def rise(self, clock: Clock) -> bool:
         """Return whether it had room to."""

@@ -14,6 +14,7 @@ from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.compiled import kernel
 from swiftcore.problem import Stream
+from swiftcore.proof import LARGEST_ENTRY, ROUNDING
 from swiftcore.solvers import new_model
 
 _VIOLATED = 0.02  # Edges that a set must lack to be added.
@@ -37,7 +38,7 @@ def edge_costs(stream: Stream, plant: int) -> Floats:
     arcs = np.minimum(stream.large[np.ix_(nodes, nodes)], stream.ceiling)
     ways = sparse.csgraph.shortest_path(sparse.csgraph.csgraph_from_dense(arcs, null_value=np.inf))
     potential = (ways[-1] - ways[:, -1]) / 2
-    ways += potential[:, None] - potential
+    ways += potential[:, None] - potential - ROUNDING * (np.abs(potential[:, None]) + np.abs(potential))
     return np.minimum(ways, ways.T).clip(0)
 
 
@@ -51,7 +52,7 @@ class TourPlanes:
 
     def _rebuild(self) -> None:
         self._model, self._sets = new_model("highs"), np.zeros((0, self._m), dtype=bool)
-        self._model.add_columns(self._costs / self._unit)
+        self._model.add_columns(np.minimum(self._costs / self._unit, LARGEST_ENTRY))
         self._add(np.vstack([np.eye(self._m, dtype=bool), np.ones(self._m, dtype=bool), self.useful]))
 
     def _crossing(self, sets: Bools) -> Bools:

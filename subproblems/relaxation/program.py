@@ -34,8 +34,7 @@ from subproblems.separation import entries_needed
 from swiftcore.arrays import Bools, Floats
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import OpenSet, Stream
-
-ROUNDING = 1e-13  # Of the size of a cut's terms, taken off it so that rounding errors cannot lift it.
+from swiftcore.proof import ROUNDING
 
 
 class Rows(NamedTuple):
@@ -155,6 +154,7 @@ class Program:
         links = self.links(duals)
         earned = duals[rows.point].sum() + duals[rows.sets] @ self.rhs[rows.sets]
         size = 2 * np.abs(duals[: rows.ends.start]).sum() + shortfall.sum() + duals[rows.sets] @ self.rhs[rows.sets]
+        size += self._large_load * duals[rows.inflow].sum()  # The credits of tours.
         # Along the route the balance duals cancel, but for those of its two ends.
         ends = np.column_stack(
             [duals[rows.balance] - self.inside[self.stream.n :] @ duals[rows.sets], -duals[rows.balance]]

@@ -59,7 +59,8 @@ def relax(stream: Stream, task: RelaxTask, clock: Clock) -> tuple[PriceCut | Non
     for damping in tuning.PROVING:
         _, shortfall, violation = generation.round(clock, damping, exact=True)
         if shortfall is not None and violation < least_violation:
-            best, least_violation = generation.program.cut(task.stream, generation.duals, shortfall), violation
+            cut = generation.program.cut(task.stream, generation.duals, shortfall)
+            best, least_violation = (cut, violation) if cut.is_sound else (best, least_violation)
         if violation <= tuning.NEGLIGIBLE_LOSS * generation.scale:
             break
     return best, generation.progress(best)

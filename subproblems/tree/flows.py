@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from subproblems import tuning
-from subproblems.chain import follow, routes_of
+from subproblems.chain import follow, pieces, routes_of
 from subproblems.separation import cut_off_sets, entries_needed, overloaded_sets
 from subproblems.tree.program import TreeProgram
 from subproblems.tree.rows import Count, Row
@@ -62,17 +62,33 @@ class Flows:
             families = [self._single_arcs(_split(self.arcs))]
         return [family for family in families if family]
 
-    def decisions(self) -> list[Count]:
-        """Quantities that, at their present whole values, leave no other plan."""
-        return [quantity for quantity, _ in self._single_arcs(self.arcs > 0.5) + self._pairs()]
+    def decisions(self) -> list[tuple[Count, int]]:
+        """Quantities that are 0 or 1 in every plan, and that at these values leave no other plan."""
+        return [(quantity, round(value)) for quantity, value in self._single_arcs(self.arcs > 0.5) + self._pairs()]
 
-    def routes(self) -> Routes | None:
+    def _driven_tours(self) -> list[int]:
+        return sorted(mask for mask in set(self.masks.tolist()) if self.on_tours[self.masks == mask].sum() > 0.5)
+
+    def is_plan(self) -> bool:
+        """Whether whole flows obey every rule but the capacities. They may not if artificial columns are left."""
+        n, driven, tours = self.stream.n, np.rint(self.arcs), self._driven_tours()
+        arrivals, departures = driven.sum(axis=0), driven.sum(axis=1)
+        return bool(
+            (arrivals[:n] == 1).all()
+            and (departures[:n] == 1).all()
+            and arrivals[self.opened].all()
+            and np.abs(arrivals - departures).sum() <= 2
+            and len(pieces(zip(*np.nonzero(driven)))) == 1
+            and sum(tours) == (1 << len(self.opened)) - 1
+            and sum(mask.bit_count() for mask in tours) == len(self.opened)
+        )
+
+    def routes(self, fit: float) -> Routes | None:
         """The plan that whole flows stand for, unless it overloads a vehicle."""
-        masks = [mask for mask in set(self.masks.tolist()) if self.on_tours[self.masks == mask].sum() > 0.5]
-        tours = tuple(self.table.order(mask, 0) for mask in sorted(masks))
+        tours = tuple(self.table.order(mask, 0) for mask in self._driven_tours())
         tails, heads = np.nonzero(self.arcs > 0.5)
         trips = follow(tails, heads, self.stream.n)
-        return min(routes_of(self.stream, trips, [(self.table.plants[0], tours)]), default=None)
+        return min(routes_of(self.stream, trips, [(self.table.plants[0], tours)], fit), default=None)
 
 
 def _split(values: Floats) -> Bools:

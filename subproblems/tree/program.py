@@ -1,7 +1,8 @@
 """The LP of a tree: the trip LP of one design, with single tours as columns, solved by the simplex method.
 
 Every row has an artificial column, so the LP is always feasible. No bound is taken from the solver: ``bound``
-derives it from the duals by weak duality, and it is valid whatever duals the solver returned.
+derives it from the duals by weak duality, and it is valid whatever duals the solver returned. The solver's
+costs are scaled to the LP's own value, since arcs may differ by many orders of magnitude.
 """
 
 from collections.abc import Iterable, Sequence
@@ -13,16 +14,18 @@ from scipy.sparse import csc_array, csr_array
 from subproblems.chain import Trip
 from subproblems.columns import Crossings, TripArrays
 from subproblems.pricing.pricer import Prices
-from subproblems.relaxation.program import ROUNDING
 from subproblems.tree.rows import NOTHING, Count, Row
 from swiftcore.arrays import Floats, Ints
 from swiftcore.clock import Clock
+from swiftcore.proof import ROUNDING
 from swiftcore.solvers import Solution, SolverName, new_model
 from swiftcore.tours import TourTable
 
 Tour = tuple[int, int]  # A row of the tour table, and the position of the facility that gets its large load.
 
-_UNITS_PER_HOP = 100.0  # Keeps the solver's absolute tolerances far below the gap that counts as optimal.
+_UNITS = 1e5  # The LP's value in the solver's units, so that its tolerances are far below the gap that is optimal.
+_DRIFT = 30.0  # The units are set again when the value is off by this factor.
+_DEAREST = 1e3  # Times the value: the most that the solver is told that a trip or a tour costs.
 
 
 class _Added:
@@ -50,8 +53,10 @@ class _Added:
 
 
 class TreeProgram:
-    def __init__(self, table: TourTable, solver: SolverName, penalty: float) -> None:
-        self.table, self.stream, self.penalty = table, table.stream, penalty
+    def __init__(self, table: TourTable, solver: SolverName, scale: float) -> None:
+        """``scale`` is a guess at the LP's value."""
+        self.table, self.stream, self.scale = table, table.stream, scale
+        self.penalty = min(scale, self.stream.ceiling / (self.stream.n + self.stream.m))
         n, p = self.stream.n, len(table.facilities)
         edges = pairwise(accumulate((n, p, p, 2, p, p, 1), initial=0))
         self._point, self._balance, self._toured, self._ends, self._arrival, self._inflow, self._tours = (
@@ -60,7 +65,6 @@ class TreeProgram:
         self._fixed = self._tours.stop
         self._position = np.zeros(self.stream.m, dtype=int)
         self._position[table.facilities] = np.arange(p)
-        self._unit = self.stream.hop / _UNITS_PER_HOP
         self._load = self.stream.large_load / self.stream.trip_load
         self.rhs = np.ones(self._fixed)
         self.rhs[self._balance] = self.rhs[self._inflow] = 0.0
@@ -72,7 +76,7 @@ class TreeProgram:
         self.arrays = TripArrays(self.stream, [])
         self._added = _Added(table, [])
         self._artificials: list[int] = []
-        self._width = 0
+        self._costs = np.zeros(0)
         self._model = new_model(solver)
         self._model.add_rows(csr_array((self._ends.stop, 0)), self.rhs[: self._ends.stop], equal=True)
         self._model.add_rows(csr_array((self._fixed - self._ends.stop, 0)), self.rhs[self._ends.stop :])
@@ -80,9 +84,20 @@ class TreeProgram:
         each = np.eye(self._fixed)
         self._add_artificials(np.hstack([each, -each[:, self._balance]]))
 
+    @property
+    def _width(self) -> int:
+        return len(self._costs)
+
+    @property
+    def _unit(self) -> float:
+        return self.scale / _UNITS
+
+    def _capped(self, cost: Floats) -> Floats:
+        return np.minimum(cost, max(self.penalty, _DEAREST * self.scale))
+
     def _add_columns(self, cost: Floats, entries: Floats) -> range:
-        self._model.add_columns(cost / self._unit, entries=csc_array(entries))
-        self._width += len(cost)
+        self._model.add_columns(self._capped(cost) / self._unit, entries=csc_array(entries))
+        self._costs = np.append(self._costs, cost)
         return range(self._width - len(cost), self._width)
 
     def _add_artificials(self, entries: Floats) -> None:
@@ -158,8 +173,17 @@ class TreeProgram:
         self.rhs = rhs
 
     def set_penalty(self, penalty: float) -> None:
-        self.penalty = penalty
-        self._model.set_costs(self._artificials, penalty / self._unit)
+        self._costs[self._artificials] = self.penalty = penalty
+        self._model.set_costs(np.arange(self._width), self._capped(self._costs) / self._unit)
+
+    def rescale(self, values: Floats) -> bool:
+        """Follow the value of this solution if it is far from the scale, and return whether it was."""
+        value = max(float(self._capped(self._costs) @ np.where(values > 1e-9, values, 0.0)), self.stream.cheapest_arc)
+        if self.scale / _DRIFT <= value <= self.scale * _DRIFT:
+            return False
+        penalty, self.scale = self.penalty if value > self.scale else min(self.penalty, _DRIFT * value), value
+        self.set_penalty(penalty)
+        return True
 
     def solve(self, clock: Clock) -> Solution:
         """Costs and duals come back in the instance's units, with the signs that weak duality needs."""
@@ -204,5 +228,5 @@ class TreeProgram:
         ends = -(duals @ self._end_entries()).reshape(2, p)
         owed = shortfall.max(axis=0).sum() - p * min(0.0, tour_costs.min())
         earned = duals[active] * self.rhs[active]
-        size = np.abs(earned).sum() + np.abs(duals).sum() + owed
+        size = np.abs(earned).sum() + np.abs(duals).sum() + self._load * duals[self._inflow].sum() + owed
         return float(earned.sum() + ends.min(axis=1).sum() - owed - ROUNDING * size)

@@ -14,13 +14,14 @@ from subproblems.pricing.pricer import Pricer
 from subproblems.tree.flows import WHOLE, Flows
 from subproblems.tree.program import TreeProgram
 from subproblems.tree.rows import Count, Row, either_side
+from swiftcore.checker import FIT
 from swiftcore.clock import Clock
-from swiftcore.problem import OpenSet, Routes, Stream
+from swiftcore.problem import PROOF_FIT, OpenSet, Routes, Stream
 from swiftcore.solvers import SolverName
 from swiftcore.tours import Subsets, TourTable
 
 CLOSE_ENOUGH = 1e-7  # A node this near the best plan is finished. Its own bound, not the plan's cost, is kept.
-_MOST_PENALTY = 1e6  # Times the ceiling. An artificial column that survives this is within rounding of zero.
+_MOST_PENALTY = 1e7  # Times the LP's value. An artificial column that survives this is within rounding of zero.
 
 
 class Node(NamedTuple):
@@ -81,15 +82,15 @@ class _Grower:
         self.table = TourTable(stream, task.facilities, [task.plant], Subsets(count, count))
         self.pricer = Pricer(stream, task.facilities, tuning.TREE_TRIPS_PER_PASS)
         self.random, self.solves = np.random.default_rng(self.solved), 0
-        self._build(task.tree.trips, task.tree.cuts)
+        self._build(task.tree.trips, task.tree.cuts, max(task.tree.bound if self.nodes else 0.0, stream.n * stream.hop))
 
     @property
     def must_pause(self) -> bool:
         return self.solves >= self.task.solves or self.clock.expired
 
-    def _build(self, trips: list[Trip], cuts: list[Row]) -> None:
+    def _build(self, trips: list[Trip], cuts: list[Row], scale: float) -> None:
         stream = self.stream
-        self.program = TreeProgram(self.table, self.task.solver, stream.ceiling / (stream.n + stream.m))
+        self.program = TreeProgram(self.table, self.task.solver, scale)
         self.program.add_trips([*(trips_of(self.routes.collection, stream.n) if self.routes else []), *trips])
         self.cuts = dict.fromkeys(cuts, self.solves)  # Each with when it last had a dual.
         self.last_used = np.full(len(self.program.trips), float(self.solves))
@@ -106,7 +107,7 @@ class _Grower:
         """Finish a node, branch on it, or put it back with the bound reached so far."""
         columns, rows = len(self.program.trips) - self.built[0], len(self.program.rows) - self.built[1]
         if columns > tuning.SPARE_TREE_COLUMNS or rows > tuning.SPARE_TREE_ROWS:
-            self._build(*self.tree()[2:4])
+            self._build(*self.tree()[2:4], self.program.scale)
         before = -math.inf
         while True:
             node, flows = self._generate_columns(node)
@@ -142,8 +143,10 @@ class _Grower:
             self.solves += 1
             self.clock.spend(work.of_tree_round(stream))
             if values is None or duals is None:
-                self._build(*self.tree()[2:4])
+                self._build(*self.tree()[2:4], self.program.scale)
                 break
+            if program.rescale(values):
+                continue
             self.last_used[values[list(program.trips.values())] > WHOLE] = self.solves
             self.cuts.update((row, self.solves) for row in self.cuts if duals[program.rows[row[:2]]] > 0)
             trips, shortfall, violation = self.pricer.price(program.prices(duals), self.clock, exact)
@@ -164,7 +167,7 @@ class _Grower:
                 break
             elif program.artificial(values) <= WHOLE:
                 return node, Flows(program, values)
-            elif program.penalty < _MOST_PENALTY * stream.ceiling:
+            elif program.penalty < _MOST_PENALTY * program.scale:
                 program.set_penalty(10 * program.penalty)
             else:
                 return node, Flows(program, values)
@@ -186,7 +189,7 @@ class _Grower:
         def gain(row: Row) -> float:
             self.program.impose([*rows, row])
             self.solves += 1
-            return max(min(self.program.solve(self.clock).bound, limit) - node.bound, WHOLE * self.stream.hop)
+            return max(min(self.program.solve(self.clock).bound, limit) - node.bound, CLOSE_ENOUGH * self.program.scale)
 
         return max(candidates, key=lambda candidate: math.prod(map(gain, either_side(*candidate))))
 
@@ -196,13 +199,19 @@ class _Grower:
             heapq.heappush(self.nodes, Node(node.bound, node.height - 1, (*node.decisions, row)))
 
     def _accept(self, node: Node, flows: Flows) -> None:
-        routes = flows.routes()
-        if routes is not None:
+        """Take whole flows. The node is finished by its bound, or once its decisions leave no other plan."""
+        if not flows.is_plan():
+            return self._finish(node.bound)
+        if routes := flows.routes(FIT):
             self.routes = min(routes, self.routes or routes)
         if self._is_finished(node.bound):
             return self._finish(node.bound)
         # The LP has leant on the solver's tolerances. Branch until these flows are all that is left of the node.
-        for quantity in flows.decisions():
-            if not set(either_side(quantity, 0)) & set(node.decisions):
+        for quantity, value in flows.decisions():
+            agreeing, opposed = either_side(quantity, 0)[:: -1 if value else 1]
+            if opposed in node.decisions:
+                return self._finish(node.bound)
+            if agreeing not in node.decisions:
                 return self._branch(node, quantity, 0)
-        return self._finish(routes.cost if routes else math.inf)
+        only = flows.routes(PROOF_FIT)
+        return self._finish(only.cost if only else math.inf)

@@ -35,7 +35,7 @@ class Outcome(Enum):
 
 class Solution(NamedTuple):
     outcome: Outcome
-    bound: float  # The solver's proven lower bound, never the value of an unproven incumbent.
+    bound: float  # The lower bound that the solver claims, within its tolerances. It is no proof.
     values: Floats | None = None  # The best solution found.
     duals: Floats | None = None  # Only for an LP solved to optimality.
 
@@ -70,6 +70,8 @@ class Model(Protocol):
         """Change inequalities."""
 
     def set_costs(self, columns: ArrayLike, cost: ArrayLike) -> None: ...
+
+    def set_limits(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None: ...
 
     def set_start(self, columns: ArrayLike, values: Floats) -> None:
         """Offer part of a feasible solution to the next MILP solve. The solver completes it."""

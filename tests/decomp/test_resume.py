@@ -72,12 +72,12 @@ def test_a_resumed_run_starts_where_the_last_ended_on_other_ranks(stopped, folde
     assert not list(folder.glob("earlier-*"))
 
 
-@pytest.mark.parametrize("is_milp", [False, True])
+@pytest.mark.parametrize("is_milp", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_many_short_runs_end_at_the_true_optimum(tmp_path, monkeypatch, is_milp):
     if is_milp:
         monkeypatch.setattr("decomp.run.new_master", MilpMaster)
     resumed = 0
-    for seed in range(8, 14 if is_milp else 18):
+    for seed in range(8, 18):
         for turn in range(30):
             result = decomp.solve(
                 awkward_instance(seed), out=tmp_path / str(seed), resume=True, work=0.02 * 1.6**turn, width=1

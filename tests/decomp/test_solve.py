@@ -26,10 +26,11 @@ def test_every_exact_method_agrees_with_enumeration(solver, method):
         assert (seed, disagreement(result, true_optimum(seed))) == (seed, None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_the_loop_is_exact_with_a_milp_master_too(solver, monkeypatch):
     monkeypatch.setattr("decomp.run.new_master", MilpMaster)
-    for seed in range(152, 166)[SOLVERS.index(solver) :: 2]:
+    for seed in range(152, 169):
         result = decomp.solve(awkward_instance(seed), solver=solver, time_limit=PATIENCE)
         assert (seed, disagreement(result, true_optimum(seed))) == (seed, None)
 
@@ -51,11 +52,12 @@ def test_units_do_not_matter(town_data, rate, load):
     assert disagreement(decomp.solve(decomp.Instance.from_dict(town_data)), 34 * rate) is None
 
 
-def test_a_huge_number_for_a_missing_road(with_roads):
+@pytest.mark.parametrize("method", [{}, {"method": "milp"}, {"method": "milp", "solver": "highs"}], ids=str)
+def test_a_huge_number_for_a_missing_road(with_roads, method):
     data = with_roads(lambda a, b: (a, b) in [("a", "c"), ("d", "west")])
     data["distances"]["km"] = [[1e9 if km is None else km for km in row] for row in data["distances"]["km"]]
-    result = decomp.solve(decomp.Instance.from_dict(data), gap=1e-3)
-    assert (result.objective, result.lower_bound) == (34, pytest.approx(34, rel=1e-3))
+    result = decomp.solve(decomp.Instance.from_dict(data), **method)
+    assert disagreement(result, 34) is None
 
 
 def test_a_city_stops_at_its_gap_having_beaten_the_warm_start():

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from decomp.generator import generate
+from subproblems import packing
 from subproblems.packing import pack
 from swiftcore.clock import Clock
 from swiftcore.problem import Problem
@@ -13,11 +14,9 @@ from tests.support import SOLVERS
 
 def packed(sizes, capacity, solver):
     stream = Problem.of(generate(points=len(sizes), facilities=8, types=1)).streams[0]
-    packing = pack(
-        dataclasses.replace(stream, demand=np.array(sizes, float), large_capacity=capacity), solver, Clock(10)
-    )
-    assert np.bincount(packing.bin_of, sizes).max() <= capacity
-    return packing.least, packing.bin_of.max() + 1
+    found = pack(dataclasses.replace(stream, demand=np.array(sizes, float), large_capacity=capacity), solver, Clock(10))
+    assert np.bincount(found.bin_of, sizes).max() <= capacity
+    return found.least, found.bin_of.max() + 1
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -32,3 +31,11 @@ def test_against_exhaustion(seed):
     sizes = np.random.default_rng(seed).integers(2, 9, 6)
     fewest = min(len(set(bins)) for bins in product(*map(range, range(1, 7))) if np.bincount(bins, sizes).max() <= 10)
     assert packed(sizes, 10, SOLVERS[seed % 2]) == (fewest, fewest)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_the_milp_may_find_a_packing_but_proves_nothing(solver, monkeypatch):
+    assert packed([7, 7, 4, 4, 4, 4], 10, solver) == (4, 4)
+    monkeypatch.setattr(packing, "_MOST_STEPS", 50)
+    assert packed([3, 3, 2, 2, 2, 2], 7, solver) == (2, 2)
+    assert packed([9, 8, 7, 6, 6, 5, 5, 4, 4, 4, 4], 13, solver)[0] == 5
