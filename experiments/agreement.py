@@ -1,6 +1,6 @@
 """Check the solver against enumeration on many tiny instances, of every awkward family and in every way of solving.
 
-A seed fixes the family, the instance and the options. It needs only the public API, so it can judge any release.
+A seed fixes the family, the instance and the options.
 """
 
 import argparse
@@ -13,6 +13,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 from typing import Any, Literal, NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 
@@ -20,6 +21,7 @@ import decomp
 from experiments.enumeration import optimum
 from experiments.families import FAMILIES, instance_of
 from experiments.output import markdown_table, single_threaded
+from master.milp import MilpMaster
 
 Verdict = Literal["proven", "unproven", "wrong", "crash"]
 VERDICTS: tuple[Verdict, ...] = ("proven", "unproven", "wrong", "crash")
@@ -35,6 +37,9 @@ class Trial(NamedTuple):
     many_candidates: bool
     mode: str
     solver: str
+    method: str = "benders"  # In the modes that are no MILP.
+    points: int = 6  # At most,
+    facilities: int = 4  # unless it has many candidates.
 
     @classmethod
     def of(cls, seed: int) -> "Trial":
@@ -51,6 +56,7 @@ class Judged(NamedTuple):
     trial: Trial
     verdict: Verdict
     detail: str | None
+    status: str = ""
 
 
 def falsehood(result: decomp.Result | decomp.Plan, expected: float) -> str | None:
@@ -77,6 +83,7 @@ def disagreement(result: decomp.Result | decomp.Plan, expected: float) -> str | 
 def _results(instance: decomp.Instance, trial: Trial, seconds: float) -> Iterator[decomp.Result]:
     # The size-limited licence refuses large models by design, so those go to whichever solver takes them.
     options: dict[str, Any] = {"solver": "auto" if trial.many_candidates and trial.solver == "gurobi" else trial.solver}
+    options["method"] = trial.method
     if trial.mode in ("paper", "flow"):
         options |= {"method": "milp", "formulation": trial.mode}
     if trial.mode == "work":
@@ -90,16 +97,15 @@ def _results(instance: decomp.Instance, trial: Trial, seconds: float) -> Iterato
         yield decomp.solve(instance, time_limit=seconds, **options)
 
 
-def judge(seed: int, seconds: float) -> Judged:
-    trial = Trial.of(seed)
-    instance = instance_of(trial.family, seed, trial.many_candidates)
+def judge(trial: Trial, seconds: float) -> Judged:
+    instance = instance_of(trial.family, trial.seed, trial.many_candidates, trial.points, trial.facilities)
     expected = optimum(instance)
     try:
         for result in _results(instance, trial, seconds):
             if fault := falsehood(result, expected):
                 return Judged(trial, "wrong", fault)
             if not (shortfall := disagreement(result, expected)):
-                return Judged(trial, "proven", None)
+                return Judged(trial, "proven", None, result.status)
     except Exception as error:
         return Judged(trial, "crash", f"raises {type(error).__name__}: {str(error).splitlines()[-1]}")
     return Judged(trial, "unproven", shortfall)
@@ -108,11 +114,26 @@ def judge(seed: int, seconds: float) -> Judged:
 def table(judged: Iterable[Judged]) -> str:
     tally = Counter((each.trial.many_candidates, each.trial.family, each.verdict) for each in judged)
     rows = [
-        [family, "23 to 25" if many else "2 to 4", *(tally[many, family, verdict] for verdict in VERDICTS)]
+        [family, "23 to 25" if many else "few", *(tally[many, family, verdict] for verdict in VERDICTS)]
         for many, family in sorted({key[:2] for key in tally})
     ]
     totals = [sum(count for key, count in tally.items() if key[2] == verdict) for verdict in VERDICTS]
     return markdown_table(["Family", "Candidates", *map(str.capitalize, VERDICTS)], [*rows, ["all", "", *totals]])
+
+
+def _trial(seed: int, args: argparse.Namespace) -> Trial:
+    trial = Trial.of(seed)._replace(points=args.points)
+    if args.facilities:
+        trial = trial._replace(many_candidates=False, facilities=args.facilities)
+    if args.method:
+        trial = trial._replace(method=args.method, mode=args.formulation if args.method == "milp" else "benders")
+    return trial._replace(solver=args.solver or trial.solver)
+
+
+def _prepare(no_table: bool) -> None:
+    logging.disable()
+    if no_table:
+        patch("decomp.run.new_master", MilpMaster).start()
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -123,17 +144,25 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--processes", type=int, default=1)
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=FAMILIES, help="skip the seeds of others")
     parser.add_argument("--modes", nargs="+", choices=MODES, default=MODES, help="likewise")
+    parser.add_argument("--points", type=int, default=6, help="at most")
+    parser.add_argument("--facilities", type=int, help="at most, in every instance")
+    parser.add_argument("--solver", help="for every instance")
+    parser.add_argument("--method", help="for every instance, limited by time")
+    parser.add_argument("--formulation", default="paper", help="with --method milp")
+    parser.add_argument("--no-table", action="store_true", help="use the master of instances with many candidates")
     args = parser.parse_args(arguments)
     single_threaded()
-    trials = map(Trial.of, range(args.first_seed, args.first_seed + args.count))
-    judged, seeds = [], [each.seed for each in trials if each.family in args.families and each.mode in args.modes]
-    with ProcessPoolExecutor(args.processes, get_context("spawn"), logging.disable) as pool:
-        for each in pool.map(partial(judge, seconds=args.time_limit), seeds):
+    trials = (_trial(seed, args) for seed in range(args.first_seed, args.first_seed + args.count))
+    chosen, judged = [each for each in trials if each.family in args.families and each.mode in args.modes], []
+    with ProcessPoolExecutor(args.processes, get_context("spawn"), _prepare, (args.no_table,)) as pool:
+        for each in pool.map(partial(judge, seconds=args.time_limit), chosen):
             judged.append(each)
             if each.detail:
                 print(f"{each.verdict}: {each.trial} {each.detail}", flush=True)
+    statuses, faults = Counter(each.status for each in judged), sum(each.verdict in VERDICTS[2:] for each in judged)
     print(table(judged))
-    raise SystemExit(any(each.verdict in ("wrong", "crash") for each in judged))
+    print(f"{statuses['optimal']} optimal, {statuses['infeasible']} infeasible, {faults} disagreements")
+    raise SystemExit(faults > 0)
 
 
 if __name__ == "__main__":

@@ -99,15 +99,17 @@ _CHANGES = {
 FAMILIES = tuple(_CHANGES)
 
 
-def instance_of(family: str, seed: int, many_candidates: bool = False) -> Instance:
-    """With ``many_candidates`` there are 23 to 25 of them, of which one or two may open."""
+def instance_of(
+    family: str, seed: int, many_candidates: bool = False, points: int = 6, facilities: int = 4
+) -> Instance:
+    """Of at most these sizes. With ``many_candidates`` there are 23 to 25 of them, of which one or two may open."""
     random = np.random.default_rng([seed, FAMILIES.index(family)])
     if many_candidates:
-        data = awkward_instance(seed, 5, 25, least_facilities=23).to_dict()
+        data = awkward_instance(seed, min(points, 5), 25, least_facilities=23).to_dict()
         data["max_facilities"] = int(random.integers(1, 3))
         for waste in data["waste_types"] if data["max_facilities"] == 1 else ():
             waste["large_capacity"] *= 2.5
     else:
-        data = awkward_instance(seed, 6, 4).to_dict()
+        data = awkward_instance(seed, points, facilities).to_dict()
     _CHANGES[family](data, random)
     return Instance.from_dict(data | {"name": f"{family}-{seed}"})

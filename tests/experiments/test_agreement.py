@@ -20,7 +20,7 @@ def test_the_seeds_cover_every_family_and_way_of_solving():
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_claim_is_false(seed):
-    judged = judge(seed, 0.5)
+    judged = judge(Trial.of(seed), 0.5)
     assert judged.verdict in ("proven", "unproven"), judged
 
 
@@ -41,7 +41,7 @@ def test_a_false_claim_is_found(monkeypatch, claim, verdict):
         return dataclasses.replace(result, plan=result.plan.replace(**claim))
 
     monkeypatch.setattr(decomp, "solve", lying, raising=False)
-    assert judge(7, 5).verdict == verdict
+    assert judge(Trial.of(7), 5).verdict == verdict
 
 
 def test_enumeration_by_open_sets_equals_the_whole():
