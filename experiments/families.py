@@ -46,6 +46,23 @@ def _no_road(data: Data, random: np.random.Generator) -> None:
     _set_distances(data, draw)
 
 
+def _few_roads(data: Data, random: np.random.Generator) -> None:
+    """Nearly every entry is that large number, but a few drawn routes have real roads throughout."""
+    n, m, large = len(data["points"]), len(data["facilities"]), random.choice(_NO_ROAD)
+
+    def draw(shape: tuple[int, int]) -> np.ndarray:
+        is_road = random.random(shape) < 0.1
+        for facility in n + random.integers(m, size=2):
+            stops, plants = [facility, *random.permutation(n), facility], np.arange(n + m, shape[0])
+            is_road[stops[:-1], stops[1:]] = is_road[facility, plants] = is_road[plants, facility] = True
+        return np.where(is_road, random.integers(1, 30, shape), large)
+
+    _set_distances(data, draw)
+    data["visit_empty_points"] = True
+    for waste in data["waste_types"]:
+        waste |= {"small_capacity": 100.0, "large_capacity": 100.0}
+
+
 def _stacked(data: Data, random: np.random.Generator) -> None:
     """Most sites lie on top of one another, or nearly so."""
     spots, apart = random.uniform(0, 10, (random.integers(1, 4), 2)), random.choice([0.0, 1e-12, 1e-9, 1e-6])
@@ -95,6 +112,7 @@ _CHANGES = {
     "zero": _zero,
     "edge-load": _edge_load,
     "edge-budget": _edge_budget,
+    "few-roads": _few_roads,
 }
 FAMILIES = tuple(_CHANGES)
 

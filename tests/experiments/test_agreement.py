@@ -24,7 +24,7 @@ def test_no_claim_is_false(seed):
     assert judged.verdict in ("proven", "unproven"), judged
 
 
-@pytest.mark.parametrize("family", ["spread", "no-road", "stacked", "zero"])
+@pytest.mark.parametrize("family", ["spread", "no-road", "few-roads", "stacked", "zero"])
 def test_costs_of_any_size_are_proven(family):
     for seed in range(100, 110):
         instance = instance_of(family, seed)
