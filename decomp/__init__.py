@@ -8,9 +8,9 @@ _IMPORTED_AT = time.monotonic()  # The command line's time limit counts from her
 
 if TYPE_CHECKING:
     from decomp.api import report, solve, sweep
-    from decomp.files import read, read_plan, write
-    from decomp.generator import generate
-    from decomp.result import Result
+    from decomp.engine.result import Result
+    from decomp.inputs.formats import read, read_plan, write
+    from decomp.inputs.generator import generate
     from decomp.study.cell import Sweep
     from decomp.study.scenario import Scenario
     from swiftcore.checker import check
@@ -40,12 +40,12 @@ _HOMES = {
     "InputError": "swiftcore.errors",
     "Instance": "swiftcore.instance",
     "Plan": "swiftcore.plan",
-    "Result": "decomp.result",
+    "Result": "decomp.engine.result",
     "Scenario": "decomp.study.scenario",
     "Sweep": "decomp.study.cell",
     "check": "swiftcore.checker",
-    "generate": "decomp.generator",
-    **dict.fromkeys(("read", "read_plan", "write"), "decomp.files"),
+    "generate": "decomp.inputs.generator",
+    **dict.fromkeys(("read", "read_plan", "write"), "decomp.inputs.formats"),
     **dict.fromkeys(("report", "solve", "sweep"), "decomp.api"),
 }
 

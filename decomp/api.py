@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from decomp.files import PathLike, read_plan
-from decomp.folder import read_history
-from decomp.options import DEFAULT_SECONDS, Cuts, Formulation, Method, Options
-from decomp.parallel.team import Team, on_all_ranks
+from decomp.engine.options import DEFAULT_SECONDS, Cuts, Formulation, Method, Options
+from decomp.engine.result import Result
+from decomp.inputs.formats import PathLike, read_plan
+from decomp.parallel.group import RankGroup, on_all_ranks
 from decomp.reporting import Figures, figure_format, write_report
-from decomp.result import Result
-from decomp.saved_run import OnProgress, Start, announce, run_and_save
+from decomp.store.folder import read_history
+from decomp.store.saved_run import OnProgress, Start, announce, run_and_save
 from decomp.study.cell import Sweep
 from decomp.study.grid import Grid
 from decomp.study.scenario import PAPER, Scenario
@@ -57,16 +57,16 @@ def solve(
     only rank 0's arguments count.
     """
 
-    def lead(team: Team) -> Result:
+    def lead(group: RankGroup) -> Result:
         options = Options(method, solver, time_limit, gap, seed, formulation, cuts, work, width)
-        wall, limited = Clock(options.seconds, team.halt), _instance(instance).with_limits(budget, max_facilities)
+        wall, limited = Clock(options.seconds, group.halt), _instance(instance).with_limits(budget, max_facilities)
         if scenario is not None:
             limited = _scenario(scenario).apply(limited)
         if resume and out is None:
             raise InputError("resume: needs `out`, the folder of the earlier run")
-        announce(options, team)
+        announce(options, group)
         folder = None if out is None else Path(out)
-        return run_and_save(limited, options, wall, team, folder, Start(resume=resume), on_progress)
+        return run_and_save(limited, options, wall, group, folder, Start(resume=resume), on_progress)
 
     return on_all_ranks(comm, lead)
 
@@ -92,14 +92,14 @@ def sweep(
     Either ``max_facilities`` or ``budget`` may have several values. ``comm`` is as for ``solve``.
     """
 
-    def lead(team: Team) -> Sweep:
+    def lead(group: RankGroup) -> Sweep:
         limits, budgets, gaps = map(_listed, (max_facilities, budget, gap))
         chosen = list(map(_scenario, [scenarios] if isinstance(scenarios, str) else scenarios))
         settings = SweepOptions(
             Options(solver=solver, time_limit=time_limit, seed=seed), gaps, resume, baselines, figures
         )
         return run_sweep(
-            Grid.of(_instance(instance), limits, budgets, chosen), settings, team, Path(out), lambda *_: None
+            Grid.of(_instance(instance), limits, budgets, chosen), settings, group, Path(out), lambda *_: None
         )
 
     return on_all_ranks(comm, lead)

@@ -133,7 +133,7 @@ def _trial(seed: int, args: argparse.Namespace) -> Trial:
 def _prepare(no_table: bool) -> None:
     logging.disable()
     if no_table:
-        patch("decomp.run.new_master", MilpMaster).start()
+        patch("decomp.engine.run.new_master", MilpMaster).start()
 
 
 def main(arguments: list[str] | None = None) -> None:

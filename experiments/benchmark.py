@@ -14,10 +14,10 @@ from typing import NamedTuple
 import vrplib
 
 import decomp
-from decomp.files.text import write_text
-from decomp.folder import read_history
+from decomp.store.folder import read_history
 from experiments import launch
 from experiments.output import markdown_table, save_rows, single_threaded
+from swiftcore.textfile import write_text
 
 
 class Row(NamedTuple):

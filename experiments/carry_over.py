@@ -5,10 +5,10 @@ import json
 from pathlib import Path
 
 import decomp
-from decomp.files.text import write_text
 from decomp.study.manifest import NAME
 from experiments import launch
 from experiments.output import markdown_table
+from swiftcore.textfile import write_text
 
 
 def main(arguments: list[str] | None = None) -> None:

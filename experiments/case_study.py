@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 import decomp
-from decomp.files.text import write_text
 from decomp.reporting.wording import percent
 from decomp.study.manifest import NAME
 from decomp.study.scenario import ORIGINAL
 from experiments import launch
 from experiments.output import markdown_table
+from swiftcore.textfile import write_text
 
 LIMITS = (8, 10, 12, 14)
 PAPER_SAVINGS = (0.0, 0.1773, 0.1989, 0.2027)

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import decomp
-from decomp.files.text import write_text
 from decomp.reporting.figures import new_figure, save_figure
 from experiments.output import markdown_table, save_rows, single_threaded
+from swiftcore.textfile import write_text
 
 METHODS: dict[str, dict[str, str]] = {
     "benders": {},

@@ -10,7 +10,8 @@ import numpy as np
 
 from swiftcore.checker import FIT
 from swiftcore.driving import arc_costs
-from swiftcore.instance import Instance, Vehicle, WasteType
+from swiftcore.instance import Instance
+from swiftcore.parts import Vehicle, WasteType
 
 Costs = dict[tuple[tuple[int, ...], int], float]  # By (open set, plant). Infeasible designs are absent.
 Group = frozenset[int]

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import decomp
-from decomp.folder import PLAN, read_history
+from decomp.store.folder import PLAN, read_history
 from experiments import launch
 from experiments.output import markdown_table, save_rows
 

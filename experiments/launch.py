@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import decomp
-from decomp.folder import PLAN, TASKS
+from decomp.engine.result import TaskRecord
 from decomp.parallel.launcher import THREAD_VARIABLES
-from decomp.result import TaskRecord
+from decomp.store.folder import PLAN, TASKS
 
 
 class Finished(NamedTuple):

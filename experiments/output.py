@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from decomp.files.text import write_text
 from decomp.parallel.launcher import THREAD_VARIABLES
+from swiftcore.textfile import write_text
 
 
 def single_threaded() -> None:

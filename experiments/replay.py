@@ -1,8 +1,8 @@
 """Project a run that was limited by work onto any number of ranks. The result is simulated.
 
-The recorded tasks go through the real scheduler, ``Lanes``, in the order in which the run submitted them. Only the
-workers are imaginary: each task takes as long as it did from sending to receiving, and rank 0 takes as long over
-each answer. Left out are contention for memory and the network, and the tables that every further rank builds once.
+The recorded tasks go through the real ``VirtualWorkers``, in the order in which the run submitted them. Only the ranks
+are imaginary: each task takes as long as it did from sending to receiving, and rank 0 takes as long over each answer.
+Left out are contention for memory and the network, and the tables that every further rank builds once.
 """
 
 import heapq
@@ -13,10 +13,10 @@ from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-from decomp.parallel.lanes import Lanes
+from decomp.engine.result import TaskRecord
+from decomp.parallel.deterministic import VirtualWorkers
 from decomp.parallel.pool import Done, computing_ranks
 from decomp.parallel.worker import Job
-from decomp.result import TaskRecord
 from subproblems.tasks import CheapTask
 from swiftcore.clock import Clock
 
@@ -66,11 +66,11 @@ def replay(tasks: Sequence[TaskRecord], seconds: float, ranks: int) -> Replay:
     if [task.number for task in submitted] != list(range(len(tasks))):
         raise ValueError("the run ended before all of its tasks did, so it cannot be replayed")
     pool = _ImaginaryPool(ranks, list(submitted), submitted[0].started)
-    lanes = Lanes(pool, len(tasks), Clock.of_work(inf, threading.Event()))
+    virtual = VirtualWorkers(pool, len(tasks), Clock.of_work(inf, threading.Event()))
     for taken, expected in enumerate(tasks):
         while submitted and submitted[0].after <= taken:
-            lanes.submit(Job(CheapTask(0), inf, submitted.popleft().forecast))
-        while not (done := lanes.collect(inf)):
+            virtual.submit(Job(CheapTask(0), inf, submitted.popleft().forecast))
+        while not (done := virtual.collect(inf)):
             pass
         if done[0].number != expected.number:
             raise ValueError("the tasks are not those of a run that was limited by work")

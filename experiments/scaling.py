@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import decomp
-from decomp.files.text import write_text
+from decomp.engine.result import TaskRecord
 from decomp.reporting.figures import save_figure
-from decomp.result import TaskRecord
 from experiments import launch
 from experiments.output import markdown_table, save_rows
 from experiments.replay import replay
 from experiments.scaling_plots import scaling_figure, timeline_figure
+from swiftcore.textfile import write_text
 
 
 class Measured(NamedTuple):

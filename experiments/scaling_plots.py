@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from decomp.reporting.atlas import COLOURS
+from decomp.engine.result import TaskRecord
 from decomp.reporting.figures import new_figure
-from decomp.result import TaskRecord
+from decomp.reporting.map_layout import COLOURS
 
 _KINDS = dict(zip(("search", "relax", "master", "tree", "recombine", "cheap"), COLOURS))
 _STYLES = {"strong": "o-", "weak": "s-", "simulated": "o--"}

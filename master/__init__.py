@@ -2,11 +2,11 @@
 
 from typing import Any, Protocol
 
-from master.appraisal import AppraiseTask, appraise
+from master.evaluation import EvaluateTask, evaluate
 from master.memory import Memory
 from master.milp import MilpMaster
 from master.model import BoundTask, raise_bound
-from master.proposal import Aim, Proposal, Rated
+from master.proposal import DesignMix, Proposal, Rated
 from master.split.run import SplitTask, raise_split
 from master.table import TableMaster
 from swiftcore.clock import Clock
@@ -15,9 +15,9 @@ from swiftcore.problem import OpenSet, Problem
 from swiftcore.solvers import SolverName
 from swiftcore.tours import Subsets
 
-__all__ = ["Aim", "Master", "MasterTask", "Memory", "Proposal", "Rated", "new_master", "run_master_task"]
+__all__ = ["DesignMix", "Master", "MasterTask", "Memory", "Proposal", "Rated", "new_master", "run_master_task"]
 
-MasterTask = AppraiseTask | BoundTask | SplitTask
+MasterTask = EvaluateTask | BoundTask | SplitTask
 
 
 class Master(Protocol):
@@ -50,8 +50,8 @@ def new_master(problem: Problem, opening: OpeningCut, solver: SolverName) -> Mas
 
 
 def run_master_task(problem: Problem, task: MasterTask, clock: Clock) -> object:
-    if isinstance(task, AppraiseTask):
-        return appraise(problem.streams[task.stream], task, clock)
+    if isinstance(task, EvaluateTask):
+        return evaluate(problem.streams[task.stream], task, clock)
     if isinstance(task, SplitTask):
         return raise_split(problem, task, clock)
     return raise_bound(problem, task, clock)

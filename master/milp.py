@@ -15,8 +15,8 @@ from master.model import BoundTask
 from master.plants import PlantChooser
 from master.pool import CutPool
 from master.proposal import Proposal, Rated, rounded
-from master.split.keeper import Keeper
 from master.split.run import SplitTask
+from master.split.schedule import SplitSchedule
 from swiftcore.arrays import Floats
 from swiftcore.clock import Clock
 from swiftcore.cuts import Cut, OpeningCut, PriceCut
@@ -25,7 +25,6 @@ from swiftcore.solvers import SolverName
 
 NEIGHBOURS_PROPOSED = 20
 _SHARE = 0.13  # Of all ranks' time goes to the master, unless they have nothing else to do.
-_LATE = 0.35  # In this last part of a run no cut waits for that share, or it might never count.
 _LEAST_SECONDS = 1.5  # For one solve,
 _SECONDS_SHARE = 0.06  # or this share of the time so far.
 
@@ -36,7 +35,7 @@ class MilpMaster:
     def __init__(self, problem: Problem, opening: OpeningCut, solver: SolverName) -> None:
         self._problem, self._opening, self._solver, self._chooser = problem, opening, solver, PlantChooser(problem)
         self._pool = CutPool(problem, self._chooser)
-        self._split = Keeper(problem, opening)
+        self._split = SplitSchedule(problem, opening)
         self._bound, self._seconds = 0.0, 0.0
         self._rows: tuple[PriceRow, ...] = ()
         self._met: deque[OpenSet] = deque(maxlen=NEIGHBOURS_PROPOSED)
@@ -44,13 +43,14 @@ class MilpMaster:
         self._drawn: list[OpenSet] = []
         self._random = np.random.default_rng(0)
         self._has_plan = self._is_solving = self._is_exact = self._split_was_last = False
-        self._milp_has_news, self._unsplit = True, 0  # The price cuts that came after the last split task.
+        self._milp_has_news = True
         self.backlog: set[PriceCut] = set()  # Always empty: ratings come straight from the pool.
 
     def add(self, cut: Cut) -> None:
         self._pool.store.add(cut)
         self._milp_has_news = True
-        self._unsplit += isinstance(cut, PriceCut)
+        if isinstance(cut, PriceCut):
+            self._split.note(cut)
 
     def next_task(self, clock: Clock, workers: int, is_free: bool) -> tuple[BoundTask | SplitTask, float] | None:
         """One at a time. When both kinds are due, they take turns."""
@@ -59,23 +59,14 @@ class MilpMaster:
         store, seconds = self._pool.store, max(_LEAST_SECONDS, _SECONDS_SHARE * clock.elapsed)
         has_time = is_free or self._seconds <= _SHARE * clock.elapsed * workers
         milp_is_due = self._milp_is_due(has_time, is_free)
-        if self._split_is_due(has_time, clock) and not (milp_is_due and self._split_was_last):
-            self._is_solving, self._unsplit, self._split_was_last = True, 0, True
+        if all(store.prices) and self._split.is_due(has_time, clock) and not (milp_is_due and self._split_was_last):
+            self._is_solving, self._split_was_last = True, True
             cuts = tuple(cut for cuts in store.prices for cut in cuts)
             return self._split.task(cuts), min(max(seconds, self._split.least_seconds), clock.left)
         if milp_is_due:
             self._is_solving, self._milp_has_news, self._split_was_last = True, False, False
             return BoundTask(self._opening, self._solver, store.cuts(), self._rows), min(seconds, clock.left)
         return None
-
-    def _split_is_due(self, has_time: bool, clock: Clock) -> bool:
-        if not all(self._pool.store.prices) or self._split.least_seconds > clock.left:
-            return False
-        if self._unsplit >= len(self._problem.streams) and not self._split.has_stalled:
-            return True  # Further cuts would be aimed at the same mix again.
-        if self._unsplit:
-            return has_time or clock.left < _LATE * clock.seconds
-        return has_time and not self._split.is_settled
 
     def _milp_is_due(self, has_time: bool, is_free: bool) -> bool:
         """The MILP is the weaker at first. But it alone takes design cuts, and so it alone can close the gap."""
@@ -88,7 +79,7 @@ class MilpMaster:
     def finished(self, task: BoundTask | SplitTask, outcome: Any, seconds: float) -> None:
         self._is_solving, self._seconds, self._around = False, self._seconds + seconds, {}
         if isinstance(task, SplitTask):
-            self._split.finished(task, outcome, seconds)
+            self._split.finished(outcome, seconds)
             if outcome:
                 self._draw(outcome.mixes[0].opened.sum(axis=0), self._split.trail)
             return
@@ -108,7 +99,7 @@ class MilpMaster:
         designs = sorted((each for each in rated if each.total <= cutoff), key=lambda each: each.total)
         best = self._rate(near) if near else None
         self._has_plan = best is not None
-        return Proposal(bound, designs, self._split.aims(best.design) if best else ())
+        return Proposal(bound, designs, self._split.mixes(best.design) if best else ())
 
     def memory(self) -> Memory:
         return Memory(self._pool.store.cuts(), rows=self._rows)
@@ -126,9 +117,9 @@ class MilpMaster:
             fits and fixed and self._problem.left_for_plants(facilities, PROOF_FIT) >= self._chooser.least_spent
         )
 
-    def _draw(self, *odds: Floats) -> None:
-        """Offer open sets drawn with these values of y as their odds."""
-        drawn = (rounded(y, self._random) for y in odds for _ in range(NEIGHBOURS_PROPOSED))
+    def _draw(self, *probabilities: Floats) -> None:
+        """Offer open sets drawn with these values of y as their probabilities."""
+        drawn = (rounded(y, self._random) for y in probabilities for _ in range(NEIGHBOURS_PROPOSED))
         self._drawn = list(filter(self._is_allowed, drawn))
 
     def _neighbours(self, facilities: OpenSet) -> list[OpenSet]:

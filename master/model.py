@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from master.limits import budget_row, count_rows
 from master.memory import PriceRow
 from master.plants import PlantChooser
 from master.pool import CutPool
@@ -71,7 +72,7 @@ def best_under_rows(problem: Problem, task: BoundTask, clock: Clock) -> tuple[fl
 
 
 def model_unit(problem: Problem) -> float:
-    return sum(stream.hop * stream.n for stream in problem.streams) / _UNITS
+    return sum(stream.cost_scale * stream.n for stream in problem.streams) / _UNITS
 
 
 class _Tree:
@@ -162,13 +163,11 @@ class _Relaxation:
         self.model.add_rows(csr_array(row[None, :]), rhs, equal)
 
     def _add_limits(self, opening: OpeningCut) -> None:
-        problem = self.problem
-        self._row(opening.least, (self.y, 1.0))
-        self._row(-opening.most, (self.y, -1.0))
-        if math.isfinite(problem.budget):
-            scale = problem.budget or 1.0
-            spending = (self.y, -problem.facility_price / scale), (self.xi, -self.chooser.price / scale)
-            self._row(-problem.budget * PROOF_FIT / scale, *spending)
+        for row, rhs in zip(*count_rows(opening, self.problem.m)):
+            self._row(rhs, (self.y, row))
+        if math.isfinite(self.problem.budget):
+            row, rhs = budget_row(self.problem, self.chooser.price)
+            self._row(rhs, (np.append(self.y, self.xi), row))
         for columns in self.chooser.columns:
             self._row(1.0, (self.xi[columns], 1.0), equal=True)
 

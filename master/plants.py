@@ -11,7 +11,7 @@ from swiftcore.problem import Problem
 _STEP = np.dtype([("spent", "f8"), ("cost", "f8"), ("plant", "i8"), ("before", "i8")])
 
 
-class _Market(NamedTuple):
+class _Knapsack(NamedTuple):
     first: Ints  # Stream s has the columns first[s] : first[s + 1].
     price: Floats
     steps: np.ndarray  # Choices for the streams so far, by rising spending and falling cost.
@@ -30,16 +30,18 @@ class PlantChooser:
 
     def choose(self, costs: Floats, money: Floats) -> tuple[Floats, Ints]:
         """For each row, the least total that its money can buy (infinite if none), and the plants."""
-        if len(costs) == 1:  # Loading the first kernel takes half a second, which the first plan need not wait for.
-            best = np.array([[costs[0, each].argmin() for each in self.columns]])
-            if sum(self.price[self.first[:-1] + best[0]].tolist()) <= money[0]:
-                return np.array([sum(costs[0, self.first[:-1] + best[0]].tolist())]), best
-        totals, plants = np.empty(len(costs)), np.zeros((len(costs), len(self.columns)), dtype=np.int64)
-        while True:
-            market = _Market(self.first, self.price, np.zeros(self._room, _STEP), np.zeros(len(self.price), np.int64))
-            if _choose_all(market, np.ascontiguousarray(costs), money, totals, plants):
-                return totals, plants
+        plants = np.column_stack([costs[:, each].argmin(axis=1) for each in self.columns])
+        chosen = self.first[:-1] + plants
+        totals = np.take_along_axis(costs, chosen, axis=1).cumsum(axis=1)[:, -1].copy()
+        short = np.flatnonzero(~(self.price[chosen].cumsum(axis=1)[:, -1] <= money))  # Of the money for the best.
+        while len(short):
+            knapsack = _Knapsack(
+                self.first, self.price, np.zeros(self._room, _STEP), np.zeros(len(self.price), np.int64)
+            )
+            if _choose_all(knapsack, np.ascontiguousarray(costs), money, short, totals, plants):
+                break
             self._room *= 4
+        return totals, plants
 
     def affordable(self, plants: tuple[int, ...], money: float, stream: int, share: float = 1.0) -> Ints:
         """The plants that ``stream`` could take instead, with a share of the money that ``plants`` leave."""
@@ -49,53 +51,34 @@ class PlantChooser:
 
 
 @kernel
-def _choose_all(market: _Market, costs: Floats, money: Floats, totals: Floats, plants: Ints) -> bool:
-    for row in range(len(costs)):
-        if _choose_freely(market, costs[row], plants[row]) <= money[row]:
-            totals[row] = 0.0
-            for stream in range(plants.shape[1]):
-                totals[row] += costs[row, market.first[stream] + plants[row, stream]]
-            continue
+def _choose_all(knapsack: _Knapsack, costs: Floats, money: Floats, rows: Ints, totals: Floats, plants: Ints) -> bool:
+    for row in rows:
         begin, end = 0, 1
         for stream in range(plants.shape[1]):
-            begin, end = end, _merge(market, costs[row], money[row], stream, begin, end)
-            if end == len(market.steps):
+            begin, end = end, _merge(knapsack, costs[row], money[row], stream, begin, end)
+            if end == len(knapsack.steps):
                 return False
         totals[row], step = np.inf, end - 1
         if end > begin:
-            totals[row] = market.steps[step].cost
+            totals[row] = knapsack.steps[step].cost
             for stream in range(plants.shape[1] - 1, -1, -1):
-                plants[row, stream], step = market.steps[step].plant, market.steps[step].before
+                plants[row, stream], step = knapsack.steps[step].plant, knapsack.steps[step].before
     return True
 
 
 @subkernel
-def _choose_freely(market: _Market, costs: Floats, plants: Ints) -> float:
-    """Take each stream's best plant, and return what they are priced at."""
-    spent = 0.0
-    for stream in range(len(plants)):
-        best = market.first[stream]
-        for column in range(best, market.first[stream + 1]):
-            if costs[column] < costs[best]:
-                best = column
-        plants[stream] = best - market.first[stream]
-        spent += market.price[best]
-    return spent
-
-
-@subkernel
-def _merge(market: _Market, costs: Floats, money: float, stream: int, begin: int, end: int) -> int:
+def _merge(knapsack: _Knapsack, costs: Floats, money: float, stream: int, begin: int, end: int) -> int:
     """Extend the steps ``begin:end`` by each plant, keep those that no other beats on both counts, return their end."""
-    steps, cursor, first, count, lowest = market.steps, market.cursor, market.first[stream], end, np.inf
-    for column in range(first, market.first[stream + 1]):
+    steps, cursor, first, count, lowest = knapsack.steps, knapsack.cursor, knapsack.first[stream], end, np.inf
+    for column in range(first, knapsack.first[stream + 1]):
         cursor[column] = begin
     while count < len(steps):
         best, least = -1, np.inf
-        for column in range(first, market.first[stream + 1]):
+        for column in range(first, knapsack.first[stream + 1]):
             while cursor[column] < end and steps[cursor[column]].cost + costs[column] >= lowest:
                 cursor[column] += 1
-            if cursor[column] < end and steps[cursor[column]].spent + market.price[column] < least:
-                best, least = column, steps[cursor[column]].spent + market.price[column]
+            if cursor[column] < end and steps[cursor[column]].spent + knapsack.price[column] < least:
+                best, least = column, steps[cursor[column]].spent + knapsack.price[column]
         if best < 0 or least > money:
             break
         lowest = steps[cursor[best]].cost + costs[best]

@@ -6,7 +6,7 @@ import numpy as np
 
 from master.memory import CutStore, PriceRow
 from master.plants import PlantChooser
-from master.tangents import Tangents
+from master.tangents import tangents_of
 from swiftcore.arrays import Floats
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import OpenSet, Problem
@@ -19,7 +19,6 @@ class CutPool:
     def __init__(self, problem: Problem, chooser: PlantChooser) -> None:
         self._problem, self._chooser = problem, chooser
         self.store = CutStore(len(problem.streams), PRICE_CUTS_KEPT)
-        self._tangents: dict[PriceCut, Tangents] = {}
         self._values: WeakKeyDictionary[PriceCut, dict[OpenSet, Floats]] = WeakKeyDictionary()
 
     def _value(self, cut: PriceCut, facilities: OpenSet) -> Floats:
@@ -45,9 +44,7 @@ class CutPool:
         rows = []
         for cut in self.store.prices[stream]:
             slopes, plants = star_row(self._problem.streams[stream], cut.inflow, y, xi)
-            if cut not in self._tangents:
-                self._tangents[cut] = Tangents(cut)
-            constant, collection = self._tangents[cut].at(y)
+            constant, collection = tangents_of(cut).at(y)
             rows.append(PriceRow(stream, constant, slopes + collection, plants))
         return max(rows, key=lambda row: row.at(y, xi), default=None)
 

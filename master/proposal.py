@@ -30,13 +30,13 @@ class Rated:
 
 
 def rounded(y: Floats, random: np.random.Generator) -> OpenSet:
-    """An open set drawn with these odds. Its size is their sum, rounded."""
+    """An open set drawn with these probabilities. Its size is their sum, rounded."""
     order = random.permutation(len(y))
     marks = np.floor(np.cumsum(y[order]).round(5) + random.random())
     return tuple(np.sort(order[np.diff(marks, prepend=0) > 0]).tolist())
 
 
-class Aim(NamedTuple):
+class DesignMix(NamedTuple):
     """A mix of designs for one stream."""
 
     shares: Floats  # By plant.
@@ -53,4 +53,4 @@ class Aim(NamedTuple):
 class Proposal(NamedTuple):
     bound: float  # Proven for all designs. Infinite if none is feasible.
     designs: list[Rated]  # Lowest first.
-    aims: Sequence[Aim] = ()  # For each stream, while a mix of designs holds the bound down rather than any one.
+    mixes: Sequence[DesignMix] = ()  # For each stream, while a mix of designs holds the bound down rather than any one.

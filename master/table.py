@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from master.appraisal import AppraiseTask
+from master.evaluation import EvaluateTask
 from master.memory import CutStore, Memory, SavedTable
 from master.plants import PlantChooser
 from master.proposal import Proposal, Rated
@@ -57,13 +57,13 @@ class TableMaster:
         cells = np.ix_(mine, np.asarray(columns))
         self._bounds[cells] = np.maximum(self._bounds[cells], np.asarray(bounds)[theirs])
 
-    def next_task(self, clock: Clock, workers: int, is_free: bool) -> tuple[AppraiseTask, float] | None:
+    def next_task(self, clock: Clock, workers: int, is_free: bool) -> tuple[EvaluateTask, float] | None:
         if not self._waiting:
             return None
         stream = self._waiting[0].stream
         cuts = tuple(cut for cut in self._waiting if cut.stream == stream)
         self._waiting = [cut for cut in self._waiting if cut.stream != stream]
-        return AppraiseTask(stream, cuts, self._masks, self._plants_in_doubt(stream), self._most), clock.left
+        return EvaluateTask(stream, cuts, self._masks, self._plants_in_doubt(stream), self._most), clock.left
 
     def _plants_in_doubt(self, stream: int) -> tuple[int, ...]:
         """The others are dearer than the best plan at every open set, so nothing is gained by raising them."""
@@ -72,7 +72,7 @@ class TableMaster:
         totals = (self._bounds[:, self._chooser.columns[stream]] + others[:, None]).min(axis=0, initial=np.inf)
         return tuple(np.flatnonzero(totals <= max(totals.min(), self._cutoff * _FORGET_ABOVE)).tolist())
 
-    def finished(self, task: AppraiseTask, bounds: Floats, seconds: float) -> None:
+    def finished(self, task: EvaluateTask, bounds: Floats, seconds: float) -> None:
         self._raise(task.masks, self._chooser.first[task.stream] + np.array(task.plants), bounds)
         self.backlog.difference_update(task.cuts)
 

@@ -1,5 +1,7 @@
 """Linear functions of the facilities that lie below a price cut, as in p-median cuts."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from swiftcore.arrays import Floats, Ints
@@ -11,7 +13,7 @@ _WORK_PER_TABLE, _WORK_PER_PRICE = 2e-5, 2e-9
 
 class Tangents:
     def __init__(self, cut: PriceCut) -> None:
-        self.cut = cut
+        self.inflow, self._constant, self._arrival = cut.inflow, cut.constant, cut.arrival
         orders = [np.ascontiguousarray(np.argsort(table.T, axis=1)) for table, _ in cut.tables]
         self._tables = [
             (np.take_along_axis(table.T, order, axis=1), order, places)
@@ -21,8 +23,18 @@ class Tangents:
 
     def at(self, y: Floats) -> tuple[float, Floats]:
         """The constant and the slopes of the one below ``cut.collection`` that is highest at y."""
-        y, slopes = np.array(y, dtype=float), self.cut.arrival.copy()
-        return self.cut.constant + sum(_below_minima(*table, y, slopes) for table in self._tables), slopes
+        y, slopes = np.array(y, dtype=float), self._arrival.copy()
+        return self._constant + sum(_below_minima(*table, y, slopes) for table in self._tables), slopes
+
+
+_sorted: WeakKeyDictionary[PriceCut, Tangents] = WeakKeyDictionary()
+
+
+def tangents_of(cut: PriceCut) -> Tangents:
+    """A cut's tables are sorted once for as long as a rank holds it."""
+    if cut not in _sorted:
+        _sorted[cut] = Tangents(cut)
+    return _sorted[cut]
 
 
 @kernel

@@ -28,7 +28,7 @@ Task = CheapTask | SearchTask | RecombineTask | RelaxTask | TreeTask
 class Answer:
     cuts: tuple[PriceCut, ...] = ()
     routes: tuple[Routes, ...] = ()
-    harvest: Ints | None = None
+    trip_pool: Ints | None = None
     progress: Progress | None = None
     tree: Tree | None = None
 
@@ -40,8 +40,8 @@ def run_task(problem: Problem, task: Task, clock: Clock) -> Answer:
             clock.spend(work.of_cheap_cuts(stream))
             return Answer(cuts=(radial_cut(stream, task.stream), degree_cut(stream, task.stream)))
         case SearchTask():
-            found, harvest = search(stream, task, clock)
-            return Answer(routes=found, harvest=harvest)
+            found, trip_pool = search(stream, task, clock)
+            return Answer(routes=found, trip_pool=trip_pool)
         case RecombineTask():
             return Answer(routes=(recombine(stream, task, clock),))
         case RelaxTask():

@@ -1,19 +1,19 @@
 """The tuning constants of the subproblems. None affects whether a plan is feasible or a bound is valid.
 
-Costs are in hops (``Stream.hop``), so that no constant depends on an instance's units.
+Costs are multiples of ``Stream.cost_scale``, so that no constant depends on an instance's units.
 """
 
 # Annealing.
 COLDEST = 0.05  # Below this almost nothing worse is accepted.
-POINTS_PER_HEAT, MOST_HEAT = 4.0, 6.0  # Long trips start hotter: their shape turns on arcs many hops long.
+POINTS_PER_HEAT, MOST_HEAT = 4.0, 6.0  # Long trips start hotter: their shape turns on long arcs.
 NEIGHBOURS = 64  # Enough to meet several trips around a point.
-HOPELESS_HOPS = 30.0  # A move that adds this much is not worth a rebuild.
+HOPELESS_COST = 30.0  # A move that adds this much is not worth a rebuild.
 BATCH_STEPS = 1000  # A few milliseconds between looks at the clock.
 LEAST_BATCHES = 30  # So that short runs also cool smoothly.
 FOCUS_SHARE = 0.7  # The part of a run spent around the facilities that changed.
 
-# Overloaded trips and tours. Penalties are multiples of a detour of DETOUR_HOPS for a full trip.
-DETOUR_HOPS = 10.0
+# Overloaded trips and tours. Penalties are multiples of a detour of DETOUR_COST for a full trip.
+DETOUR_COST = 10.0
 FITTING_SHARE = 0.3  # The best plans fill their vehicles, so the search should hover around the limit.
 PENALTY_RISE, PENALTY_FALL = 1.5, 0.85
 LEAST_PENALTY, MOST_PENALTY = 0.1, 1e6
@@ -26,7 +26,7 @@ REROUTE_SLOPES = (-1.7, 0.3)  # Powers of ten: the penalties under which other t
 REROUTE_SHARE = 0.6  # The part of a run for which those tours are kept, so that the loads can follow.
 
 # Recombination.
-HARVEST_HEAT, HARVESTS = 0.5, 600  # Trips are noted below this temperature, at most this often in a run.
+POOLING_HEAT, POOLINGS = 0.5, 600  # Trips are noted below this temperature, at most this often in a run.
 RECOMBINED_PER_POINT = 3  # The trips with the lowest reduced costs go from the LP into the MILP.
 
 # Pricing.
@@ -49,14 +49,14 @@ SIMILAR_SETS = 0.8  # and dropped when they share this much with one already cho
 # The trip LP.
 LONGEST_LINKED_TRIP = 15  # Mean points in a full trip, up to which all of them are linked to its facilities.
 LEAST_OPENNESS = 0.02  # Gives the prices of closed facilities a reason to stay low, and so the cut to stay high.
-MOST_TOURED = 14  # With more open facilities, pricing their partitions into tours would take most of a round.
+MOST_FOR_EXACT_TOURS = 14  # With more open facilities, pricing their partitions into tours would take most of a round.
 FIRST_DEGREE_SHARE = 0.7  # The first duals are the radial prices plus this much of the degree prices.
 SWEEPS = 100  # Of coordinate descent in a step. The next step goes on from there.
 COLUMNS_PER_POINT, SPARE_COLUMNS = 20, 1000  # Kept between rounds.
 ROUNDS_PER_UPKEEP = 2  # Between renewals of columns and capacity sets.
 SETS_PER_ROUND, SET_MARGIN = 40, 0.1  # The flows of a proximal step are too rough to trust smaller violations.
 
-# Strides of the proximal step, in hops for a unit of violation.
+# Strides of the proximal step, in cost scales for a unit of violation.
 FIRST_STRIDE, LEAST_STRIDE, MOST_STRIDE = 0.2, 0.02, 2.0
 STRIDE_RISE, STRIDE_FALL = 1.3, 0.6
 TOLERATED_LOSS = 0.06  # Far from feasible duals, labelling prunes little and its columns are poor.

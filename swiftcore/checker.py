@@ -10,7 +10,8 @@ import numpy as np
 
 from swiftcore.driving import arc_costs
 from swiftcore.errors import listing
-from swiftcore.instance import Instance, Vehicle, WasteType
+from swiftcore.instance import Instance
+from swiftcore.parts import Vehicle, WasteType
 from swiftcore.plan import OPTIMAL_GAP, Plan, StreamPlan, relative_gap
 
 FIT = 1 + 1e-9  # A load or a spending fits when it is at most its limit times this.

@@ -4,27 +4,27 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import get_args
 
-from swiftcore.instance import Instance, Plant, Site, Vehicle
+from swiftcore.parts import InstanceFields, Plant, Site, Vehicle
 
 
-def find_inconsistency(instance: Instance) -> str | None:
+def find_inconsistency(instance: InstanceFields) -> str | None:
     """Return the first fault, with its place, or ``None``."""
     return next(chain(_empty_lists(instance), _ids(instance), _waste(instance), _geography(instance)), None)
 
 
-def _places(instance: Instance) -> Iterator[tuple[str, Site]]:
+def _places(instance: InstanceFields) -> Iterator[tuple[str, Site]]:
     for kind in ("points", "facilities", "plants"):
         for i, site in enumerate(getattr(instance, kind)):
             yield f"{kind}[{i}] (id {site.id!r})", site
 
 
-def _empty_lists(instance: Instance) -> Iterator[str]:
+def _empty_lists(instance: InstanceFields) -> Iterator[str]:
     for kind in ("waste_types", "points", "facilities"):
         if not getattr(instance, kind):
             yield f"{kind}: the list is empty"
 
 
-def _ids(instance: Instance) -> Iterator[str]:
+def _ids(instance: InstanceFields) -> Iterator[str]:
     names = [waste.id for waste in instance.waste_types]
     for i, name in enumerate(names):
         if names.index(name) < i:
@@ -39,7 +39,7 @@ def _ids(instance: Instance) -> Iterator[str]:
         seen[site.id].append((place, site))
 
 
-def _waste(instance: Instance) -> Iterator[str]:
+def _waste(instance: InstanceFields) -> Iterator[str]:
     names = [waste.id for waste in instance.waste_types]
     for place, site in _places(instance):
         for name in [site.waste] if isinstance(site, Plant) else getattr(site, "demand", ()):
@@ -52,7 +52,7 @@ def _waste(instance: Instance) -> Iterator[str]:
             yield f"waste_types[{i}] (id {waste.id!r}): no point has waste of this type; add some or remove the type"
 
 
-def _geography(instance: Instance) -> Iterator[str]:
+def _geography(instance: InstanceFields) -> Iterator[str]:
     measured: set[str] = set()
     for i, waste in enumerate(instance.waste_types):
         for vehicle in get_args(Vehicle):

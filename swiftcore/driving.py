@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from swiftcore.arrays import Floats, Ints
-from swiftcore.instance import Instance, Site, Vehicle, WasteType
+from swiftcore.instance import Instance
+from swiftcore.parts import Site, Vehicle, WasteType
 
 EARTH_RADIUS_KM = 6371.0088
 _ROWS_AT_ONCE = 64  # Of a matrix, so that the work on them stays in the processor's cache.

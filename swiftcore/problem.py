@@ -11,7 +11,8 @@ from scipy import sparse
 from swiftcore.arrays import Bools, Floats
 from swiftcore.checker import FIT
 from swiftcore.driving import arc_costs
-from swiftcore.instance import Instance, Vehicle, WasteType
+from swiftcore.instance import Instance
+from swiftcore.parts import Vehicle, WasteType
 
 # Sums of loads depend on their order. So proofs allow a hair more than the checker does, and heuristics build to a
 # hair less. Whether a finished plan fits is decided with the checker's own sums: see ``Stream.fits``.
@@ -112,7 +113,7 @@ class Stream:
         return min(float(costs.min(where=costs > 0, initial=self.ceiling)) for costs in (self.small, self.large))
 
     @cached_property
-    def hop(self) -> float:
+    def cost_scale(self) -> float:
         """A typical cost of moving on from a point. Temperatures and step sizes are multiples of it."""
         near = min(3, len(self.small) - 1)
         costs = np.partition(self.small[: self.n], near - 1, axis=1)[:, :near]

@@ -38,9 +38,9 @@ def doctor(
     ] = False,
 ) -> None:
     """Show versions, MPI, the Gurobi licence and the kernel cache."""
-    from decomp import health
+    from decomp.cli import doctor as installation
 
     if compile:
-        health.compile_kernels()
-    for name, text in health.report():
+        installation.compile_kernels()
+    for name, text in installation.report():
         print(f"{name:<14} {text}")

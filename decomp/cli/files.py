@@ -8,7 +8,7 @@ import typer
 import decomp
 from decomp.cli import Exit, shared
 from decomp.cli.summaries import describe
-from decomp.options import Options
+from decomp.engine.options import Options
 from swiftcore.errors import InputError
 
 InstanceOut = Annotated[Path, typer.Option(help="The JSON file to write.")]
@@ -47,7 +47,7 @@ def report(
 
 def template(out: Annotated[Path, typer.Option(help="A folder for CSV files, or an .xlsx file.")]) -> None:
     """Write a small, filled-in city to edit."""
-    from decomp.city.template import write_template
+    from decomp.inputs.city.template import write_template
 
     print(*write_template(out), sep="\n")
 
@@ -65,7 +65,7 @@ def convert(
     """Write any instance that can be read in the JSON format."""
     instance = shared.load(source, budget, max_facilities, scenario, scenario_file)
     if streets is not None:
-        from decomp.city.travel import on_streets
+        from decomp.inputs.city.travel import on_streets
 
         instance = on_streets(instance, streets)
     _save(instance, out, overwrite)
@@ -97,7 +97,7 @@ def export(
     overwrite: shared.Overwrite = False,
 ) -> None:
     """Write the monolithic MILP, complete, for any solver."""
-    from decomp.monolith.export import export_model
+    from decomp.engine.monolith.export import export_model
 
     instance = shared.load(path, budget, max_facilities, scenario, scenario_file)
     _refuse_to_replace(out, not overwrite)

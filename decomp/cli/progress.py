@@ -10,7 +10,7 @@ from rich.live import Live
 from rich.text import Text
 
 from decomp.cli.summaries import number, percent
-from decomp.result import Snapshot
+from decomp.engine.result import Snapshot
 
 _HEADER = f"{'time':>8} {'incumbent':>14} {'bound':>14} {'gap':>8} {'designs':>8} {'cuts':>7}"
 _LINE_SECONDS, _SILENT_SECONDS = 2.0, 30.0  # Between lines while figures change, and while they do not.

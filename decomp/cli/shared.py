@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 import decomp
-from decomp.options import Formulation
+from decomp.engine.options import Formulation
 from swiftcore.solvers import SolverName
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ import decomp
 from decomp.cli import Exit, shared
 from decomp.cli.progress import ProgressPrinter
 from decomp.cli.summaries import cell_line, describe, summary, sweep_summary
-from decomp.options import Cuts, Method, Options
+from decomp.engine.options import Cuts, Method, Options
 from decomp.parallel import launcher
 from swiftcore.clock import Clock
 from swiftcore.errors import InputError
@@ -63,17 +63,19 @@ def solve(
     """Find a plan and a bound. Ctrl-C stops early and keeps the best plan."""
     options = Options(method, solver, time_limit, gap, seed, formulation, cuts, work, width)
     _require_ranks(ranks)
-    from decomp.parallel.team import Team, on_all_ranks
+    from decomp.parallel.group import RankGroup, on_all_ranks
     from decomp.reporting import write_report
-    from decomp.saved_run import Start, announce, run_and_save
+    from decomp.store.saved_run import Start, announce, run_and_save
 
-    def lead(team: Team) -> tuple[decomp.Result, list[Path]]:
+    def lead(group: RankGroup) -> tuple[decomp.Result, list[Path]]:
         instance = shared.load(path, budget, max_facilities, scenario, scenario_file)
         print(describe(instance), file=sys.stderr)
-        announce(options, team)
+        announce(options, group)
         with ProgressPrinter() as progress:
-            wall = Clock(options.seconds - report * _reserve(instance, options.seconds), team.halt, decomp._IMPORTED_AT)
-            result = run_and_save(instance, options, wall, team, out, Start(resume=resume), progress)
+            wall = Clock(
+                options.seconds - report * _reserve(instance, options.seconds), group.halt, decomp._IMPORTED_AT
+            )
+            result = run_and_save(instance, options, wall, group, out, Start(resume=resume), progress)
         return result, write_report(instance, result.plan, out, result.history)[:1] if report else []
 
     result, pages = on_all_ranks(launcher.world(), lead)
@@ -116,19 +118,19 @@ def sweep(
     limits, budgets = _listed("--max-facilities", max_facilities, int), _listed("--budget", budget, float)
     gaps, names = _listed("--gap", gap, float), [name for value in scenario or () for name in value.split(",")]
     _require_ranks(ranks)
-    from decomp.parallel.team import Team, on_all_ranks
+    from decomp.parallel.group import RankGroup, on_all_ranks
     from decomp.study.grid import Grid
     from decomp.study.scenario import choose
     from decomp.study.sweep import SweepOptions, run_sweep
 
-    def lead(team: Team) -> decomp.Sweep:
+    def lead(group: RankGroup) -> decomp.Sweep:
         scenarios, instance = choose(names, scenario_file), decomp.read(path)
         print(describe(instance), file=sys.stderr)
         settings = SweepOptions(
             Options(solver=solver, time_limit=time_limit, seed=seed), gaps, resume, baselines, figures
         )
         grid = Grid.of(instance, limits, budgets, scenarios)
-        return run_sweep(grid, settings, team, out, lambda *cell: print(cell_line(*cell), file=sys.stderr, flush=True))
+        return run_sweep(grid, settings, group, out, lambda *cell: print(cell_line(*cell), file=sys.stderr, flush=True))
 
     found = on_all_ranks(launcher.world(), lead)
     print(sweep_summary(found), *([f"summary: {out / 'sweep.html'}"] if found.cells else []), sep="\n", flush=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from decomp.result import Result
+from decomp.engine.result import Result
 from decomp.study.cell import Sweep
 from swiftcore.driving import straight_km
 from swiftcore.instance import Instance

@@ -1,8 +1,8 @@
 """Rank 0's view of the workers, and what the other ranks do meanwhile.
 
 For each run, rank 0 sends every other rank a ``Setup``, then jobs, then ``HALT``. After the last run it sends a
-``Farewell``. A rank replies once to each job, and answers ``HALT`` by hurrying its job. It acknowledges the
-farewell, so no message is left behind. A rank that gets a signal asks rank 0 for the halt.
+``Shutdown``. A rank replies once to each job, and answers ``HALT`` by hurrying its job. It acknowledges the
+shutdown, so no message is left behind. A rank that gets a signal asks rank 0 for the halt.
 """
 
 import threading
@@ -28,7 +28,7 @@ class Setup(NamedTuple):
     instance: Instance
 
 
-class Farewell(NamedTuple):
+class Shutdown(NamedTuple):
     """Releases the other ranks, and tells them what came of their work."""
 
     outcome: Any
@@ -129,7 +129,7 @@ class Pool:
 def dismiss(channel: Channel, outcome: Any) -> None:
     """On rank 0: release all other ranks, whatever they were doing."""
     for rank in range(1, channel.size):
-        channel.send(rank, Farewell(outcome))
+        channel.send(rank, Shutdown(outcome))
     for _ in range(1, channel.size):
         while channel.receive() != GONE:
             pass
@@ -137,7 +137,7 @@ def dismiss(channel: Channel, outcome: Any) -> None:
 
 
 def serve(channel: Channel, signalled: threading.Event) -> Any:
-    """On the other ranks: run jobs until the farewell, and return its outcome."""
+    """On the other ranks: run jobs until the shutdown, and return its outcome."""
     worker, busy = None, False
     while True:
         if signalled.is_set():
@@ -158,7 +158,7 @@ def serve(channel: Channel, signalled: threading.Event) -> Any:
             case _, Job() as job if worker:
                 worker.submit(job)
                 busy = True
-            case _, Farewell(outcome):
+            case _, Shutdown(outcome):
                 if worker:
                     worker.close()
                 channel.send(0, GONE)

@@ -6,18 +6,18 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal, cast, get_args
 
-from decomp.files import jsonfile
-from decomp.files.text import write_text
+from decomp.engine.result import Snapshot
+from decomp.inputs.tables.writing import write_csv, write_workbook
 from decomp.reporting.account import ECHELONS, Account
-from decomp.reporting.atlas import Atlas
 from decomp.reporting.exports import geojson, route_sheet
 from decomp.reporting.figures import echelon_map, save_figure
+from decomp.reporting.map_layout import MapLayout
 from decomp.reporting.page import plan_page
-from decomp.reporting.sheets import write_csv, write_workbook
-from decomp.result import Snapshot
+from swiftcore import jsonfile
 from swiftcore.errors import InputError, optional
 from swiftcore.instance import Instance
 from swiftcore.plan import Plan
+from swiftcore.textfile import write_text
 
 Figures = Literal["png", "pdf", "none"]
 
@@ -49,20 +49,20 @@ def write_report(
 ) -> list[Path]:
     """Return the files written. The plan has passed the checker, or has no routes."""
     account = Account(instance, plan)
-    atlas, written = Atlas(account), []
+    layout, written = MapLayout(account), []
 
     def file(name: str) -> Path:
         written.append(out / name)
         return written[-1]
 
-    write_text(file(PAGE), plan_page(atlas, history))
-    if atlas.sites:
-        write_text(file(LAYER), jsonfile.render(geojson(atlas)))
+    write_text(file(PAGE), plan_page(layout, history))
+    if layout.sites:
+        write_text(file(LAYER), jsonfile.render(geojson(layout)))
     if account.drives:
         write_csv(file(SHEET), route_sheet(account))
     if account.drives and workbook:
         write_workbook(file(WORKBOOK), {"routes": route_sheet(account)})
-    if account.drives and atlas.sites and figures != "none":
+    if account.drives and layout.sites and figures != "none":
         for vehicle, echelon in ECHELONS.items():
-            save_figure(echelon_map(atlas, vehicle), file(f"{echelon}.{figures}"))
+            save_figure(echelon_map(layout, vehicle), file(f"{echelon}.{figures}"))
     return written

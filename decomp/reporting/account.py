@@ -7,7 +7,8 @@ import numpy as np
 
 from swiftcore.arrays import Floats
 from swiftcore.driving import arc_costs, arc_km
-from swiftcore.instance import Instance, Plant, Site, Vehicle, WasteType
+from swiftcore.instance import Instance
+from swiftcore.parts import Plant, Site, Vehicle, WasteType
 from swiftcore.plan import Plan
 
 ECHELONS: dict[Vehicle, str] = {"small": "collection", "large": "transfer"}

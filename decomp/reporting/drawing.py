@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from decomp.reporting.atlas import Atlas, is_placed
+from decomp.reporting.map_layout import MapLayout, is_placed
 from decomp.reporting.wording import figure
 from swiftcore.arrays import Floats
-from swiftcore.instance import Facility, Plant, Site
+from swiftcore.parts import Facility, Plant, Site
 
 _GRID = 40_000  # Across the whole map. Finer than a screen at any useful zoom.
 
 
 class _Grid:
-    def __init__(self, atlas: Atlas) -> None:
-        low, high = atlas.frame(atlas.sites)
+    def __init__(self, layout: MapLayout) -> None:
+        low, high = layout.frame(layout.sites)
         self.per_km, self._corner = _GRID / float((high - low).max()), np.array([low[0], high[1]])
 
     def at(self, flat: Floats) -> np.ndarray:
@@ -37,19 +37,19 @@ class _Grid:
         return "".join(parts)
 
 
-def drawing(atlas: Atlas) -> dict[str, Any] | None:
-    if not atlas.sites:
+def drawing(layout: MapLayout) -> dict[str, Any] | None:
+    if not layout.sites:
         return None
-    instance, account, grid = atlas.instance, atlas.account, _Grid(atlas)
+    instance, account, grid = layout.instance, layout.account, _Grid(layout)
     number = {waste.id: at for at, waste in enumerate(instance.waste_types)}
 
     inside: Counter[tuple[str, bool]] = Counter()
 
     def spot(site: Site) -> list[int]:
-        return grid.at(atlas.flat((site.x, site.y)))[0].tolist()
+        return grid.at(layout.flat((site.x, site.y)))[0].tolist()
 
     def view(sites: list[Site]) -> list[int]:
-        (west, south), (east, north) = grid.at(np.array(atlas.frame(sites))).tolist()
+        (west, south), (east, north) = grid.at(np.array(layout.frame(sites))).tolist()
         return [west, north, east - west, south - north]
 
     def pin(site: Facility | Plant) -> dict[str, Any]:
@@ -64,21 +64,21 @@ def drawing(atlas: Atlas) -> dict[str, Any] | None:
     candidates: list[Facility | Plant] = [*instance.plants, *instance.facilities]
     pins = sorted((pin(site) for site in candidates if is_placed(site)), key=lambda each: each["chosen"])
     points = [point for point in instance.points if is_placed(point)]
-    spots = grid.at(atlas.flat([(point.x, point.y) for point in points])).tolist()
+    spots = grid.at(layout.flat([(point.x, point.y) for point in points])).tolist()
     routes = [
         {
             "waste": number[drive.waste.id],
-            "lane": number[drive.waste.id] - (len(number) - 1) / 2,
+            "offset": number[drive.waste.id] - (len(number) - 1) / 2,
             "echelon": drive.echelon,
             "part": part,
-            "path": grid.path(atlas.lines(drive, among)),
+            "path": grid.path(layout.lines(drive, among)),
         }
-        for vehicle, part, among in (("small", "haul", False), ("small", "round", True), ("large", "tour", None))
+        for vehicle, part, among in (("small", "data", False), ("small", "round", True), ("large", "tour", None))
         for drive in account.drives
         if drive.vehicle == vehicle
     ]
     return {
-        "streets": grid.pieces(atlas.street_pieces()),
+        "streets": grid.pieces(layout.street_pieces()),
         "routes": routes,
         "dots": [
             "".join(f"M{x} {y}h0" for (x, y), point in zip(spots, points) if point.demand.get(waste))
@@ -86,7 +86,7 @@ def drawing(atlas: Atlas) -> dict[str, Any] | None:
         ],
         "pins": pins,
         "script": {
-            "home": view([*points, *filter(account.is_chosen, candidates)] if account.drives else atlas.sites),
+            "home": view([*points, *filter(account.is_chosen, candidates)] if account.drives else layout.sites),
             "perKm": grid.per_km,
             "wastes": list(number),
             "points": [

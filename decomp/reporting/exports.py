@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from decomp.reporting.account import Account, total
-from decomp.reporting.atlas import Atlas, is_placed
-from swiftcore.instance import Site
+from decomp.reporting.map_layout import MapLayout, is_placed
+from swiftcore.parts import Site
 
 
 def route_sheet(account: Account) -> Iterator[Sequence[object]]:
@@ -19,9 +19,9 @@ def route_sheet(account: Account) -> Iterator[Sequence[object]]:
             yield drive.waste.id, drive.echelon, trip, number, site.id, site.name, action, *figures, site.x, site.y
 
 
-def geojson(atlas: Atlas) -> dict[str, Any]:
+def geojson(layout: MapLayout) -> dict[str, Any]:
     """A point for each site, and a line for each trip and tour."""
-    account, instance, features = atlas.account, atlas.instance, []
+    account, instance, features = layout.account, layout.instance, []
 
     def add_site(site: Site, kind: str, **properties: object) -> None:
         if is_placed(site):
@@ -36,7 +36,7 @@ def geojson(atlas: Atlas) -> dict[str, Any]:
     for drive in account.drives:
         for trip in drive.trips():
             if all(is_placed(stop.site) for stop in trip):
-                ways = [atlas.way(tail.site, head.site) for tail, head in pairwise(trip)]
+                ways = [layout.way(tail.site, head.site) for tail, head in pairwise(trip)]
                 line = np.vstack([ways[0][:1], *(way[1:] for way in ways)]).tolist()
                 ends = {"from": trip[0].site.id, "to": trip[-1].site.id}
                 figures = {"km": total([stop.km for stop in trip[1:]]), "cost": sum(stop.cost for stop in trip[1:])}

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from decomp.files.text import write_bytes
 from decomp.reporting.account import Drive
-from decomp.reporting.atlas import Atlas, is_placed
 from decomp.reporting.chart import Series, round_step
+from decomp.reporting.map_layout import MapLayout, is_placed
 from decomp.reporting.wording import figure as written
 from swiftcore.errors import optional
-from swiftcore.instance import Site, Vehicle
+from swiftcore.parts import Site, Vehicle
+from swiftcore.textfile import write_bytes
 
 _MARKERS = "oD^Xv<>P"  # The paper's for its four types, then others.
 _PANEL_INCHES = 5.0
@@ -33,10 +33,10 @@ def save_figure(figure: Any, path: Path, dpi: int = 130) -> None:
     write_bytes(path, image.getvalue())
 
 
-def echelon_map(atlas: Atlas, vehicle: Vehicle) -> Any:
-    drives = [drive for drive in atlas.account.drives if drive.vehicle == vehicle]
-    instance, account = atlas.instance, atlas.account
-    low, high = atlas.frame([*instance.points, *instance.facilities, *filter(account.is_chosen, instance.plants)])
+def echelon_map(layout: MapLayout, vehicle: Vehicle) -> Any:
+    drives = [drive for drive in layout.account.drives if drive.vehicle == vehicle]
+    instance, account = layout.instance, layout.account
+    low, high = layout.frame([*instance.points, *instance.facilities, *filter(account.is_chosen, instance.plants)])
     tallness = float(np.clip((high - low)[1] / (high - low)[0], 0.4, 2.5))
     columns = min(len(drives), 4 if tallness > 1.4 else 2)
     rows, width = math.ceil(len(drives) / columns), _PANEL_INCHES / math.sqrt(tallness)
@@ -44,7 +44,7 @@ def echelon_map(atlas: Atlas, vehicle: Vehicle) -> Any:
     figure.suptitle(f"{instance.name or 'Plan'}: {drives[0].echelon} routes", parse_math=False, fontweight="bold")
     for at, drive in enumerate(drives):
         axes = figure.add_subplot(rows, columns, at + 1, xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
-        _panel(axes, atlas, drive, _MARKERS[at % len(_MARKERS)])
+        _panel(axes, layout, drive, _MARKERS[at % len(_MARKERS)])
         bar, (x, y) = round_step((high - low)[0] / 8), low + 0.04 * (high - low)
         axes.plot([x, x + bar], [y, y], color=_INK, linewidth=2)
         axes.annotate(f"{written(bar)} km", (x, y), (0, 4), textcoords="offset points", fontsize=8)
@@ -58,24 +58,26 @@ def echelon_map(atlas: Atlas, vehicle: Vehicle) -> Any:
     return figure
 
 
-def _panel(axes: Any, atlas: Atlas, drive: Drive, marker: str) -> None:
+def _panel(axes: Any, layout: MapLayout, drive: Drive, marker: str) -> None:
     from matplotlib.collections import LineCollection
 
-    instance, chosen, colour = atlas.instance, atlas.account.is_chosen, atlas.colours[drive.waste.id]
+    instance, chosen, colour = layout.instance, layout.account.is_chosen, layout.colours[drive.waste.id]
     points, plants = instance.points_of(drive.waste), instance.plants_of(drive.waste)
     thin = min(1.0, 25 / math.sqrt(len(points)))
 
     def mark(sites: list[Any], label: str, size: float, shape: str, fill: str, edge: str, layer: int) -> None:
         placed: list[Site] = list(filter(is_placed, sites))
-        x, y = atlas.flat([(site.x, site.y) for site in placed]).T
+        x, y = layout.flat([(site.x, site.y) for site in placed]).T
         axes.scatter(x, y, size, fill, marker=shape, edgecolors=edge, linewidths=0.8, label=label, zorder=layer)
 
-    axes.add_collection(LineCollection(list(atlas.street_pieces()), colors="#dfe3e8", linewidths=0.6))
+    axes.add_collection(LineCollection(list(layout.street_pieces()), colors="#dfe3e8", linewidths=0.6))
     if drive.vehicle == "small":
-        axes.add_collection(LineCollection(atlas.lines(drive, False), colors=colour, linewidths=0.5 * thin, alpha=0.35))
-        axes.add_collection(LineCollection(atlas.lines(drive, True), colors=colour, linewidths=thin))
+        axes.add_collection(
+            LineCollection(layout.lines(drive, False), colors=colour, linewidths=0.5 * thin, alpha=0.35)
+        )
+        axes.add_collection(LineCollection(layout.lines(drive, True), colors=colour, linewidths=thin))
     else:
-        axes.add_collection(LineCollection(atlas.lines(drive), colors=colour, linewidths=1.8, zorder=3))
+        axes.add_collection(LineCollection(layout.lines(drive), colors=colour, linewidths=1.8, zorder=3))
     mark(points, "point", 7 * thin**2, marker, colour if drive.vehicle == "small" else "#c9d0d8", "none", 2)
     mark([site for site in instance.facilities if chosen(site)], "open facility", 55, "s", _INK, "white", 5)
     mark([site for site in instance.facilities if not chosen(site)], "other facility", 35, "s", "white", _FAINT, 3)

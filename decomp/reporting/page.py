@@ -6,11 +6,11 @@ from typing import Any
 
 import jinja2
 
+from decomp.engine.result import Snapshot
 from decomp.reporting import wording
-from decomp.reporting.atlas import Atlas
 from decomp.reporting.chart import Series, chart
 from decomp.reporting.drawing import drawing
-from decomp.result import Snapshot
+from decomp.reporting.map_layout import MapLayout
 
 _LOWEST_BOUND_SHOWN = 0.5  # Of the last one. The first bounds would flatten the rest of the chart.
 
@@ -29,8 +29,8 @@ def render(template: str, **context: Any) -> str:
     return _templates().get_template(template).render(**context)
 
 
-def plan_page(atlas: Atlas, history: Sequence[Snapshot]) -> str:
-    account, instance = atlas.account, atlas.instance
+def plan_page(layout: MapLayout, history: Sequence[Snapshot]) -> str:
+    account, instance = layout.account, layout.instance
     lowest = _LOWEST_BOUND_SHOWN * (account.plan.lower_bound or 0.0)
     costs = [(now.seconds, now.objective) for now in history if now.objective is not None]
     bounds = [(now.seconds, now.lower_bound) for now in history if now.lower_bound and now.lower_bound >= lowest]
@@ -43,9 +43,9 @@ def plan_page(atlas: Atlas, history: Sequence[Snapshot]) -> str:
         served=len({point.id for waste in instance.waste_types for point in instance.points_of(waste)}),
         plan=account.plan,
         account=account,
-        colours=list(atlas.colours.values()),
+        colours=list(layout.colours.values()),
         streams=list(zip(account.drives[::2], account.drives[1::2])),
         stocks=[drive.received() for drive in account.drives[::2]],
-        map=drawing(atlas),
+        map=drawing(layout),
         progress=chart(progress, "Seconds of computing", "Cost", in_steps=True),
     )

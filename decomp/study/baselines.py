@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from decomp import diagnosis, warm_start
+from decomp.engine import diagnosis, warm_start
 from swiftcore.clock import Clock
 from swiftcore.errors import InfeasibleError
 from swiftcore.instance import Instance

@@ -5,22 +5,23 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from decomp.files import read_plan
-from decomp.files.text import write_text
-from decomp.folder import PLAN, read_history
+from decomp.inputs.formats import read_plan
+from decomp.inputs.tables.writing import write_csv
 from decomp.reporting import Figures, write_report
 from decomp.reporting.account import ECHELONS, Account
-from decomp.reporting.atlas import COLOURS
 from decomp.reporting.chart import Series, chart
 from decomp.reporting.figures import curve_figure, save_figure
+from decomp.reporting.map_layout import COLOURS
 from decomp.reporting.page import render
-from decomp.reporting.sheets import write_csv
+from decomp.store.folder import PLAN, read_history
 from decomp.study.baselines import NamedDesign
 from decomp.study.cell import Cell, Sweep
 from decomp.study.grid import Grid
 from decomp.study.scenario import ORIGINAL, Scenario
-from swiftcore.instance import Facility, Instance, Plant
+from swiftcore.instance import Instance
+from swiftcore.parts import Facility, Plant
 from swiftcore.plan import Plan
+from swiftcore.textfile import write_text
 
 KEPT, SEQUENTIAL = "kept", "sequential"  # The folders of a cell's baselines.
 PAGE, CELLS, SITES = "sweep.html", "cells.csv", "sites.csv"

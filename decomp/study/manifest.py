@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from decomp.files import jsonfile
-from decomp.files.claim import move_aside
-from decomp.files.fingerprint import fingerprint
-from decomp.files.text import read_text, write_text
+from decomp.store.fingerprint import fingerprint
+from decomp.store.lock import move_aside
 from decomp.study.cell import Cell
 from decomp.study.findings import SUMMARIES, figures_of
 from decomp.study.grid import Grid
 from decomp.study.scenario import Scenario
+from swiftcore import jsonfile
 from swiftcore.errors import InputError
+from swiftcore.textfile import read_text, write_text
 
 FORMAT, NAME = "swift-sweep/1", "sweep.json"
 

@@ -9,7 +9,8 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from decomp.study.concentration import concentrated
 from swiftcore.errors import InputError
-from swiftcore.instance import Instance, WasteType
+from swiftcore.instance import Instance
+from swiftcore.parts import WasteType
 from swiftcore.schema import Id, Real, Record
 
 EVERY_TYPE = "*"
@@ -116,7 +117,7 @@ def choose(names: list[str], path: Path | None) -> list[Scenario]:
 
 
 def _read(path: Path) -> dict[str, Scenario]:
-    from decomp.city.project import read_toml  # Its package takes a while to import.
+    from decomp.inputs.city.project import read_toml  # Its package takes a while to import.
 
     scenarios, place = {}, ""
     try:

@@ -7,17 +7,18 @@ from itertools import cycle
 from pathlib import Path
 from typing import NamedTuple
 
-from decomp.files import checkpoint, read_plan, write
-from decomp.files.claim import claimed
-from decomp.files.fingerprint import fingerprint
-from decomp.folder import CHECKPOINT, PLAN
-from decomp.knowledge import Knowledge
-from decomp.limits import require_room
-from decomp.options import DEFAULT_SECONDS, Options
-from decomp.parallel.team import Team
-from decomp.planning import tuning
+from decomp.engine.benders import tuning
+from decomp.engine.limits import require_room
+from decomp.engine.options import DEFAULT_SECONDS, Options
+from decomp.engine.state import RunState
+from decomp.inputs.formats import read_plan, write
+from decomp.parallel.group import RankGroup
 from decomp.reporting import figure_format
-from decomp.saved_run import Start, announce, run_and_save
+from decomp.store import checkpoint
+from decomp.store.fingerprint import fingerprint
+from decomp.store.folder import CHECKPOINT, PLAN
+from decomp.store.lock import claimed
+from decomp.store.saved_run import Start, announce, run_and_save
 from decomp.study import findings
 from decomp.study.baselines import NamedDesign, located_first
 from decomp.study.cell import Cell, Sweep
@@ -40,7 +41,7 @@ class SweepOptions(NamedTuple):
 
 
 def run_sweep(
-    grid: Grid, settings: SweepOptions, team: Team, out: Path, on_cell: Callable[[str, Plan], object]
+    grid: Grid, settings: SweepOptions, group: RankGroup, out: Path, on_cell: Callable[[str, Plan], object]
 ) -> Sweep:
     clock, figures, gaps = Clock(math.inf), figure_format(settings.figures), settings.gaps or [settings.options.gap]
     if len(gaps) not in (1, len(grid.limits)):
@@ -48,13 +49,13 @@ def run_sweep(
     options = {limit: replace(settings.options, gap=gap) for limit, gap in zip(grid.limits, cycle(gaps))}
     cities = [scenario.apply(grid.instance) for scenario in grid.scenarios]
     require_room(grid.instance, settings.options)
-    announce(settings.options, team)
+    announce(settings.options, group)
     with claimed(out):
-        solver = _Solver(grid, options, team, out, Manifest(out, grid, settings.resume), settings.baselines)
+        solver = _Solver(grid, options, group, out, Manifest(out, grid, settings.resume), settings.baselines)
         cells: list[Cell] = []
         for scenario, city in zip(grid.scenarios, cities):
             plans = solver.row(scenario, city, on_cell)
-            drawn = "none" if team.halt.is_set() else figures
+            drawn = "none" if group.halt.is_set() else figures
             cells += findings.row(grid, scenario, city, plans, solver.rows.get(ORIGINAL, {}), out, drawn)
             solver.manifest.save(cells)
         is_complete = len(cells) == len(grid.limits) * len(cities) and all(c.plan.status != "unknown" for c in cells)
@@ -65,9 +66,15 @@ def run_sweep(
 
 class _Solver:
     def __init__(
-        self, grid: Grid, options: dict[float, Options], team: Team, out: Path, manifest: Manifest, baselines: bool
+        self,
+        grid: Grid,
+        options: dict[float, Options],
+        group: RankGroup,
+        out: Path,
+        manifest: Manifest,
+        baselines: bool,
     ) -> None:
-        self.grid, self.options, self.team, self.out = grid, options, team, out
+        self.grid, self.options, self.group, self.out = grid, options, group, out
         self.manifest, self.baselines = manifest, baselines
         self.rows: dict[str, dict[float, Plan]] = {}
 
@@ -78,14 +85,14 @@ class _Solver:
         for limit in grid.limits:
             instance, name = grid.limited(city, limit), grid.folder(scenario, limit)
             if name not in self.manifest.finished:
-                if self.team.halt.is_set():
+                if self.group.halt.is_set():
                     break
                 if twin:
                     plan = scaled(instance, self.rows[twin.name][limit], scenario.cost / twin.cost)
                     write(plan, self.out / name / PLAN)
                 else:
                     self._solve(scenario, instance, limit, plans)
-                if self.team.halt.is_set():
+                if self.group.halt.is_set():
                     break
                 self.manifest.finish(name)
             plans[limit] = read_plan(self.out / name / PLAN)
@@ -104,12 +111,12 @@ class _Solver:
         start = Start(
             self._known(scenario, instance, max(smaller, default=None)), starts, (folder / CHECKPOINT).exists()
         )
-        run_and_save(instance, options, Clock(options.seconds, self.team.halt), self.team, folder, start)
+        run_and_save(instance, options, Clock(options.seconds, self.group.halt), self.group, folder, start)
 
     def _baseline(self, scenario: Scenario, instance: Instance, limit: float) -> tuple[str, NamedDesign] | None:
         if scenario.name == ORIGINAL:
             options = self.options[limit]
-            sites = located_first(instance, options.solver, Clock(options.seconds, self.team.halt))
+            sites = located_first(instance, options.solver, Clock(options.seconds, self.group.halt))
             return sites and (findings.SEQUENTIAL, sites)
         original = self.rows.get(ORIGINAL, {}).get(limit)
         return (findings.KEPT, NamedDesign.of(original)) if original and original.streams else None
@@ -119,14 +126,14 @@ class _Solver:
         is_small = len(instance.points) <= tuning.SMALL_STREAM
         options = replace(options, method="benders" if is_small else "search", gap=0.0)
         seconds = options.seconds if math.isfinite(options.seconds) else DEFAULT_SECONDS
-        wall = Clock(seconds * tuning.FINALE, self.team.halt)
+        wall = Clock(seconds * tuning.POLISH, self.group.halt)
         return run_and_save(
-            instance, options, wall, self.team, folder, Start(resume=(folder / CHECKPOINT).exists())
+            instance, options, wall, self.group, folder, Start(resume=(folder / CHECKPOINT).exists())
         ).plan
 
-    def _known(self, scenario: Scenario, instance: Instance, limit: float | None) -> Knowledge:
+    def _known(self, scenario: Scenario, instance: Instance, limit: float | None) -> RunState:
         """What the cell at the limit below has learnt."""
         if limit is None:
-            return Knowledge()
+            return RunState()
         path = self.out / self.grid.folder(scenario, limit) / CHECKPOINT
         return replace(checkpoint.read(path, fingerprint(self.grid.limited(instance, limit))), history=(), seconds=0.0)

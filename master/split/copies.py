@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from master.limits import count_rows
 from master.split.tours import TourPlanes, star_plane
 from master.tangents import Tangents
 from swiftcore.arrays import Bools, Floats
@@ -14,7 +15,7 @@ from swiftcore.cuts import OpeningCut
 from swiftcore.problem import Problem, Stream
 from swiftcore.proof import CheckedLP
 
-MOST_TOURED = 100  # Facilities. With more, the LP on their edges would take all of the master's time.
+MOST_FOR_EDGE_LP = 100  # Facilities. With more, the LP on their edges would take all of the master's time.
 _PLANES_KEPT = 12  # Of each kind: the highest at the last point.
 _VIOLATED = 0.3  # In the LP's units, so a few hundred-thousandths of a plan's cost.
 _LOOSE = 1.01  # An upper limit on shares that never binds, and so leaves the prices to the rows.
@@ -61,12 +62,12 @@ class Copy:
         planes = [np.zeros(len(point))]
         for each in self._tangents:
             constant, slopes = each.at(point[1 : 1 + self.stream.m])
-            planes.append(np.concatenate([[constant], slopes, -self.stream.large_load * each.cut.inflow]))
+            planes.append(np.concatenate([[constant], slopes, -self.stream.large_load * each.inflow]))
         return max(planes, key=point.dot) / self._unit
 
     def _transfer_plane(self, point: Floats, clock: Clock) -> Floats:
         y, h = np.split(point[1:], 2)
-        if self.stream.m > MOST_TOURED or (y - h).sum() < _HEADLESS:
+        if self.stream.m > MOST_FOR_EDGE_LP or (y - h).sum() < _HEADLESS:
             return self.transfer[0]
         self._tours = self._tours or TourPlanes(self.stream, self.plant, self._sets, self._unit)
         return self._tours.plane(y, h, clock) / self._unit
@@ -105,12 +106,12 @@ class Block:
         model.add_columns(np.ones(2))
         eye, ones, zeros = np.eye(m), np.ones(m), np.zeros(m)
         allowed = ~np.isin(np.arange(m), opening.barred)
+        counts, rhs = count_rows(opening, m)
         limits = [
             np.column_stack([allowed, -eye, 0 * eye]),
             np.column_stack([-ones, eye, 0 * eye])[problem.forced],
             np.column_stack([zeros, eye, -eye]),
-            np.concatenate([[opening.most], -ones, zeros]),
-            np.concatenate([[-opening.least], ones, zeros]),
+            np.column_stack([-rhs, counts, 0 * counts]),
             np.concatenate([[-copy.stream.least_tours], zeros, ones]),
         ]
         self._add(np.vstack(limits))

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from master.proposal import Aim
+from master.limits import budget_row
+from master.proposal import DesignMix
 from master.split.copies import Block, Copy, middle
 from swiftcore.arrays import Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut
-from swiftcore.problem import PROOF_FIT, Problem
+from swiftcore.problem import Problem
 from swiftcore.proof import CheckedLP
 
 _INSIDE = 0.02  # The copies are held this far towards the middle. At a vertex, prices would be arbitrary.
@@ -46,11 +47,10 @@ class PriceModel:
 
     def _add_budget(self) -> None:
         problem, blocks = self._problem, [block for blocks in self._blocks for block in blocks]
-        columns, scale = [*range(problem.m), *(block.share for block in blocks)], problem.budget or 1.0
-        prices = np.append(problem.facility_price, [each.copy.stream.plant_price[each.copy.plant] for each in blocks])
-        self._add(np.array([columns]), -prices / scale, -problem.budget * PROOF_FIT / scale, equal=False)
+        row, rhs = budget_row(problem, np.array([each.copy.stream.plant_price[each.copy.plant] for each in blocks]))
+        self._add(np.array([[*range(problem.m), *(block.share for block in blocks)]]), row, rhs, equal=False)
 
-    def solve(self, refining: Clock, clock: Clock) -> tuple[Floats, list[Aim]] | None:
+    def solve(self, refining: Clock, clock: Clock) -> tuple[Floats, list[DesignMix]] | None:
         """The prices by stream and facility, and the solution. ``None`` if even the first LP has none in time."""
         found, started = None, clock.elapsed
         while True:
@@ -71,10 +71,10 @@ class PriceModel:
         charge = duals[self._links[-1] + 1] / (problem.budget or 1.0) if math.isfinite(problem.budget) else 0.0
         return prices - (prices.sum(axis=0) + charge * problem.facility_price) / len(prices)
 
-    def _mix(self, blocks: list[Block], values: Floats) -> Aim:
+    def _mix(self, blocks: list[Block], values: Floats) -> DesignMix:
         plants = len(blocks[0].copy.stream.plant_ids)
         shares, opened = np.zeros(plants), np.zeros((plants, self._problem.m))
         for block in blocks:
             if values[block.share] > _NEGLIGIBLE:
                 shares[block.copy.plant], opened[block.copy.plant] = values[block.share], values[block.y].clip(0)
-        return Aim(shares, opened)
+        return DesignMix(shares, opened)

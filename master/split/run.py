@@ -13,10 +13,10 @@ from scipy.sparse import csr_array
 
 from master.memory import PriceRow
 from master.model import BoundTask, best_under_rows, model_unit
-from master.proposal import Aim
+from master.proposal import DesignMix
 from master.split.copies import Block, Copy, Planes, middle
 from master.split.prices import PriceModel
-from master.tangents import Tangents
+from master.tangents import tangents_of
 from swiftcore.arrays import Floats
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut, PriceCut
@@ -27,7 +27,7 @@ _PRICING_SHARE, _REFINING_SHARE = 0.5, 0.8  # Of the time, and of what is left o
 _LEAST_SHARE = 0.03  # A plant with less stops contending.
 
 
-class Standing(NamedTuple):
+class StreamCopies(NamedTuple):
     """Where one stream's copies stand."""
 
     planes: tuple[Planes, ...]  # By plant.
@@ -38,25 +38,25 @@ class Standing(NamedTuple):
 class SplitTask:
     opening: OpeningCut
     cuts: tuple[PriceCut, ...]
-    standings: tuple[Standing, ...]  # Empty at first.
+    states: tuple[StreamCopies, ...]  # Empty at first.
 
 
 class Split(NamedTuple):
     bound: float
-    standings: tuple[Standing, ...]
-    mixes: list[Aim]  # The solution of the LP that set the prices,
+    states: tuple[StreamCopies, ...]
+    mixes: list[DesignMix]  # The solution of the LP that set the prices,
     first_seconds: float  # and what its first solve took.
 
 
 def raise_split(problem: Problem, task: SplitTask, clock: Clock) -> Split | None:
     """``None`` if the time was too short, or the limits leave no design."""
     unit, opening = model_unit(problem), task.opening
-    standings = task.standings or [_first_standing(stream, middle(problem, opening)) for stream in problem.streams]
+    states = task.states or [_first_copies(stream, middle(problem, opening)) for stream in problem.streams]
     copies = []
-    for index, (stream, standing) in enumerate(zip(problem.streams, standings)):
-        tangents = [Tangents(cut) for cut in task.cuts if cut.stream == index]
-        copies.append([Copy(stream, plant, tangents, known, unit) for plant, known in enumerate(standing.planes)])
-    contenders = [[own[plant] for plant in standing.contenders] for own, standing in zip(copies, standings)]
+    for index, (stream, state) in enumerate(zip(problem.streams, states)):
+        tangents = [tangents_of(cut) for cut in task.cuts if cut.stream == index]
+        copies.append([Copy(stream, plant, tangents, known, unit) for plant, known in enumerate(state.planes)])
+    contenders = [[own[plant] for plant in state.contenders] for own, state in zip(copies, states)]
     pricing = PriceModel(problem, opening, contenders)
     if not (priced := pricing.solve(clock.part(clock.left * _PRICING_SHARE), clock)):
         return None
@@ -73,21 +73,21 @@ def raise_split(problem: Problem, task: SplitTask, clock: Clock) -> Split | None
         PriceRow(index, 0.0, unit * row, unit * each) for index, (row, each) in enumerate(zip(prices, heights))
     )
     bound, plants = best_under_rows(problem, BoundTask(opening, "highs", (), rows), clock)
-    standings = [
-        Standing(tuple(map(Copy.kept, own)), _contenders(mix, each, plants[index : index + 1] or old.contenders))
-        for index, (own, mix, each, old) in enumerate(zip(copies, mixes, heights, standings))
+    states = [
+        StreamCopies(tuple(map(Copy.kept, own)), _contenders(mix, each, plants[index : index + 1] or old.contenders))
+        for index, (own, mix, each, old) in enumerate(zip(copies, mixes, heights, states))
     ]
-    return Split(bound, tuple(standings), mixes, pricing.first_seconds)
+    return Split(bound, tuple(states), mixes, pricing.first_seconds)
 
 
-def _first_standing(stream: Stream, y: Floats) -> Standing:
+def _first_copies(stream: Stream, y: Floats) -> StreamCopies:
     """The most central plant contends, and the cheapest, so that some choice is affordable."""
     distance = y @ stream.round_trips
     contenders = tuple(sorted({int(distance.argmin()), int(np.lexsort((distance, stream.plant_price))[0])}))
-    return Standing((Planes.first(stream, y),) * len(stream.plant_ids), contenders)
+    return StreamCopies((Planes.first(stream, y),) * len(stream.plant_ids), contenders)
 
 
-def _contenders(mix: Aim, heights: Floats, chosen: tuple[int, ...]) -> tuple[int, ...]:
+def _contenders(mix: DesignMix, heights: Floats, chosen: tuple[int, ...]) -> tuple[int, ...]:
     """Those with a share, the one with the lowest floor, and those chosen, which are affordable together."""
     return tuple(sorted({*np.flatnonzero(mix.shares > _LEAST_SHARE).tolist(), int(heights.argmin()), *chosen}))
 

@@ -57,7 +57,7 @@ class Pricer:
         self._space = new_workspace(self.network, tuning.FIRST_LABELS)
         self._shift = (self.network.levels // tuning.TABLE_ROWS).bit_length()
         self._from_any, self._to_end = np.empty((2, (self.network.levels >> self._shift) + 1, stream.n))
-        self._margin = tuning.HEURISTIC_MARGIN * stream.hop
+        self._margin = tuning.HEURISTIC_MARGIN * stream.cost_scale
         self._no_table = np.empty((0, stream.n))
 
     def price(self, prices: Prices, clock: Clock, exact: bool) -> Priced:

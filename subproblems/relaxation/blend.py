@@ -35,7 +35,7 @@ class Blend:
         for facilities, plants, weight in shares:
             self.openness[list(facilities)] += weight
             count = len(facilities)
-            toured = transfers == "tours" and count <= tuning.MOST_TOURED
+            toured = transfers == "tours" and count <= tuning.MOST_FOR_EXACT_TOURS
             self._tables.append(TourTable(stream, facilities, plants, Subsets(count, count)) if toured else None)
 
     @property

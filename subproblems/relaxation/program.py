@@ -68,7 +68,7 @@ class Program:
         self.rhs[rows.sets] = entries_needed(stream, inside)
         for equalities in (rows.point, rows.balance, rows.ends, rows.design):
             self.floor[equalities] = -np.inf
-        self.stride = np.full(self.size, stream.hop)
+        self.stride = np.full(self.size, stream.cost_scale)
         self.stride[rows.link] *= tuning.LINK_STRIDE
         self.stride[rows.balance.start : rows.ends.stop] *= tuning.FACILITY_STRIDE
         self.stride[rows.design] *= tuning.FACILITY_STRIDE * self._large_load**2 * stream.least_tours

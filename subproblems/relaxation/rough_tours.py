@@ -1,4 +1,4 @@
-"""Cheap transfer tours under inflow prices, by annealing. They only aim a cut, so they need not be the cheapest."""
+"""Cheap transfer tours under inflow prices, by annealing. They only steer a cut, so they need not be the cheapest."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from swiftcore.compiled import kernel, subkernel
 from swiftcore.problem import OpenSet, Stream
 
 _STEPS_PER_PAIR = 4  # Of stops, in each search. The next goes on from there.
-_HEAT = 0.1  # At first, as a share of the mean arc.
+_HEAT = 0.1  # At first, as a share of the median arc.
 _SPARE_TOURS = 2  # Beyond the least number.
 _WORK_PER_STOP = 5e-9  # In a step.
 

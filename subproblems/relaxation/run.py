@@ -42,7 +42,11 @@ class RelaxTask:
     routes: Routes | None  # Their trips are good first columns.
     progress: Progress | None
     rounds: int
-    is_broad: bool = False  # Whether the blend is drawn from all over, rather than built around one design.
+
+    @property
+    def is_broad(self) -> bool:
+        """Whether the blend is drawn from all over, rather than built around one design."""
+        return self.transfers == "rough tours"
 
 
 def relax(stream: Stream, task: RelaxTask, clock: Clock) -> tuple[PriceCut | None, Progress]:
@@ -142,7 +146,7 @@ class _Generation:
     @property
     def scale(self) -> float:
         """About the cost of collection."""
-        return max(float(self.cost @ self.values), self.stream.n * self.stream.hop)
+        return max(float(self.cost @ self.values), self.stream.n * self.stream.cost_scale)
 
     def explore(self, clock: Clock) -> None:
         """One round at full stride, which grows while the known columns foresee where it leads."""

@@ -4,11 +4,10 @@ import numpy as np
 
 from subproblems.search.ends import change_ends
 from subproblems.search.exchange import exchange
-from subproblems.search.odds import CHANGE_ENDS, REBUILD_AFTER_RESHAPING, RESHAPE
 from subproblems.search.rebuild import recreate, ruin
 from subproblems.search.state import (
     UNUSED,
-    Ground,
+    SearchData,
     State,
     begin_edit,
     commit,
@@ -20,6 +19,7 @@ from subproblems.search.state import (
     roll_back,
     tour_excess,
 )
+from subproblems.search.tuning import CHANGE_ENDS, REBUILD_AFTER_RESHAPING, RESHAPE
 from swiftcore.arrays import Ints
 from swiftcore.compiled import inlined, kernel, subkernel
 
@@ -27,12 +27,12 @@ END = -1  # Closes a listing of trips.
 
 
 @kernel
-def load_trips(ground: Ground, state: State, listing: Ints, seed: int) -> None:
+def load_trips(data: SearchData, state: State, listing: Ints, seed: int) -> None:
     """Fill an empty state from a listing (facility, points, facility, again and again), and insert the rest."""
     np.random.seed(seed)
     points, tally, at = len(state.trip_of), state.tally[0], 0
     while listing[at] != END:
-        trip = open_trip(ground, state, listing[at], listing[at])
+        trip = open_trip(data, state, listing[at], listing[at])
         begin_edit(state, trip)
         size = 0
         while listing[at + size + 1] < points:
@@ -40,13 +40,13 @@ def load_trips(ground: Ground, state: State, listing: Ints, seed: int) -> None:
         for k in range(size + 2):
             state.trips.stops[trip, k] = listing[at + k]
         state.trips.size[trip] = size
-        end_edit(ground, state, trip)
+        end_edit(data, state, trip)
         at += size + 2
     for point in range(points):
         if state.trip_of[point] == UNUSED:
             state.loose[tally.loose] = point
             tally.loose += 1
-    recreate(ground, state)
+    recreate(data, state)
     commit(state)
 
 
@@ -63,7 +63,7 @@ def list_trips(state: State, listing: Ints) -> None:
 
 @kernel
 def anneal(
-    ground: Ground, state: State, seeds: Ints, steps: int, temperature: float, record: float, listing: Ints
+    data: SearchData, state: State, seeds: Ints, steps: int, temperature: float, record: float, listing: Ints
 ) -> tuple[float, float, float]:
     """Try ``steps`` changes around random ``seeds``. Feasible trips that cost less than ``record`` go to ``listing``.
 
@@ -71,7 +71,7 @@ def anneal(
     """
     tally = state.tally[0]
     recount(state)
-    faults, excess, trips_fit, tours_fit = count_faults(ground, state), tour_excess(ground, state), 0, 0
+    faults, excess, trips_fit, tours_fit = count_faults(data, state), tour_excess(data, state), 0, 0
     for _ in range(steps):
         if faults == 0 and excess == 0 and tally.overloaded == 0 and tally.cost < record:
             record = tally.cost * (1 - 1e-12)
@@ -79,11 +79,11 @@ def anneal(
         trips_fit += tally.overloaded == 0
         tours_fit += excess == 0
         allowed = _penalised(state, excess) - temperature * np.log(1 - np.random.random())
-        _change(ground, state, seeds[draw(len(seeds))] if faults == 0 else draw(len(state.trip_of)), faults)
-        new_excess = tour_excess(ground, state)
+        _change(data, state, seeds[draw(len(seeds))] if faults == 0 else draw(len(state.trip_of)), faults)
+        new_excess = tour_excess(data, state)
         slack = allowed - _penalised(state, new_excess)
-        new_faults = count_faults(ground, state) if tally.reshaped and (slack >= 0 or faults > 0) else faults
-        if slack >= ground.forbidden * (new_faults - faults):
+        new_faults = count_faults(data, state) if tally.reshaped and (slack >= 0 or faults > 0) else faults
+        if slack >= data.forbidden * (new_faults - faults):
             commit(state)
             faults, excess = new_faults, new_excess
         else:
@@ -100,17 +100,17 @@ def _penalised(state: State, excess: float) -> float:
 
 
 @subkernel
-def _change(ground: Ground, state: State, seed: int, faults: int) -> None:
+def _change(data: SearchData, state: State, seed: int, faults: int) -> None:
     tally = state.tally[0]
     if np.random.random() < RESHAPE:
         before = tally.cost
-        if len(ground.opened) > 1 and np.random.random() < CHANGE_ENDS:
-            change_ends(ground, state, seed)
+        if len(data.opened) > 1 and np.random.random() < CHANGE_ENDS:
+            change_ends(data, state, seed)
         else:
-            exchange(ground, state, seed)
-        if tally.touched == 0 or tally.cost - before > ground.hopeless * np.random.random():
+            exchange(data, state, seed)
+        if tally.touched == 0 or tally.cost - before > data.hopeless * np.random.random():
             return
-        if np.random.random() > REBUILD_AFTER_RESHAPING or count_faults(ground, state) > faults:
+        if np.random.random() > REBUILD_AFTER_RESHAPING or count_faults(data, state) > faults:
             return
-    ruin(ground, state, seed)
-    recreate(ground, state)
+    ruin(data, state, seed)
+    recreate(data, state)

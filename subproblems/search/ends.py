@@ -7,7 +7,7 @@ import numpy as np
 
 from subproblems.search.state import (
     UNUSED,
-    Ground,
+    SearchData,
     State,
     begin_edit,
     close_trip,
@@ -25,40 +25,40 @@ ANY = -1
 
 
 @subkernel
-def change_ends(ground: Ground, state: State, point: int) -> None:
+def change_ends(data: SearchData, state: State, point: int) -> None:
     """Make one random move on the trip that serves ``point``."""
     trips, trip = state.trips, state.trip_of[point]
     start, end = start_of(trips, trip), end_of(trips, trip)
     rank = 0
-    while rank + 1 < len(ground.opened) and np.random.random() < 0.6:
+    while rank + 1 < len(data.opened) and np.random.random() < 0.6:
         rank += 1
-    facility = ground.homes[point, rank]
-    partner = ground.neighbours[point, draw(1 + draw(ground.neighbours.shape[1]))]
+    facility = data.homes[point, rank]
+    partner = data.neighbours[point, draw(1 + draw(data.neighbours.shape[1]))]
     other = state.trip_of[partner]
     move = draw(8)
     if move <= 1 and start == end:
-        _move_round_trip(ground, state, trip, facility, point, move == 1)
+        _move_round_trip(data, state, trip, facility, point, move == 1)
     elif move <= 1:
-        reseat(ground, state, trip, end, start)
-        reverse_way(ground, state, end, start)
+        reseat(data, state, trip, end, start)
+        reverse_way(data, state, end, start)
     elif move <= 3:
-        _move_visit(ground, state, trip, facility, point, move == 2)
+        _move_visit(data, state, trip, facility, point, move == 2)
     elif move == 4:
         at_end = np.random.random() < 0.5
-        reseat(ground, state, trip, start if at_end else facility, facility if at_end else end)
+        reseat(data, state, trip, start if at_end else facility, facility if at_end else end)
     elif move == 5:
-        _split(ground, state, trip, position_of(trips, trip, point), facility)
+        _split(data, state, trip, position_of(trips, trip, point), facility)
     elif move == 6:
-        _merge(ground, state, trip, _find(ground, state, end, ANY, trip, point))
+        _merge(data, state, trip, _find(data, state, end, ANY, trip, point))
     elif other != trip:
-        reseat(ground, state, trip, start, end_of(trips, other))
-        reseat(ground, state, other, start_of(trips, other), end)
+        reseat(data, state, trip, start, end_of(trips, other))
+        reseat(data, state, other, start_of(trips, other), end)
 
 
 @subkernel
-def reseat(ground: Ground, state: State, trip: int, start: int, end: int) -> None:
+def reseat(data: SearchData, state: State, trip: int, start: int, end: int) -> None:
     """Give a trip new ends. Its points form a ring, which is cut open where that is cheapest, in either direction."""
-    stops, size, ring, arcs = state.trips.stops, state.trips.size[trip], state.buffer, ground.arcs
+    stops, size, ring, arcs = state.trips.stops, state.trips.size[trip], state.buffer, data.arcs
     forward = backward = 0.0
     best_forward, best_backward, cut_forward, cut_backward = np.inf, np.inf, 0, 0
     for k in range(size):
@@ -77,7 +77,7 @@ def reseat(ground: Ground, state: State, trip: int, start: int, end: int) -> Non
     for k in range(size):
         stops[trip, 1 + k] = ring[(cut_forward + 1 + k if onward else cut_backward + size - k) % size]
     stops[trip, 0], stops[trip, size + 1] = start, end
-    end_edit(ground, state, trip)
+    end_edit(data, state, trip)
     state.tally[0].reshaped = 1
 
 
@@ -91,10 +91,10 @@ def _runs(state: State, trip: int, start: int, end: int) -> bool:
 
 
 @subkernel
-def _find(ground: Ground, state: State, start: int, end: int, but: int, near: int) -> int:
+def _find(data: SearchData, state: State, start: int, end: int, but: int, near: int) -> int:
     """A trip with these ends, other than ``but``: one near a point if there is one, else any, else ``UNUSED``."""
-    for k in range(ground.neighbours.shape[1] if near != ANY else 0):
-        trip = state.trip_of[ground.neighbours[near, k]]
+    for k in range(data.neighbours.shape[1] if near != ANY else 0):
+        trip = state.trip_of[data.neighbours[near, k]]
         if trip != but and _runs(state, trip, start, end) and np.random.random() < 0.3:
             return trip
     slots = state.tally[0].slots
@@ -107,32 +107,32 @@ def _find(ground: Ground, state: State, start: int, end: int, but: int, near: in
 
 
 @subkernel
-def _move_round_trip(ground: Ground, state: State, trip: int, facility: int, near: int, in_exchange: bool) -> None:
+def _move_round_trip(data: SearchData, state: State, trip: int, facility: int, near: int, in_exchange: bool) -> None:
     """Move a round trip. Taking one back in exchange keeps full facilities within their capacity."""
     home = start_of(state.trips, trip)
     if facility == home:
-        reseat(ground, state, trip, home, home)
+        reseat(data, state, trip, home, home)
         return
-    other = _find(ground, state, facility, facility, trip, near) if in_exchange else UNUSED
-    reseat(ground, state, trip, facility, facility)
+    other = _find(data, state, facility, facility, trip, near) if in_exchange else UNUSED
+    reseat(data, state, trip, facility, facility)
     if other != UNUSED:
-        reseat(ground, state, other, home, home)
+        reseat(data, state, other, home, home)
 
 
 @subkernel
-def _move_visit(ground: Ground, state: State, trip: int, facility: int, near: int, at_end: bool) -> None:
+def _move_visit(data: SearchData, state: State, trip: int, facility: int, near: int, at_end: bool) -> None:
     """Move the visit between this trip and one that can follow it, or one that it can follow."""
     trips = state.trips
-    before = trip if at_end else _find(ground, state, ANY, start_of(trips, trip), trip, near)
-    after = _find(ground, state, end_of(trips, trip), ANY, trip, near) if at_end else trip
+    before = trip if at_end else _find(data, state, ANY, start_of(trips, trip), trip, near)
+    after = _find(data, state, end_of(trips, trip), ANY, trip, near) if at_end else trip
     if before != UNUSED:
-        reseat(ground, state, before, start_of(trips, before), facility)
+        reseat(data, state, before, start_of(trips, before), facility)
     if after != UNUSED:
-        reseat(ground, state, after, facility, end_of(trips, after))
+        reseat(data, state, after, facility, end_of(trips, after))
 
 
 @subkernel
-def reverse_way(ground: Ground, state: State, start: int, goal: int) -> None:
+def reverse_way(data: SearchData, state: State, start: int, goal: int) -> None:
     """Turn round the trips of a random way from one facility to another, or as far as it leads.
 
     The way avoids the trips that this change has touched.
@@ -148,7 +148,7 @@ def reverse_way(ground: Ground, state: State, start: int, goal: int) -> None:
         if trip == UNUSED:
             return
         end = end_of(trips, trip)
-        reseat(ground, state, trip, end, start)
+        reseat(data, state, trip, end, start)
         start = end
 
 
@@ -161,34 +161,34 @@ def _append(state: State, source: int, first: int, last: int, target: int, at: i
 
 
 @subkernel
-def _split(ground: Ground, state: State, trip: int, after: int, facility: int) -> None:
+def _split(data: SearchData, state: State, trip: int, after: int, facility: int) -> None:
     trips = state.trips
     if after == trips.size[trip]:
         return
-    second = open_trip(ground, state, facility, end_of(trips, trip))
+    second = open_trip(data, state, facility, end_of(trips, trip))
     begin_edit(state, trip)
     begin_edit(state, second)
     _append(state, trip, after + 1, trips.size[trip] + 1, second, 1)
     trips.stops[trip, after + 1], trips.size[trip] = facility, after
-    end_edit(ground, state, trip)
-    end_edit(ground, state, second)
+    end_edit(data, state, trip)
+    end_edit(data, state, second)
 
 
 @subkernel
-def _merge(ground: Ground, state: State, trip: int, following: int) -> None:
+def _merge(data: SearchData, state: State, trip: int, following: int) -> None:
     trips = state.trips
     if following == UNUSED or trips.size[trip] + trips.size[following] > most_points(trips):
         return
     begin_edit(state, trip)
     _append(state, following, 1, trips.size[following] + 1, trip, trips.size[trip] + 1)
     close_trip(state, following)
-    end_edit(ground, state, trip)
+    end_edit(data, state, trip)
 
 
 @subkernel
-def dissolve(ground: Ground, state: State, empty: int) -> None:
+def dissolve(data: SearchData, state: State, empty: int) -> None:
     """Close an empty trip, and mend the route by stretching the trip before or after it, whichever costs least."""
-    trips, arcs = state.trips, ground.arcs
+    trips, arcs = state.trips, data.arcs
     start, end = start_of(trips, empty), end_of(trips, empty)
     close_trip(state, empty)
     best, chosen, is_before = np.inf, UNUSED, False
@@ -203,6 +203,6 @@ def dissolve(ground: Ground, state: State, empty: int) -> None:
         if start_of(trips, trip) == end and cost < best:
             best, chosen, is_before = cost, trip, False
     if chosen != UNUSED and is_before:
-        reseat(ground, state, chosen, start_of(trips, chosen), end)
+        reseat(data, state, chosen, start_of(trips, chosen), end)
     elif chosen != UNUSED:
-        reseat(ground, state, chosen, start, end_of(trips, chosen))
+        reseat(data, state, chosen, start, end_of(trips, chosen))

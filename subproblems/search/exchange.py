@@ -7,7 +7,7 @@ import numpy as np
 
 from subproblems.search.ends import dissolve, reverse_way
 from subproblems.search.state import (
-    Ground,
+    SearchData,
     State,
     begin_edit,
     draw,
@@ -22,55 +22,55 @@ from swiftcore.compiled import subkernel
 
 
 @subkernel
-def exchange(ground: Ground, state: State, point: int) -> None:
+def exchange(data: SearchData, state: State, point: int) -> None:
     trips = state.trips
-    partner = ground.neighbours[point, draw(1 + draw(ground.neighbours.shape[1]))]
+    partner = data.neighbours[point, draw(1 + draw(data.neighbours.shape[1]))]
     trip, other = state.trip_of[point], state.trip_of[partner]
     at, other_at = position_of(trips, trip, point), position_of(trips, other, partner)
     if trip == other:
-        _reverse_between(ground, state, trip, min(at, other_at) + draw(2), max(at, other_at))
+        _reverse_between(data, state, trip, min(at, other_at) + draw(2), max(at, other_at))
         return
     step, other_step = 2 * draw(2) - 1, 2 * draw(2) - 1
     # The stretches run from beside the point, and from the partner, in these directions.
     reach = trips.size[trip] - at if step > 0 else at - 1
     other_reach = trips.size[other] - other_at + 1 if other_step > 0 else other_at
     if np.random.random() < 0.5:
-        _swap(ground, state, trip, at + step, step, reach + 1, other, other_at, other_step, other_reach + 1)
+        _swap(data, state, trip, at + step, step, reach + 1, other, other_at, other_step, other_reach + 1)
     else:
         length, other_length = _best_lengths(
-            ground, state, (trip, at, step, reach), (other, other_at, other_step, other_reach)
+            data, state, (trip, at, step, reach), (other, other_at, other_step, other_reach)
         )
-        _swap(ground, state, trip, at + step, step, length, other, other_at, other_step, other_length)
+        _swap(data, state, trip, at + step, step, length, other, other_at, other_step, other_length)
 
 
 @subkernel
-def _reverse_between(ground: Ground, state: State, trip: int, first: int, last: int) -> None:
+def _reverse_between(data: SearchData, state: State, trip: int, first: int, last: int) -> None:
     """2-opt."""
     if first < last:
         stops = state.trips.stops[trip]
         begin_edit(state, trip)
         for k in range((last - first + 1) // 2):
             stops[first + k], stops[last - k] = stops[last - k], stops[first + k]
-        end_edit(ground, state, trip)
+        end_edit(data, state, trip)
 
 
 @subkernel
 def _best_lengths(
-    ground: Ground, state: State, ours: tuple[int, int, int, int], theirs: tuple[int, int, int, int]
+    data: SearchData, state: State, ours: tuple[int, int, int, int], theirs: tuple[int, int, int, int]
 ) -> tuple[int, int]:
     """The stretches whose exchange looks cheapest, if theirs is at least of a random length. Directions are ignored."""
     (trip, at, step, reach), (other, other_at, other_step, other_reach) = ours, theirs
-    trips, arcs, tally = state.trips, ground.arcs, state.tally[0]
+    trips, arcs, tally = state.trips, data.arcs, state.tally[0]
     stops, other_stops = trips.stops[trip], trips.stops[other]
     behind, first = other_stops[other_at - other_step], stops[at + step]
     shortest, best, lengths, taken = 1 + draw(1 + draw(other_reach)), np.inf, (0, 1), 0.0
     for b in range(1, other_reach + 1):
         last, beyond = other_stops[other_at + (b - 1) * other_step], other_stops[other_at + b * other_step]
-        taken += ground.demand[last]
+        taken += data.demand[last]
         gained = taken
         for a in range(reach + 1 if b >= shortest else 0):
             own_last, own_beyond = stops[at + a * step], stops[at + (a + 1) * step]
-            gained -= ground.demand[own_last] if a else 0.0
+            gained -= data.demand[own_last] if a else 0.0
             cost = arcs[last, own_beyond] - arcs[own_last, own_beyond] - arcs[last, beyond]
             cost += arcs[behind, first] + arcs[own_last, beyond] - arcs[stops[at], first] if a else arcs[behind, beyond]
             excess = max(0.0, trips.load[trip] + gained - tally.trip_capacity)
@@ -82,7 +82,7 @@ def _best_lengths(
 
 @subkernel
 def _swap(
-    ground: Ground, state: State, trip: int, at: int, step: int, length: int,
+    data: SearchData, state: State, trip: int, at: int, step: int, length: int,
     other: int, other_at: int, other_step: int, other_length: int,
 ) -> None:  # fmt: skip
     """Exchange two stretches, each given by its first position, direction and length. They may end in a facility."""
@@ -98,14 +98,14 @@ def _swap(
         buffer[length + k] = trips.stops[other, other_at + k * other_step]
     _replace(state, trip, at, step, length, buffer[length : length + other_length])
     _replace(state, other, other_at, other_step, other_length, buffer[:length])
-    end_edit(ground, state, trip)
-    end_edit(ground, state, other)
+    end_edit(data, state, trip)
+    end_edit(data, state, other)
     state.tally[0].reshaped = 1
     if step != other_step:  # If a start and an end changed places, the trips between them must turn round.
-        reverse_way(ground, state, ends[1], end_of(trips, trip))
-        reverse_way(ground, state, start_of(trips, trip), ends[0])
+        reverse_way(data, state, ends[1], end_of(trips, trip))
+        reverse_way(data, state, start_of(trips, trip), ends[0])
     if trips.size[other] == 0:
-        dissolve(ground, state, other)
+        dissolve(data, state, other)
 
 
 @subkernel

@@ -25,7 +25,7 @@ class RecombineTask:
 def recombine(stream: Stream, task: RecombineTask, clock: Clock) -> Routes:
     """The result is no worse than the task's routes."""
     routes, own = task.routes, trips_of(task.routes.collection, stream.n)
-    trips = _distinct(stream, own, (trip for harvest in task.pool for trip in unpacked(harvest, stream.n)))
+    trips = _distinct(stream, own, (trip for trip_pool in task.pool for trip in unpacked(trip_pool, stream.n)))
     # A licence's size limit must not end the run over a heuristic.
     program = _Partitioning(stream, routes, trips, "highs" if task.solver == "highs" else "auto")
     ends = (np.arange(stream.m) == routes.collection[at] - stream.n for at in (0, -1))
@@ -69,7 +69,7 @@ class _Partitioning:
         )
         room = np.full(tours, stream.large_capacity / stream.trip_capacity)
         self.rhs = np.concatenate([np.ones(n), np.zeros(m), np.ones(2), tour_of >= 0, -room])
-        self.cost = np.append(arrays.cost / stream.hop, np.zeros(2 * m))
+        self.cost = np.append(arrays.cost / stream.cost_scale, np.zeros(2 * m))
 
     def model(self, columns: Ints) -> Model:
         model, matrix, split = new_model(self.solver), self.matrix[:, columns].tocsr(), self.equalities

@@ -29,7 +29,7 @@ TALLY = np.dtype(
 )
 
 
-class Ground(NamedTuple):
+class SearchData(NamedTuple):
     """What the search reads and never changes. Facilities are named by their nodes."""
 
     arcs: Floats  # A missing road costs ``forbidden``.
@@ -167,25 +167,25 @@ def begin_edit(state: State, trip: int) -> None:
 
 
 @subkernel
-def end_edit(ground: Ground, state: State, trip: int) -> None:
+def end_edit(data: SearchData, state: State, trip: int) -> None:
     """Derive a trip's legs, load and cost from its stops. An empty trip stands in for the cheapest one."""
     trips, points = state.trips, len(state.trip_of)
     load = cost = 0.0
     for at in range(trips.size[trip] + 1):
         stop = trips.stops[trip, at]
-        trips.legs[trip, at] = ground.arcs[stop, trips.stops[trip, at + 1]]
+        trips.legs[trip, at] = data.arcs[stop, trips.stops[trip, at + 1]]
         cost += trips.legs[trip, at]
         if at > 0:
-            load += ground.demand[stop]
+            load += data.demand[stop]
             state.trip_of[stop] = trip
     if trips.size[trip] == 0:
-        cost = trips.legs[trip, 0] = ground.crossing[start_of(trips, trip) - points, end_of(trips, trip) - points]
+        cost = trips.legs[trip, 0] = data.crossing[start_of(trips, trip) - points, end_of(trips, trip) - points]
     trips.load[trip], trips.cost[trip] = load, cost
     book(state, trip, 1)
 
 
 @subkernel
-def open_trip(ground: Ground, state: State, start: int, end: int) -> int:
+def open_trip(data: SearchData, state: State, start: int, end: int) -> int:
     """Make an empty trip, and return its slot."""
     trips, tally = state.trips, state.tally[0]
     trip = 0
@@ -194,7 +194,7 @@ def open_trip(ground: Ground, state: State, start: int, end: int) -> int:
     touch(state, trip)
     tally.slots, tally.reshaped = max(tally.slots, trip + 1), 1
     trips.size[trip], trips.stops[trip, 0], trips.stops[trip, 1] = 0, start, end
-    end_edit(ground, state, trip)
+    end_edit(data, state, trip)
     return trip
 
 
@@ -240,29 +240,29 @@ def recount(state: State) -> None:
 
 
 @inlined
-def tour_excess(ground: Ground, state: State) -> float:
+def tour_excess(data: SearchData, state: State) -> float:
     excess = 0.0
-    for tour in range(len(ground.opened)):
-        excess += max(0.0, state.tour_load[tour] - ground.tour_capacity)
+    for tour in range(len(data.opened)):
+        excess += max(0.0, state.tour_load[tour] - data.tour_capacity)
     return excess
 
 
 @subkernel
-def count_faults(ground: Ground, state: State) -> int:
+def count_faults(data: SearchData, state: State) -> int:
     """Facilities without an arrival, plus surplus loose ends, plus surplus components.
 
     By Euler's theorem the trips chain into one route when the last two are zero.
     """
-    points, count, parent = len(state.trip_of), len(ground.opened), state.buffer
+    points, count, parent = len(state.trip_of), len(data.opened), state.buffer
     for a in range(count):
         parent[a] = a
     unserved, imbalance, components = 0, 0, count
     for a in range(count):
         arrivals = departures = 0
         for b in range(count):
-            between = state.links[ground.opened[b] - points, ground.opened[a] - points]
+            between = state.links[data.opened[b] - points, data.opened[a] - points]
             arrivals += between
-            departures += state.links[ground.opened[a] - points, ground.opened[b] - points]
+            departures += state.links[data.opened[a] - points, data.opened[b] - points]
             if between > 0:
                 components -= _join(parent, a, b)
         unserved += arrivals == 0

@@ -10,7 +10,7 @@ from swiftcore.compiled import kernel, subkernel
 _NEARBY = 7  # Positions in the order, or rank by distance.
 
 
-class Haul(NamedTuple):
+class TransferData(NamedTuple):
     """What the tours must fetch, and room to work in."""
 
     arcs: Floats  # Facilities, then plants. A missing road has a huge cost.
@@ -23,54 +23,54 @@ class Haul(NamedTuple):
 
 
 class Transfer(NamedTuple):
-    plant: int  # A node of ``Haul.arcs``.
+    plant: int  # A node of ``TransferData.arcs``.
     tours: tuple[tuple[int, ...], ...]
 
 
-def new_haul(arcs: Floats, stock: Floats, capacity: float, penalty: float, least_tours: int) -> Haul:
+def new_transfer_data(arcs: Floats, stock: Floats, capacity: float, penalty: float, least_tours: int) -> TransferData:
     shape = (len(stock) + 1, least_tours + 1)
-    return Haul(arcs, stock, capacity, penalty, least_tours, np.zeros(shape), np.zeros(shape, int))
+    return TransferData(arcs, stock, capacity, penalty, least_tours, np.zeros(shape), np.zeros(shape, int))
 
 
-def plan_transfers(haul: Haul, plants: list[int], order: Ints, tries: int) -> list[Transfer]:
+def plan_transfers(data: TransferData, plants: list[int], order: Ints, tries: int) -> list[Transfer]:
     """Tours from each plant, best first. ``order`` is improved only for the few plants that it suits best."""
     orders = {plant: order.copy() for plant in plants}
-    costs = {plant: _split(haul, plant, order) for plant in plants}
+    costs = {plant: _split(data, plant, order) for plant in plants}
     for plant in sorted(plants, key=costs.__getitem__)[:tries]:
-        costs[plant] = _improve(haul, plant, orders[plant], np.empty_like(order))
-    return [Transfer(plant, _tours(haul, plant, orders[plant])) for plant in sorted(plants, key=costs.__getitem__)]
+        costs[plant] = _improve(data, plant, orders[plant], np.empty_like(order))
+    return [Transfer(plant, _tours(data, plant, orders[plant])) for plant in sorted(plants, key=costs.__getitem__)]
 
 
-def _tours(haul: Haul, plant: int, order: Ints) -> tuple[tuple[int, ...], ...]:
-    _split(haul, plant, order)
-    tours, done, count = [], len(order), haul.least_tours
+def _tours(data: TransferData, plant: int, order: Ints) -> tuple[tuple[int, ...], ...]:
+    _split(data, plant, order)
+    tours, done, count = [], len(order), data.least_tours
     while done:
-        first, count = divmod(int(haul.tour_start[done, count]), haul.least_tours + 1)
+        first, count = divmod(int(data.tour_start[done, count]), data.least_tours + 1)
         tours.append(tuple(order[first:done].tolist()))
         done = first
     return tuple(reversed(tours))
 
 
 @kernel
-def _split(haul: Haul, plant: int, order: Ints) -> float:
+def _split(data: TransferData, plant: int, order: Ints) -> float:
     """The least penalised cost of cutting ``order`` into at least ``least_tours`` tours."""
-    count, needed, best = len(order), haul.least_tours, haul.best
+    count, needed, best = len(order), data.least_tours, data.best
     best.fill(np.inf)
     best[0, 0] = 0.0
     for first in range(count):
         path, load, previous = 0.0, 0.0, plant
         for last in range(first, min(count, first + count - needed + 1)):
-            path += haul.arcs[previous, order[last]]
+            path += data.arcs[previous, order[last]]
             previous = order[last]
-            load += haul.stock[previous]
-            if load > 2 * haul.capacity and last > first:
+            load += data.stock[previous]
+            if load > 2 * data.capacity and last > first:
                 break
-            cost = path + haul.arcs[previous, plant] + haul.penalty * max(0.0, load - haul.capacity)
+            cost = path + data.arcs[previous, plant] + data.penalty * max(0.0, load - data.capacity)
             for tours in range(max(0, needed - (count - last)), min(first, needed) + 1):
                 more = min(tours + 1, needed)
                 if best[first, tours] + cost < best[last + 1, more]:
                     best[last + 1, more] = best[first, tours] + cost
-                    haul.tour_start[last + 1, more] = first * (needed + 1) + tours
+                    data.tour_start[last + 1, more] = first * (needed + 1) + tours
     return best[count, needed]
 
 
@@ -90,24 +90,24 @@ def _rearrange(order: Ints, move: int, a: int, b: int, result: Ints) -> None:
 
 
 @subkernel
-def _are_near(haul: Haul, order: Ints, a: int, b: int) -> bool:
+def _are_near(data: TransferData, order: Ints, a: int, b: int) -> bool:
     nearer = 0
     for facility in order:
-        nearer += haul.arcs[order[a], facility] < haul.arcs[order[a], order[b]]
+        nearer += data.arcs[order[a], facility] < data.arcs[order[a], order[b]]
     return nearer < _NEARBY
 
 
 @kernel
-def _improve(haul: Haul, plant: int, order: Ints, trial: Ints) -> float:
-    cost, improved = _split(haul, plant, order), True
+def _improve(data: TransferData, plant: int, order: Ints, trial: Ints) -> float:
+    cost, improved = _split(data, plant, order), True
     while improved:
         improved = False
         for a in range(len(order)):
             for b in range(a + 1, len(order)):
                 # A long order has too many moves to try. Those between far facilities seldom pay.
-                for move in range(4 if b - a <= _NEARBY or _are_near(haul, order, a, b) else 0):
+                for move in range(4 if b - a <= _NEARBY or _are_near(data, order, a, b) else 0):
                     _rearrange(order, move, a, b, trial)
-                    other = _split(haul, plant, trial)
+                    other = _split(data, plant, trial)
                     if other < cost * (1 - 1e-12):
                         cost, improved = other, True
                         for at in range(a, b + 1):

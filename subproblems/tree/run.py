@@ -82,7 +82,9 @@ class _Grower:
         self.table = TourTable(stream, task.facilities, [task.plant], Subsets(count, count))
         self.pricer = Pricer(stream, task.facilities, tuning.TREE_TRIPS_PER_PASS)
         self.random, self.solves = np.random.default_rng(self.solved), 0
-        self._build(task.tree.trips, task.tree.cuts, max(task.tree.bound if self.nodes else 0.0, stream.n * stream.hop))
+        self._build(
+            task.tree.trips, task.tree.cuts, max(task.tree.bound if self.nodes else 0.0, stream.n * stream.cost_scale)
+        )
 
     @property
     def must_pause(self) -> bool:

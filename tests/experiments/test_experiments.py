@@ -3,7 +3,7 @@ import json
 import pytest
 
 import decomp
-from decomp.result import TaskRecord
+from decomp.engine.result import TaskRecord
 from experiments import benchmark, carry_over, case_study, compare, scaling
 from experiments.enumeration import optimum
 from experiments.replay import replay

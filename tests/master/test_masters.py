@@ -4,7 +4,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from decomp.generator import generate
+from decomp.inputs.generator import generate
 from master import Proposal, new_master, run_master_task
 from master.milp import MilpMaster
 from master.plants import PlantChooser

@@ -7,11 +7,11 @@ from itertools import product
 import numpy as np
 import pytest
 
-from decomp import diagnosis
-from decomp.generator import generate
+from decomp.engine import diagnosis
+from decomp.inputs.generator import generate
 from experiments.awkward import awkward_instance
 from experiments.enumeration import partitions
-from master import Aim
+from master import DesignMix
 from master.plants import PlantChooser
 from master.split.run import SplitTask, raise_split
 from master.split.tours import TourPlanes, star_plane
@@ -29,10 +29,10 @@ from tests.support import enumerated, forever, open_sets, price_cut_value, true_
 
 def settled(problem, opening, cuts):
     """The bounds of tasks that each go on from the last."""
-    bounds, standings = [], ()
+    bounds, states = [], ()
     for _ in range(4):
-        split = raise_split(problem, SplitTask(opening, tuple(cuts), standings), forever())
-        bounds, standings = [*bounds, split.bound], split.standings
+        split = raise_split(problem, SplitTask(opening, tuple(cuts), states), forever())
+        bounds, states = [*bounds, split.bound], split.states
     return bounds
 
 
@@ -72,7 +72,7 @@ def test_the_bound_holds_on_awkward_instances():
         cuts = [radial_cut(stream, index) for index, stream in enumerate(problem.streams)]
         for index, stream in enumerate(problem.streams):
             for facilities, plant in list(costs[index])[::3]:
-                task = RelaxTask(index, (Share(facilities, (plant,), 1.0),), "rough tours", None, None, 6, True)
+                task = RelaxTask(index, (Share(facilities, (plant,), 1.0),), "rough tours", None, None, 6)
                 cuts.append(relax(stream, task, forever())[0])
         bounds = settled(problem, diagnosis.examine(problem, "highs", forever())[0], cuts)
         reached.append(max(bounds) / true_optimum(seed))
@@ -103,9 +103,9 @@ def test_a_task_without_time_claims_nothing():
     assert raise_split(problem, task, Clock(0.0)) is None
 
 
-def test_designs_are_drawn_with_the_odds_of_the_mix():
+def test_designs_are_drawn_with_the_probabilities_of_the_mix():
     opened = np.array([[0.25, 0.25, 0.0, 0.0], [0.0] * 4, [0.0, 0.75, 0.6, 0.15]])
-    drawn = Aim(np.array([0.25, 0.0, 0.75]), opened).draw(2000, np.random.default_rng(0))
+    drawn = DesignMix(np.array([0.25, 0.0, 0.75]), opened).draw(2000, np.random.default_rng(0))
     counted = np.zeros_like(opened)
     for facilities, plant in drawn:
         counted[plant, list(facilities)] += 1 / len(drawn)

@@ -6,7 +6,7 @@ from itertools import pairwise, permutations, product
 import numpy as np
 import pytest
 
-from decomp import diagnosis
+from decomp.engine import diagnosis
 from experiments.enumeration import optimum
 from master.plants import PlantChooser
 from master.pool import CutPool
@@ -78,7 +78,7 @@ def test_cheap_cuts(seed):
 
 
 @pytest.mark.usefixtures("relaxation")
-def test_dual_cuts_hold_everywhere_and_are_strong_where_aimed():
+def test_dual_cuts_hold_everywhere_and_are_strong_where_targeted():
     reached = []
     for seed in SEEDS:
         for problem, index, stream, costs in streams(seed):
@@ -86,7 +86,7 @@ def test_dual_cuts_hold_everywhere_and_are_strong_where_aimed():
             for lead in designs[:: max(1, len(designs) // 2)]:
                 blend = Share(lead[0], lead[1:], 0.9), Share(designs[-1][0], designs[-1][1:], 0.1)
                 transfers = ("stars", "tours", "rough tours", "tours")[seed % 4]
-                task = RelaxTask(index, blend, transfers, None, progress, 6, is_broad=transfers == "rough tours")
+                task = RelaxTask(index, blend, transfers, None, progress, 6)
                 cut, progress = relax(stream, task, forever())
                 assert_valid(problem, cut, costs)
                 reached.append(price_cut_value(stream, cut, *lead) / costs[lead] if costs[lead] else 1)
@@ -102,8 +102,8 @@ def test_any_duals_give_a_valid_cut():
             inside = random.random((stream.n + stream.m, 4)) < 0.5
             inside[stream.n :, :2], inside[0] = False, True
             program = Program(stream, np.ones(stream.m), [], inside)
-            duals = np.maximum(random.normal(0, 2 * stream.hop, program.size), program.floor)
-            duals[program.rows.point] += 6 * stream.hop
+            duals = np.maximum(random.normal(0, 2 * stream.cost_scale, program.size), program.floor)
+            duals[program.rows.point] += 6 * stream.cost_scale
             shortfall = Pricer(stream, range(stream.m), 1).price(program.prices(duals), forever(), True).shortfall
             assert_valid(problem, program.cut(index, duals, shortfall), costs)
 
@@ -114,8 +114,8 @@ def test_no_trip_costs_less_than_a_cut_charges_it():
     for seed in SEEDS[:15]:
         random, (_, index, stream, _) = np.random.default_rng(seed), streams(seed)[0]
         n, program = stream.n, Program(stream, np.ones(stream.m), [], np.zeros((stream.n + stream.m, 0), dtype=bool))
-        duals = np.maximum(random.normal(0, stream.hop, program.size), program.floor)
-        duals[:n] += 10 * stream.hop
+        duals = np.maximum(random.normal(0, stream.cost_scale, program.size), program.floor)
+        duals[:n] += 10 * stream.cost_scale
         shortfall = Pricer(stream, range(stream.m), 1).price(program.prices(duals), forever(), True).shortfall
         cut = program.cut(index, duals, shortfall)
         paths = (list(path) for size in range(n) for path in permutations(range(n), size + 1))

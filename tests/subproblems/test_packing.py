@@ -4,7 +4,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from decomp.generator import generate
+from decomp.inputs.generator import generate
 from subproblems import packing
 from subproblems.packing import pack
 from swiftcore.clock import Clock

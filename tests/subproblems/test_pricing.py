@@ -4,7 +4,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from decomp.generator import generate
+from decomp.inputs.generator import generate
 from subproblems import tuning
 from subproblems.pricing.network import network_of
 from subproblems.pricing.pricer import Pricer, Prices

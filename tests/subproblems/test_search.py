@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from decomp.generator import generate
-from decomp.ledger import Entry, to_plan
+from decomp.engine.incumbents import Incumbent, to_plan
+from decomp.inputs.generator import generate
 from subproblems.search.recombine import RecombineTask, recombine
 from subproblems.search.run import SearchTask, search
 from swiftcore.checker import check
@@ -39,7 +39,7 @@ def test_plans_carry_over_between_designs_and_pass_the_checker(reroute):
         found = found_by(problem.streams[0], task, forever())
         assert found == found_by(problem.streams[0], task, forever())
         for routes in found:
-            assert check(instance, to_plan(problem, Entry(routes.cost, facilities, (routes,)))).broken == ()
+            assert check(instance, to_plan(problem, Incumbent(routes.cost, facilities, (routes,)))).broken == ()
         assert routes.cost < 1.5 * min(found).cost
 
 
@@ -51,13 +51,13 @@ def test_a_halted_search_returns_its_start(town):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-def test_recombination_finds_a_better_route_among_harvested_trips(solver):
+def test_recombination_finds_a_better_route_among_pooled_trips(solver):
     instance = generate(points=40, facilities=3, types=1, max_facilities=3, seed=2).replace(max_facilities=None)
     problem, opened = Problem.of(instance), (0, 1, 2)
     stream = problem.streams[0]
     poor = min(found_by(stream, SearchTask(0, opened, (0,), None, 300, 30.0, 0), forever()))
-    found, harvest = search(stream, SearchTask(0, opened, (0,), poor, 30_000, 1.0, 0, harvest=True), forever())
+    found, trip_pool = search(stream, SearchTask(0, opened, (0,), poor, 30_000, 1.0, 0, trip_pool=True), forever())
     good = min(found)
-    better = recombine(stream, RecombineTask(0, poor, (harvest,), solver), forever())
+    better = recombine(stream, RecombineTask(0, poor, (trip_pool,), solver), forever())
     assert better.cost < (poor.cost + good.cost) / 2 < poor.cost
-    assert check(instance, to_plan(problem, Entry(better.cost, opened, (better,)))).broken == ()
+    assert check(instance, to_plan(problem, Incumbent(better.cost, opened, (better,)))).broken == ()

@@ -3,7 +3,7 @@ import pickle
 
 import pytest
 
-from decomp.generator import generate
+from decomp.inputs.generator import generate
 from subproblems.tree.run import TreeTask, branch_and_price, new_tree
 from subproblems.tree.shared import SharedTree
 from swiftcore.instance import Instance

@@ -4,7 +4,7 @@ from itertools import pairwise, permutations, product
 import numpy as np
 import pytest
 
-from decomp.generator import generate
+from decomp.inputs.generator import generate
 from swiftcore.problem import Problem
 from swiftcore.tours import Subsets, TourTable
 

@@ -29,7 +29,7 @@ SMALL = decomp.generate(points=5, facilities=4, types=2, max_facilities=2, seed=
 @pytest.mark.parametrize("varied", ["max_facilities", "budget"])
 def test_what_is_carried_over_loses_no_optimum(tmp_path, monkeypatch, varied, is_milp):
     if is_milp:
-        monkeypatch.setattr("decomp.run.new_master", MilpMaster)
+        monkeypatch.setattr("decomp.engine.run.new_master", MilpMaster)
     improvements = 0
     for seed in SEEDS[varied][is_milp::2]:
         city = awkward_instance(seed).replace(budget=None, max_facilities=None)

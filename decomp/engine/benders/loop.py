@@ -1,0 +1,109 @@
+"""The Benders loop. The master proposes designs, subproblems answer with routes and cuts, until the bounds meet."""
+
+import math
+from collections.abc import Callable
+
+from decomp.engine.benders.scheduler import Scheduler
+from decomp.engine.benders.timeline import Timeline
+from decomp.engine.incumbents import Incumbents
+from decomp.parallel.pool import Done, Workers
+from decomp.parallel.worker import Job
+from master import Master, MasterTask, Proposal
+from swiftcore.clock import Clock
+from swiftcore.cuts import Cut, DesignCut
+from swiftcore.errors import InternalError
+from swiftcore.plan import relative_gap
+
+_WAIT_SECONDS = 0.1  # Between looks at the clock and at signals.
+_GRACE_SECONDS = 0.5  # For halted tasks to hand in what they have.
+
+
+class Benders:
+    def __init__(
+        self, master: Master, incumbents: Incumbents, scheduler: Scheduler, workers: Workers, timeline: Timeline
+    ) -> None:
+        self.master, self.incumbents, self.scheduler, self.workers = master, incumbents, scheduler, workers
+        self.timeline = timeline
+        self.proposal = Proposal(0.0, [])
+        self.cuts = 0
+        self.unroutable: set[int] = set()  # The streams that gave no-good cuts.
+
+    @property
+    def bound(self) -> float:
+        return self.proposal.bound
+
+    def run(self, gap: float, clock: Clock, observe: Callable[[], None]) -> None:
+        """Ask the master, solve subproblems, add their cuts and routes, and stop when the bounds meet."""
+        self._ask_master()
+        while not clock.expired and not self._has_converged(gap):
+            self._start_subproblems(clock)
+            if not self.workers.running:
+                break
+            observe()
+            self._update_bounds(_WAIT_SECONDS if clock.meter else min(_WAIT_SECONDS, clock.left))
+        if not self._has_converged(gap):
+            self._wait_for_last_answers(clock, observe)
+
+    def _ask_master(self) -> None:
+        """For the lower bound, and the designs that hold it down."""
+        best = self.incumbents.best
+        self.proposal = self.master.propose(self.incumbents.cost, best.facilities if best else None)
+
+    def _has_converged(self, gap: float) -> bool:
+        if self.incumbents.best is None:
+            return math.isinf(self.bound)
+        return relative_gap(self.incumbents.cost, self.bound) <= gap
+
+    def _start_subproblems(self, clock: Clock) -> None:
+        """One for every idle worker. The master's own long steps are tasks too."""
+        while self.workers.running < self.workers.size:
+            job = (
+                self._master_job(clock, is_free=False)
+                or self.scheduler.next_job(self.proposal, self.master.backlog)
+                or self._master_job(clock, is_free=True)
+                or self.scheduler.spare_job()
+            )
+            if job is None:
+                return
+            self.workers.submit(job)
+            self.timeline.submitted()
+
+    def _master_job(self, clock: Clock, is_free: bool) -> Job | None:
+        due = self.master.next_task(clock, self.workers.size, is_free)
+        return self.scheduler.job(*due) if due else None
+
+    def _update_bounds(self, wait: float) -> None:
+        """Routes lower the upper bound, and cuts raise the lower one."""
+        self.timeline.waiting()
+        finished, cost = self.workers.collect(wait), self.incumbents.cost
+        self.timeline.received(finished)
+        if sum(map(self._take_answer, finished)) or self.incumbents.cost < cost:
+            self._ask_master()
+
+    def _take_answer(self, done: Done) -> bool:
+        """Return whether the master has news."""
+        task, cuts = done.job.task, self.scheduler.finished(done)
+        if isinstance(task, MasterTask):
+            self.master.finished(task, done.answer, done.effort)
+            return True
+        self.incumbents.record(task.stream, done.answer.routes)
+        for cut in cuts:
+            self._add_cut(cut)
+        return any(cut not in self.master.backlog for cut in cuts)
+
+    def _add_cut(self, cut: Cut) -> None:
+        if not cut.is_sound:
+            raise InternalError(f"a cut for {self.incumbents.problem.streams[cut.stream].name} is not finite")
+        self.master.add(cut)
+        self.cuts += 1
+        if isinstance(cut, DesignCut) and math.isinf(cut.bound):
+            self.unroutable.add(cut.stream)
+
+    def _wait_for_last_answers(self, clock: Clock, observe: Callable[[], None]) -> None:
+        while clock.meter and self.workers.running and not clock.halt.is_set():  # Counted work ends by itself.
+            self._update_bounds(_WAIT_SECONDS)
+            observe()
+        self.workers.halt()
+        grace = Clock(_GRACE_SECONDS)
+        while self.workers.running and not grace.expired:
+            self._update_bounds(min(_WAIT_SECONDS, grace.left))

@@ -1,0 +1,136 @@
+"""Which designs to search, and for how long: successive halving."""
+
+import math
+import statistics
+from collections import Counter, deque
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from decomp.engine.benders import tuning
+from decomp.engine.incumbents import Incumbent, Incumbents
+from master import Proposal
+from subproblems.search.run import SearchTask
+from swiftcore.problem import Design, OpenSet, Routes
+
+UNLIMITED_STEPS = 1 << 60
+
+
+class PrimalTasks:
+    def __init__(self, incumbents: Incumbents, first: Design | None, seed: int, rungs: Mapping[OpenSet, int]) -> None:
+        self.incumbents, self.streams, self.random = incumbents, incumbents.problem.streams, np.random.default_rng(seed)
+        self.first = first
+        self.designs = {
+            each: incumbents.entries[each].design for each in rungs if each in incumbents.entries
+        }  # All searched.
+        self.rung = Counter({each: rungs[each] for each in self.designs})  # The next for each.
+        self.fruitless = 0  # Rungs that the best design has been promoted since it last improved.
+        self._pending: set[SearchTask] = set()  # Waiting or running.
+        self._promotions: Counter[int] = Counter()
+        self._waiting: deque[SearchTask] = deque()
+        self._paces: deque[float] = deque(maxlen=tuning.PACES_KEPT)  # Seconds for a step, in recent tasks.
+        self._cost_at_promotion = math.inf
+
+    @property
+    def running(self) -> int:
+        """The tasks of successive halving that are running."""
+        return len(self._pending) - len(self._waiting)
+
+    def next_task(self, proposal: Proposal, most_seconds: float) -> SearchTask | None:
+        """The next search, unless all its rungs would take longer than ``most_seconds``."""
+        if not self._waiting:
+            options = [
+                (rung, design) for rung, design in self._options(proposal) if self._duration(rung) <= most_seconds
+            ]
+            if not options:
+                return None
+            self._promote(
+                *min(options, key=lambda option: (self._promotions[option[0]] + 1) * tuning.RUNG_FACTOR ** option[0])
+            )
+        return self._waiting.popleft()
+
+    def _options(self, proposal: Proposal) -> Iterator[tuple[int, Design]]:
+        """The best candidate for each rung."""
+        best = [self.incumbents.best.design] if self.incumbents.best else []
+        fresh = [*best, *([self.first] if self.first else []), *(rated.design for rated in proposal.designs)]
+        if design := next((design for design in fresh if design.facilities not in self.designs), None):
+            yield 0, design
+        offered, busy = set(), {task.facilities for task in self._pending}
+        for facilities in sorted(self.designs, key=self._cost):
+            rung = self.rung[facilities]
+            promising = self._cost(facilities) <= self.incumbents.cost * (1 + tuning.PROMOTION_MARGIN / 2**rung)
+            if promising and rung <= tuning.TOP_RUNG and rung not in offered and facilities not in busy:
+                offered.add(rung)
+                entry = self.incumbents.entries.get(facilities)
+                yield rung, entry.design if entry else self.designs[facilities]
+
+    def _cost(self, facilities: OpenSet) -> float:
+        entry = self.incumbents.entries.get(facilities)
+        return entry.cost if entry else math.inf
+
+    def _steps_of(self, stream: int, rung: int) -> int:
+        return max(tuning.LEAST_STEPS, tuning.FIRST_STEPS_PER_POINT * self.streams[stream].n) * tuning.RUNG_FACTOR**rung
+
+    @property
+    def _pace(self) -> float:
+        """The lower median, because a first task may have spent its time compiling."""
+        return statistics.median_low(self._paces or [tuning.USUAL_PACE])
+
+    def _duration(self, rung: int) -> float:
+        steps = sum(self._steps_of(stream, rung) for stream in range(len(self.streams)))
+        return steps * self._pace if rung else 0.0
+
+    def _promote(self, rung: int, design: Design) -> None:
+        facilities = design.facilities
+        if self.incumbents.best and facilities == self.incumbents.best.facilities:
+            self.fruitless = 0 if self.incumbents.cost < self._cost_at_promotion * (1 - 1e-9) else self.fruitless + 1
+            self._cost_at_promotion = self.incumbents.cost
+        self.designs[facilities], self.rung[facilities] = design, rung + 1
+        self._promotions[rung] += 1
+        for stream in range(len(self.streams)):
+            reroute = rung > 0 and self.random.random() < tuning.REROUTE_CHANCE
+            self._waiting.append(self._task(design, stream, self._steps_of(stream, rung), rung, reroute))
+        self._pending.update(self._waiting)
+
+    def polish_task(self, design: Design, stream: int, seconds: float) -> SearchTask:
+        """A run that cools over ``seconds``."""
+        rung = self._rung_for(stream, seconds)
+        trip_pool = self.streams[stream].points_per_trip <= tuning.LONGEST_RECOMBINED_TRIP
+        return replace(self._task(design, stream, UNLIMITED_STEPS, rung, reroute=False), trip_pool=trip_pool)
+
+    def spare_task(self, seconds: float) -> SearchTask | None:
+        """A run of about ``seconds`` on the best design, outside successive halving."""
+        if self.incumbents.best is None:
+            return None
+        stream, reroute = int(self.random.integers(len(self.streams))), self.random.random() < tuning.REROUTE_CHANCE
+        steps = max(self._steps_of(stream, 0), int(seconds / self._pace))
+        return self._task(self.incumbents.best.design, stream, steps, self._rung_for(stream, seconds), reroute)
+
+    def _rung_for(self, stream: int, seconds: float) -> int:
+        return round(math.log(max(1.0, seconds / self._pace / self._steps_of(stream, 0)), tuning.RUNG_FACTOR))
+
+    def _task(self, design: Design, stream: int, steps: int, rung: int, reroute: bool) -> SearchTask:
+        incumbents = self.incumbents
+        start = incumbents.routes(design, stream) or self._nearest_routes(design.facilities, stream)
+        money = incumbents.problem.left_for_plants(design.facilities)
+        plants = tuple(
+            incumbents.chooser.affordable(design.plants, money, stream, share=1 / len(self.streams)).tolist()
+        )
+        heat, seed = tuning.HEATS[min(rung, len(tuning.HEATS) - 1)], int(self.random.integers(1 << 31))
+        return SearchTask(stream, design.facilities, plants, start, steps, heat, seed, reroute)
+
+    def _nearest_routes(self, facilities: OpenSet, stream: int) -> Routes | None:
+        """A short search keeps most of its start, so a similar design's routes beat slightly cheaper ones."""
+        opened = set(facilities)
+
+        def unfitness(entry: Incumbent) -> float:
+            return entry.routes[stream].cost * (1 + tuning.CHANGE_PRICE * len(opened ^ set(entry.facilities)))
+
+        nearest = min(self.incumbents.entries.values(), key=unfitness, default=None)
+        return nearest.routes[stream] if nearest else None
+
+    def finished(self, task: SearchTask, seconds: float) -> None:
+        self._pending.discard(task)
+        if task.steps != UNLIMITED_STEPS:
+            self._paces.append(seconds / task.steps)

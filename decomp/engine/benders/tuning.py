@@ -1,0 +1,48 @@
+"""How effort is shared. None of these affects whether a plan is feasible or a bound is valid."""
+
+# Shares of the time.
+SEARCH_SHARE = 0.35  # Before the polish. Cuts also rank the designs, so the search gains from their share too.
+LEAST_SEARCH_SHARE = 0.05  # What it falls to once further searching has stopped paying.
+POLISH = 0.3  # The last part of the time limit goes to one long annealing run on each stream of the best design.
+SEARCH_POLISH = 0.6  # The same when all the time goes to plans.
+RECOMBINING = 0.08  # Of a polish run's time goes to recombining its trips,
+LONGEST_RECOMBINED_TRIP = 15  # unless they are so long that two runs seldom share one.
+EARLY_POLISH_GAIN = 0.01  # About what a polish takes off a plan. If that would reach --gap, a short one comes early,
+EARLY_POLISH_PAUSE = 1.7  # and again once the run is this many times as old.
+POLISH_WORKERS = 0.5  # The share of many workers that search in the polish, each with a seed of its own.
+TRIP_POOLS_KEPT = 4  # The runs on one stream whose trips are recombined together.
+SPARE_SHARE = 0.1  # Of the time so far, for a search that only fills a gap.
+EVALUATION_RESERVE = 1.5  # A cut must come this many evaluations before the end, or it would not count.
+SHORTEST_RELAX = 0.6  # Of the time that the last one took. With less, it would end without a proof.
+
+# Successive halving. Each rung gets the same time in all, so few designs are promoted far.
+FIRST_STEPS_PER_POINT = 30  # Enough to adapt a neighbouring design's plan, at a tenth of a second a stream.
+LEAST_STEPS = 2000
+RUNG_FACTOR = 4
+TOP_RUNG = 10  # Days of search.
+# A design is promoted if within this share of the best plan, halved at each rung. That is about what further
+# search takes off it. With less, a polished plan keeps better designs from ever being polished.
+PROMOTION_MARGIN = 0.12
+CHANGE_PRICE = 0.01  # What opening or closing a facility adds to routes, as a share, before they are searched again.
+HEATS = (0.15, 0.3, 0.6, 1.2, 2.0)  # By rung, in cost scales. Only long runs recover from a high temperature.
+USUAL_PACE, PACES_KEPT = 5e-6, 16  # Seconds for a step until some are measured, and the tasks measured.
+REROUTE_CHANCE = 0.5  # That a repeated run tries other transfer tours.
+LONGEST_RUNG = 0.15  # Of the time left. A longer run would be better spent as the polish.
+
+# Dual tasks.
+SMALL_STREAM = 60  # Up to this many points, a tree is quicker than refining dual cuts.
+FIRST_ROUNDS, LATER_ROUNDS = 8, 5  # Of column generation for a cut.
+BROAD_CUTS, BLEND_SIZE = 3, 30  # A stream's first cuts target this many designs from all over the master's list,
+NARROW_BLEND_SIZE = 20  # and later ones at this many that resemble the lowest.
+DRAWN_BLEND_SIZE = 16  # Where the master has only a mix of designs, this many are drawn from it.
+FULL_BLEND_FACILITIES, BLEND_SHRINK = 12, 0.55  # Each open facility more triples the work on a design's tours.
+RANK_PRICE = 2.0  # Coming last in the list counts like one swapped facility.
+LEAST_TURN = 0.2  # A stream whose cuts gain nothing gets this share of the time of the one that gains most.
+LEAD_WEIGHT = 0.05  # Of the design with the lowest bound. A cut targeted at one design is weak at all others.
+NARROWING = 0.75  # The weight of the others shrinks by this each time that it is the lowest again.
+CUTS_BEFORE_TREE = 5  # By then its blend is mostly itself.
+STALLED = 3e-4  # A cut that raises a design by less than this share hands it over to branch-and-price.
+FIRST_SOLVES, MOST_SOLVES = 100, 1500  # LPs in a tree task. They double while a design stays the lowest.
+MOST_SOLVES_AT_ONE_NODE = 1 << 30  # A task that did not get past its first node has no such limit,
+TREE_SECONDS, TREE_SHARE = 5.0, 0.05  # but each ends after this long, or this share of the time so far.
+TREE_POINTS, MOST_TREE_WEIGHT = 120, 4.0  # Larger trees gain little, so their time counts more against the search's.

@@ -1,0 +1,91 @@
+"""The best routes known for each open set, stream and plant, and the best plan that they make."""
+
+import math
+from collections import defaultdict
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from master.plants import PlantChooser
+from swiftcore.plan import Plan, StreamPlan
+from swiftcore.problem import PLAN_FIT, PROOF_FIT, Design, OpenSet, Problem, Routes
+
+
+class Incumbent(NamedTuple):
+    """Routes for every stream, within the budget."""
+
+    cost: float
+    facilities: OpenSet
+    routes: tuple[Routes, ...]
+
+    @property
+    def design(self) -> Design:
+        return Design(self.facilities, tuple(routes.plant for routes in self.routes))
+
+
+class Incumbents:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.chooser = problem, PlantChooser(problem)
+        self.entries: dict[OpenSet, Incumbent] = {}
+        self.best: Incumbent | None = None
+        self._routes: dict[OpenSet, dict[tuple[int, int], Routes]] = defaultdict(dict)
+
+    @property
+    def cost(self) -> float:
+        """Of the best plan. Infinite while there is none."""
+        return self.best.cost if self.best else math.inf
+
+    def routes(self, design: Design, stream: int) -> Routes | None:
+        return self._routes.get(design.facilities, {}).get((stream, design.plants[stream]))
+
+    def routes_at(self, facilities: OpenSet) -> list[tuple[int, Routes]]:
+        """Each with its stream."""
+        return [(stream, routes) for (stream, _), routes in self._routes.get(facilities, {}).items()]
+
+    def record(self, stream: int, found: tuple[Routes, ...]) -> None:
+        """Take routes of one stream at one open set."""
+        if not found:
+            return
+        facilities = tuple(sorted(stop for tour in found[0].tours for stop in tour))
+        if len(facilities) > self.problem.max_facilities:
+            return
+        known = self._routes[facilities]
+        for routes in found:
+            known[stream, routes.plant] = min(routes, known.get((stream, routes.plant), routes))
+        costs = np.full((1, len(self.chooser.price)), np.inf)
+        for (index, plant), routes in known.items():
+            costs[0, self.chooser.first[index] + plant] = routes.cost
+        for fit in (PROOF_FIT, PLAN_FIT):  # The first may overspend by a rounding error.
+            totals, plants = self.chooser.choose(costs, np.array([self.problem.left_for_plants(facilities, fit)]))
+            design = Design(facilities, tuple(plants[0].tolist()))
+            if math.isfinite(totals[0]) and self.problem.affords(design):
+                entry = Incumbent(float(totals[0]), facilities, tuple(known[key] for key in enumerate(design.plants)))
+                self.entries[facilities] = entry
+                if entry.cost < self.cost:
+                    self.best = entry
+                return
+
+
+def to_plan(problem: Problem, entry: Incumbent) -> Plan:
+    """Put ids on an entry."""
+    streams = {}
+    for stream, routes in zip(problem.streams, entry.routes):
+        ids, plant = (*stream.point_ids, *problem.facility_ids), stream.plant_ids[routes.plant]
+        transfer = [stop for tour in routes.tours for stop in (*(problem.facility_ids[at] for at in tour), plant)]
+        collection = tuple(ids[node] for node in routes.collection)
+        streams[stream.name] = StreamPlan(plant=plant, collection=collection, transfer=(plant, *transfer))
+    facilities = tuple(problem.facility_ids[facility] for facility in entry.facilities)
+    return Plan(objective=entry.cost, facilities=facilities, streams=streams)
+
+
+def routes_in(problem: Problem, plan: Plan) -> list[Routes]:
+    """Take the ids off a plan that passes the checker."""
+    found, facility = [], {name: at for at, name in enumerate(problem.facility_ids)}
+    for stream in problem.streams:
+        own, node = plan.streams[stream.name], {name: at for at, name in enumerate((*stream.point_ids, *facility))}
+        tours = (stops for is_tour, stops in groupby(own.transfer, facility.__contains__) if is_tour)
+        numbered = tuple(tuple(facility[stop] for stop in tour) for tour in tours)
+        collection = tuple(node[stop] for stop in own.collection)
+        found.append(stream.routes(stream.plant_ids.index(own.plant), collection, numbered))
+    return found

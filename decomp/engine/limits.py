@@ -1,0 +1,54 @@
+"""The sizes that can be solved. Larger instances are refused before anything is built."""
+
+import os
+from pathlib import Path
+
+from decomp.engine.options import Options
+from swiftcore.errors import InputError
+from swiftcore.instance import Instance
+
+MOST_POINTS = 10_000  # Of one waste type. Arc costs are dense matrices.
+MOST_FACILITIES = 200  # Pricing tries pairs of them.
+MOST_PLANTS = 200  # Of one waste type.
+
+_BYTES_PER_ARC = 24  # The costs of every stream, and the search's copies.
+_WORKING_BYTES_PER_ARC = 64  # Of the largest stream, while it is priced.
+_MILP_BYTES_PER_ARC = 6000  # About 12 non-zeros, each held many times over by a solver.
+
+
+def require_room(instance: Instance, options: Options) -> None:
+    facilities = sum(facility.fixed != "closed" for facility in instance.facilities)
+    if facilities > MOST_FACILITIES:
+        raise InputError(f"facilities: {facilities} candidates are over the limit of {MOST_FACILITIES}; close some")
+    arcs = []
+    for waste in instance.waste_types:
+        points, plants = len(instance.points_of(waste)), len(instance.plants_of(waste))
+        if points > MOST_POINTS:
+            raise InputError(
+                f"points: {points} have {waste.id}, over the limit of {MOST_POINTS} for one type; "
+                f"merge neighbouring points, or split the city"
+            )
+        if plants > MOST_PLANTS:
+            raise InputError(f"plants: {plants} candidates for {waste.id} are over the limit of {MOST_PLANTS}")
+        arcs.append((points + facilities) ** 2)
+    needed, memory = _BYTES_PER_ARC * sum(arcs) + _WORKING_BYTES_PER_ARC * max(arcs), _memory()
+    advice = "merge neighbouring points, or split the city"
+    if options.method == "milp":
+        needed, advice = _MILP_BYTES_PER_ARC * sum(arcs), "the benders method needs far less"
+    if needed > memory:
+        raise InputError(
+            f"points: the {options.method} method would need about {needed / 1e9:.1f} GB for {sum(arcs):,} arcs, "
+            f"and this machine has {memory / 1e9:.1f} GB; {advice}"
+        )
+
+
+def _memory() -> float:
+    """Physical memory, or a container's limit if that is lower."""
+    try:
+        memory = float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    except (AttributeError, ValueError):
+        return float("inf")
+    try:
+        return min(memory, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    except (OSError, ValueError):
+        return memory

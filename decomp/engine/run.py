@@ -1,0 +1,174 @@
+"""One run on rank 0: diagnose, warm start, the chosen method, and a checked plan."""
+
+import logging
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from decomp.engine import diagnosis, warm_start
+from decomp.engine.benders.dual import DualTasks
+from decomp.engine.benders.loop import Benders
+from decomp.engine.benders.primal import PrimalTasks
+from decomp.engine.benders.scheduler import Scheduler
+from decomp.engine.benders.timeline import Timeline
+from decomp.engine.incumbents import Incumbents, routes_in, to_plan
+from decomp.engine.monolith.run import Monolith
+from decomp.engine.options import Options
+from decomp.engine.result import Result, Snapshot
+from decomp.engine.state import RunState
+from decomp.parallel.deterministic import VirtualWorkers
+from decomp.parallel.pool import Pool
+from master import new_master
+from subproblems.packing import Packing
+from swiftcore import solvers
+from swiftcore.checker import check
+from swiftcore.clock import Clock
+from swiftcore.cuts import OpeningCut
+from swiftcore.errors import InfeasibleError, InternalError
+from swiftcore.instance import Instance
+from swiftcore.plan import OPTIMAL_GAP, Plan, relative_gap
+from swiftcore.problem import Design
+from swiftcore.proof import bound_below
+
+_DESIGNS_REMEMBERED = 20
+
+_log = logging.getLogger(__name__)
+
+
+class Run:
+    def __init__(
+        self, instance: Instance, options: Options, wall: Clock, pool: Pool, known: RunState, starts: Sequence[Plan]
+    ) -> None:
+        """``known`` must be about the same city. Of ``starts``, those that the checker passes are taken."""
+        self.instance, self.options, self.wall, self.pool, self.known = instance, options, wall, pool, known
+        self.clock = wall if options.work is None else Clock.of_work(options.work / options.virtual_workers, wall.halt)
+        self.problem = pool.problem
+        self.incumbents, self.timeline = Incumbents(self.problem), Timeline(self.problem, wall.started)
+        self.proof: Benders | Monolith | None = None
+        self.history = list(known.history)
+        self.infeasible: str | None = None
+        self.no_plan = "the run ended before it found a plan or proved that there is none; raise the time limit"
+        for stream, routes in known.routes:
+            self.incumbents.record(stream, (routes,))
+        for plan in starts:
+            if check(instance, Plan(facilities=plan.facilities, streams=plan.streams)):
+                for stream, routes in enumerate(routes_in(self.problem, plan)):
+                    self.incumbents.record(stream, (routes,))
+
+    def solve(self, observer: Callable[[Snapshot], None]) -> Result:
+        """``observer`` is called several times a second."""
+        self._observer = observer
+        try:
+            self._solve()
+        except InfeasibleError as proof:
+            self.infeasible = str(proof)
+        self._observe()
+        solver, tasks = solvers.describe(self.options.solver), tuple(self.timeline.tasks)
+        return Result(self.plan(), solver, self.pool.ranks, tuple(self.history), tasks)
+
+    def _solve(self) -> None:
+        problem, options = self.problem, self.options
+        opening, packings = diagnosis.examine(problem, options.solver, self.clock)
+        first = self._warm_start(opening, packings)
+        self._observe()
+        if options.method == "warm-start" or self.clock.expired:
+            return
+        if options.method == "milp":
+            self.proof = monolith = Monolith(self.incumbents, opening, options, self.pool.ranks)
+            monolith.run(self.clock, self._observe)
+        else:
+            self._decompose(opening, first)
+        if self.incumbents.best is None and self.proof and math.isinf(self.proof.bound):
+            raise InfeasibleError(diagnosis.unroutable(problem, sorted(self.proof.unroutable)))
+
+    def _decompose(self, opening: OpeningCut, first: Design | None) -> None:
+        options, known = self.options, self.known
+        workers = self.pool if options.work is None else VirtualWorkers(self.pool, options.virtual_workers, self.clock)
+        master = new_master(self.problem, opening, options.solver)
+        master.recall(known.memory)
+        primal = PrimalTasks(self.incumbents, first, options.seed + len(known.history), known.rungs)
+        dual = DualTasks(self.incumbents, master.with_tours, options, workers.size, known)
+        scheduler = Scheduler(primal, dual, options, self.clock, workers.size, known.memory.cuts)
+        self.proof = benders = Benders(master, self.incumbents, scheduler, workers, self.timeline)
+        benders.run(max(options.gap, OPTIMAL_GAP), self.clock, self._observe)
+
+    def _warm_start(self, opening: OpeningCut, packings: list[Packing]) -> Design | None:
+        """Return its design, which is worth searching even if its routes fail."""
+        design = None
+        try:
+            facilities = warm_start.choose_facilities(self.problem, opening, packings)
+            design = Design(facilities, warm_start.choose_plants(self.problem, facilities))
+            for index, (stream, packing) in enumerate(zip(self.problem.streams, packings)):
+                self.incumbents.record(index, (warm_start.route(stream, facilities, design.plants[index], packing),))
+        except warm_start.WarmStartError as failure:
+            _log.info("the warm start failed: %s", failure)
+            if self.options.method == "warm-start":
+                self.no_plan = f"the warm start failed: {failure}; the benders method may still find a plan"
+        return design
+
+    def snapshot(self, most_bound: float | None = math.inf) -> Snapshot:
+        """``most_bound`` limits the bound that it claims."""
+        cost = self.incumbents.best.cost if self.incumbents.best else None
+        bound, gap = self.known.bound_for(self.problem), None
+        if self.proof and not self._withheld:
+            bound = max(bound or 0.0, self.proof.bound)
+        bound = None if bound is None or most_bound is None else min(bound, most_bound)
+        if cost is not None and bound is not None:
+            try:
+                bound, gap = bound_below(cost, bound), relative_gap(cost, bound)
+            except InternalError:
+                self.proof, self.known = None, RunState()  # So that the plan is still saved, without what is wrong.
+                raise
+        if bound == math.inf:
+            bound = None
+        cuts = self.proof.cuts if self.proof else 0
+        return Snapshot(self.known.seconds + self.wall.elapsed, cost, bound, gap, len(self.incumbents.entries), cuts)
+
+    @property
+    def _withheld(self) -> str | None:
+        """Why the method gives no bound, if it refuses to."""
+        return self.proof.withheld if isinstance(self.proof, Monolith) else None
+
+    def _observe(self) -> None:
+        if self.clock.meter and self.wall.expired and not self.wall.halt.is_set():
+            _log.warning("the time limit came before the work was done, so this result is not reproducible")
+            self.wall.halt.set()
+        snapshot, last = self.snapshot(), self.history[-1] if self.history else None
+        if not last or (last.objective, last.lower_bound) != (snapshot.objective, snapshot.lower_bound):
+            self.history.append(snapshot)
+        self._observer(snapshot)
+
+    def plan(self, most_bound: float | None = math.inf) -> Plan:
+        """The best plan so far, after the checker has passed it."""
+        now = self.snapshot(most_bound)
+        if self.infeasible:
+            return Plan(status="infeasible", reason=self.infeasible, seconds=now.seconds)
+        if self.incumbents.best is None:
+            return Plan(status="unknown", reason=self.no_plan, lower_bound=now.lower_bound, seconds=now.seconds)
+        plan = to_plan(self.problem, self.incumbents.best).with_bound(now.lower_bound)
+        plan = plan.replace(seconds=now.seconds, reason=self._withheld)
+        if broken := check(self.instance, plan).broken:
+            raise InternalError(f"the best plan fails the checker: {'; '.join(broken)}")
+        return plan
+
+    def state(self) -> RunState:
+        now, problem = self.snapshot(), self.problem
+        known = self.known
+        if isinstance(self.proof, Benders):
+            primal, dual = self.proof.scheduler.primal, self.proof.scheduler.dual
+            trees = {key: tree.whole() for key, tree in dual.trees.items()}
+            memory, progress = self.proof.master.memory(), dict(dual.progress)
+            known = replace(known, rungs=dict(primal.rung), memory=memory, progress=progress, trees=trees)
+        # A finished tree cannot find its routes again, so they are kept with it.
+        best = [entry.facilities for entry in sorted(self.incumbents.entries.values())[:_DESIGNS_REMEMBERED]]
+        kept = dict.fromkeys([*best, *(facilities for _, facilities, _ in known.trees)])
+        return replace(
+            known,
+            bound=now.lower_bound or 0.0,
+            budget=problem.budget,
+            max_facilities=problem.max_facilities,
+            routes=tuple(each for facilities in kept for each in self.incumbents.routes_at(facilities)),
+            rungs={facilities: rung for facilities, rung in known.rungs.items() if facilities in kept},
+            history=tuple(self.history),
+            seconds=now.seconds,
+        )

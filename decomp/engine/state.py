@@ -1,0 +1,32 @@
+"""What a run has learnt about a city. Another run goes on from it, under the same limits or under others."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from decomp.engine.result import Snapshot
+from master import Memory
+from subproblems.relaxation.run import Progress
+from subproblems.tree.run import Tree
+from swiftcore.problem import OpenSet, Problem, Routes
+
+TreeKey = tuple[int, OpenSet, int]  # Stream, open set, plant.
+
+
+@dataclass(frozen=True, eq=False)
+class RunState:
+    bound: float = 0.0  # Only this depends on the limits:
+    budget: float = math.inf
+    max_facilities: int = 0
+    routes: tuple[tuple[int, Routes], ...] = ()  # Each with its stream.
+    rungs: Mapping[OpenSet, int] = field(default_factory=dict)  # How far designs have been searched.
+    memory: Memory = Memory()
+    progress: Mapping[int, Progress] = field(default_factory=dict)
+    trees: Mapping[TreeKey, Tree] = field(default_factory=dict)
+    history: tuple[Snapshot, ...] = ()
+    seconds: float = 0.0
+
+    def bound_for(self, problem: Problem) -> float | None:
+        """A bound holds under tighter limits too, since they allow no other designs."""
+        holds = problem.budget <= self.budget and problem.max_facilities <= self.max_facilities
+        return self.bound if holds and self.bound > 0 else None

@@ -1,0 +1,56 @@
+"""The names under which tables and columns are found without a project file. Case and punctuation do not matter."""
+
+from swiftcore.parts import WasteType
+
+TABLES = {
+    "points": ("points", "collection points"),
+    "facilities": ("facilities",),
+    "plants": ("plants",),
+    "waste_types": ("waste_types", "types"),
+    "demand": ("demand", "demands"),
+    "settings": ("settings",),
+    "roads": ("roads", "distances", "streets"),
+}
+
+_ID = ("id", "site", "site id", "code")
+_WASTE = ("waste", "waste type", "type")
+_AMOUNT = ("amount", "demand", "quantity")
+_COST = ("cost", "fixed cost", "costs")
+_PLACE = {
+    "name": ("name",),
+    "lat": ("lat", "latitude", "latitud"),
+    "lon": ("lon", "longitude", "lng", "long", "longitud"),
+    "x": ("x", "easting"),
+    "y": ("y", "northing"),
+    "wkt": ("wkt", "geometry", "geom", "the geom", "shape"),
+}
+VEHICLE_FIELDS = [name for name in WasteType.model_fields if name not in ("id", "small_costs", "large_costs")]
+
+# The units that a road table's third column may be named after, in km. None is a cost rather than a length.
+UNITS: dict[str, float | None] = {
+    **dict.fromkeys(("km", "kilometres", "kilometers"), 1.0),
+    **dict.fromkeys(("m", "metres", "meters"), 1e-3),
+    **dict.fromkeys(("mi", "miles"), 1.609344),
+    **dict.fromkeys(("cost", "time", "duration", "minutes", "min", "seconds", "hours")),
+}
+
+COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
+    "points": {"id": (*_ID, "point", "point id"), **_PLACE, "waste": _WASTE, "amount": _AMOUNT},
+    "facilities": {"id": (*_ID, "facility", "facility id"), **_PLACE, "cost": _COST, "fixed": ("fixed",)},
+    "plants": {"id": (*_ID, "plant", "plant id"), **_PLACE, "cost": _COST, "waste": (*_WASTE, "waste types")},
+    "waste_types": {"id": ("id", *_WASTE, "name"), **{name: (name,) for name in VEHICLE_FIELDS}},
+    "demand": {"id": ("point", "point id", *_ID), "waste": _WASTE, "amount": _AMOUNT},
+    "settings": {},
+    "roads": {
+        "from": ("from", "origin", "source", "from id", "input id"),
+        "to": ("to", "destination", "target", "to id", "target id"),
+        "value": ("distance", "length", *UNITS, *(f"distance {unit}" for unit in UNITS), "value"),
+    },
+}
+
+TOTALS = {"total", "totals", "grandtotal", "sum"}  # What a last row that is no data starts with.
+YES, NO = {"1", "yes", "y", "true", "x"}, {"0", "no", "n", "false"}
+
+
+def demand_columns(waste: str) -> tuple[str, ...]:
+    return waste, f"demand {waste}", f"{waste} demand"

@@ -1,0 +1,55 @@
+"""The streets of a GraphML file as OSMnx saves it: nodes with x and y, edges with a length in metres."""
+
+import io
+import math
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import ParseError
+
+import networkx as nx
+import numpy as np
+
+from decomp.inputs.streets.pieces import Line, Node
+from decomp.inputs.streets.projection import to_lonlat
+from swiftcore.errors import InputError
+from swiftcore.textfile import read_bytes
+
+LARGEST_GRAPH = 256 << 20  # Bytes.
+
+
+def read_graphml(path: Path) -> Iterator[Line]:
+    data = read_bytes(path, LARGEST_GRAPH)
+    if b"<!ENTITY" in data:
+        raise InputError("declares XML entities, which OSMnx never does and which can expand without limit")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            graph = nx.read_graphml(io.BytesIO(data), force_multigraph=True)
+    except (ParseError, nx.NetworkXError, LookupError, ValueError, TypeError, RecursionError) as error:
+        raise InputError(f"is not a GraphML file that can be read ({error})") from None
+    lines = [_line(graph, *edge) for edge in graph.edges(data=True)]
+    places = np.array([node[1:] for line in lines for node in line.nodes]).reshape(-1, 2)
+    x, y = to_lonlat(str(graph.graph.get("crs", "lonlat")), places[:, 0], places[:, 1])
+    if not ((np.abs(x) <= 180) & (np.abs(y) <= 90)).all():
+        raise InputError("its x and y are not longitude and latitude, and the graph names no `crs` that fits them")
+    placed = zip(x.tolist(), y.tolist())
+    for line in lines:
+        yield line._replace(nodes=[(node[0], *next(placed)) for node in line.nodes])
+
+
+def _line(graph: Any, tail: str, head: str, edge: dict[str, Any]) -> Line:
+    try:
+        first, last = ((end, float(graph.nodes[end]["x"]), float(graph.nodes[end]["y"])) for end in (tail, head))
+        km = float(edge["length"]) / 1000 if "length" in edge else None
+        shape = str(edge.get("geometry", "")).partition("(")[2].rstrip(") ")
+        bends = [(float(pair.split()[0]), float(pair.split()[1])) for pair in shape.split(",")] if shape else []
+    except (LookupError, ValueError):
+        cause = "its nodes need numbers x and y, its length must be a number, and its geometry a LINESTRING"
+        raise InputError(f"the edge from {tail} to {head}: {cause}") from None
+    if km is not None and not 0 <= km < math.inf:
+        raise InputError(f"the edge from {tail} to {head}: its length should be at least 0, not {edge['length']}")
+    if bends and math.dist(bends[0], first[1:]) > math.dist(bends[-1], first[1:]):
+        bends.reverse()
+    between: list[Node] = [(frozenset((tail, head)), *bend) for bend in bends[1:-1]]
+    return Line([first, *between, last], backward=not graph.is_directed(), km=km)

@@ -1,0 +1,145 @@
+"""A sheet with a header: its columns by name, as text or numbers."""
+
+import logging
+import math
+from collections.abc import Callable, Iterable, Sequence, Set
+from functools import cached_property
+
+import numpy as np
+
+from decomp.inputs.tables import numbers
+from decomp.inputs.tables.sheet import Cell, Sheet, Unreadable, bare_key_of, best_header, key_of, text_of
+from swiftcore.arrays import Floats
+from swiftcore.errors import InputError, listing
+from swiftcore.schema import LARGEST_NUMBER
+
+_USUAL_DECIMAL = {",": ".", ";": ","}  # For a delimiter.
+_CELLS_SAMPLED = 50_000  # For a table's decimal mark.
+
+_log = logging.getLogger(__name__)
+
+
+class Table:
+    def __init__(self, sheet: Sheet, wanted: Set[str], decimal: str | None = None) -> None:
+        """The header is the early row with the most ``wanted`` names."""
+        self.place, self.sheet, self._decimal = sheet.place, sheet, decimal
+        self.header, self.rows = list(sheet.header or ()), sheet.rows
+        if sheet.header is None and sheet.rows:
+            at = best_header((row for _, row in sheet.rows), wanted)[1]
+            self.header, self.rows = list(map(text_of, sheet.rows[at][1])), sheet.rows[at + 1 :]
+        self._used: set[int] = set()
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def keep(self, is_kept: Callable[[int], bool]) -> None:
+        self.rows = [row for at, row in enumerate(self.rows) if is_kept(at)]
+
+    def require_shape(self) -> None:
+        """A cell beyond the header means that the row's other cells may have moved."""
+        width = max((at + 1 for at, name in enumerate(self.header) if name), default=0)
+        if not self.rows:
+            raise InputError(f"{self.place}: has no {self.sheet.row_word}s of data")
+        if self.sheet.delimiter is None:
+            return
+        for at, (_, row) in enumerate(self.rows):
+            if len(row) > len(self.header) and any(map(text_of, row[len(self.header) :])):
+                cause = f"has {len(row)} cells for {len(self.header)} columns"
+                raise self.error(at, None, f"{cause}; put quotes around a cell that contains {self.sheet.delimiter!r}")
+        if short := [str(number) for number, row in self.rows if len(row) < width]:
+            _log.warning(
+                "%s: row %s: shorter than the header, so the last cells count as empty", self.place, listing(short)
+            )
+
+    def find(self, names: Iterable[str]) -> int | None:
+        """The column with the first of these names that there is. A unit in brackets may follow the name."""
+        for name in names:
+            for key, keys in (text_of(name), self.header), (key_of(name), self._keys), (key_of(name), self._bare_keys):
+                found = [at for at, each in enumerate(keys) if each == key]
+                if len(found) > 1:
+                    raise InputError(f"{self.place}: has more than one column {name!r}; rename one")
+                if found:
+                    self._used.add(found[0])
+                    return found[0]
+        return None
+
+    def require(self, names: Sequence[str], advice: str = "") -> int:
+        if (column := self.find(names)) is None:
+            columns = listing([name for name in self.header if name], 30)
+            raise InputError(f"{self.place}: has no column {names[0]!r}{advice}; its columns are {columns}")
+        return column
+
+    @cached_property
+    def _keys(self) -> list[str]:
+        return list(map(key_of, self.header))
+
+    @cached_property
+    def _bare_keys(self) -> list[str]:
+        return list(map(bare_key_of, self.header))
+
+    def unused(self) -> list[str]:
+        return [name for at, name in enumerate(self.header) if name and at not in self._used]
+
+    def row_name(self, at: int) -> str:
+        return f"{self.sheet.row_word} {self.rows[at][0]}"
+
+    def where(self, at: int, column: int | None = None) -> str:
+        cell = "" if column is None else f", column {self.header[column] or column + 1!r}"
+        return f"{self.place}: {self.row_name(at)}{cell}"
+
+    def error(self, at: int, column: int | None, cause: str) -> InputError:
+        return InputError(f"{self.where(at, column)}: {cause}")
+
+    def _cells(self, column: int) -> list[Cell]:
+        cells = [row[column] if column < len(row) else None for _, row in self.rows]
+        if Unreadable in map(type, cells):
+            at = [type(cell) for cell in cells].index(Unreadable)
+            raise self.error(at, column, text_of(cells[at]))
+        return cells
+
+    def texts(self, column: int) -> list[str]:
+        return list(map(text_of, self._cells(column)))
+
+    def numbers(self, column: int, least: float = 0.0, most: float = LARGEST_NUMBER, degrees: bool = False) -> Floats:
+        """NaN for an empty cell. ``degrees`` have no thousands."""
+        cells = self._cells(column)
+        plain = numbers.plain_values(cells) if self._has_decimal_points else None
+        if plain is not None and ((plain >= least) & (plain <= most)).all():
+            return plain
+        texts = {cell: numbers.tidied(text_of(cell)) for cell in set(cells) if isinstance(cell, str)}
+        doubts = set(filter(None, map(numbers.doubtful_mark, texts.values())))
+        decimals = {mark: mark if degrees else self._decimal_for(mark, texts.values()) for mark in doubts}
+        values: dict[Cell, float] = {}
+        for cell in dict.fromkeys(cells):
+            try:
+                value = numbers.parse(texts[cell], decimals) if isinstance(cell, str) else cell
+                values[cell] = _within(value, least, most) if isinstance(value, int | float) else math.nan
+            except ValueError as fault:
+                raise self.error(cells.index(cell), column, f"{text_of(cell)!r:.60} {fault}") from None
+        return np.array([values[cell] for cell in cells])
+
+    @cached_property
+    def _has_decimal_points(self) -> bool:
+        return self._decimal_for(".", ()) == "."
+
+    def _decimal_for(self, mark: str, column: Iterable[str]) -> str | None:
+        """The decimal mark of a column in which ``mark`` is doubtful, if the column or the table shows it."""
+        if self._decimal:
+            return self._decimal
+        if own := numbers.proven_marks(column):
+            return own.pop() if len(own) == 1 else None
+        usual = _USUAL_DECIMAL.get(self.sheet.delimiter or "")
+        if self._marks in ({mark}, {usual}):
+            return next(iter(self._marks))
+        return "." if mark == "." and usual != "," and "," not in self._marks else None
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        cells = (cell for _, row in self.rows[: 1 + _CELLS_SAMPLED // len(self.header)] for cell in row)
+        return numbers.proven_marks(numbers.tidied(text_of(cell)) for cell in cells if isinstance(cell, str))
+
+
+def _within(value: float, least: float, most: float) -> float:
+    if value < least or value > most:
+        raise ValueError(f"should be at least {least:g}" if value < least else f"should be at most {most:g}")
+    return float(value)

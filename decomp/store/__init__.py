@@ -1,0 +1,1 @@
+"""The output folder: its lock, the checkpoint, and a run that saves itself."""

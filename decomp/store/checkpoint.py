@@ -1,0 +1,141 @@
+"""Checkpoints: a zip of one JSON manifest and NumPy arrays, without pickles. The zip's checksums reveal damage."""
+
+import io
+import json
+import math
+import zipfile
+import zlib
+from collections.abc import Iterable
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from decomp.engine.result import Snapshot
+from decomp.engine.state import RunState
+from master.memory import Memory, PriceRow, SavedTable
+from subproblems.relaxation.run import Progress
+from subproblems.tree.rows import Count, Row
+from subproblems.tree.run import Node, Tree
+from swiftcore import jsonfile
+from swiftcore.cuts import Cut, DesignCut, PriceCut
+from swiftcore.errors import InputError
+from swiftcore.problem import Routes
+from swiftcore.textfile import write_bytes
+
+FORMAT, MANIFEST = "swift-checkpoint/1", "manifest.json"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError, RuntimeError)
+
+
+def write(known: RunState, fingerprint: str, path: Path) -> None:
+    arrays: list[np.ndarray] = []
+
+    def set_aside(value: Any) -> Any:
+        if not isinstance(value, np.ndarray):
+            return value.item()
+        if not value.any():
+            return {"zeros": value.shape, "type": value.dtype.name}
+        arrays.append(value)
+        return {"array": f"{len(arrays)}.npy"}
+
+    data = {"format": FORMAT, "instance": fingerprint, **_encoded(known)}
+    manifest, file = json.dumps(data, default=set_aside, allow_nan=False), io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(MANIFEST, manifest, zipfile.ZIP_DEFLATED, compresslevel=1)
+        for number, array in enumerate(arrays, start=1):
+            with archive.open(f"{number}.npy", "w", force_zip64=True) as member:
+                np.save(member, array, allow_pickle=False)
+    write_bytes(path, file.getvalue())
+
+
+def read(path: Path, fingerprint: str) -> RunState:
+    """Raise ``InputError`` unless it is whole, and about the instance with this fingerprint."""
+    advice = "remove it or leave out --resume to start again"
+    try:
+        with zipfile.ZipFile(path) as archive:
+            data = jsonfile.parse(archive.read(MANIFEST).decode(), FORMAT)
+            if data["instance"] != fingerprint:
+                raise InputError("belongs to another instance, or to other limits or another scenario")
+            return _decoded(_with_arrays(data, archive))
+    except InputError as error:
+        raise InputError(f"{path}: {error}; {advice}") from None
+    except (OSError, *_DAMAGE) as error:
+        raise InputError(f"{path}: is damaged or cannot be read ({error}); {advice}") from None
+
+
+def _with_arrays(data: Any, archive: zipfile.ZipFile) -> Any:
+    """JSON's lists become tuples."""
+    match data:
+        case {"array": name}:
+            return np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
+        case {"zeros": shape, "type": kind}:
+            return np.zeros(shape, kind)
+        case dict():
+            return {key: _with_arrays(value, archive) for key, value in data.items()}
+        case list():
+            return tuple(_with_arrays(value, archive) for value in data)
+    return math.inf if data == "infinity" else data
+
+
+def _finite(data: dict[str, Any]) -> dict[str, Any]:
+    return {key: "infinity" if isinstance(value, float) and value == math.inf else value for key, value in data.items()}
+
+
+def _records(items: Iterable[Any]) -> list[dict[str, Any]]:
+    """Named tuples or data classes, by the names of their fields."""
+    return [
+        _finite(item._asdict() if hasattr(item, "_asdict") else {f.name: getattr(item, f.name) for f in fields(item)})
+        for item in items
+    ]
+
+
+def _encoded(known: RunState) -> dict[str, Any]:
+    memory = known.memory
+    return _finite(
+        {
+            **{name: getattr(known, name) for name in ("bound", "budget", "max_facilities", "seconds")},
+            "history": [asdict(snapshot) for snapshot in known.history],
+            "routes": [{"stream": stream, **routes._asdict()} for stream, routes in known.routes],
+            "rungs": list(known.rungs.items()),
+            "price_cuts": _records(cut for cut in memory.cuts if isinstance(cut, PriceCut)),
+            "design_cuts": _records(cut for cut in memory.cuts if isinstance(cut, DesignCut)),
+            "table": _records([memory.table])[0] if memory.table else None,
+            "rows": _records(memory.rows),
+            "progress": list(zip(known.progress, _records(known.progress.values()))),
+            "trees": [(key, _encoded_tree(tree)) for key, tree in known.trees.items()],
+        }
+    )
+
+
+def _encoded_tree(tree: Tree) -> dict[str, Any]:
+    """Nodes share most of their decisions, so each row is listed once."""
+    rows = dict.fromkeys([*tree.cuts, *(row for node in tree.nodes for row in node.decisions)])
+    number = {row: at for at, row in enumerate(rows)}
+    nodes = [(node.bound, node.height, [number[row] for row in node.decisions]) for node in tree.nodes]
+    listed = [{**row.quantity._asdict(), "sign": row.sign, "rhs": row.rhs} for row in rows]
+    return _finite({**tree._asdict(), "rows": listed, "nodes": nodes, "cuts": [number[row] for row in tree.cuts]})
+
+
+def _decoded(data: dict[str, Any]) -> RunState:
+    cuts: list[Cut] = [PriceCut(**cut) for cut in data["price_cuts"]]
+    cuts += [DesignCut(**cut) for cut in data["design_cuts"]]
+    return RunState(
+        **{name: data[name] for name in ("bound", "budget", "max_facilities", "seconds")},
+        history=tuple(Snapshot(**snapshot) for snapshot in data["history"]),
+        routes=tuple((routes.pop("stream"), Routes(**routes)) for routes in data["routes"]),
+        rungs=dict(data["rungs"]),
+        memory=Memory(
+            tuple(cut for cut in cuts if cut.is_sound),
+            data["table"] and SavedTable(**data["table"]),
+            tuple(PriceRow(**row) for row in data["rows"]),
+        ),
+        progress={stream: Progress(**progress) for stream, progress in data["progress"]},
+        trees={key: _decoded_tree(tree) for key, tree in data["trees"]},
+    )
+
+
+def _decoded_tree(data: dict[str, Any]) -> Tree:
+    rows = [Row(sign=row.pop("sign"), rhs=row.pop("rhs"), quantity=Count(**row)) for row in data["rows"]]
+    nodes = [Node(bound, height, tuple(rows[at] for at in decisions)) for bound, height, decisions in data["nodes"]]
+    return Tree(nodes, data["finished"], list(data["trips"]), [rows[at] for at in data["cuts"]], data["solved"])
