@@ -8,7 +8,7 @@ install: .venv/compiled
 
 .venv/installed: setup.cfg pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable '.[gurobi,mpich,figures,gis,dev]'
+	$(BIN)/python -m pip install --quiet --editable '.[gurobi,mpich,figures,gis,shifts,dev]'
 	touch $@
 
 .venv/compiled: .venv/installed $(SOURCES)
