@@ -13,17 +13,17 @@ from swiftcore.clock import Clock
 from swiftcore.cuts import Cut, OpeningCut, PriceCut
 from swiftcore.problem import OpenSet, Problem
 from swiftcore.solvers import SolverName
-from swiftcore.tours import Subsets
+from swiftcore.transfer.subsets import Subsets
+from swiftcore.transfer.whole_tours import ToursTask, value_designs
 
 __all__ = ["DesignMix", "Master", "MasterTask", "Memory", "Proposal", "Rated", "new_master", "run_master_task"]
 
-MasterTask = EvaluateTask | BoundTask | SplitTask
+MasterTask = EvaluateTask | ToursTask | BoundTask | SplitTask
 
 
 class Master(Protocol):
     """Its methods are quick. What takes time is a task, which any rank can run."""
 
-    with_tours: bool  # Whether it prices whole tours, rather than stars.
     backlog: set[PriceCut]  # The cuts that its ratings do not show yet.
 
     def add(self, cut: Cut) -> None: ...
@@ -52,6 +52,8 @@ def new_master(problem: Problem, opening: OpeningCut, solver: SolverName) -> Mas
 def run_master_task(problem: Problem, task: MasterTask, clock: Clock) -> object:
     if isinstance(task, EvaluateTask):
         return evaluate(problem.streams[task.stream], task, clock)
+    if isinstance(task, ToursTask):
+        return value_designs(problem.streams[task.stream], task, clock)
     if isinstance(task, SplitTask):
         return raise_split(problem, task, clock)
     return raise_bound(problem, task, clock)

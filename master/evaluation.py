@@ -10,7 +10,7 @@ from swiftcore.clock import Clock
 from swiftcore.compiled import kernel, subkernel
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import Stream
-from swiftcore.tours import Subsets, TourTable
+from swiftcore.transfer.subsets import Subsets, TourTable
 
 _WORK_PER_PRICE = 7e-10  # For one entry of a cut's tables, at one open set.
 
@@ -47,42 +47,56 @@ def evaluate(stream: Stream, task: EvaluateTask, clock: Clock) -> Floats:
 def _collections(cut: PriceCut, members: np.ndarray, masks: Ints) -> Floats:
     """``cut.collection`` for many open sets."""
     totals = cut.constant + members @ cut.arrival
-    for table, places in cut.tables:
-        partial = np.full((len(table) + 1, 2, table.shape[1]), np.inf if places == 1 else 0.0)
-        _add_minima(table, places, masks, partial, totals)
+    totals += sum(np.where(members, ends, np.inf).min(axis=1) for ends in cut.ends.T)
+    tables = np.stack([cut.leave + cut.touch, cut.reach + cut.touch, cut.leave + cut.reach + cut.touch], axis=1)
+    _add_minima(tables, masks, np.full((len(tables) + 1, *tables.shape[1:]), np.inf), totals)
     return totals
 
 
 @kernel
-def _add_minima(table: Floats, places: int, masks: Ints, partial: Floats, totals: Floats) -> None:
-    """Add the sum over columns of the least one or two entries among each mask's rows.
+def _add_minima(tables: Floats, masks: Ints, partial: Floats, totals: Floats) -> None:
+    """Add what the points pay at their cheapest starts and ends among each mask's facilities.
 
-    Masks that follow each other share their high bits, and so the minima over those rows.
+    ``tables[facility]`` has the prices for starting there, for ending there, and for both. Masks that follow each
+    other share their high bits, and so the minima over those facilities.
     """
     previous = 0
     for at in range(len(masks)):
         depth, shared = 0, True
-        for row in range(len(table) - 1, -1, -1):
+        for row in range(len(tables) - 1, -1, -1):
             shared = shared and (masks[at] >> row & 1) == (previous >> row & 1)
             if masks[at] >> row & 1:
                 if not shared:
-                    _lower(partial[depth], table[row], partial[depth + 1])
+                    _lower(partial[depth], tables[row], partial[depth + 1])
                 depth += 1
-        previous, total = masks[at], 0.0
-        for place in range(places):
-            total += _sum(partial[depth, place])
-        totals[at] += total
+        previous = masks[at]
+        totals[at] += _sum(partial[depth, 2])
 
 
 @subkernel
-def _lower(before: Floats, entries: Floats, after: Floats) -> None:
-    """Merge entries into the least (row 0) and second least (row 1) so far."""
-    least, second, new_least, new_second = before[0], before[1], after[0], after[1]
-    for at in range(len(entries)):
-        new_least[at] = entries[at] if entries[at] < least[at] else least[at]
-    for at in range(len(entries)):
-        other = least[at] if entries[at] < least[at] else entries[at]
-        new_second[at] = other if other < second[at] else second[at]
+def _lower(before: Floats, own: Floats, after: Floats) -> None:
+    """Take one more facility into the cheapest start, end and pair of both."""
+    for kind in range(2):
+        least, price, lower = before[kind], own[kind], after[kind]
+        for at in range(len(price)):
+            lower[at] = price[at] if price[at] < least[at] else least[at]
+    start, end, pair, own_start, own_end, both, lower = (
+        before[0],
+        before[1],
+        before[2],
+        own[0],
+        own[1],
+        own[2],
+        after[2],
+    )
+    for at in range(len(both)):
+        out, back, alone = (
+            own_start[at] + end[at],
+            start[at] + own_end[at],
+            both[at] if both[at] < pair[at] else pair[at],
+        )
+        out = out if out < back else back
+        lower[at] = out if out < alone else alone
 
 
 @subkernel

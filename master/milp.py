@@ -30,8 +30,6 @@ _SECONDS_SHARE = 0.06  # or this share of the time so far.
 
 
 class MilpMaster:
-    with_tours = False
-
     def __init__(self, problem: Problem, opening: OpeningCut, solver: SolverName) -> None:
         self._problem, self._opening, self._solver, self._chooser = problem, opening, solver, PlantChooser(problem)
         self._pool = CutPool(problem, self._chooser)

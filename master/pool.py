@@ -10,7 +10,7 @@ from master.tangents import tangents_of
 from swiftcore.arrays import Floats
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import OpenSet, Problem
-from swiftcore.stars import star_bounds, star_row
+from swiftcore.transfer.stars import star_bounds, star_row
 
 PRICE_CUTS_KEPT = 8  # For each stream. The rows that older ones gave stay in the model.
 

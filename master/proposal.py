@@ -7,9 +7,10 @@ import numpy as np
 
 from master.plants import PlantChooser
 from swiftcore.arrays import Floats, Ints
-from swiftcore.problem import Design, OpenSet
+from swiftcore.problem import Design, OpenSet, Tours
 
-PLANTS_RANKED = 3  # For each stream of a rated design.
+PLANTS_RANKED = 3  # For each stream of a rated design,
+_RIVAL = 0.01  # if they are within this share of the lowest.
 
 
 class Rated:
@@ -21,12 +22,22 @@ class Rated:
         self.design = Design(facilities, tuple(plants.tolist()))
         self.bounds: list[float] = bounds[chooser.first[:-1] + plants].tolist()  # With the design's own plants.
         self.total = sum(self.bounds)
+        self.tours: list[tuple[Tours, ...]] = [()] * len(self.bounds)  # Each stream's lowest, where known.
+        self.stale: set[int] = set()  # The streams whose bounds may not show every cut yet.
+
+    def affordable_bounds(self, stream: int) -> Floats:
+        """For each plant. Infinite for those that the other streams' plants leave no money for."""
+        own, options = (
+            self._all_bounds[self._chooser.columns[stream]],
+            self._chooser.affordable(self.design.plants, self._money, stream),
+        )
+        return np.where(np.isin(np.arange(len(own)), options), own, np.inf)
 
     def rivals(self, stream: int) -> tuple[int, ...]:
         """The affordable plants with the lowest bounds."""
-        options = self._chooser.affordable(self.design.plants, self._money, stream)
-        bounds = self._all_bounds[self._chooser.columns[stream]][options]
-        return tuple(options[np.argsort(bounds, kind="stable")[:PLANTS_RANKED]].tolist())
+        bounds = self.affordable_bounds(stream)
+        lowest = np.argsort(bounds, kind="stable")[:PLANTS_RANKED]
+        return tuple(lowest[bounds[lowest] <= bounds.min() * (1 + _RIVAL)].tolist())
 
 
 def rounded(y: Floats, random: np.random.Generator) -> OpenSet:

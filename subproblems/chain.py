@@ -7,10 +7,9 @@ import numpy as np
 
 from swiftcore.arrays import Floats, Ints
 from swiftcore.checker import FIT
-from swiftcore.problem import Routes, Stream
+from swiftcore.problem import Routes, Stream, Tours
 
 Trip = tuple[int, ...]
-Tours = tuple[tuple[int, ...], ...]
 
 
 def trips_of(collection: Sequence[int], points: int) -> list[Trip]:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from subproblems import work
 from subproblems.relaxation.cheap import degree_cut, radial_cut
-from subproblems.relaxation.run import Progress, RelaxTask, relax
+from subproblems.relaxation.generation import Progress
+from subproblems.relaxation.run import RelaxTask, relax
 from subproblems.search.recombine import RecombineTask, recombine
 from subproblems.search.run import SearchTask, search
 from subproblems.tree.run import Tree, TreeTask, branch_and_price
@@ -45,8 +46,8 @@ def run_task(problem: Problem, task: Task, clock: Clock) -> Answer:
         case RecombineTask():
             return Answer(routes=(recombine(stream, task, clock),))
         case RelaxTask():
-            cut, progress = relax(stream, task, clock)
-            return Answer(cuts=(cut,) if cut else (), progress=progress)
+            cut, progress, trips = relax(stream, task, clock)
+            return Answer(cuts=(cut,) if cut else (), progress=progress, trip_pool=trips)
         case TreeTask():
             routes, tree = branch_and_price(stream, task, clock)
             return Answer(routes=(routes,) if routes else (), tree=tree)

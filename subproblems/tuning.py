@@ -30,47 +30,62 @@ POOLING_HEAT, POOLINGS = 0.5, 600  # Trips are noted below this temperature, at 
 RECOMBINED_PER_POINT = 3  # The trips with the lowest reduced costs go from the LP into the MILP.
 
 # Pricing.
-REMEMBERED = 6  # Neighbours that a label can remember. Each one more doubles the dominance table.
-REMEMBERED_AT_FIRST = 3  # In the first pass, which has no bounds to prune with and only prunes the others.
-CLOSE_POINTS = 8  # Arcs to this many neighbours keep the memory.
+REMEMBERED = 12  # Neighbours that a label can remember, at most 16,
+REMEMBERED_IN_BOUNDS = 4  # and that completion bounds can. Each one more doubles their work.
+LONG_TRIP = 16  # Mean points in a full trip. Beyond this, labels remember no more than the bounds do.
+CLOSE_POINTS = 8  # Arcs to this many neighbours keep the bounds' memory.
 MOST_LEVELS = 1200  # Of load. Losing 1% of a trip's capacity to rounding costs about 0.5% of the bound.
 LEVELS_PER_POINT = 3  # More levels where trips are so long that points would round to nothing.
 LEVEL_PRICE = 1e-5  # The share of the load that one more level has to save.
-HEURISTIC_MARGIN = 0.1  # Heuristic pricing drops a label that gains less than this on a lighter one.
-TABLE_ROWS = 160  # Completion bounds are kept for this many loads at most, to stay in the processor's cache.
-FIRST_LABELS, MOST_LABELS = 1 << 18, 1 << 24  # 24 bytes each.
-TRIPS_PER_PASS = 30  # Further trips of one labelling are near copies.
+RANGE_IN_TRIPS = 3.0  # Completion bounds reach this many times the prizes of an average trip. More would blur them.
+TRIPS_PER_PASS = 50  # For one pair of facilities. Further trips are near copies.
+HEURISTIC_MARGIN = 0.02  # Heuristic pricing drops a label that gains less than this on a lighter one.
+HEURISTIC_LABELS = (300, 2000, 5000, 8000)  # With a start's own bounds, with shared ones, and both with subset rows.
+SHARED_BOUND_LABELS = 2000  # Exact pricing tries the shared bounds for this many labels,
+NEAR_BOUND_LABELS = 8000  # then bounds raised near the start for this many, which takes about as long as new bounds,
+MOST_LABELS = 250_000  # and gives up after this many with those. They take 40 bytes each.
+NEAR_START, MOST_NEAR_START = 0.03, 0.6  # Near a start are the points with this share of its highest price, if few.
+ALLOWANCE = 2e-4  # Of a trip's cost is given up unseen. It exceeds the bounds' rounding, and so saves many labels.
 
 # Capacity inequalities.
 CAPACITY_SEEDS = 400  # Sets are grown from this many points,
-LARGEST_SET = 200  # up to this size,
-SIMILAR_SETS = 0.8  # and dropped when they share this much with one already chosen.
+LARGEST_SET, TRIPS_IN_A_SET = 60, 8  # up to this many points, or the load of this many trips if that is more.
+SETS_PER_SEED = 8  # Each seed offers its most violated set for each number of trips up to this.
+SIMILAR_SETS = 0.7  # A set is dropped when it shares this much with one already chosen.
+SIZE_PRICE = 0.25  # Violations are divided by this power of a set's size, since small sets make sparse rows.
+SETS_PER_ROUND, SET_MARGIN = 0.15, 0.03  # For each point, and their least violation.
+
+# Subset rows.
+SUBSET_PARTNERS = 12  # A point is tried with pairs of this many others.
+SUBSETS_PER_ROUND, SUBSET_MARGIN = 0.15, 0.08  # For each point, and their least violation.
+SUBSETS_PER_POINT = 2  # New rows that one point may belong to, so that they spread over the city.
+LARGEST_MEMORY = 14  # Labels multiply with it.
 
 # The trip LP.
-LONGEST_LINKED_TRIP = 15  # Mean points in a full trip, up to which all of them are linked to its facilities.
-LEAST_OPENNESS = 0.02  # Gives the prices of closed facilities a reason to stay low, and so the cut to stay high.
-MOST_FOR_EXACT_TOURS = 14  # With more open facilities, pricing their partitions into tours would take most of a round.
+LINKS, LONG_TRIP_LINKS = 3.2, 1.5  # A point is linked to its nearest facilities, until this many of them are open.
+LEAST_OPENNESS, SPARE_LINK = 0.02, 0.001  # What links allow at a closed facility, and at any other, unassigned.
 FIRST_DEGREE_SHARE = 0.7  # The first duals are the radial prices plus this much of the degree prices.
-SWEEPS = 100  # Of coordinate descent in a step. The next step goes on from there.
-COLUMNS_PER_POINT, SPARE_COLUMNS = 20, 1000  # Kept between rounds.
-ROUNDS_PER_UPKEEP = 2  # Between renewals of columns and capacity sets.
-SETS_PER_ROUND, SET_MARGIN = 40, 0.1  # The flows of a proximal step are too rough to trust smaller violations.
+COLUMNS_PER_POINT, SPARE_COLUMNS = 10, 500  # Kept beside those in use.
+PROMISING, NEAR_POINTS = 1.5, 5  # Heuristic pricing looks at this many trips for each point, and this many neighbours.
+MOVED, MOVE_MARGIN = 0.2, 0.2  # Moves are tried on this many. Trips that cost this little are kept: they will be due.
+ROUNDS_PER_RENEWAL, ROUNDS_PER_EXPLORATION = 3, 6  # Unexplored, the duals drift to where heuristic pricing is blind.
 
-# Strides of the proximal step, in cost scales for a unit of violation.
-FIRST_STRIDE, LEAST_STRIDE, MOST_STRIDE = 0.2, 0.02, 2.0
-STRIDE_RISE, STRIDE_FALL = 1.3, 0.6
-TOLERATED_LOSS = 0.06  # Far from feasible duals, labelling prunes little and its columns are poor.
-LINK_STRIDE = 2.0  # Linking rows are seldom violated by much.
-FACILITY_STRIDE = 3.0  # A facility's duals price whole trips, so they have farther to go.
-SETTLING = (0.3, 0.1)  # Shrinking strides bring the duals close to feasible,
-PROVING = (0.03, 0.01, 0.005)  # and exact pricing is repeated at these
-NEGLIGIBLE_LOSS = 1e-3  # until the cut loses no more than this share.
-ROUNDS_TO_FINISH = 8  # What settling and proving take, in rounds.
+# Proximal steps, in cost scales for a unit of violation.
+STEP = 0.7  # Of a point's dual. The other rows' are multiples of it.
+LINK_STEP, LONE_LINK_STEP = 1.2, 0.2  # At one design, links only pass on the tolls of tours.
+FACILITY_STEP, SET_STEP, SUBSET_STEP, TOUR_STEP = 1.0, 0.7, 1.0, 0.3
+MOMENTUM = 0.5  # The share of the last step by which the centre runs ahead.
+DESCENTS, SWEEPS = 4, 2  # Of coordinate descent in a step. The next step goes on from there.
+SETTLING = (0.4, 0.2, 0.08)  # Shrinking steps bring the duals close to feasible,
+PROVING = (0.03, 0.015)  # and exact pricing is repeated at these
+NEGLIGIBLE_LOSS = 1.5e-3  # until the cut loses no more than this share.
+ROUNDS_TO_FINISH = 15  # What settling and proving take, in rounds.
 
-# Broad cuts, which must cover dozens of facilities in few rounds.
-BOLDNESS = 3.0  # Multiplies the first stride and the tolerated loss.
-QUICK_ROUNDS_PER_FACILITY = 0.6  # For these first rounds, which then take a quarter of the time,
-LONGEST_QUICK_TRIP = 4  # only the ends of longer trips than this are linked.
+# The blend of designs and tours.
+BLEND_SIZE = 24  # A step's work grows with it.
+ROUNDS_PER_BLEND, NEW_SHARES, NEW_WEIGHT = 2, 4, 0.12  # So often, this many of the lowest take this much weight.
+TOURS_PER_TARGET, TARGETS_PER_TURN, TOUR_ROUNDS = 3, 16, 8  # The effort of looking for them.
+MOST_FOR_WHOLE_TOURS = 13  # With more open facilities, annealed tours stand in for the lowest.
 
 # Branch-and-price.
 TREE_TRIPS_PER_PASS = 20
@@ -81,4 +96,7 @@ SPARE_TREE_COLUMNS, SPARE_TREE_ROWS = 1000, 150  # The LP is rebuilt when it has
 KEPT_TREE_COLUMNS = 400  # with this many trips, and some more for each point.
 KEPT_TREE_COLUMNS_PER_POINT = 6
 UNUSED_AGE = 100  # A trip that was priced but never used counts as last used this many solves ago.
-ALWAYS_EXACT = 40  # Up to this many points, exact pricing costs less than a further round.
+ALWAYS_EXACT = 5000  # Up to this many labels, exact pricing costs less than a further round.
+FEW_SETS = 3  # With fewer violated sets, subset rows are looked for,
+TREE_SUBSETS, TREE_LABELS = 1.5, 60_000  # up to this many for each point, and while pricing takes fewer labels.
+IDLE_SOLVES = 30  # A subset row that has had no dual for this long is dropped.

@@ -16,9 +16,18 @@ def of_labelling(labels: int) -> float:
     return 3e-5 + 1e-7 * labels
 
 
+def of_completion(steps: int) -> float:
+    return 3e-5 + 1.5e-9 * steps
+
+
 def of_round(stream: Stream, entries: int) -> float:
-    """A round of column generation on a matrix with this many entries, without its labelling."""
-    return 3e-3 + 4e-8 * stream.n**2 + 8e-8 * entries
+    """A proximal step that visits this many entries, and setting prices."""
+    return 2e-3 + 5e-9 * stream.n**2 + 1e-9 * entries
+
+
+def of_renewal(stream: Stream, entries: int) -> float:
+    """Separating rows, and building a matrix with this many entries."""
+    return 2e-3 + 2e-5 * stream.n + 1e-8 * entries
 
 
 def of_tree_round(stream: Stream) -> float:

@@ -43,6 +43,11 @@ class PriceCut:
         return bool(signs and all(np.isfinite(part).all() for part in parts))
 
     @cached_property
+    def scope(self) -> OpenSet:
+        """The facilities outside which it gives nothing."""
+        return tuple(np.flatnonzero(self.ends.max(axis=1) >= -abs(self.constant)).tolist())
+
+    @cached_property
     def tables(self) -> list[tuple[Floats, int]]:
         """Each table that is not all zero, and at how many open facilities each of its columns is paid, at most."""
         return [each for each in ((self.leave, 1), (self.reach, 1), (self.ends, 1), (self.touch, 2)) if each[0].any()]
@@ -53,16 +58,11 @@ class PriceCut:
         Each point is on one trip, whose ends are open. So are the route's. Each open facility has an arrival.
         """
         opened = list(facilities)
-        least = sum(_least(table[opened], places) for table, places in self.tables)
-        return float(self.constant + least + self.arrival[opened].sum())
-
-
-def _least(rows: Floats, places: int) -> float:
-    """The sum over columns of their least one or two entries."""
-    least, second = rows[0], np.zeros(rows.shape[1])
-    for row in rows[1:] if places == 2 else ():
-        least, second = np.minimum(least, row), np.minimum(second, np.maximum(least, row))
-    return float(rows.min(axis=0).sum() + second.sum())
+        leave, as_end = self.leave[opened], self.reach[opened] + self.touch[opened]
+        as_start = np.vstack([leave + self.touch[opened], np.full(leave.shape[1], np.inf)])
+        least, second = np.partition(as_start, 1, axis=0)[:2]
+        points = (as_end + np.minimum(leave, np.where(as_start[:-1] == least, second, least))).min(axis=0).sum()
+        return float(self.constant + points + self.ends[opened].min(axis=0).sum() + self.arrival[opened].sum())
 
 
 @dataclass(frozen=True)

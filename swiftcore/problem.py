@@ -22,6 +22,7 @@ PLAN_FIT = FIT - 1e-12
 _SAME_SPOT = 1e-4  # Points nearer than this share of the way to a facility say nothing of the scale of costs.
 
 OpenSet = tuple[int, ...]  # Facility indices, ascending.
+Tours = tuple[tuple[int, ...], ...]  # Facility indices, in driving order.
 
 
 class Design(NamedTuple):

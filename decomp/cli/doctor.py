@@ -7,7 +7,6 @@ import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from importlib.metadata import PackageNotFoundError, version
-from typing import get_args
 
 import numpy as np
 
@@ -18,7 +17,8 @@ from master.milp import MilpMaster
 from master.plants import PlantChooser
 from master.table import TableMaster
 from subproblems.packing import pack
-from subproblems.relaxation.blend import Share, Transfers
+from subproblems.pricing.subset_rows import SubsetRows
+from subproblems.relaxation.blend import Target
 from subproblems.relaxation.run import RelaxTask
 from subproblems.search.run import SearchTask
 from subproblems.tasks import CheapTask, Task, run_task
@@ -95,15 +95,17 @@ def compile_kernels() -> None:
         CheapTask(0),
         CheapTask(1),
         SearchTask(0, opened, (0,), None, steps=100, heat=1.0, seed=0),
-        *(RelaxTask(0, (Share(opened, (0,), 1.0),), each, None, None, rounds=4) for each in get_args(Transfers)),
+        *(RelaxTask(0, (Target(opened, (0,), (), each),), opened, opened, None, 6, 9) for each in (None, 0.0)),
     ]
     clock = Clock(math.inf)
+    SubsetRows.none(1).counts(*np.zeros((2, 1), dtype=np.int64), 1)
     cuts = tuple(cut for task in tasks for cut in run_task(problem, task, clock).cuts)
     PlantChooser(problem).choose(np.zeros((1, sum(len(each.plant_ids) for each in problem.streams))), -np.ones(1))
     pack(replace(problem.streams[0], demand=np.array([3.0, 3, 2, 2, 2, 2]), large_capacity=7.0), "highs", clock)
     masters: list[Master] = [TableMaster(problem, opening), MilpMaster(problem, opening, "highs")]
     for master in masters:
         master.recall(Memory(cuts))
+        master.propose(math.inf, None)
         while due := master.next_task(clock, 1, is_free=True):
             master.finished(due[0], run_master_task(problem, due[0], clock), 0.0)
-        master.propose(math.inf, None)
+            master.propose(math.inf, None)

@@ -87,7 +87,7 @@ class Run:
         master = new_master(self.problem, opening, options.solver)
         master.recall(known.memory)
         primal = PrimalTasks(self.incumbents, first, options.seed + len(known.history), known.rungs)
-        dual = DualTasks(self.incumbents, master.with_tours, options, workers.size, known)
+        dual = DualTasks(self.incumbents, options, workers.size, known)
         scheduler = Scheduler(primal, dual, options, self.clock, workers.size, known.memory.cuts)
         self.proof = benders = Benders(master, self.incumbents, scheduler, workers, self.timeline)
         benders.run(max(options.gap, OPTIMAL_GAP), self.clock, self._observe)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from decomp.engine.result import Snapshot
 from master import Memory
-from subproblems.relaxation.run import Progress
+from subproblems.relaxation.generation import Progress
 from subproblems.tree.run import Tree
 from swiftcore.problem import OpenSet, Problem, Routes
 

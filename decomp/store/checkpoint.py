@@ -14,8 +14,9 @@ import numpy as np
 
 from decomp.engine.result import Snapshot
 from decomp.engine.state import RunState
+from decomp.store import migration
 from master.memory import Memory, PriceRow, SavedTable
-from subproblems.relaxation.run import Progress
+from subproblems.relaxation.generation import Progress
 from subproblems.tree.rows import Count, Row
 from subproblems.tree.run import Node, Tree
 from swiftcore import jsonfile
@@ -24,7 +25,7 @@ from swiftcore.errors import InputError
 from swiftcore.problem import Routes
 from swiftcore.textfile import write_bytes
 
-FORMAT, MANIFEST = "swift-checkpoint/1", "manifest.json"
+FORMAT, MANIFEST = "swift-checkpoint/2", "manifest.json"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError, RuntimeError)
 
 
@@ -54,10 +55,13 @@ def read(path: Path, fingerprint: str) -> RunState:
     advice = "remove it or leave out --resume to start again"
     try:
         with zipfile.ZipFile(path) as archive:
-            data = jsonfile.parse(archive.read(MANIFEST).decode(), FORMAT)
+            data = jsonfile.load(archive.read(MANIFEST).decode())
+            is_first = isinstance(data, dict) and data.get("format", migration.FIRST) == migration.FIRST
+            jsonfile.in_format(data, migration.FIRST if is_first else FORMAT)
             if data["instance"] != fingerprint:
                 raise InputError("belongs to another instance, or to other limits or another scenario")
-            return _decoded(_with_arrays(data, archive))
+            data = _with_arrays(data, archive)
+            return _decoded(migration.from_first(data) if is_first else data)
     except InputError as error:
         raise InputError(f"{path}: {error}; {advice}") from None
     except (OSError, *_DAMAGE) as error:

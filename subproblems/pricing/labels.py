@@ -1,255 +1,229 @@
-"""Labelling in order of load: the cheapest relaxed trips under one set of prizes, in one direction.
+"""Labelling in order of load: the trips of negative reduced cost between two facilities.
 
-A label is a path with a cost, a load and a memory. It is dropped when a label at the same point has no more of
-any of the three, or when the other direction has shown that it cannot be completed below zero. Neither rule
-loses the least reduced cost, or the least reduced cost per unit of load.
+A label is a path with a cost, a load, the points that it remembers, and the subset rows that it has entered once. It
+is dropped when its completion bound shows that it cannot end below zero, or when a label at the same point is no worse
+whatever follows. Neither rule loses the least reduced cost, or the least reduced cost per unit of load.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from subproblems.pricing.network import BLOCK, Network
+from subproblems.pricing.bounds import Arcs, Bounds, in_units
+from subproblems.pricing.network import Network
+from subproblems.pricing.subset_rows import Penalties, visit
+from subproblems.pricing.vectors import HIGHEST, WIDTH, add, below, filled, load, lowest_bit
 from swiftcore.arrays import Floats, Ints
-from swiftcore.compiled import inlined, kernel, subkernel
+from swiftcore.compiled import inlined, subkernel
 
 NONE = -1
-BY_FAR_ARC = -2  # A parent that is looked up only if the path is traced.
+LABEL = np.dtype(
+    [
+        ("cost", "f8"),
+        ("least", "f8"),  # Of this label and those kept before it at its point.
+        ("entered", "i8"),
+        ("parent", "i4"),
+        ("next", "i4"),  # Of the same load, and once it is kept, at the same point.
+        ("point", "i4"),
+        ("memory", "u2"),
+        ("load", "i2"),
+    ]
+)
 
-LABEL = np.dtype([("cost", "f8"), ("parent", "i4"), ("next", "i4"), ("point", "i4"), ("memory", "i2"), ("load", "i2")])
 
+class Pair(NamedTuple):
+    """The prices between two facilities. The completion bounds have the same, but for ``extra``."""
 
-class Arcs(NamedTuple):
-    """Reduced costs between points, in one direction."""
-
-    close: Floats
-    far: Floats  # [tail, position of the head in blocks]. Infinite on close arcs.
-    far_least: Floats  # [tail, block]
-
-
-class Question(NamedTuple):
     first: Floats  # The reduced cost of starting at each point,
     prize: Floats  # less this for each visit,
+    extra: Floats  # plus this, which is not negative,
     last: Floats  # plus this for ending there.
-    rest: Floats  # [room left >> shift, point]: no more than the cheapest way to finish. No rows if unknown.
-    shift: int
-    kept: int  # The bits of memory that labels keep. Fewer give a weaker relaxation.
-    compared: int  # The bits that dominance looks at. With fewer than ``kept``, labelling is only a heuristic.
-    margin: float  # By how much a label must beat the others. Above 0, labelling is only a heuristic.
+    unit: float  # Of the completion bounds.
+    remembered: int  # The bits of memory that labels keep. It has all that the bounds remember.
+    margin: float  # If not negative, a label must beat all lighter ones by this much, and labelling is a heuristic.
+    most_labels: int
 
 
 class Workspace(NamedTuple):
     labels: np.ndarray
     waiting: Ints  # The first label of each load.
-    least: Floats  # [point, memory]: the cheapest label so far that remembers no more.
-    cheapest: Floats  # At each point, so far.
-    far_cost: Floats  # The cheapest arrival without memory so far, by position in blocks,
-    far_seen: Floats  # and what that was when last looked at.
-    far_most: Floats  # No arrival in a block is of use unless it costs less.
-    far_changed: Ints
+    kept: Ints  # The last label kept at each point.
     best_cost: Floats  # The cheapest negative trip that ends at each point,
     best_label: Ints  # and its label.
-
-
-def new_arcs(network: Network) -> Arcs:
-    n = len(network.weight)
-    blocks = -(-n // BLOCK)
-    return Arcs(np.zeros(len(network.close_to)), np.full((n, blocks * BLOCK), np.inf), np.zeros((n, blocks)))
+    extra: Ints  # In units.
+    promise: Floats  # The bound on the trips that start at each point.
 
 
 def new_workspace(network: Network, labels: int) -> Workspace:
     n = len(network.weight)
-    blocks = -(-n // BLOCK)
+    indices = np.zeros(network.levels + 1, np.int64), np.zeros(n, np.int64)
     return Workspace(
-        labels=np.empty(labels, LABEL),
-        waiting=np.zeros(network.levels + 1, np.int64),
-        least=np.full((n, network.close_memory.shape[1]), np.inf),
-        cheapest=np.zeros(n),
-        far_cost=np.zeros(blocks * BLOCK),
-        far_seen=np.zeros(n),
-        far_most=np.zeros(blocks),
-        far_changed=np.zeros(blocks, np.int64),
-        best_cost=np.zeros(n),
-        best_label=np.zeros(n, np.int64),
+        np.empty(labels + 2 * n, LABEL),
+        *indices,
+        np.zeros(n),
+        np.zeros(n, np.int64),
+        np.zeros(n + WIDTH, np.int16),
+        np.zeros(n),
     )
 
 
-@kernel
-def set_arcs(network: Network, costs: Floats, arcs: Arcs) -> None:
-    n = len(network.weight)
-    for tail in range(n):
-        for arc in range(network.close_from[tail], network.close_from[tail + 1]):
-            arcs.close[arc] = costs[tail, network.close_to[arc]]
-            costs[tail, network.close_to[arc]] = np.inf
-        for block in range(arcs.far_least.shape[1]):
-            arcs.far_least[tail, block] = np.inf
-        for at in range(n):
-            arcs.far[tail, at] = costs[tail, network.in_blocks[at]]
-            arcs.far_least[tail, at // BLOCK] = min(arcs.far_least[tail, at // BLOCK], arcs.far[tail, at])
-        for arc in range(network.close_from[tail], network.close_from[tail + 1]):
-            costs[tail, network.close_to[arc]] = arcs.close[arc]
-
-
-@kernel
-def label(network: Network, arcs: Arcs, question: Question, space: Workspace, arriving: Floats) -> float:
-    """Return the most negative reduced cost per unit of weight, 0 if there is none, or NaN if out of room.
-
-    ``arriving[load >> shift, point]``, if it has rows, gets the cheapest way to reach a point after at most that
-    load. The other direction uses it as ``rest``.
-    """
-    _reset(network, question, space, arriving)
-    count, ratio = _offer_far(network, question, space, 0, 0), 0.0
-    for load in range(1, network.levels + 1):
-        if space.waiting[load] == NONE:
-            continue
-        _settle(space, load, question.compared, question.margin)
-        at = space.waiting[load]
+@subkernel
+def label(
+    network: Network, arcs: Arcs, bounds: Bounds, penalties: Penalties, pair: Pair, space: Workspace
+) -> tuple[float, int]:
+    """Return the most negative reduced cost per unit of weight (0 if none, NaN if out of room), and the labels made."""
+    n, count, ratio = len(network.weight), 0, 0.0
+    for level in range(network.levels + 1):
+        space.waiting[level] = NONE
+    for point in range(n):
+        space.kept[point], space.best_cost[point], space.extra[point] = (
+            NONE,
+            0.0,
+            in_units(pair.extra[point], pair.unit),
+        )
+        cost = pair.first[point] + pair.extra[point]
+        if bounds.is_used[point] and cost + pair.unit * bounds.table[point, -1, network.levels] < 0:
+            cost, entered = cost - pair.prize[point], penalties.members[point]
+            count = _push(space, count, NONE, point, 0, entered, network.weight[point], cost)
+    for level in range(1, network.levels + 1 if count else 0):
+        at = space.waiting[level]
         while at != NONE:
             here = space.labels[at]
-            if count + 2 * len(network.weight) > len(space.labels):
-                _fill(space.cheapest, 0.0)  # So that the next call clears every row of the dominance table.
-                return np.nan
-            if here.cost <= space.least[here.point, here.memory & question.compared]:
-                total = here.cost + question.last[here.point]
-                ratio = min(ratio, total / load)
+            following = np.int64(here.next)
+            if not _is_dominated(space, penalties, pair.margin, here.point, here.memory, here.entered, here.cost):
+                if count > pair.most_labels:
+                    return np.nan, count
+                before = space.kept[here.point]
+                here.least = here.cost if before == NONE else min(here.cost, space.labels[before].least)
+                here.next, space.kept[here.point] = before, at
+                total = here.cost + pair.last[here.point]
+                ratio = min(ratio, total / level)
                 if total < space.best_cost[here.point]:
                     space.best_cost[here.point], space.best_label[here.point] = total, at
-                if here.cost <= space.least[here.point, question.compared] and here.cost < space.cheapest[here.point]:
-                    _extend_far(network, arcs, question, space, at, arriving)
-                count = _extend_close(network, arcs, question, space, at, count)
-            at = here.next
-        count = _offer_far(network, question, space, load, count)
-    for row in range(1, len(arriving)):
-        for point in range(arriving.shape[1]):
-            earlier, now = arriving[row - 1, point], arriving[row, point]
-            arriving[row, point] = earlier if earlier < now else now
-    return ratio
-
-
-@subkernel
-def _reset(network: Network, question: Question, space: Workspace, arriving: Floats) -> None:
-    _fill(space.far_cost, -np.inf)
-    for point in range(len(network.weight)):
-        if space.cheapest[point] < np.inf:
-            _fill(space.least[point], np.inf)
-        space.cheapest[point], space.far_seen[point], space.best_cost[point] = np.inf, np.inf, 0.0
-        space.far_cost[point] = question.first[network.in_blocks[point]]
-    for row in range(len(arriving)):
-        _fill(arriving[row], np.inf)
-    _fill(space.waiting, NONE)
-    _fill(space.far_changed, 1)
+                count = _extend(network, arcs, bounds, penalties, pair, space, at, count)
+            at = following
+    return ratio, count
 
 
 @inlined
-def _fill(values: np.ndarray, value: float) -> None:
-    for at in range(len(values)):
-        values[at] = value
+def _is_dominated(
+    space: Workspace, penalties: Penalties, margin: float, point: int, memory: int, entered: int, cost: float
+) -> bool:
+    """By a kept label. Those are all as light."""
+    at = space.kept[point]
+    if margin >= 0:
+        return at != NONE and space.labels[at].least <= cost + margin
+    while at != NONE and space.labels[at].least <= cost:
+        other = space.labels[at]
+        if other.cost <= cost and other.memory & ~np.int64(memory) == 0:
+            worst, ahead = other.cost, other.entered & ~entered
+            while ahead and worst <= cost:
+                worst, ahead = worst + penalties.cost[point, lowest_bit(ahead)], ahead & (ahead - 1)
+            if worst <= cost:
+                return True
+        at = np.int64(other.next)
+    return False
 
 
 @inlined
-def _settle(space: Workspace, load: int, compared: int, margin: float) -> None:
-    """Enter the labels of one load in the dominance table, and unlink those that are already dominated."""
-    at, kept = space.waiting[load], NONE
-    while at != NONE:
-        here = space.labels[at]
-        following, cost, least = np.int64(here.next), here.cost, space.least[here.point]
-        own = memory = here.memory & compared
-        if cost + margin < least[own]:
-            while memory <= compared:
-                known = least[np.uint64(memory)]
-                least[np.uint64(memory)] = cost if cost < known else known
-                memory = (memory + 1) | own
-            here.next, kept = kept, at
-        at = following
-    space.waiting[load] = kept
-
-
-@inlined
-def _push(space: Workspace, count: int, parent: int, point: int, memory: int, load: int, cost: float) -> int:
+def _push(
+    space: Workspace, count: int, parent: int, point: int, memory: int, entered: int, level: int, cost: float
+) -> int:
     new = space.labels[count]
-    new.cost, new.parent, new.point, new.memory, new.load = cost, parent, point, memory, load
-    new.next, space.waiting[load] = space.waiting[load], count
+    new.cost, new.entered, new.parent, new.point, new.memory, new.load = cost, entered, parent, point, memory, level
+    new.next, space.waiting[level] = space.waiting[level], count
     return count + 1
 
 
 @inlined
-def _extend_close(network: Network, arcs: Arcs, question: Question, space: Workspace, at: int, count: int) -> int:
-    here, bounded = space.labels[at], len(question.rest) > 0
-    for arc in range(network.close_from[here.point], network.close_from[here.point + 1]):
-        point = network.close_to[arc]
-        load = here.load + network.weight[point]
-        if load > network.levels or here.memory & network.close_bit[arc]:
-            continue
-        cost = here.cost + arcs.close[arc] - question.prize[point]
-        if bounded and not cost + question.rest[(network.levels - load) >> question.shift, point] < 0:
-            continue
-        memory = network.close_memory[arc, here.memory] & question.kept
-        if cost + question.margin < space.least[point, memory & question.compared]:
-            count = _push(space, count, at, point, memory, load, cost)
-    return count
-
-
-@inlined
-def _extend_far(network: Network, arcs: Arcs, question: Question, space: Workspace, at: int, arriving: Floats) -> None:
-    """A far arc wipes the memory, so only a label that is the cheapest at its point needs to take it."""
-    tail, cost = space.labels[at].point, space.labels[at].cost
-    space.cheapest[tail] = cost
-    if len(arriving):
-        arriving[(space.labels[at].load - network.weight[tail]) >> question.shift, tail] = cost + question.prize[tail]
-    for block in range(len(space.far_most)):
-        if cost + arcs.far_least[tail, block] < space.far_most[block]:
-            space.far_changed[block] = 1
-            for k in range(BLOCK):
-                head = np.uint64(block * BLOCK + k)  # Unsigned indices let the loop be vectorised.
-                offer, known = cost + arcs.far[tail, head], space.far_cost[head]
-                space.far_cost[head] = offer if offer < known else known
-
-
-@inlined
-def _offer_far(network: Network, question: Question, space: Workspace, load: int, count: int) -> int:
-    """Make labels of the arrivals without memory that became cheaper at this load."""
-    for block in range(len(space.far_most)):
-        if not space.far_changed[block]:
-            continue
-        space.far_changed[block], space.far_most[block] = 0, -np.inf
-        for at in range(block * BLOCK, min(len(network.weight), (block + 1) * BLOCK)):
-            point, cost = network.in_blocks[at], space.far_cost[at]
-            room = network.levels - load - network.weight[point]
-            if room < 0:
+def _extend(
+    network: Network,
+    arcs: Arcs,
+    bounds: Bounds,
+    penalties: Penalties,
+    pair: Pair,
+    space: Workspace,
+    at: int,
+    count: int,
+) -> int:
+    """Heads are sifted by the coarse bounds, 32 at a time, before any is looked at closely."""
+    here, n, stride = space.labels[at], len(network.weight), arcs.rounded.shape[1]
+    tail, room, memories = np.int64(here.point), network.levels - here.load, bounds.table.shape[1]
+    limit = in_units(-here.cost, pair.unit) + 1
+    for first in range(0, n, WIDTH):
+        reach = add(load(arcs.rounded, tail * stride + first), load(space.extra, first))
+        reach = add(reach, load(bounds.coarse, (room >> bounds.shift) * stride + first))
+        heads = below(reach, filled(limit)) if limit <= HIGHEST else (1 << min(WIDTH, n - first)) - 1
+        while heads:
+            head, heads = first + lowest_bit(heads), heads & (heads - 1)
+            if head >= n or network.weight[head] > room or here.memory & network.bit_of[tail, head]:
                 continue
-            # With more load there is less room, so an arrival that is useless now stays useless.
-            limit = (
-                question.prize[point] - question.rest[room >> question.shift, point] if len(question.rest) else np.inf
-            )
-            if cost < space.far_seen[at] and cost < limit:
-                parent = BY_FAR_ARC if load else NONE
-                count = _push(space, count, parent, point, 0, network.levels - room, cost - question.prize[point])
-            space.far_seen[at] = cost
-            space.far_most[block] = max(space.far_most[block], min(cost, limit))
+            cost = here.cost + arcs.exact[tail, head] + pair.extra[head]
+            if not (bounds.is_used[head] and cost + pair.unit * bounds.table[head, -1, room] < 0):
+                continue
+            if pair.margin >= 0 and _is_dominated(space, penalties, pair.margin, head, 0, 0, cost - pair.prize[head]):
+                continue
+            memory = _remembered(network, tail, head, here.memory) & pair.remembered
+            entered, penalty = visit(penalties, tail, head, here.entered)
+            if cost + penalty + pair.unit * bounds.table[head, ~memory & (memories - 1), room] < 0:
+                level = here.load + network.weight[head]
+                count = _push(space, count, at, head, memory, entered, level, cost + penalty - pair.prize[head])
     return count
 
 
-@kernel
-def trace(network: Network, arcs: Arcs, position: Ints, space: Workspace, ends: Ints, paths: Ints) -> None:
-    """Write the best path to each of ``ends`` in a row of ``paths``, from its last point back, closed by NONE."""
-    for row in range(len(ends)):
-        at, length = space.best_label[ends[row]], 0
-        while at != NONE:
-            here = space.labels[at]
-            paths[row, length] = here.point
-            length += 1
-            at = np.int64(here.parent)
-            if at == BY_FAR_ARC:
-                at = _far_parent(arcs, space, position[here.point], here.load - network.weight[here.point])
-        paths[row, length] = NONE
+@inlined
+def _remembered(network: Network, tail: int, head: int, before: int) -> int:
+    memory, bits = np.int64(network.bit_of[head, tail]), np.int64(before)
+    while bits:
+        memory, bits = memory | network.bit_of[head, network.neighbours[tail, lowest_bit(bits)]], bits & (bits - 1)
+    return memory
 
 
 @subkernel
-def _far_parent(arcs: Arcs, space: Workspace, head: int, load: int) -> int:
-    best, parent, at = np.inf, NONE, space.waiting[load]
-    while at != NONE:
-        cost = space.labels[at].cost + arcs.far[space.labels[at].point, head]
-        if cost < best:
-            best, parent = cost, at
-        at = np.int64(space.labels[at].next)
-    return parent
+def dive(
+    network: Network, arcs: Arcs, bounds: Bounds, penalties: Penalties, pair: Pair, space: Workspace, tries: int
+) -> int:
+    """A heuristic for when there are too many labels: follow the bounds greedily from the best first points.
+
+    It leaves its trips where labelling does, and returns the labels made.
+    """
+    n, count, memories = len(network.weight), 0, bounds.table.shape[1]
+    for point in range(n):
+        best = pair.first[point] + pair.extra[point] + pair.unit * bounds.table[point, -1, network.levels]
+        space.best_cost[point], space.promise[point] = 0.0, best if bounds.is_used[point] else 0.0
+    for _ in range(tries):
+        point = np.argmin(space.promise)
+        if space.promise[point] >= 0 or count + network.levels >= len(space.labels):
+            break
+        cost, space.promise[point] = pair.first[point] + pair.extra[point] - pair.prize[point], 0.0
+        count = _push(space, count, NONE, point, 0, penalties.members[point], network.weight[point], cost)
+        while point != NONE:
+            here = space.labels[count - 1]
+            tail, room, best = np.int64(here.point), network.levels - here.load, here.cost + pair.last[here.point]
+            if best < space.best_cost[tail]:
+                space.best_cost[tail], space.best_label[tail] = best, count - 1
+            point, best, stride = NONE, min(best, 0.0), arcs.rounded.shape[1]
+            for first in range(0, n, WIDTH):
+                reach = add(
+                    load(arcs.rounded, tail * stride + first),
+                    load(bounds.coarse, (room >> bounds.shift) * stride + first),
+                )
+                heads = below(reach, filled(in_units(best - here.cost, pair.unit)))
+                while heads:
+                    head, heads = first + lowest_bit(heads), heads & (heads - 1)
+                    if network.weight[head] <= room and not here.memory & network.bit_of[tail, head]:
+                        memory = _remembered(network, tail, head, here.memory) & pair.remembered
+                        way = (
+                            here.cost
+                            + arcs.exact[tail, head]
+                            + pair.extra[head]
+                            + visit(penalties, tail, head, here.entered)[1]
+                        )
+                        if way + pair.unit * bounds.table[head, ~memory & (memories - 1), room] < best:
+                            point, cost = head, way - pair.prize[head]
+                            best = way + pair.unit * bounds.table[head, ~memory & (memories - 1), room]
+            if point != NONE:
+                memory = _remembered(network, tail, point, here.memory) & pair.remembered
+                entered, level = visit(penalties, tail, point, here.entered)[0], here.load + network.weight[point]
+                count = _push(space, count, count - 1, point, memory, entered, level, cost)
+    return count

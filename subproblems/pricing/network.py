@@ -1,11 +1,12 @@
 """The relaxation of trips that pricing searches. It contains every feasible trip, which is all that a proof needs.
 
-Loads are rounded down to whole levels. A trip may return to a point once it has forgotten it, as in the
-ng-routes of Baldacci, Mingozzi and Roberti (2011): it remembers a point while it stays among that point's
-neighbours and drives only on close arcs.
+Loads are rounded down to whole levels. A trip may return to a point once it has forgotten it, as in the ng-routes of
+Baldacci, Mingozzi and Roberti (2011): it remembers a point while it stays among those that have it as a neighbour.
+Completion bounds remember only the first few neighbours, and only along close arcs, so they relax this further.
 """
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import scipy  # Its subpackages load when they are first used, which is after the first plan.
@@ -15,37 +16,54 @@ from subproblems.geometry import nearest_points
 from swiftcore.arrays import Ints
 from swiftcore.problem import Stream
 
-BLOCK = 16  # Far arcs are skipped or relaxed in blocks of this many neighbouring points.
 _MOST_LEVELS = (1 << 15) - 1  # A label holds its load in 16 bits.
 
 
 class Network(NamedTuple):
     weight: Ints  # At least 1 for every point.
     levels: int  # No feasible trip weighs more.
-    close_from: Ints  # The close arcs of point i are close_from[i] : close_from[i + 1]. They run both ways.
+    neighbours: Ints  # [point, bit of its memory]
+    bit_of: Ints  # [point, other point]: the other's bit in the memory at the point, or 0.
+    close_from: Ints  # The close arcs out of point i are close_from[i] : close_from[i + 1].
     close_to: Ints
-    close_bit: Ints  # The bit of the tail's memory that stands for the head, or 0.
-    close_memory: Ints  # [arc, memory at the tail]: the memory at the head.
-    in_blocks: Ints  # The points, ordered so that those of a block lie together.
+    move_from: Ints  # The moves along close arc a are move_from[a] : move_from[a + 1].
+    moves: Ints  # What a path from the arc's tail may remember, and then what the rest of it may.
+    memories: int  # The number of sets of neighbours that completion bounds tell apart.
+    clustered: Ints  # The points, ordered so that neighbours lie together.
+
+
+_networks: WeakKeyDictionary[Stream, Network] = WeakKeyDictionary()
 
 
 def network_of(stream: Stream) -> Network:
-    n, nearest = stream.n, nearest_points(stream, max(tuning.CLOSE_POINTS, tuning.REMEMBERED) + 1)
-    remembered = nearest[:, 1 : tuning.REMEMBERED + 1]
-    is_close = np.zeros((n, n), dtype=bool)
-    is_close[np.arange(n)[:, None], nearest[:, 1:]] = True
+    if stream not in _networks:
+        _networks[stream] = _build(stream)
+    return _networks[stream]
+
+
+def _build(stream: Stream) -> Network:
+    n, each = stream.n, np.arange(stream.n)[:, None]
+    nearest = nearest_points(stream, 1 + max(tuning.CLOSE_POINTS, tuning.REMEMBERED))[:, 1:]
+    neighbours = np.ascontiguousarray(nearest[:, : tuning.REMEMBERED])
+    bit_of, is_close = np.zeros((n, n), dtype=np.uint16), np.zeros((n, n), dtype=bool)
+    bit_of[each, neighbours] = 1 << np.arange(neighbours.shape[1])
+    is_close[each, nearest[:, : tuning.CLOSE_POINTS]] = True
     tails, heads = np.nonzero(is_close | is_close.T)
-    bits = 1 << np.arange(remembered.shape[1])
 
-    def bit_at(holders: Ints, points: Ints) -> Ints:
-        return (remembered[holders] == points[:, None]) @ bits
-
-    memory = bit_at(heads, tails)[:, None]
-    for slot in range(len(bits)):
-        memory = np.hstack([memory, memory | bit_at(heads, remembered[tails, slot])[:, None]])
-    close_from = np.searchsorted(tails, np.arange(n + 1))
-    close = close_from, np.ascontiguousarray(heads), bit_at(tails, heads), memory.astype(np.int16)
-    return Network(*_weights(stream), *close, _clustered(stream))
+    slots = min(tuning.REMEMBERED_IN_BOUNDS, neighbours.shape[1])
+    barred = (1 << slots) - 1 - np.arange(1 << slots)  # The points that a path must not remember.
+    onward = np.zeros((len(tails), 1 << slots), dtype=np.int16)
+    for slot, point in enumerate(neighbours[heads, :slots].T):
+        onward |= ((point != tails)[:, None] & (bit_of[tails, point][:, None] & barred == 0)) << slot
+    onward[bit_of[tails, heads][:, None] & barred != 0] = -1
+    is_needed = onward >= 0  # A move that remembering less would allow too is left out.
+    for slot in range(slots):
+        is_needed &= (barred >> slot & 1 == 1) | (onward[:, np.arange(1 << slots) & ~(1 << slot)] != onward)
+    arcs, memory = np.nonzero(is_needed)
+    close = np.searchsorted(tails, np.arange(n + 1)), np.ascontiguousarray(heads)
+    moves = np.searchsorted(arcs, np.arange(len(tails) + 1)), np.column_stack([memory, onward[is_needed]])
+    compact = (np.ascontiguousarray(each, dtype=np.uint32) for each in (*close, *moves))
+    return Network(*_weights(stream), neighbours, bit_of, *compact, 1 << slots, _clustered(stream))
 
 
 def _weights(stream: Stream) -> tuple[Ints, int]:
@@ -71,7 +89,7 @@ def _weights(stream: Stream) -> tuple[Ints, int]:
 
 def _clustered(stream: Stream) -> Ints:
     n = stream.n
-    if n <= BLOCK:
+    if n <= 2:
         return np.arange(n)
     apart = np.minimum(np.minimum(stream.small[:n, :n], stream.small[:n, :n].T), stream.ceiling)
     tree = scipy.cluster.hierarchy.linkage(scipy.spatial.distance.squareform(apart, checks=False), "average")

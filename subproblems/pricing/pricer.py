@@ -1,38 +1,69 @@
-"""Find trips of negative reduced cost, and prove how negative any trip can be."""
+"""Pricing the trips between some facilities: completion bounds for each end, then labelling for each start."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from subproblems import tuning, work
-from subproblems.chain import Trip
-from subproblems.pricing.labels import NONE, Arcs, Question, label, new_arcs, new_workspace, set_arcs, trace
+from subproblems.pricing.bounds import Arcs, Bounds, complete, new_arcs, new_bounds, round_arcs
+from subproblems.pricing.labels import NONE, Pair, Workspace, dive, label, new_workspace
 from subproblems.pricing.network import Network, network_of
-from swiftcore.arrays import Floats
+from subproblems.pricing.subset_rows import Penalties, SubsetRows
+from subproblems.pricing.vectors import HIGHEST
+from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.clock import Clock
+from swiftcore.compiled import kernel, subkernel
 from swiftcore.problem import Stream
 
-_networks: WeakKeyDictionary[Stream, Network] = WeakKeyDictionary()
+_REPAIRS = 3  # Times that the negative trips of a pair are charged one by one, before all its points are.
+
+_tables: WeakKeyDictionary[Stream, tuple[Arcs, Bounds]] = WeakKeyDictionary()
 
 
 class Prices(NamedTuple):
-    """The reduced cost of a trip from facility a to facility b is the sum of its ``arcs``, less
-    ``prize[i] - reach[b, i]`` for each of its points i, plus ``away[a, i]`` for each if a is not b."""
+    """The reduced cost of a trip from facility a to facility b is the sum of its ``arcs``, and for each of its points i
+    of ``leave[a, i] + reach[b, i] - prize[i]``, plus ``away[a, i]`` if a is not b, and of its subset rows' duals."""
 
     arcs: Floats  # Over the nodes of ``Stream.small``.
     prize: Floats
-    away: Floats | None  # Not negative.
     reach: Floats
+    leave: Floats | None = None  # These two are not negative.
+    away: Floats | None = None
+    subsets: tuple[SubsetRows, Floats] | None = None
 
 
 class Priced(NamedTuple):
-    trips: list[Trip]
+    trips: Ints  # Packed.
     # With ``shortfall[b, i]`` added to ``reach``, no feasible trip has a negative reduced cost.
     # None if pricing was heuristic or cut short, and so proved nothing.
     shortfall: Floats | None
     violation: float  # About how much a bound would lose to the shortfall. Only a guide.
+    labels: int = 0
+
+
+class _End(NamedTuple):
+    """The prices of the trips to one facility."""
+
+    facility: int
+    first: Floats  # [start, point]
+    extra: Floats  # [start, point]: what the completion bounds leave out.
+    prize: Floats
+    last: Floats
+    shortfall: Floats  # Is raised in place.
+    unit: float
+    remembered: int
+    margin: float
+    most_labels: int
+    most_trips: int
+
+
+class _Found(NamedTuple):
+    nodes: Ints  # Packed trips.
+    tally: Ints  # Nodes written, and labels made.
+    extra: Floats
 
 
 class _CutShort(Exception):
@@ -40,95 +71,200 @@ class _CutShort(Exception):
 
 
 class Pricer:
-    """Prices the trips between some facilities.
-
-    Prizes depend on both ends of a trip, so pricing narrows down in three passes. Each is optimistic about the
-    ends that it leaves open, and so gives the next pass valid bounds on completing a path: one forward pass for
-    all ends, one backward pass for each unloading facility, and one forward pass for each pair still in doubt.
-    """
-
-    def __init__(self, stream: Stream, facilities: Sequence[int], trips_per_pass: int) -> None:
-        if stream not in _networks:
-            _networks[stream] = network_of(stream)
-        self.stream, self.facilities, self.network = stream, list(facilities), _networks[stream]
-        self._trips_per_pass = trips_per_pass
-        self._position = np.argsort(self.network.in_blocks)
-        self._forward, self._backward = new_arcs(self.network), new_arcs(self.network)
-        self._space = new_workspace(self.network, tuning.FIRST_LABELS)
-        self._shift = (self.network.levels // tuning.TABLE_ROWS).bit_length()
-        self._from_any, self._to_end = np.empty((2, (self.network.levels >> self._shift) + 1, stream.n))
+    def __init__(self, stream: Stream, facilities: Sequence[int], trips_per_pair: int) -> None:
+        self.stream, self.facilities, self.network = stream, np.array(facilities), network_of(stream)
+        self.remembered = tuning.REMEMBERED  # Neighbours. It may be lowered, as far as the bounds' own number.
+        if stream not in _tables:
+            _tables[stream] = new_arcs(stream.n), new_bounds(self.network)
+        self._arcs, self._bounds = _tables[stream]
+        self._space, self._most_trips = new_workspace(self.network, tuning.MOST_LABELS), min(stream.n, trips_per_pair)
         self._margin = tuning.HEURISTIC_MARGIN * stream.cost_scale
-        self._no_table = np.empty((0, stream.n))
+        self._no_rows = Penalties.of(SubsetRows.none(stream.n), np.zeros(0))
+        room = len(facilities) * self._most_trips * (1 + _REPAIRS) * (2 + 2 * stream.longest_trip)
+        self._found = _Found(np.zeros(room, np.int32), np.zeros(2, np.int64), np.zeros(stream.n))
 
-    def price(self, prices: Prices, clock: Clock, exact: bool) -> Priced:
-        """Heuristic pricing ignores memory and small differences in dominance, and is several times faster."""
-        n = self.stream.n
-        set_arcs(self.network, prices.arcs[:n, :n], self._forward)
-        set_arcs(self.network, prices.arcs[:n, :n].T, self._backward)
-        self._clock, self._exact = clock, exact
-        self._trips: list[Trip] = []
-        self._shortfall = np.zeros_like(prices.reach)
+    def guess(self, prices: Prices, clock: Clock, near: Mapping[tuple[int, int], Bools]) -> Ints:
+        """Heuristic pricing, of the trips between these pairs of facilities over the points that each marks."""
+        self._begin(prices, clock)
+        with suppress(_CutShort):
+            for (start, facility), points in near.items():
+                self._bounds.is_used[:], end = points, self._end(facility, np.zeros(self.stream.n))
+                own = self._for_start(end, start)._replace(
+                    margin=self._margin, most_labels=self._heuristic_labels(prices, 0)
+                )
+                self._label(own, np.array([start]))
+        return np.concatenate(self._trips)
+
+    def explore(self, prices: Prices, clock: Clock) -> Ints:
+        """Heuristic pricing between all pairs of facilities and over all points, with the bounds that starts share."""
+        self._begin(prices, clock)
+        self._bounds.is_used[:] = True
+        with suppress(_CutShort):
+            for facility in self.facilities.tolist():
+                end = self._end(facility, np.zeros(self.stream.n))._replace(
+                    margin=self._margin, most_labels=self._heuristic_labels(prices, 1)
+                )
+                self._complete(end.prize, end.last)
+                self._label(end, self.facilities)
+        return np.concatenate(self._trips)
+
+    @staticmethod
+    def _heuristic_labels(prices: Prices, is_shared: bool) -> int:
+        """Where bounds leave out subset rows or a start's prices, following them greedily finds too little."""
+        return tuning.HEURISTIC_LABELS[is_shared + 2 * bool(prices.subsets and len(prices.subsets[1]))]
+
+    def prove(self, prices: Prices, clock: Clock, allowance: float = 0.0) -> Priced:
+        """Exact pricing. The shortfall starts at ``allowance`` for a full trip, which saves many labels."""
+        charged, shortfall = allowance * self.network.weight / self.network.levels, np.zeros_like(prices.reach)
+        self._begin(prices._replace(prize=prices.prize - charged), clock)
+        self._bounds.is_used[:] = True
         try:
-            self._passes(prices)
+            for facility in self.facilities.tolist():
+                self._prove_end(self._end(facility, shortfall[facility]))
         except _CutShort:
-            return Priced(self._trips, None, np.inf)
-        return Priced(self._trips, self._shortfall if exact else None, float(self._shortfall.max(axis=0).sum()))
+            return Priced(np.concatenate(self._trips), None, np.inf, self._labels)
+        shortfall[self.facilities] += charged
+        return Priced(np.concatenate(self._trips), shortfall, float(shortfall.max(axis=0).sum()), self._labels)
 
-    def _passes(self, prices: Prices) -> None:
-        n, opened = self.stream.n, self.facilities
-        first, last = prices.arcs[n:, :n], np.ascontiguousarray(prices.arcs[:n, n:].T)
-        any_start, nearest = first[opened].min(axis=0), n + np.array(opened)[first[opened].argmin(axis=0)]
-        hopeful = any_start, prices.prize - prices.reach[opened].min(axis=0), last[opened].min(axis=0)
-        if self._label(self._forward, hopeful, self._no_table, self._from_any, forgetful=self._exact) == 0:
-            return
-        for end in opened:
-            prize = prices.prize - prices.reach[end]
-            ratio = self._label(self._backward, (last[end], prize, any_start), self._from_any, self._to_end)
-            if ratio < 0 and prices.away is None:
-                self._trips += [(int(nearest[path[0]]), *path, n + end) for path in self._paths(self._backward)]
-                self._make_up(end, ratio)
-            elif ratio < 0 and prices.away is not None:
-                by_start = prize - prices.away
-                by_start[end] = prize
-                self._pairs(end, first, by_start, last[end])
+    def _begin(self, prices: Prices, clock: Clock) -> None:
+        """The cheapest way into each point moves to its prize, so that no arc is negative."""
+        self._clock, self._trips, self._labels = clock, [np.zeros(0, np.int32)], 0
+        self._penalties = Penalties.of(*prices.subsets) if prices.subsets else self._no_rows
+        n, opened = self.stream.n, self.stream.n + self.facilities
+        entry = np.minimum(prices.arcs[:n, :n].min(axis=0), prices.arcs[opened, :n].min(axis=0))
+        entry[np.isinf(entry)] = 0.0
+        np.subtract(prices.arcs[:n, :n], entry, out=self._arcs.exact)
+        self._first, self._last = prices.arcs[n:, :n] - entry, np.ascontiguousarray(prices.arcs[:n, n:].T)
+        self._prizes = prices.prize - entry - prices.reach
+        self._leave = np.zeros_like(self._first) if prices.leave is None else prices.leave
+        self._away = self._leave if prices.away is None else self._leave + prices.away
+        of_a_trip = np.abs(prices.prize - entry).mean() * min(n, self.stream.points_per_trip)
+        self._set_unit(tuning.RANGE_IN_TRIPS * of_a_trip / HIGHEST or 1.0)
 
-    def _pairs(self, end: int, first: Floats, prize: Floats, last: Floats) -> None:
-        n, network = self.stream.n, self.network
-        onward = self._to_end[(network.levels - network.weight) >> self._shift, np.arange(n)]
-        in_doubt = (first - prize + onward < 0).any(axis=1)
-        for start in filter(in_doubt.__getitem__, self.facilities):
-            ratio = self._label(self._forward, (first[start], prize[start], last), self._to_end, self._no_table)
-            if ratio < 0:
-                self._trips += [(n + start, *path[::-1], n + end) for path in self._paths(self._forward)]
-                self._make_up(end, ratio)
+    def _end(self, facility: int, shortfall: Floats) -> _End:
+        extra, remembered = self._away.copy(), (1 << self.remembered) - 1 | self.network.memories - 1
+        extra[facility] = self._leave[facility]
+        costs = self._first, extra, self._prizes[facility], self._last[facility], shortfall
+        return _End(facility, *costs, 0.0, remembered, -1.0, tuning.SHARED_BOUND_LABELS, self._most_trips)
 
-    def _make_up(self, end: int, ratio: float) -> None:
-        """Charge the points that the last labelling reached. It reached every point of every negative trip."""
-        charge = -ratio * self.network.weight * np.isfinite(self._space.cheapest)
-        self._shortfall[end] = np.maximum(self._shortfall[end], charge)
+    def _for_start(self, end: _End, start: int) -> _End:
+        """Work out bounds that leave nothing out, and return the prices to go with them."""
+        prize, zeros = end.prize - end.extra[start] - end.shortfall, np.zeros_like(end.extra)
+        self._complete(prize, end.last)
+        return end._replace(prize=prize, extra=zeros, shortfall=np.zeros_like(prize), most_labels=tuning.MOST_LABELS)
 
-    def _label(
-        self, arcs: Arcs, costs: tuple[Floats, Floats, Floats], rest: Floats, table: Floats, forgetful: bool = False
-    ) -> float:
-        kept = self.network.close_memory.shape[1] - 1
-        if forgetful:
-            kept &= (1 << tuning.REMEMBERED_AT_FIRST) - 1
-        question = Question(*costs, rest, self._shift, kept, *((kept, 0.0) if self._exact else (0, self._margin)))
-        while not self._clock.expired:
-            ratio = label(self.network, arcs, question, self._space, table)
-            self._clock.spend(work.of_labelling(max(0, int(self._space.waiting.max()))))
-            if not np.isnan(ratio):
-                return ratio
-            if len(self._space.labels) >= tuning.MOST_LABELS:
-                break
-            self._space = new_workspace(self.network, 4 * len(self._space.labels))
+    def _prove_end(self, end: _End) -> None:
+        """All starts share one set of bounds. Where those are too weak, they are raised near the start, or else anew."""
+        self._complete(end.prize, end.last)
+        hard = self._label(end, self.facilities).tolist()
+        for start in [start for start in hard if not self._prove_near(end, start)]:
+            own = self._for_start(end, start)
+            if len(self._label(own, np.array([start]))):
+                raise _CutShort
+            end.shortfall[:] += own.shortfall
+
+    def _prove_near(self, end: _End, start: int) -> bool:
+        """With bounds that count the start's extra prices at the points where they are high. Return whether it worked."""
+        bounds, per_level = self._bounds, end.extra[start] / self.network.weight
+        is_near = per_level > tuning.NEAR_START * per_level.max()
+        if not 0 < is_near.mean() < tuning.MOST_NEAR_START:
+            return False
+        kept, extra = (bounds.table[is_near], bounds.coarse.copy()), end.extra * ~is_near
+        own = end._replace(
+            prize=end.prize - end.extra[start] * is_near, extra=extra, most_labels=tuning.NEAR_BOUND_LABELS
+        )
+        steps = complete(self.network, self._arcs, own.prize, own.last, self._unit, bounds, is_near)
+        self._clock.spend(work.of_completion(steps))
+        is_done = steps >= 0 and not len(self._label(own, np.array([start])))
+        bounds.table[is_near], bounds.coarse[:] = kept
+        return is_done
+
+    def _label(self, end: _End, starts: Ints) -> Ints:
+        """Return the starts that need more labels."""
+        found, is_left = self._found, np.zeros(len(starts), dtype=bool)
+        found.tally[:] = 0
+        arguments = self.network, self._arcs, self._bounds, self._penalties, end._replace(unit=self._unit)
+        _price_starts(*arguments, starts, is_left, self._space, found)
+        self._trips.append(found.nodes[: found.tally[0]].copy())
+        self._labels += int(found.tally[1])
+        self._clock.spend(work.of_labelling(int(found.tally[1])))
+        return starts[is_left]
+
+    def _set_unit(self, unit: float) -> None:
+        self._unit = unit
+        round_arcs(self.network, self._arcs, self._unit)
+
+    def _complete(self, prize: Floats, last: Floats) -> None:
+        while self._unit < 1e300 and np.isfinite(prize).all() and not self._clock.expired:
+            if last.min() > -HIGHEST * self._unit:
+                self._bounds.coarse.fill(HIGHEST)
+                steps = complete(self.network, self._arcs, prize, last, self._unit, self._bounds, self._bounds.is_used)
+                if steps >= 0:
+                    return self._clock.spend(work.of_completion(steps))
+            self._set_unit(4 * self._unit)
         raise _CutShort
 
-    def _paths(self, arcs: Arcs) -> list[list[int]]:
-        """The best paths of the last labelling, each from its last point back to its first."""
-        costs = self._space.best_cost
-        ends = np.flatnonzero(costs < 0)
-        ends = ends[np.argsort(costs[ends], kind="stable")[: self._trips_per_pass]]
-        paths = np.empty((len(ends), self.network.levels // self.network.weight.min() + 1), dtype=np.int64)
-        trace(self.network, arcs, self._position, self._space, ends, paths)
-        return [path[:length].tolist() for path, length in zip(paths, (paths == NONE).argmax(axis=1))]
+
+@kernel
+def _price_starts(
+    network: Network,
+    arcs: Arcs,
+    bounds: Bounds,
+    penalties: Penalties,
+    end: _End,
+    starts: Ints,
+    is_left: Bools,
+    space: Workspace,
+    found: _Found,
+) -> None:
+    """Raise the shortfall until no trip from these starts is negative, or mark the starts that ran out of labels.
+
+    A higher shortfall makes no trip cheaper, so the bounds and the starts that are done stay valid.
+    """
+    n, exact = len(network.weight), end.margin < 0
+    for at in range(len(starts)):
+        for repairs in range(1 + _REPAIRS):
+            for point in range(n):
+                found.extra[point] = end.extra[starts[at], point] + (end.shortfall[point] if exact else 0.0)
+            limits = end.remembered, end.margin, end.most_labels
+            pair = Pair(end.first[starts[at]], end.prize, found.extra, end.last, end.unit, *limits)
+            ratio, labels = label(network, arcs, bounds, penalties, pair, space)
+            found.tally[1], is_left[at] = found.tally[1] + labels, np.isnan(ratio)
+            if is_left[at]:
+                found.tally[1] += dive(network, arcs, bounds, penalties, pair, space, end.most_trips)
+            if ratio != 0:
+                _take_trips(n, starts[at], end, space, found)
+            if not (exact and ratio < 0):
+                break
+            for point in range(n if repairs == _REPAIRS else 0):  # Labels have reached all points of negative trips.
+                end.shortfall[point] -= ratio * network.weight[point] * (space.kept[point] != NONE)
+
+
+@subkernel
+def _take_trips(n: int, start: int, end: _End, space: Workspace, found: _Found) -> None:
+    """Write out the most negative trips, and charge the points of each with what it still lacks."""
+    for point in range(n):
+        found.extra[point] = end.shortfall[point] if end.margin < 0 else 0.0
+    for taken in range(n if end.margin < 0 else end.most_trips):
+        last = np.argmin(space.best_cost)
+        cost, space.best_cost[last] = space.best_cost[last], 0.0
+        if cost >= 0:
+            return
+        at, size = space.best_label[last], 0
+        while at != NONE:
+            point = space.labels[at].point
+            cost, size, at = (
+                cost + end.shortfall[point] - found.extra[point],
+                size + 1,
+                np.int64(space.labels[at].parent),
+            )
+        first, at = found.tally[0], space.best_label[last]
+        is_written = taken < end.most_trips and first + size + 2 <= len(found.nodes)
+        if is_written:
+            found.nodes[first], found.nodes[first + size + 1] = n + start, n + end.facility
+            found.tally[0] += size + 2
+        for position in range(size, 0, -1):
+            point, at = space.labels[at].point, np.int64(space.labels[at].parent)
+            end.shortfall[point] -= min(0.0, cost) * (1 + 1e-9) / size
+            if is_written:
+                found.nodes[first + position] = point

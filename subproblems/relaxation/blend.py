@@ -1,63 +1,91 @@
-"""The designs at which a dual cut should be tight, and their cheapest transfers under given inflow prices."""
+"""The designs and tours at which a cut is made tight.
+
+A cut is of use only if it is high at all tours of a design, and at many designs. So the blend is chosen as an opponent
+would: again and again, the targets at which the present duals are lowest take weight from the others.
+"""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from subproblems import tuning
+from subproblems.relaxation.program import Share
 from subproblems.relaxation.rough_tours import RoughTours
 from swiftcore.arrays import Floats
-from swiftcore.problem import OpenSet, Stream
-from swiftcore.stars import cheapest_star, net_round_trips
-from swiftcore.tours import Subsets, TourTable
+from swiftcore.clock import Clock
+from swiftcore.cuts import PriceCut
+from swiftcore.problem import OpenSet, Stream, Tours
+from swiftcore.transfer.assignment import value_at
+from swiftcore.transfer.whole_tours import Query, ToursTask, value_designs
 
-Transfers = Literal["tours", "rough tours", "stars"]  # As the master that will read the cut knows them.
 
-
-class Share(NamedTuple):
-    """One design of a blend."""
-
+class Target(NamedTuple):
     facilities: OpenSet
-    plants: tuple[int, ...]  # Those that the master finds best for it.
-    weight: float
+    plants: tuple[int, ...]  # Those in doubt. With none, only its given tours are targeted.
+    tours: tuple[Tours, ...]  # The lowest known.
+    wanted: float | None  # The stream's bound that would lift it to the level of all targets.
 
 
 class Blend:
-    def __init__(self, stream: Stream, shares: Sequence[Share], transfers: Transfers) -> None:
-        self.stream, self.shares = stream, shares
-        self.weights = [share.weight for share in shares]
-        self.openness = np.zeros(stream.m)
-        self._tables: list[TourTable | None] = []
-        self._rough = [
-            RoughTours(stream, each.facilities, each.plants[0]) for each in shares if transfers == "rough tours"
+    def __init__(self, stream: Stream, targets: Sequence[Target], clock: Clock) -> None:
+        self.stream, self.targets, self.clock = stream, targets, clock
+        self._tours = [each.tours for each in targets]
+        self._rough = {
+            at: RoughTours(stream, each.facilities, each.plants[0])
+            for at, each in enumerate(targets)
+            if each.plants and (len(each.facilities) > tuning.MOST_FOR_WHOLE_TOURS or each.wanted is None)
+        }
+        self.shares: list[Share] = []
+        self._turn = 0
+
+    def start(self, cut: PriceCut) -> None:
+        """With equal weights on the lowest tours, under this cut where none are known."""
+        self.value(cut, [at for at, tours in enumerate(self._tours) if not tours])
+        chosen = list(dict.fromkeys(self._ranked(range(len(self.targets)))))[: tuning.BLEND_SIZE - tuning.NEW_SHARES]
+        self.shares = [Share(tours, 1 / len(chosen)) for tours in chosen]
+
+    def value(self, cut: PriceCut, targets: Sequence[int]) -> Floats:
+        """The cut at these targets. It notes their lowest tours."""
+        values, plants = np.zeros(len(self.targets)), np.arange(len(self.stream.plant_ids))
+        whole = [at for at in targets if at not in self._rough and self.targets[at].plants]
+        if whole:
+            own = (self.targets[at] for at in whole)
+            queries = tuple(Query(each.facilities, np.where(np.isin(plants, each.plants), 0.0, np.inf)) for each in own)
+            for at, valued in zip(
+                whole, value_designs(self.stream, ToursTask(0, (cut,), queries, tuning.TOUR_ROUNDS), self.clock)
+            ):
+                values[at], self._tours[at] = valued.bounds.min(), valued.partitions or self._tours[at]
+        for at in targets:
+            if at in self._rough or not self._tours[at]:
+                target = self.targets[at]
+                rough = self._rough.setdefault(
+                    at, self._rough.get(at) or RoughTours(self.stream, target.facilities, target.plants[0])
+                )
+                driving, tours = rough.cheapest(cut.inflow)
+                values[at], self._tours[at] = driving + value_at(self.stream, cut, tours), (tours,)
+                self.clock.spend(rough.work)
+        return values[list(targets)]
+
+    def _ranked(self, targets: Sequence[int]) -> list[Tours]:
+        return [
+            self._tours[at][rank]
+            for rank in range(tuning.TOURS_PER_TARGET)
+            for at in targets
+            if rank < len(self._tours[at])
         ]
-        for facilities, plants, weight in shares:
-            self.openness[list(facilities)] += weight
-            count = len(facilities)
-            toured = transfers == "tours" and count <= tuning.MOST_FOR_EXACT_TOURS
-            self._tables.append(TourTable(stream, facilities, plants, Subsets(count, count)) if toured else None)
 
-    @property
-    def work(self) -> float:
-        """What finding every design's cheapest transfer takes."""
-        return sum(table.cover_work for table in self._tables if table) + sum(each.work for each in self._rough)
-
-    def cheapest_transfer(self, design: int, inflow: Floats) -> tuple[float, tuple[int, ...]]:
-        """Its cost, and the facility to which each tour brings its load. Without a table, tours are round trips."""
-        if self._rough:
-            return self._rough[design].cheapest(inflow)
-        table = self._tables[design]
-        found = table and table.cheapest_cover(inflow)
-        if table is None or not found:
-            return self._cheapest_star(self.shares[design], inflow)
-        plant, tours = found
-        dearest = np.where(table.subsets.members[tours], inflow[table.facilities], -1.0).argmax(axis=1)
-        return float(table.cost[tours, plant].sum()), tuple(table.facilities[at] for at in dearest)
-
-    def _cheapest_star(self, share: Share, inflow: Floats) -> tuple[float, tuple[int, ...]]:
-        net = net_round_trips(self.stream, inflow)[np.ix_(share.facilities, share.plants)]
-        totals, heads = cheapest_star(net, self.stream.least_tours)
-        best = int(totals.argmin())
-        served = np.array(share.facilities)[heads[:, best]]
-        return float(self.stream.round_trips[served, share.plants[best]].sum()), tuple(served.tolist())
+    def oppose(self, cut: PriceCut) -> None:
+        """Move weight to the targets at which this cut falls shortest. Targets without a wanted bound take turns."""
+        count = len(self.targets)
+        looked_at = [(self._turn + at) % count for at in range(min(count, tuning.TARGETS_PER_TURN))]
+        self._turn += len(looked_at)
+        wanted = [np.inf if (own := self.targets[at].wanted) is None else own for at in looked_at]
+        order = np.argsort(self.value(cut, looked_at) - wanted, kind="stable")
+        lowest = self._ranked([looked_at[at] for at in order])[: tuning.NEW_SHARES]
+        self._turn -= (len(looked_at) - len(lowest)) * (self.targets[0].wanted is None)
+        weights = {tours: weight * (1 - tuning.NEW_WEIGHT) for tours, weight in self.shares}
+        for tours in lowest:
+            weights[tours] = weights.get(tours, 0.0) + tuning.NEW_WEIGHT / len(lowest)
+        kept = sorted(weights, key=weights.__getitem__, reverse=True)[: tuning.BLEND_SIZE]
+        self.shares = [Share(tours, weights[tours] / sum(map(weights.__getitem__, kept))) for tours in kept]

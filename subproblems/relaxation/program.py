@@ -1,166 +1,187 @@
 """The trip LP of one stream at a blend of designs, and the cut that any of its dual vectors proves.
 
-With y the blend's share of designs that open each facility, the rows are:
+Each design of the blend has a weight and its own tours. It assigns each point to a start and an end among its open
+facilities. With y the weight of the designs that open each facility, the rows are:
 
     point i        is on one trip
-    link (j, i)    the trips that serve i and start or end at j sum to at most what the designs allow
+    link (i, j)    the trips that serve i and leave j, that reach j, and that touch j at either end,
+                   each sum to at most what the designs assign
     balance j      departures - arrivals = (the route starts at j) - (it ends at j)
     arrival j      arrivals >= y[j]
-    inflow j       the load that arrives is at most the large loads that the tours bring to j
     ends           the route has one start and one end
-    design d       the transfers of design d sum to its weight
     set C          capacity and connectivity inequalities
-
-A trip has two ends, so for each point a design allows its weight at two of its open facilities, and the LP
-chooses which. This is tighter than y[j]. Counting both ends in one row matters most: with a row for each end,
-trips to and from a half-open facility could serve a point in full.
-
-Where trips are long, a link counts only the arcs between its point and its facility, and both may be at the same
-one. The facilities then matter little, and pricing need not try every pair of them.
+    subset row     at most one trip serves two of three points
+    tour t         a design assigns at most one large load to the ends on one of its tours
 """
 
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from subproblems import tuning
-from subproblems.columns import Crossings, TripArrays, sparse_columns
+from subproblems.pricing.matrix import LEAVE, REACH, TOUCH, Columns, Offsets, fill_columns
 from subproblems.pricing.pricer import Prices
-from subproblems.relaxation.proximal import Choices
-from subproblems.separation import entries_needed
-from swiftcore.arrays import Bools, Floats
+from subproblems.pricing.subset_rows import Penalties, SubsetRows
+from subproblems.relaxation.proximal import PAIRS, Assignments
+from subproblems.separation import add_inside, entries_needed
+from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.cuts import PriceCut
-from swiftcore.problem import OpenSet, Stream
+from swiftcore.problem import OpenSet, Stream, Tours
 from swiftcore.proof import ROUNDING
 
 
-class Rows(NamedTuple):
-    """Where each family of rows lies."""
+class Share(NamedTuple):
+    """One design of a blend."""
 
-    point: slice
-    link: slice
-    balance: slice
-    arrival: slice
-    inflow: slice
-    ends: slice
-    design: slice
-    sets: slice
+    tours: Tours
+    weight: float
+
+    @property
+    def facilities(self) -> OpenSet:
+        return tuple(sorted(facility for tour in self.tours for facility in tour))
+
+
+class Scope(NamedTuple):
+    facilities: OpenSet  # Trips are priced between these.
+    in_doubt: OpenSet  # Only these need links for leaving and touching them, which make pricing slow.
 
 
 class Program:
+    """Its vectors have the rows of ``Offsets``, and then those of the tours."""
+
     def __init__(
-        self, stream: Stream, openness: Floats, weights: Sequence[float], inside: Bools, quick: bool = False
+        self, stream: Stream, blend: Sequence[Share], scope: Scope, inside: Bools, subsets: SubsetRows
     ) -> None:
         n, m = stream.n, stream.m
-        self.stream, self.inside, self.sets = stream, inside, Crossings.into(inside)
-        longest_linked = tuning.LONGEST_QUICK_TRIP if quick else tuning.LONGEST_LINKED_TRIP
-        self.whole_trips = stream.points_per_trip <= longest_linked
-        sizes = (n, m * n, m, m, m, 2, len(weights), len(self.sets))
-        self.rows = rows = Rows(*(slice(*edges) for edges in pairwise(accumulate(sizes, initial=0))))
-        self.size = rows.sets.stop
-        self.rhs, self.floor = np.zeros((2, self.size))
-        self.rhs[rows.point] = self.rhs[rows.ends] = 1.0
-        self.rhs[rows.link] = -np.repeat(np.maximum(0.0, tuning.LEAST_OPENNESS - openness), n)
-        self.rhs[rows.arrival], self.rhs[rows.design] = openness, weights
-        self.rhs[rows.sets] = entries_needed(stream, inside)
-        for equalities in (rows.point, rows.balance, rows.ends, rows.design):
-            self.floor[equalities] = -np.inf
-        self.stride = np.full(self.size, stream.cost_scale)
-        self.stride[rows.link] *= tuning.LINK_STRIDE
-        self.stride[rows.balance.start : rows.ends.stop] *= tuning.FACILITY_STRIDE
-        self.stride[rows.design] *= tuning.FACILITY_STRIDE * self._large_load**2 * stream.least_tours
+        self.in_scope = np.isin(np.arange(m), scope.facilities)
+        self.stream, self.blend, self.inside, self.subsets = stream, blend, inside, subsets
+        self.rows = rows = Offsets(*accumulate((n, 3 * n * m, m, m, 2, inside.shape[1], len(subsets.points))))
+        self.openness = sum(share.weight * np.isin(np.arange(m), share.facilities) for share in blend)
+        self._mean_load = float(stream.demand.mean())
+        weights = np.array([share.weight for share in blend for _ in share.tours])
+        self.rhs, self.floor = np.zeros((2, rows.size + len(weights)))
+        self.rhs[:n] = self.rhs[rows.ends : rows.sets] = 1.0
+        self.links(self.rhs)[:] = -self._spare_links(scope)
+        self.rhs[rows.arrival : rows.ends] = self.openness
+        self.rhs[rows.sets : rows.subsets] = entries_needed(stream, inside)
+        self.rhs[rows.subsets : rows.size] = -1.0
+        self.rhs[rows.size :] = -weights * stream.large_load / self._mean_load
+        self.floor[:n] = self.floor[rows.balance : rows.arrival] = self.floor[rows.ends : rows.sets] = -np.inf
+        self.step = np.full(len(self.rhs), stream.cost_scale)
+        self.step[rows.link : rows.balance] *= tuning.LINK_STEP if scope.in_doubt else tuning.LONE_LINK_STEP
+        self.step[rows.balance : rows.sets] *= tuning.FACILITY_STEP
+        self.step[rows.sets : rows.subsets] *= tuning.SET_STEP
+        self.step[rows.subsets : rows.size] *= tuning.SUBSET_STEP
+        self.step[rows.size :] *= tuning.TOUR_STEP / weights / np.sqrt(n / stream.least_tours)
+        words = np.zeros((n + m, -(-inside.shape[1] // 64) * 8), dtype=np.uint8)
+        words[:, : -(-inside.shape[1] // 8)] = np.packbits(inside, axis=1, bitorder="little")
+        self._set_bits, self._penalties = words.view("<i8"), Penalties.of(subsets, np.zeros(len(subsets.points)))
+        self._position = np.full(rows.size, -1, dtype=np.int32)
 
-    @property
-    def _large_load(self) -> float:
-        return self.stream.large_load / self.stream.trip_load  # Inflow rows count full trips.
+    def _spare_links(self, scope: Scope) -> Floats:
+        """What a link allows beyond the assignments. A little gives its dual a reason to stay low, and 1 removes it."""
+        stream, n = self.stream, self.stream.n
+        spare = np.tile(np.maximum(tuning.SPARE_LINK, tuning.LEAST_OPENNESS - self.openness)[:, None], (n, 1, 3))
+        order, nearer = np.argsort(stream.small[:n, n:] + stream.small[n:, :n].T, axis=1), np.empty((n, stream.m))
+        np.put_along_axis(nearer, order, np.cumsum(self.openness[order], axis=1) - self.openness[order], axis=1)
+        is_far = nearer > (tuning.LONG_TRIP_LINKS if stream.points_per_trip > tuning.LONG_TRIP else tuning.LINKS)
+        for kind in (LEAVE, TOUCH):
+            spare[:, :, kind][is_far | ~np.isin(np.arange(stream.m), scope.in_doubt)] = 1.0
+        spare[:, ~self.in_scope] = 0.0  # Those duals stay as they are, for a later task.
+        return spare
 
-    def trip_columns(self, trips: TripArrays) -> csc_array:
-        rows, n, each = self.rows, self.stream.n, np.arange(trips.count)
-        of = trips.point_trip if self.whole_trips else each
-        first, last = (trips.points, trips.points) if self.whole_trips else (trips.first_point, trips.last_point)
-        counts_start = (trips.start != trips.end) | (not self.whole_trips)  # A round trip touches its facility once.
-        entering = self.sets.counts(trips)
-        set_trip, sets = np.nonzero(entering)
-        return sparse_columns(
-            self.size,
-            trips.count,
-            (trips.points, trips.point_trip, 1.0),
-            (rows.link.start + trips.start[of] * n + first, of, -1.0 * counts_start[of]),
-            (rows.link.start + trips.end[of] * n + last, of, -1.0),
-            (rows.balance.start + trips.start, each, 1.0),
-            (rows.balance.start + trips.end, each, -1.0),
-            (rows.arrival.start + trips.end, each, 1.0),
-            (rows.inflow.start + trips.end, each, -trips.load / self.stream.trip_load),
-            (rows.sets.start + sets, set_trip, entering[set_trip, sets]),
-        )
+    def links(self, vector: Floats) -> Floats:
+        """A view of its links, by point, facility and kind."""
+        return vector[self.rows.link : self.rows.balance].reshape(self.stream.n, -1, 3)
 
-    def end_columns(self) -> csc_array:
+    def trip_columns(self, trips: Ints) -> Columns:
+        count, room = np.count_nonzero(trips >= self.stream.n) // 2, 8 * len(trips) + self.rows.size - self.rows.sets
+        while True:
+            columns = Columns(
+                np.zeros(count + 1, np.uint32), np.empty(room, np.uint32), np.empty(room, np.float32), np.empty(count)
+            )
+            if fill_columns(
+                trips, self.stream.small, self.rows, self._set_bits, self._penalties, self._position, columns
+            ):
+                return columns._replace(row=columns.row[: columns.start[-1]], value=columns.value[: columns.start[-1]])
+            room *= 2
+
+    def end_columns(self) -> Columns:
         """The route starts at each facility, then ends at each."""
-        m, each = self.stream.m, np.arange(2 * self.stream.m)
-        balance = (self.rows.balance.start + each % m, each, np.where(each < m, -1.0, 1.0))
-        facility, sets = np.nonzero(self.inside[self.stream.n :])
-        ends, starts_in = (self.rows.ends.start + each // m, each, 1.0), (self.rows.sets.start + sets, facility, 1.0)
-        return sparse_columns(self.size, 2 * m, balance, ends, starts_in)
+        n, m, rows = self.stream.n, self.stream.m, self.rows
+        starts = [[rows.balance + j, rows.ends, *(rows.sets + np.flatnonzero(self.inside[n + j]))] for j in range(m)]
+        entries = [*starts, *([rows.balance + j, rows.ends + 1] for j in range(m))]
+        start, row = np.cumsum([0, *map(len, entries)], dtype=np.uint32), np.concatenate(entries).astype(np.uint32)
+        value = np.ones(len(row), np.float32)
+        value[start[:m]] = -1.0
+        return Columns(start, row, value, np.tile(np.where(self.in_scope, 0.0, 4 * self.stream.ceiling), 2))
 
-    def transfer_columns(self, transfers: Sequence[tuple[int, tuple[int, ...]]]) -> csc_array:
-        """Each transfer is a design of the blend, and the facility that each of its tours brings its load to."""
-        each = np.arange(len(transfers))
-        designs = np.array([design for design, _ in transfers], dtype=int)
-        served = np.array([facility for _, facilities in transfers for facility in facilities], dtype=int)
-        of = np.repeat(each, [len(facilities) for _, facilities in transfers])
-        inflow = (self.rows.inflow.start + served, of, self._large_load)
-        return sparse_columns(self.size, len(transfers), (self.rows.design.start + designs, each, 1.0), inflow)
+    def tour_rows(self) -> Ints:
+        """[design, position among its open facilities]"""
+        rows, first = np.zeros((len(self.blend), max(len(each.facilities) for each in self.blend)), int), self.rows.size
+        for design, share in enumerate(self.blend):
+            stops = sorted((facility, first + at) for at, tour in enumerate(share.tours) for facility in tour)
+            rows[design, : len(stops)], first = [row for _, row in stops], first + len(share.tours)
+        return rows
 
-    def choices(self, facilities: OpenSet, weight: float, duals: Floats) -> Choices:
-        """What a design allows in the links. It starts at the best-priced, or else nearest, facilities."""
-        n, opened = self.stream.n, np.array(facilities)
-        rows = (self.rows.link.start + opened * n + np.arange(n)[:, None]).astype(np.uint32)
-        order = np.lexsort((self.stream.small[:n, n + opened], -duals[rows]), axis=1)
-        places, most = (2, weight) if self.whole_trips else (1, 2 * weight)
-        return Choices(rows, most * (np.argsort(order, axis=1) < places), most)
+    def tolls(self, duals: Floats) -> Floats:
+        """For a unit of load at each facility: the mean dual of its tours over the blend."""
+        total = np.zeros(self.stream.m)
+        for share, rows in zip(self.blend, self.tour_rows()):
+            total[list(share.facilities)] += share.weight * duals[rows[: len(share.facilities)]]
+        return total / np.maximum(self.openness, 1e-9) / self._mean_load
 
-    def links(self, duals: Floats) -> Floats:
-        """A view of the links' duals, by facility and point."""
-        return duals[self.rows.link].reshape(self.stream.m, -1)
+    def tour_duals(self, tolls: Floats) -> Floats:
+        return np.array([tolls[list(tour)].mean() for share in self.blend for tour in share.tours]) * self._mean_load
 
-    def inflow_prices(self, duals: Floats) -> Floats:
-        return duals[self.rows.inflow] / self.stream.trip_load
+    def assignments(self, duals: Floats) -> Assignments:
+        """Each point starts on round trips from its best-priced, or else nearest, open facility."""
+        stream, n, tour_rows = self.stream, self.stream.n, self.tour_rows()
+        opened, shape = np.zeros_like(tour_rows), (n, len(self.blend), PAIRS)
+        start, value = np.zeros(shape, np.int16), np.zeros(shape)
+        nearness = 1e-6 * np.minimum(stream.small[:n, n:], stream.ceiling)
+        gain, load = self.links(duals).sum(axis=2) - nearness, stream.demand / self._mean_load
+        for design, share in enumerate(self.blend):
+            count = len(facilities := list(share.facilities))
+            tolls = np.outer(load, duals[tour_rows[design, :count]])
+            opened[design, :count], value[:, design, 0] = facilities, share.weight
+            start[:, design, 0] = (gain[:, facilities] - tolls).argmax(axis=1)
+        counts = np.array([len(share.facilities) for share in self.blend])
+        return Assignments(opened, counts, tour_rows, load, start, start.copy(), value, self.rows.link, stream.m)
 
     def prices(self, duals: Floats) -> Prices:
-        stream, rows, n = self.stream, self.rows, self.stream.n
-        links = self.links(duals)
-        arcs = stream.small - self.sets.on_arcs(duals[rows.sets])
-        arcs[n:, :n] -= duals[rows.balance, None]
-        arcs[:n, n:] += duals[rows.balance] - duals[rows.arrival]
-        by_load = np.outer(self.inflow_prices(duals), stream.demand)
-        if self.whole_trips:
-            return Prices(arcs, duals[rows.point], links, links + by_load)
-        arcs[n:, :n] += links
-        arcs[:n, n:] += links.T
-        return Prices(arcs, duals[rows.point], None, by_load)
+        """An arc enters a set if its head is inside, unless its tail is too."""
+        rows, n = self.rows, self.stream.n
+        on_sets, on_subsets = duals[rows.sets : rows.subsets], duals[rows.subsets : rows.size]
+        balance, arcs = duals[rows.balance : rows.arrival], self.stream.small.copy()
+        earned = add_inside(self.inside, on_sets, arcs)
+        arcs[n:, :n] -= balance[:, None]
+        arcs[:n, n:] += balance - duals[rows.arrival : rows.ends] - earned[n:]
+        leave, reach, touch = (np.ascontiguousarray(self.links(duals)[:, :, kind].T) for kind in (LEAVE, REACH, TOUCH))
+        subsets = self.subsets.where(on_subsets > 0), on_subsets[on_subsets > 0]
+        return Prices(arcs, duals[:n] + earned[:n], reach + touch, leave, touch, subsets)
 
     def cut(self, index: int, duals: Floats, shortfall: Floats) -> PriceCut:
         """The cut that these duals prove, given the shortfall that exact pricing found for them.
 
         No feasible trip has a negative reduced cost once the shortfall is added. Summing that over a plan's trips
-        gives the inequality of ``PriceCut``: each point earns its dual once, and each set at least its right-hand
-        side, less 1 if the route starts in it, times its non-negative dual. Charging a link on all points rather than
-        on one only lowers the bound.
+        gives the inequality of ``PriceCut``: each point earns its dual once, each set at least its right-hand side,
+        less 1 if the route starts in it, times its non-negative dual, and each subset row costs its dual at most once.
         """
-        rows = self.rows
-        links = self.links(duals)
-        earned = duals[rows.point].sum() + duals[rows.sets] @ self.rhs[rows.sets]
-        size = 2 * np.abs(duals[: rows.ends.start]).sum() + shortfall.sum() + duals[rows.sets] @ self.rhs[rows.sets]
-        size += self._large_load * duals[rows.inflow].sum()  # The credits of tours.
+        rows, n = self.rows, self.stream.n
+        balance, on_sets = duals[rows.balance : rows.arrival], duals[rows.sets : rows.subsets]
+        of_rows = duals[rows.sets : rows.size] * self.rhs[rows.sets : rows.size]
+        size = n * np.abs(duals[rows.balance : rows.ends]).max() + shortfall.sum() + np.abs(of_rows).sum()
+        size += 2 * np.abs(duals[: rows.balance]).sum() + (on_sets @ self.inside.T).sum()
         # Along the route the balance duals cancel, but for those of its two ends.
-        ends = np.column_stack(
-            [duals[rows.balance] - self.inside[self.stream.n :] @ duals[rows.sets], -duals[rows.balance]]
-        )
-        arrival = duals[rows.arrival].copy()
-        constant = float(earned - ROUNDING * size)
-        none = np.zeros_like(links)
-        leave, reach, touch = (none, -shortfall, -links) if self.whole_trips else (-links, -links - shortfall, none)
-        return PriceCut(index, constant, leave, reach, touch, ends, arrival, self.inflow_prices(duals))
+        ends = np.column_stack([balance - self.inside[n:] @ on_sets, -balance])
+        leave, reach, touch = (np.ascontiguousarray(-self.links(duals)[:, :, kind].T) for kind in (LEAVE, REACH, TOUCH))
+        inflow = self.tolls(duals)  # It is added to ``reach`` and taken off again, so any would do.
+        size += self.stream.large_load * inflow.sum() * self.stream.m
+        constant = float(duals[:n].sum() + of_rows.sum() - ROUNDING * size)
+        reach += np.outer(inflow, self.stream.demand) - shortfall
+        # Trips were priced only within the scope. Opening any other facility takes off all that the cut could give.
+        ends[~self.in_scope] = -2 * (abs(constant) + np.abs(ends).max() + duals[rows.arrival : rows.ends].sum())
+        return PriceCut(index, constant, leave, reach, touch, ends, duals[rows.arrival : rows.ends].copy(), inflow)

@@ -4,7 +4,7 @@ import numpy as np
 
 from swiftcore.arrays import Floats, Ints
 from swiftcore.compiled import kernel, subkernel
-from swiftcore.problem import OpenSet, Stream
+from swiftcore.problem import OpenSet, Stream, Tours
 
 _STEPS_PER_PAIR = 4  # Of stops, in each search. The next goes on from there.
 _HEAT = 0.1  # At first, as a share of the median arc.
@@ -25,14 +25,14 @@ class RoughTours:
         self._steps = _STEPS_PER_PAIR * len(self._stops) ** 2
         self.work = _WORK_PER_STOP * self._steps * len(self._stops)
 
-    def cheapest(self, inflow: Floats) -> tuple[float, tuple[int, ...]]:
-        """The cost of the best tours found, and the facility with the highest price on each."""
+    def cheapest(self, inflow: Floats) -> tuple[float, Tours]:
+        """The cost of driving the best tours found, and those tours."""
         credit, stops = np.append(0.0, self._stream.large_load * inflow[self._nodes[1:]]), self._stops
         heat, self._searches = _HEAT * float(np.median(self._arcs)), self._searches + 1
         _anneal(self._arcs, credit, self._least, stops, np.empty_like(stops), self._steps, heat, self._searches)
-        tours = (tour[:-1] for tour in np.split(stops, 1 + np.flatnonzero(stops == 0)) if len(tour) > 1)
-        heads = sorted(int(self._nodes[tour[credit[tour].argmax()]]) for tour in tours)
-        return float(self._arcs[np.roll(stops, 1), stops].sum()), tuple(heads)
+        tours = [tour[:-1] for tour in np.split(stops, 1 + np.flatnonzero(stops == 0)) if len(tour) > 1]
+        driving = self._arcs[np.roll(stops, 1), stops].sum()
+        return float(driving), tuple(sorted(tuple(sorted(self._nodes[tour].tolist())) for tour in tours))
 
 
 @subkernel

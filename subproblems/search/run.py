@@ -14,7 +14,7 @@ from subproblems.search.state import SearchData, new_state
 from subproblems.search.transfer import Transfer, TransferData, new_transfer_data, plan_transfers
 from swiftcore.arrays import Floats, Ints
 from swiftcore.clock import Clock
-from swiftcore.problem import PLAN_FIT, OpenSet, Routes, Stream
+from swiftcore.problem import PLAN_FIT, OpenSet, Routes, Stream, Tours
 
 _shared: WeakKeyDictionary[Stream, tuple[Floats, Floats, Ints]] = WeakKeyDictionary()
 
@@ -29,6 +29,8 @@ class SearchTask:
     heat: float  # The first temperature, in cost scales, if trips are short.
     seed: int
     reroute: bool = False  # Try tours that the present loads do not fit, and move the loads to suit them.
+    tours: Tours = ()  # Try these, likewise.
+    trips: Ints | None = None  # Packed. Begin with these disjoint trips, rather than those of ``start``.
     trip_pool: bool = False  # Return the trips met, for recombination.
 
 
@@ -55,7 +57,7 @@ def search(stream: Stream, task: SearchTask, clock: Clock) -> tuple[tuple[Routes
             next_pooling = progress + 1 / tuning.POOLINGS
         clock.spend(batch * work.STEP)
         done, rounds = done + batch, rounds + 1
-        if rounds % between_transfers == 0 and not (task.reroute and progress < tuning.REROUTE_SHARE):
+        if rounds % between_transfers == 0 and not ((task.reroute or task.tours) and progress < tuning.REROUTE_SHARE):
             run.choose_transfer(max(run.penalty, run.slope * tuning.TRANSFER_PENALTY), tries=1)
         progress = 1.0 if clock.expired else max(done / task.steps, clock.elapsed / clock.seconds)
     return run.best_routes(), packed(sorted(trip_pool))
@@ -79,6 +81,9 @@ class _Run:
 
         trips = [] if task.start is None else _reseated(self.data, trips_of(task.start.collection, stream.n))
         self.seeds = _changed_points(stream, self.data, task.start)
+        if task.trips is not None:
+            trips = [trip for trip in unpacked(task.trips, stream.n) if {trip[0], trip[-1]} <= set(self.data.opened)]
+            self.seeds = np.arange(stream.n)
         self.state.tour_of[list(task.facilities)] = np.arange(len(task.facilities))
         self.state.tally["tour_penalty"], self.state.tally["trip_penalty"] = (
             self.penalty,
@@ -88,7 +93,9 @@ class _Run:
         known = [stop for tour in task.start.tours for stop in tour if stop in task.facilities] if task.start else []
         self.transfer = Transfer(self.plants[0], (tuple(dict.fromkeys([*known, *task.facilities])),))
         same = task.start is not None and len(self.seeds) == stream.n and sum(map(len, task.start.tours)) == len(known)
-        if task.reroute:
+        if task.tours:
+            self._keep(min((self._ordered(plant, task.tours) for plant in self.plants), key=self._cost))
+        elif task.reroute:
             self.choose_transfer(self.slope * 10 ** self.random.uniform(*tuning.REROUTE_SLOPES), tuning.PLANTS_TRIED)
         else:
             self.choose_transfer(math.inf if same else self.slope * tuning.TRANSFER_PENALTY, tuning.PLANTS_TRIED)
@@ -112,12 +119,22 @@ class _Run:
         trips, stream = self.state.trips, self.stream
         used = np.flatnonzero(trips.size[: self.state.tally["slots"][0]] > 0)
         stock = np.bincount(trips.stops[used, trips.size[used] + 1] - stream.n, trips.load[used], stream.m)
-        self.transfer = plan_transfers(
-            self._transfer_data(stock, penalty), self.plants, np.concatenate(self.transfer.tours), tries
-        )[0]
-        plant, tours = self.transfer
-        self.transfer_cost = sum(self.large[(plant, *tour), (*tour, plant)].sum() for tour in tours)
-        for number, tour in enumerate(tours):
+        order = np.concatenate(self.transfer.tours)
+        self._keep(plan_transfers(self._transfer_data(stock, penalty), self.plants, order, tries)[0])
+
+    def _ordered(self, plant: int, tours: Tours) -> Transfer:
+        """Each tour in a good order."""
+        data = new_transfer_data(self.large, np.zeros(self.stream.m), 1.0, 0.0, 1)
+        return Transfer(
+            plant, tuple(sum(plan_transfers(data, [plant], np.array(tour), 1)[0].tours, ()) for tour in tours)
+        )
+
+    def _cost(self, transfer: Transfer) -> float:
+        return sum(self.large[(transfer.plant, *tour), (*tour, transfer.plant)].sum() for tour in transfer.tours)
+
+    def _keep(self, transfer: Transfer) -> None:
+        self.transfer, self.transfer_cost = transfer, self._cost(transfer)
+        for number, tour in enumerate(transfer.tours):
             self.state.tour_of[list(tour)] = number
 
     def _transfer_data(self, stock: Floats, penalty: float) -> TransferData:

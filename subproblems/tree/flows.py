@@ -1,14 +1,18 @@
 """An LP solution in the terms that cuts and branching use, and what can be read from it."""
 
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from subproblems import tuning
-from subproblems.chain import follow, pieces, routes_of
+from subproblems.chain import follow, packed, pieces, routes_of
+from subproblems.relaxation.pool import TripPool
 from subproblems.separation import cut_off_sets, entries_needed, overloaded_sets
+from subproblems.subset_separation import violated_subsets
 from subproblems.tree.program import TreeProgram
-from subproblems.tree.rows import Count, Row
+from subproblems.tree.rows import Count, Row, subset_rows
 from swiftcore.arrays import Bools, Floats
 from swiftcore.problem import Routes
 
@@ -25,6 +29,7 @@ class Flows:
         stream, trips, on_trips = self.stream, program.arrays, values[list(program.trips.values())]
         self.opened = [stream.n + facility for facility in self.table.facilities]
         self.arcs = trips.flows(on_trips, len(stream.small))
+        self._trips, self._on_trips = list(program.trips), on_trips
         self.starts = values[: len(self.opened)]
         self.unloaded = np.zeros((stream.m, stream.n))
         np.add.at(self.unloaded, (trips.end[trips.point_trip], trips.points), on_trips[trips.point_trip])
@@ -32,11 +37,29 @@ class Flows:
 
     def violated_rows(self, random: np.random.Generator) -> list[Row]:
         """An open facility is visited, so here it can stand in for the point of a connectivity set."""
-        sets = overloaded_sets(self.stream, self.arcs, tuning.TREE_SETS, tuning.TREE_SET_MARGIN, random)
+        sets = overloaded_sets(
+            self.stream,
+            csr_array(self.arcs),
+            np.zeros((len(self.arcs), 0), dtype=bool),
+            tuning.TREE_SETS,
+            tuning.TREE_SET_MARGIN,
+            random,
+        )
         if len(self.opened) > 1:
             starts = np.bincount(self.table.facilities, self.starts, self.stream.m)
             sets = np.hstack([sets, cut_off_sets(self.arcs, starts, self.opened, tuning.TREE_SET_MARGIN)])
         return [Row(Count(entering=_nodes(s)), 1, int(k)) for s, k in zip(sets.T, entries_needed(self.stream, sets))]
+
+    def violated_subsets(self, known: Sequence[Row]) -> list[Row]:
+        n, used = self.stream.n, np.argsort(-self._on_trips, kind="stable")[: np.count_nonzero(self._on_trips > WHOLE)]
+        pool, rows = (
+            TripPool(n, packed(self._trips[at] for at in used), self._on_trips[used]),
+            subset_rows([row.quantity for row in known], n),
+        )
+        found = violated_subsets(pool.nodes, pool.first, pool.values, rows, tuning.TREE_SETS)
+        return [
+            Row(Count(triple=tuple(points.tolist()), memory=_nodes(memory)), -1, -1) for points, memory in zip(*found)
+        ]
 
     def _tours_through(self, mask: int) -> tuple[Count, float]:
         return Count(toured=mask), float(self.on_tours[self.masks & mask == mask].sum())

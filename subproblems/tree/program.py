@@ -14,12 +14,12 @@ from scipy.sparse import csc_array, csr_array
 from subproblems.chain import Trip
 from subproblems.columns import Crossings, TripArrays
 from subproblems.pricing.pricer import Prices
-from subproblems.tree.rows import NOTHING, Count, Row
+from subproblems.tree.rows import NOTHING, Count, Row, subset_rows
 from swiftcore.arrays import Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.proof import ROUNDING
 from swiftcore.solvers import Solution, SolverName, new_model
-from swiftcore.tours import TourTable
+from swiftcore.transfer.subsets import TourTable
 
 Tour = tuple[int, int]  # A row of the tour table, and the position of the facility that gets its large load.
 
@@ -38,11 +38,15 @@ class _Added:
             tails[list(count.tails), at] = heads[list(count.heads), at] = inside[list(count.entering), at] = True
         self.crossings = Crossings(tails | (~inside & inside.any(axis=0)), heads | inside)
         self.starts = inside[stream.n + np.array(table.facilities)].T
+        self.is_subset = np.array([bool(count.triple) for count, _ in rows], dtype=bool)
+        self.subsets = subset_rows([count for count, _ in rows if count.triple], stream.n)
         numbers = [(count.point, count.facility, count.toured, sign) for count, sign in rows]
         self.point, self.facility, self.toured, self.sign = np.array(numbers, dtype=np.int64).reshape(-1, 4).T
 
     def on_trips(self, trips: TripArrays) -> Floats:
         entries = self.crossings.counts(trips).T.astype(float)
+        if self.is_subset.any():
+            entries[self.is_subset] += self.subsets.counts(trips.heads, trips.arc_trip, trips.count).T
         for row in np.flatnonzero(self.point != NOTHING):
             visits = np.bincount(trips.point_trip[trips.points == self.point[row]], minlength=trips.count)
             entries[row] += visits * (trips.end == self.facility[row])
@@ -206,7 +210,10 @@ class TreeProgram:
         reach[opened] = np.outer(duals[self._inflow] / stream.trip_load, stream.demand)
         unloading = added.point != NOTHING
         np.subtract.at(reach, (added.facility[unloading], added.point[unloading]), signed[unloading])
-        return Prices(arcs, duals[self._point], None, reach)
+        on_subsets = -signed[added.is_subset]
+        return Prices(
+            arcs, duals[self._point], reach, subsets=(added.subsets.where(on_subsets > 0), on_subsets[on_subsets > 0])
+        )
 
     def price_tours(self, duals: Floats) -> tuple[Floats, Ints]:
         """The least reduced cost of each subset as a tour, and the facility that then gets its load."""

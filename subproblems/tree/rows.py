@@ -1,6 +1,11 @@
 """The rows that a tree adds to its LP: cuts and branching decisions. They are plain, hashable data."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
+
+from subproblems.pricing.subset_rows import SubsetRows
 
 NOTHING = -1
 
@@ -14,6 +19,8 @@ class Count(NamedTuple):
     point: int = NOTHING  # 1 if this point
     facility: int = NOTHING  # is unloaded at this facility.
     toured: int = NOTHING  # The tours that visit all the open facilities of this bit mask.
+    triple: tuple[int, ...] = ()  # The trips that serve two of these three points,
+    memory: tuple[int, ...] = ()  # and stay among these in between.
 
 
 class Row(NamedTuple):
@@ -22,6 +29,14 @@ class Row(NamedTuple):
     quantity: Count
     sign: int
     rhs: int
+
+
+def subset_rows(quantities: Sequence[Count], points: int) -> SubsetRows:
+    """Of quantities that have a triple."""
+    memory = np.zeros((len(quantities), points), dtype=bool)
+    for row, quantity in zip(memory, quantities):
+        row[list(quantity.memory)] = True
+    return SubsetRows(np.array([quantity.triple for quantity in quantities], dtype=np.int64).reshape(-1, 3), memory)
 
 
 def either_side(quantity: Count, floor: int) -> tuple[Row, Row]:

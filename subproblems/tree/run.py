@@ -9,16 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from subproblems import tuning, work
-from subproblems.chain import Trip, trips_of
+from subproblems.chain import Trip, trips_of, unpacked
 from subproblems.pricing.pricer import Pricer
 from subproblems.tree.flows import WHOLE, Flows
 from subproblems.tree.program import TreeProgram
 from subproblems.tree.rows import Count, Row, either_side
+from swiftcore.arrays import Floats
 from swiftcore.checker import FIT
 from swiftcore.clock import Clock
 from swiftcore.problem import PROOF_FIT, OpenSet, Routes, Stream
 from swiftcore.solvers import SolverName
-from swiftcore.tours import Subsets, TourTable
+from swiftcore.transfer.subsets import Subsets, TourTable
 
 CLOSE_ENOUGH = 1e-7  # A node this near the best plan is finished. Its own bound, not the plan's cost, is kept.
 _MOST_PENALTY = 1e7  # Times the LP's value. An artificial column that survives this is within rounding of zero.
@@ -81,6 +82,7 @@ class _Grower:
         count = len(task.facilities)
         self.table = TourTable(stream, task.facilities, [task.plant], Subsets(count, count))
         self.pricer = Pricer(stream, task.facilities, tuning.TREE_TRIPS_PER_PASS)
+        self._labels = 0  # In the last pricing.
         self.random, self.solves = np.random.default_rng(self.solved), 0
         self._build(
             task.tree.trips, task.tree.cuts, max(task.tree.bound if self.nodes else 0.0, stream.n * stream.cost_scale)
@@ -121,6 +123,8 @@ class _Grower:
             if fractional and node.bound - before < tuning.TAILING_OFF * node.bound:
                 break
             violated = [row for row in flows.violated_rows(self.random) if row not in self.cuts]
+            if fractional and len(violated) < tuning.FEW_SETS:
+                violated += self._violated_subsets(flows)
             if not violated:
                 break
             self.cuts.update(dict.fromkeys(violated, self.solves))
@@ -128,6 +132,17 @@ class _Grower:
         if fractional:
             return self._branch(node, *self._strongest(node, fractional))
         return self._accept(node, flows)
+
+    def _violated_subsets(self, flows: Flows) -> list[Row]:
+        """Idle rows make way for them, since each slows pricing."""
+        for row in [
+            row for row, used in self.cuts.items() if row.quantity.triple and used < self.solves - tuning.IDLE_SOLVES
+        ]:
+            del self.cuts[row]
+        known = [row for row in self.cuts if row.quantity.triple]
+        if len(known) >= tuning.TREE_SUBSETS * self.stream.n or self._labels > tuning.TREE_LABELS:
+            return []
+        return [row for row in flows.violated_subsets(known) if row not in self.cuts]
 
     def _is_finished(self, bound: float) -> bool:
         return bound >= (self.routes.cost * (1 - CLOSE_ENOUGH) if self.routes else self.stream.ceiling)
@@ -139,7 +154,6 @@ class _Grower:
         """Raise the node's bound. Return flows only if its LP was solved to the end."""
         program, stream = self.program, self.stream
         program.impose([*self.cuts, *node.decisions])
-        exact = stream.n <= tuning.ALWAYS_EXACT
         while not self._is_finished(node.bound) and node.bound < self.task.cutoff and not self.must_pause:
             _, value, values, duals = program.solve(self.clock)
             self.solves += 1
@@ -151,7 +165,7 @@ class _Grower:
                 continue
             self.last_used[values[list(program.trips.values())] > WHOLE] = self.solves
             self.cuts.update((row, self.solves) for row in self.cuts if duals[program.rows[row[:2]]] > 0)
-            trips, shortfall, violation = self.pricer.price(program.prices(duals), self.clock, exact)
+            trips, shortfall, violation = self._price(duals)
             tour_costs, served = program.price_tours(duals)
             if shortfall is not None:
                 node = node._replace(bound=max(node.bound, program.bound(duals, shortfall, tour_costs)))
@@ -163,17 +177,25 @@ class _Grower:
             self.last_used = np.append(
                 self.last_used, np.full(len(program.trips) - len(self.last_used), self.solves - tuning.UNUSED_AGE)
             )
-            if added or not exact:
-                exact = not added or stream.n <= tuning.ALWAYS_EXACT
-            elif shortfall is None:
+            if added:
+                continue
+            if shortfall is None:
+                self.cuts = {row: used for row, used in self.cuts.items() if not row.quantity.triple}
                 break
-            elif program.artificial(values) <= WHOLE:
+            if program.artificial(values) <= WHOLE or program.penalty >= _MOST_PENALTY * program.scale:
                 return node, Flows(program, values)
-            elif program.penalty < _MOST_PENALTY * program.scale:
-                program.set_penalty(10 * program.penalty)
-            else:
-                return node, Flows(program, values)
+            program.set_penalty(10 * program.penalty)
         return node, None
+
+    def _price(self, duals: Floats) -> tuple[list[Trip], Floats | None, float]:
+        """Exactly, unless that has been slow and a heuristic finds new trips."""
+        prices, n = self.program.prices(duals), self.stream.n
+        if self._labels > tuning.ALWAYS_EXACT:
+            trips = unpacked(self.pricer.explore(prices, self.clock), n)
+            if sum(trip not in self.program.trips for trip in trips) > tuning.FEW_SETS:
+                return trips, None, math.inf
+        found, shortfall, violation, self._labels = self.pricer.prove(prices, self.clock)
+        return unpacked(found, n), shortfall, violation
 
     def _strongest(self, node: Node, families: list[list[tuple[Count, float]]]) -> tuple[Count, int]:
         """Try the most fractional quantities of each family on the known columns, and take the best."""

@@ -4,7 +4,7 @@ import pytest
 
 import decomp
 from decomp.engine.result import TaskRecord
-from experiments import benchmark, carry_over, case_study, compare, scaling
+from experiments import benchmark, carry_over, case_study, compare, gap_parts, scaling
 from experiments.enumeration import optimum
 from experiments.replay import replay
 
@@ -69,3 +69,11 @@ def test_the_case_study_sets_our_figures_beside_the_papers(tmp_path):
 def test_carry_over_says_whether_the_gaps_were_reached(town_file, tmp_path):
     carry_over.main([str(town_file), "--out", str(tmp_path), "--max-facilities", "2", "--ranks", "1", "--gap", "0"])
     assert "It reached 1 of 1 gaps" in (tmp_path / "carry-over.md").read_text()
+
+
+def test_the_parts_of_a_gap_add_up_to_it(tmp_path, capsys):
+    decomp.write(city := decomp.generate(points=70, facilities=4, types=2), tmp_path / "in.json")
+    result = decomp.solve(city, work=1, width=1, out=tmp_path)
+    gap_parts.main([str(tmp_path / "in.json"), str(tmp_path), "--seconds", "0.1"])
+    *parts, total = (float(cell.strip(" %")) for cell in capsys.readouterr().out.split("| all |")[1].split("|")[1:-1])
+    assert (sum(parts), 100 * result.gap) == pytest.approx((total, total), abs=0.03)

@@ -67,6 +67,7 @@ def test_the_table_evaluates_a_cut_at_every_design():
     assert master.propose(proposal.bound / 2, None) == solve(master, problem) == Proposal(proposal.bound, [])
 
 
+@pytest.mark.slow
 def test_many_candidates_get_a_milp_that_offers_neighbours():
     problem = Problem.of(generate(points=30, facilities=24, types=1, max_facilities=3))
     master, near = new_master(problem, OpeningCut(3, 3), "auto"), (0, 1, 2)

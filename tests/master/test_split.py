@@ -15,16 +15,14 @@ from master import DesignMix
 from master.plants import PlantChooser
 from master.split.run import SplitTask, raise_split
 from master.split.tours import TourPlanes, star_plane
-from subproblems.relaxation.blend import Share
 from subproblems.relaxation.cheap import radial_cut
 from subproblems.relaxation.rough_tours import RoughTours
-from subproblems.relaxation.run import RelaxTask, relax
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut
 from swiftcore.problem import Problem
-from swiftcore.stars import star_bounds
-from swiftcore.tours import Subsets, TourTable
-from tests.support import enumerated, forever, open_sets, price_cut_value, true_optimum
+from swiftcore.transfer.stars import star_bounds
+from swiftcore.transfer.subsets import Subsets, TourTable
+from tests.support import cut_at, enumerated, forever, open_sets, price_cut_value, true_optimum
 
 
 def settled(problem, opening, cuts):
@@ -72,8 +70,7 @@ def test_the_bound_holds_on_awkward_instances():
         cuts = [radial_cut(stream, index) for index, stream in enumerate(problem.streams)]
         for index, stream in enumerate(problem.streams):
             for facilities, plant in list(costs[index])[::3]:
-                task = RelaxTask(index, (Share(facilities, (plant,), 1.0),), "rough tours", None, None, 6)
-                cuts.append(relax(stream, task, forever())[0])
+                cuts.append(cut_at(stream, index, [(facilities, plant)])[0])
         bounds = settled(problem, diagnosis.examine(problem, "highs", forever())[0], cuts)
         reached.append(max(bounds) / true_optimum(seed))
     assert max(reached) <= 1 + 1e-9
@@ -118,6 +115,6 @@ def test_rough_tours_are_nearly_the_cheapest():
     inflow = 3 * np.random.default_rng(0).random(18) / stream.large_load
     rough, exact = RoughTours(stream, opened, 0), TourTable(stream, opened, [0], Subsets(9, 9)).cover(inflow)[-1, 0]
     found = [rough.cheapest(inflow) for _ in range(5)]
-    net = min(cost - stream.large_load * inflow[list(heads)].sum() for cost, heads in found)
-    assert all(len(heads) >= stream.least_tours for _, heads in found)
+    net = min(cost - stream.large_load * sum(inflow[list(tour)].max() for tour in tours) for cost, tours in found)
+    assert all(len(tours) >= stream.least_tours for _, tours in found)
     assert -1e-9 <= net - exact < 0.1 * (exact - star_bounds(stream, opened, inflow)[0])

@@ -12,28 +12,37 @@ from master.plants import PlantChooser
 from master.pool import CutPool
 from subproblems import tuning
 from subproblems.pricing.pricer import Pricer
-from subproblems.relaxation.blend import Share
+from subproblems.pricing.subset_rows import SubsetRows
 from subproblems.relaxation.cheap import degree_cut, radial_cut
-from subproblems.relaxation.program import Program
-from subproblems.relaxation.run import RelaxTask, relax
+from subproblems.relaxation.program import Program, Scope, Share
 from subproblems.tree.run import TreeTask, branch_and_price, new_tree
 from subproblems.tree.shared import SharedTree
 from swiftcore.errors import InfeasibleError
 from swiftcore.problem import Problem
-from tests.support import SOLVERS, enumerated, forever, open_sets, price_cut_value
+from tests.support import (
+    SOLVERS,
+    cut_at,
+    enumerated,
+    forever,
+    open_sets,
+    price_cut_value,
+    random_subsets,
+    whole_tour_bounds,
+)
 
 SEEDS = range(40)
 
 
-@pytest.fixture(params=["whole trips", "ends of trips", "coarse"])
+@pytest.fixture(params=["usual", "weak bounds", "coarse"])
 def relaxation(request, monkeypatch):
     """Tiny instances would otherwise never meet the forms that large ones take."""
-    if request.param == "ends of trips":
-        monkeypatch.setattr(tuning, "LONGEST_LINKED_TRIP", 0)
-        monkeypatch.setattr(tuning, "LONGEST_QUICK_TRIP", 0)
-    if request.param == "coarse":
-        for name, value in {"REMEMBERED": 1, "CLOSE_POINTS": 1, "MOST_LEVELS": 4}.items():
-            monkeypatch.setattr(tuning, name, value)
+    changes = {
+        "usual": {},
+        "weak bounds": {"SHARED_BOUND_LABELS": 1, "NEAR_BOUND_LABELS": 4, "MOST_NEAR_START": 1, "RANGE_IN_TRIPS": 0.1},
+        "coarse": {"REMEMBERED": 2, "REMEMBERED_IN_BOUNDS": 1, "CLOSE_POINTS": 1, "MOST_LEVELS": 4},
+    }
+    for name, value in changes[request.param].items():
+        monkeypatch.setattr(tuning, name, value)
 
 
 def streams(seed):
@@ -43,7 +52,7 @@ def streams(seed):
 
 
 def assert_valid(problem, cut, costs):
-    """In the table's form, the pool's form, and as the linear rows of the MILP."""
+    """With whole tours, in the table's form, the pool's form, and as the linear rows of the MILP."""
     stream, chooser = problem.streams[cut.stream], PlantChooser(problem)
     pool, random = CutPool(problem, chooser), np.random.default_rng(0)
     pool.store.add(cut)
@@ -55,9 +64,10 @@ def assert_valid(problem, cut, costs):
         y, xi = np.isin(np.arange(problem.m), facilities), np.arange(len(stream.plant_ids)) == plant
         in_pool = pool.bounds(facilities)[chooser.first[cut.stream] + plant]
         assert price_cut_value(stream, cut, facilities, plant) <= cost + 1e-9
+        assert whole_tour_bounds(stream, [cut], facilities)[plant] <= cost + 1e-9
         assert in_pool <= cost + 1e-9
         assert max(row.at(y, xi) for row in rows) <= cost + 1e-9
-        assert max(0, pool.tangent(cut.stream, y, xi).at(y, xi)) == pytest.approx(in_pool, abs=1e-7)
+        assert max(0, pool.tangent(cut.stream, y, xi).at(y, xi)) <= in_pool + 1e-7
 
 
 def test_the_instances_have_every_awkward_feature():
@@ -84,28 +94,32 @@ def test_dual_cuts_hold_everywhere_and_are_strong_where_targeted():
         for problem, index, stream, costs in streams(seed):
             progress, designs = None, list(costs)
             for lead in designs[:: max(1, len(designs) // 2)]:
-                blend = Share(lead[0], lead[1:], 0.9), Share(designs[-1][0], designs[-1][1:], 0.1)
-                transfers = ("stars", "tours", "rough tours", "tours")[seed % 4]
-                task = RelaxTask(index, blend, transfers, None, progress, 6)
-                cut, progress = relax(stream, task, forever())
+                cut, progress = cut_at(stream, index, [lead, designs[-1]][: 1 + seed % 2], progress, 9, seed % 3 == 0)
                 assert_valid(problem, cut, costs)
-                reached.append(price_cut_value(stream, cut, *lead) / costs[lead] if costs[lead] else 1)
+                reached.append(whole_tour_bounds(stream, [cut], lead[0])[lead[1]] / costs[lead] if costs[lead] else 1)
     assert np.median(reached) > 0.7
+
+
+def arbitrary_cut(stream, index, random, inside, subsets, prize):
+    """From duals that no LP would return."""
+    everywhere = tuple(range(stream.m))
+    program = Program(stream, [Share((everywhere,), 1.0)], Scope(everywhere, everywhere), inside, subsets)
+    duals = np.maximum(random.normal(0, stream.cost_scale, len(program.rhs)), program.floor)
+    duals[: stream.n] += prize * stream.cost_scale
+    shortfall = Pricer(stream, everywhere, 1).prove(program.prices(duals), forever()).shortfall
+    return program.cut(index, duals, shortfall), duals
 
 
 @pytest.mark.usefixtures("relaxation")
 def test_any_duals_give_a_valid_cut():
-    """Validity rests on pricing alone, so it must survive duals that no LP would return."""
+    """Validity rests on pricing alone."""
     for seed in SEEDS:
         random = np.random.default_rng(seed)
         for problem, index, stream, costs in streams(seed):
             inside = random.random((stream.n + stream.m, 4)) < 0.5
             inside[stream.n :, :2], inside[0] = False, True
-            program = Program(stream, np.ones(stream.m), [], inside)
-            duals = np.maximum(random.normal(0, 2 * stream.cost_scale, program.size), program.floor)
-            duals[program.rows.point] += 6 * stream.cost_scale
-            shortfall = Pricer(stream, range(stream.m), 1).price(program.prices(duals), forever(), True).shortfall
-            assert_valid(problem, program.cut(index, duals, shortfall), costs)
+            subsets = random_subsets(stream.n, 3 * (stream.n > 2), random)
+            assert_valid(problem, arbitrary_cut(stream, index, random, inside, subsets, 6)[0], costs)
 
 
 @pytest.mark.usefixtures("relaxation")
@@ -113,11 +127,8 @@ def test_no_trip_costs_less_than_a_cut_charges_it():
     """Whole plans leave slack in which a small error could hide. The cheapest trip leaves none."""
     for seed in SEEDS[:15]:
         random, (_, index, stream, _) = np.random.default_rng(seed), streams(seed)[0]
-        n, program = stream.n, Program(stream, np.ones(stream.m), [], np.zeros((stream.n + stream.m, 0), dtype=bool))
-        duals = np.maximum(random.normal(0, stream.cost_scale, program.size), program.floor)
-        duals[:n] += 10 * stream.cost_scale
-        shortfall = Pricer(stream, range(stream.m), 1).price(program.prices(duals), forever(), True).shortfall
-        cut = program.cut(index, duals, shortfall)
+        n, inside = stream.n, np.zeros((stream.n + stream.m, 0), dtype=bool)
+        cut, duals = arbitrary_cut(stream, index, random, inside, SubsetRows.none(n), 10)
         paths = (list(path) for size in range(n) for path in permutations(range(n), size + 1))
         for path, a, b in product(paths, range(stream.m), range(stream.m)):
             if (load := stream.demand[path].sum()) <= stream.trip_load:

@@ -1,27 +1,29 @@
 import dataclasses
-from itertools import pairwise
 
 import numpy as np
 import pytest
 
 from decomp.inputs.generator import generate
 from subproblems import tuning
+from subproblems.chain import unpacked
 from subproblems.pricing.network import network_of
 from subproblems.pricing.pricer import Pricer, Prices
 from swiftcore.clock import Clock
 from swiftcore.problem import Problem
-from tests.support import forever
+from tests.support import forever, random_subsets
 
 
 def case(seed, linked):
-    """Enough points for far arcs and several blocks, with trips short enough to list."""
+    """Enough points for far arcs and several vectors, with trips short enough to list."""
     random = np.random.default_rng(seed)
     stream = Problem.of(generate(points=36, facilities=3, types=1, seed=seed)).streams[0]
     small = stream.small * random.uniform(0.6, 1.6, stream.small.shape)
     small[random.random(small.shape) < 0.1] = np.inf
-    stream = dataclasses.replace(stream, small=small, demand=random.uniform(0.22, 0.5, 36), small_capacity=1.0)
-    away, reach = random.uniform(0, 0.3, (2, 3, 36))
-    return stream, Prices(small.copy(), random.uniform(0.2, 0.9, 36), away if linked else None, reach)
+    demand = random.uniform(0.22, 0.5, 36)
+    stream = dataclasses.replace(stream, small=small, demand=demand, small_capacity=1.0)
+    leave, away, reach = random.uniform(0, 0.3, (3, 3, 36)) * (random.random((3, 3, 36)) < 0.4) * linked
+    subsets = random_subsets(36, 40 * linked, random), random.uniform(0, 0.5, 40 * linked)
+    return stream, Prices(small - 0.1, random.uniform(0.2, 0.9, 36), reach, leave, away, subsets)
 
 
 def all_paths(stream):
@@ -32,48 +34,66 @@ def all_paths(stream):
         paths = paths[(paths[:, :-1] != paths[:, -1:]).all(axis=1) & (stream.demand[paths].sum(axis=1) <= 1)]
 
 
-def least_reduced_cost(stream, prices, extra):
-    least, n = np.inf, stream.n
-    for paths in all_paths(stream):
-        inner = prices.arcs[paths[:, :-1], paths[:, 1:]].sum(axis=1)
-        for a, b in np.ndindex(3, 3):
-            prize = prices.prize - prices.reach[b] - extra[b] - (0 if prices.away is None or a == b else prices.away[a])
-            ends = prices.arcs[n + a, paths[:, 0]] + prices.arcs[paths[:, -1], n + b]
-            least = min(least, (inner + ends - prize[paths].sum(axis=1)).min())
-    return least
+def reduced_costs(stream, prices, paths, a, b):
+    (triples, memory), duals = prices.subsets
+    members, entered, penalty = (triples[:, :, None] == np.arange(stream.n)).any(axis=1).T, False, 0.0
+    for points in paths.T:
+        entered = entered & memory.T[points]
+        entered, penalty = entered ^ members[points], penalty + (entered & members[points]) @ duals
+    prize = prices.prize - prices.reach[b] - prices.leave[a] - prices.away[a] * (a != b)
+    ends = prices.arcs[stream.n + a, paths[:, 0]] + prices.arcs[paths[:, -1], stream.n + b]
+    return prices.arcs[paths[:, :-1], paths[:, 1:]].sum(axis=1) + ends - prize[paths].sum(axis=1) + penalty
+
+
+def least_reduced_cost(stream, prices):
+    return min(
+        reduced_costs(stream, prices, paths, *ends).min() for paths in all_paths(stream) for ends in np.ndindex(3, 3)
+    )
+
+
+def costs_of(stream, prices, trips):
+    n = stream.n
+    return [reduced_costs(stream, prices, np.array([t[1:-1]]), t[0] - n, t[-1] - n)[0] for t in unpacked(trips, n)]
 
 
 @pytest.mark.parametrize("linked", [True, False])
-@pytest.mark.parametrize("seed", range(8))
-def test_the_shortfall_covers_every_trip(seed, linked, monkeypatch):
-    if seed % 2:
-        monkeypatch.setattr(tuning, "FIRST_LABELS", 64)
-        monkeypatch.setattr(tuning, "TABLE_ROWS", 7)
-        monkeypatch.setattr(tuning, "CLOSE_POINTS", 2)
-        monkeypatch.setattr(tuning, "REMEMBERED", 2)
+@pytest.mark.parametrize("seed", range(9))
+def test_the_shortfall_covers_every_trip_and_little_more(seed, linked, monkeypatch):
+    weak = {"SHARED_BOUND_LABELS": 5, "NEAR_BOUND_LABELS": 300, "RANGE_IN_TRIPS": 0.2}
+    for name, value in [{}, weak, {"CLOSE_POINTS": 2, "REMEMBERED": 3, "REMEMBERED_IN_BOUNDS": 2}][seed % 3].items():
+        monkeypatch.setattr(tuning, name, value)
     stream, prices = case(seed, linked)
-    trips, shortfall, _ = Pricer(stream, range(3), 50).price(prices, forever(), exact=True)
-    least = least_reduced_cost(stream, prices, np.zeros_like(shortfall))
-    assert least < 0
-    assert least_reduced_cost(stream, prices, shortfall) >= -1e-12
-
-    def reduced(trip):
-        a, b, points = trip[0] - stream.n, trip[-1] - stream.n, list(trip[1:-1])
-        prize = prices.prize - prices.reach[b] - (prices.away[a] if linked and a != b else 0)
-        return sum(prices.arcs[arc] for arc in pairwise(trip)) - prize[points].sum()
-
-    assert max(map(reduced, trips)) < 0
-    assert min(map(reduced, trips)) <= least + 1e-12
+    trips, shortfall, _, _ = Pricer(stream, range(3), 50).prove(prices, forever())
+    found = costs_of(stream, prices, trips)
+    assert max(found) < 0
+    assert -1e-12 <= least_reduced_cost(stream, prices._replace(reach=prices.reach + shortfall)) < 0.3 * -min(found)
 
 
-def test_only_complete_exact_pricing_proves_anything(monkeypatch):
+@pytest.mark.parametrize("seed", range(4))
+def test_a_single_trip_just_below_zero_is_found(seed):
+    stream, prices = case(seed, True)
+    arcs, least = prices.arcs.copy(), least_reduced_cost(stream, prices)
+    arcs[stream.n :] -= least + 1e-9
+    trips = Pricer(stream, range(3), 50).prove(prices._replace(arcs=arcs), forever()).trips
+    assert min(costs_of(stream, prices, trips)) <= least + 1e-12
+
+
+def test_heuristics_find_negative_trips(monkeypatch):
+    monkeypatch.setattr(tuning, "HEURISTIC_LABELS", (0, 0, 0, 5000))
     stream, prices = case(0, True)
-    heuristic = Pricer(stream, range(3), 5).price(prices, forever(), exact=False)
-    assert (bool(heuristic.trips), heuristic.shortfall) == (True, None)
-    assert Pricer(stream, range(3), 5).price(prices, Clock(0), exact=True).shortfall is None
-    monkeypatch.setattr(tuning, "FIRST_LABELS", 100)
-    monkeypatch.setattr(tuning, "MOST_LABELS", 100)
-    assert Pricer(stream, range(3), 5).price(prices, forever(), exact=True).shortfall is None
+    pricer = Pricer(stream, range(3), 5)
+    for trips in (pricer.explore(prices, forever()), pricer.guess(prices, forever(), {(0, 1): np.arange(36) < 30})):
+        assert max(costs_of(stream, prices, trips)) < 0
+    assert not set(trips.tolist()) & set(range(30, 36))
+
+
+def test_only_complete_pricing_proves_anything(monkeypatch):
+    stream, prices = case(0, True)
+    assert Pricer(stream, range(3), 5).prove(prices, Clock(0)).shortfall is None
+    assert Pricer(stream, range(3), 5).prove(prices._replace(prize=prices.prize * np.nan), forever()).shortfall is None
+    for name in ("SHARED_BOUND_LABELS", "NEAR_BOUND_LABELS", "MOST_LABELS"):
+        monkeypatch.setattr(tuning, name, 20)
+    assert Pricer(stream, range(3), 5).prove(prices, forever()).shortfall is None
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -1,4 +1,8 @@
-"""Which cut to ask for next: always one targeted at the designs that hold the bound down."""
+"""Which cut to ask for next: always one for the designs that hold the bound down.
+
+A cut for many designs is looser at each. So a stream's first cuts target designs from all over. Later ones target the
+lowest design and those like it, fewer each time that it is the lowest again. In the end it is handed to a tree.
+"""
 
 import math
 from collections import Counter
@@ -13,33 +17,31 @@ from decomp.engine.options import Options
 from decomp.engine.state import RunState, TreeKey
 from master import DesignMix, Proposal, Rated
 from subproblems.chain import Trip, unpacked
-from subproblems.relaxation.blend import Share, Transfers
+from subproblems.relaxation.blend import Target
+from subproblems.relaxation.generation import Progress
 from subproblems.relaxation.run import RelaxTask
 from subproblems.tasks import Answer
 from subproblems.tree.run import CLOSE_ENOUGH, TreeTask, can_branch, new_tree
 from subproblems.tree.shared import SharedTree
-from swiftcore.arrays import Floats
 from swiftcore.cuts import Cut, DesignCut, PriceCut
 from swiftcore.plan import OPTIMAL_GAP
-from swiftcore.problem import OpenSet
+from swiftcore.problem import OpenSet, Tours
 
 
 class DualTasks:
-    def __init__(
-        self, incumbents: Incumbents, with_tours: bool, options: Options, workers: int, known: RunState
-    ) -> None:
+    def __init__(self, incumbents: Incumbents, options: Options, workers: int, known: RunState) -> None:
         self.incumbents, self.streams, self.workers = incumbents, incumbents.problem.streams, workers
-        self.with_tours, self.solver, self.gap = with_tours, options.solver, max(options.gap, OPTIMAL_GAP) / 2
+        self.solver, self.gap = options.solver, max(options.gap, OPTIMAL_GAP) / 2
         self._relaxes = options.cuts == "all"
         self.progress = dict(known.progress)
         self.trees = {key: SharedTree(tree, self.streams[key[0]].ceiling) for key, tree in known.trees.items()}
-        self._turn = np.zeros(len(self.streams))
-        self._rate = np.zeros(len(self.streams))  # What each stream's last dual cut gained, for a second of work.
+        self._time = np.zeros(len(self.streams))  # Spent on each one's cuts.
         self._cuts: Counter[int] = Counter()
-        self._before: dict[tuple[int, OpenSet], Floats] = {}  # The bounds of each blend that is being cut.
-        self._relaxing: Counter[int] = Counter()
-        self._unseen: dict[tuple[int, OpenSet], PriceCut] = {}  # Cuts that the master's ratings may not show yet.
-        self._targeted: dict[tuple[int, OpenSet], list[float]] = {}  # A design's bounds at each cut that it led.
+        self._subset_rows = [tuning.SUBSET_ROWS] * len(self.streams)  # For each trip, in a cut for one design.
+        self._running: set[RelaxTask] = set()
+        self._narrowest: dict[tuple[int, OpenSet], int] = {}  # The fewest targets that a design has been among.
+        self._alone: dict[tuple[int, Tours], list[float]] = {}  # The bound before each cut for one set of tours.
+        self._refined: dict[tuple[int, Tours], Progress] = {}  # Of the last few sets of tours that came again.
         self._solves: dict[TreeKey, int] = {}
         self._random = np.random.default_rng(options.seed)
 
@@ -48,83 +50,140 @@ class DualTasks:
     ) -> RelaxTask | TreeTask | None:
         """Work on the master's mix, or else on the lowest design that has a stream with room to rise.
 
-        Only the streams ``in_time`` get dual cuts.
+        Only the streams ``in_time`` get price cuts.
         """
         if self._relaxes and proposal.mixes:
-            return self._broad_task(proposal.mixes, in_time)
-        self._unseen = {key: cut for key, cut in self._unseen.items() if cut in backlog}
+            return self._mix_task(proposal.mixes, in_time)
         doubtful = [rated for rated in proposal.designs if rated.total < self.incumbents.cost * (1 - self.gap)]
-        streams = sorted(range(len(self.streams)), key=self._urgency)
+        running = Counter(task.stream for task in self._running)
+        waiting = {cut.stream for cut in backlog}
+        broad = [
+            each for each in range(len(self.streams)) if self._relaxes and self._cuts[each] < self._broad_cuts(each)
+        ]
+        if doubtful and (
+            ready := [each for each in broad if each in in_time and not running[each] and each not in waiting]
+        ):
+            return self._broad_task(
+                doubtful, min(ready, key=lambda each: (self._cuts[each], -self.streams[each].points_per_trip))
+            )
+        busy = {(task.stream, target.facilities) for task in self._running for target in task.targets}
         for at, lead in enumerate(doubtful):
-            for stream in streams:
-                key = stream, lead.design.facilities
-                if key in self._before or key in self._unseen or self._is_settled(lead, stream):
+            for stream in sorted(range(len(self.streams)), key=lambda each: self._urgency(lead, each, running[each])):
+                if stream in (*broad, *waiting, *lead.stale) or (stream, lead.design.facilities) in busy:
+                    continue
+                if self._is_settled(lead, stream):
                     continue
                 if not self._has_stalled(lead, stream):
                     if stream in in_time:
-                        return self._relax_task(doubtful[at:], stream)
-                elif task := self._tree_task(lead, stream, math.ceil(self.workers / len(doubtful))):
+                        others = [each for each in doubtful[at + 1 :] if (stream, each.design.facilities) not in busy]
+                        return self._narrow_task(lead, others, stream)
+                elif self._wants_tree(lead, stream) and (
+                    task := self._tree_task(lead, stream, math.ceil(self.workers / len(doubtful)))
+                ):
                     return task
         return None
 
-    def _broad_task(self, mixes: Sequence[DesignMix], in_time: Sequence[int]) -> RelaxTask | None:
-        """A cut targeted at the master's mix of designs. The streams take turns."""
-        stream = min(in_time, key=lambda each: (self._relaxing[each], self._cuts[each]), default=None)
-        if stream is None or not (drawn := mixes[stream].draw(tuning.DRAWN_BLEND_SIZE, self._random)):
-            return None
-        blend = tuple(Share(facilities, (plant,), 1 / len(drawn)) for facilities, plant in drawn)
-        return self._relaxation(stream, blend, "rough tours")
+    def _broad_cuts(self, stream: int) -> int:
+        return tuning.BROAD_CUTS if self.streams[stream].n > tuning.SMALL_STREAM else 1
 
-    def _urgency(self, stream: int) -> tuple[int, float]:
-        """Lowest first: streams that nobody works on, then those that have had the least time for what it gained."""
-        return self._relaxing[stream], self._turn[stream]
+    def _urgency(self, lead: Rated, stream: int, running: int) -> tuple[int, float, float]:
+        """Lowest first: streams that nobody works on, those whose cuts are broadest here, then by time spent for their gap."""
+        narrowest = self._narrowest.get((stream, lead.design.facilities), math.inf)
+        routes, best = self.incumbents.routes(lead.design, stream), self.incumbents.best
+        gap = best.routes[stream].cost * (self.incumbents.cost / lead.total - 1) if best and lead.total else 1.0
+        gap = max(routes.cost - lead.bounds[stream], gap / 4) if routes else gap
+        tries = len(self._alone.get(_tours_key(lead, stream), ()))
+        return running, -narrowest, self._time[stream] * (1 + tries) ** 2 / max(gap, 1e-300)
 
     def _is_settled(self, lead: Rated, stream: int) -> bool:
         routes = self.incumbents.routes(lead.design, stream)
         return routes is not None and lead.bounds[stream] >= routes.cost * (1 - 2 * CLOSE_ENOUGH)
 
     def _has_stalled(self, lead: Rated, stream: int) -> bool:
-        if not self._relaxes:
+        if not self._relaxes or (stream, lead.design.facilities, lead.design.plants[stream]) in self.trees:
             return True
-        if (stream, lead.design.facilities, lead.design.plants[stream]) in self.trees:
-            return True
-        before = self._targeted.get((stream, lead.design.facilities))
-        if not before or self.streams[stream].n <= tuning.SMALL_STREAM:
-            return bool(before)
-        return len(before) >= tuning.CUTS_BEFORE_TREE and lead.bounds[stream] <= before[-2] * (1 + tuning.STALLED)
+        if self.streams[stream].n <= tuning.SMALL_STREAM:
+            return (stream, lead.design.facilities) in self._narrowest
+        before = self._alone.get(_tours_key(lead, stream), [])
+        return len(before) >= tuning.CUTS_BEFORE_TREE and lead.bounds[stream] <= before[-3] * (1 + tuning.STALLED)
 
-    def _relax_task(self, designs: list[Rated], stream: int) -> RelaxTask:
-        lead = designs[0]
-        targeted = self._targeted.setdefault((stream, lead.design.facilities), [])
-        targeted.append(lead.bounds[stream])
-        others = self._companions(designs, stream)
-        rest = (1 - tuning.LEAD_WEIGHT) * tuning.NARROWING ** (len(targeted) - 1) if others else 0.0
-        weights = [1 - rest, *(rest / len(others) for _ in others)]
-        blend = tuple(
-            Share(each.design.facilities, each.rivals(stream), w) for each, w in zip([lead, *others], weights)
-        )
-        self._before[stream, lead.design.facilities] = np.array([each.bounds[stream] for each in (lead, *others)])
-        return self._relaxation(stream, blend, "tours" if self.with_tours else "stars")
+    def _wants_tree(self, lead: Rated, stream: int) -> bool:
+        """A large tree gains little, so it waits until nothing else can."""
+        others = (self._has_stalled(lead, each) or self._is_settled(lead, each) for each in range(len(self.streams)))
+        return self.streams[stream].n <= tuning.TREE_POINTS or all(others)
 
-    def _relaxation(self, stream: int, blend: tuple[Share, ...], transfers: Transfers) -> RelaxTask:
-        progress, best = self.progress.get(stream), self.incumbents.best
-        self._relaxing[stream] += 1
-        rounds = tuning.LATER_ROUNDS if progress else tuning.FIRST_ROUNDS
-        return RelaxTask(stream, blend, transfers, best.routes[stream] if best else None, progress, rounds)
+    def _mix_task(self, mixes: Sequence[DesignMix], in_time: Sequence[int]) -> RelaxTask | None:
+        """A cut for the master's mix of designs. The streams take turns."""
+        running = Counter(task.stream for task in self._running)
+        stream = min(in_time, key=lambda each: (running[each], self._cuts[each]), default=None)
+        if stream is None or not (drawn := mixes[stream].draw(tuning.DRAWN_TARGETS, self._random)):
+            return None
+        return self._relaxation(stream, [Target(facilities, (plant,), (), None) for facilities, plant in drawn])
 
-    def _companions(self, designs: list[Rated], stream: int) -> list[Rated]:
-        """The designs that share the lead's cut: at first from all over the list, later those most like the lead."""
-        lead, others = set(designs[0].design.facilities), designs[1:]
-        shrink = (
-            tuning.BLEND_SHRINK ** np.clip(len(lead) - tuning.FULL_BLEND_FACILITIES, 0, 2) if self.with_tours else 1
-        )
-        if self._cuts[stream] < tuning.BROAD_CUTS:
-            return others[:: math.ceil(len(designs) / (shrink * tuning.BLEND_SIZE))]
-        unlike = [
-            len(lead ^ set(each.design.facilities)) + tuning.RANK_PRICE * at / len(designs)
-            for at, each in enumerate(others)
+    def _broad_task(self, designs: list[Rated], stream: int) -> RelaxTask:
+        spread = designs[:: math.ceil(len(designs) / tuning.BROAD_TARGETS)]
+        return self._relaxation(stream, [_target(each, stream, spread[-1].total) for each in spread])
+
+    def _narrow_task(self, lead: Rated, others: list[Rated], stream: int) -> RelaxTask:
+        """The scope grows from the lead's facilities by those that take in the most designs about as low."""
+        key, window = (stream, lead.design.facilities), tuning.WINDOW * (self.incumbents.cost - lead.total)
+        most = min(tuning.MOST_TARGETS, math.ceil(self._narrowest.get(key, 1 << 20) / tuning.NARROWING))
+        others = [
+            each
+            for each in others
+            if each.total < lead.total + window
+            and self._narrowest.get((stream, each.design.facilities), math.inf) > most
         ]
-        return [others[at] for at in np.argsort(unlike, kind="stable")[: round(shrink * tuning.NARROW_BLEND_SIZE)]]
+        scope, sets = set(lead.design.facilities), [set(each.design.facilities) for each in others]
+        weights = [1 - (each.total - lead.total) / window if math.isfinite(window) else 1.0 for each in others]
+        while sum(own <= scope for own in sets) < most - 1:
+            gains: Counter[frozenset[int]] = Counter()
+            for own, weight in zip(sets, weights):
+                if 0 < len(own - scope) <= len(lead.design.facilities) + tuning.WIDEST_SCOPE - len(scope):
+                    gains[frozenset(own - scope)] += weight / len(own - scope) ** 2
+            if not gains:
+                break
+            scope |= max(gains, key=gains.__getitem__)
+        chosen = [lead, *(each for each, own in zip(others, sets) if own <= scope)][:most]
+        for each in chosen:
+            self._narrowest[stream, each.design.facilities] = len(chosen)
+        if len(chosen) == 1:
+            return self._lone_task(lead, stream)
+        scope = {facility for each in chosen for facility in each.design.facilities}
+        return self._relaxation(stream, [_target(each, stream, lead.total) for each in chosen], tuple(sorted(scope)))
+
+    def _lone_task(self, lead: Rated, stream: int) -> RelaxTask:
+        """A cut for the lowest tours alone, since the LP gains from mixing tours. Those that stay lowest get subset rows."""
+        facilities, own = lead.design.facilities, self.streams[stream]
+        before = self._alone.setdefault(_tours_key(lead, stream), [])
+        before.append(lead.bounds[stream])
+        if not lead.tours[stream] or own.n <= tuning.SMALL_STREAM:
+            return self._relaxation(stream, [_target(lead, stream, lead.total)], facilities)
+        target = Target(facilities, (), lead.tours[stream][:1], None)
+        if len(before) == 1 and own.points_per_trip > tuning.SHORT_TRIP:
+            return self._start(
+                RelaxTask(stream, (target,), facilities, (), self.progress.get(stream), tuning.QUICK_ROUNDS)
+            )
+        rows = int(self._subset_rows[stream] * own.n / own.points_per_trip) * (
+            own.points_per_trip <= tuning.LONGEST_SUBSET_TRIP
+        )
+        progress = self._refined.get(_tours_key(lead, stream)) or self.progress.get(stream)
+        return self._start(RelaxTask(stream, (target,), facilities, (), progress, tuning.LONE_ROUNDS, rows))
+
+    def _relaxation(self, stream: int, targets: list[Target], scope: OpenSet | None = None) -> RelaxTask:
+        """Without a scope, the cut is for all designs."""
+        is_broad, scope = scope is None, scope or tuple(range(self.incumbents.problem.m))
+        progress, own = self.progress.get(stream), self.streams[stream]
+        rounds = tuning.LATER_ROUNDS if self._cuts[stream] >= self._broad_cuts(stream) else tuning.FIRST_ROUNDS
+        is_cheap = progress is not None and own.points_per_trip <= tuning.SHORT_TRIP and not is_broad
+        rows = int(tuning.SUBSET_ROWS * own.n / own.points_per_trip) * is_cheap
+        always = set() if is_broad else set(scope).intersection(*(each.facilities for each in targets))
+        in_doubt = tuple(facility for facility in scope if facility not in always)
+        return self._start(RelaxTask(stream, tuple(targets), scope, in_doubt, progress, rounds, rows))
+
+    def _start(self, task: RelaxTask) -> RelaxTask:
+        self._running.add(task)
+        return task
 
     def _tree_task(self, lead: Rated, stream: int, shares: int) -> TreeTask | None:
         facilities, plant = lead.design.facilities, lead.design.plants[stream]
@@ -146,21 +205,27 @@ class DualTasks:
         return [trip for trip in used if trip[0] - n in facilities and trip[-1] - n in facilities]
 
     def finished(self, task: RelaxTask | TreeTask, answer: Answer, seconds: float) -> tuple[Cut, ...]:
-        cuts = self._relaxed(task, answer, seconds) if isinstance(task, RelaxTask) else self._grown(task, answer)
-        share = self._rate[task.stream] / self._rate.max() if self._rate.any() else 1.0
-        self._turn[task.stream] += seconds / max(share, tuning.LEAST_TURN)
-        return cuts
+        return self._relaxed(task, answer, seconds) if isinstance(task, RelaxTask) else self._grown(task, answer)
 
     def _relaxed(self, task: RelaxTask, answer: Answer, seconds: float) -> tuple[Cut, ...]:
         assert answer.progress
-        key = task.stream, task.blend[0].facilities
-        self._relaxing[task.stream] -= 1
+        self._running.remove(task)
+        if task.rounds == tuning.LONE_ROUNDS:
+            self._refined.pop(key := (task.stream, task.targets[0].tours[0]), None)
+            self._refined = dict([*self._refined.items(), (key, answer.progress)][-tuning.REFINED_KEPT :])
         self.progress[task.stream] = answer.progress
         self._cuts[task.stream] += 1
-        if not task.is_broad:  # A broad blend may start with the same design as a narrow one that is still out.
-            before = self._before.pop(key)
-            self._rate[task.stream] = (answer.progress.heights - before).clip(0).mean() / seconds
-        self._unseen.update((key, cut) for cut in answer.cuts)
+        self._time[task.stream] += seconds
+        if task.subset_rows and len(task.targets) == 1:
+            is_quick, rows = seconds < tuning.SUBSET_SHARE * self._time.sum(), self._subset_rows[task.stream]
+            is_full = len(answer.progress.subset_points) > task.subset_rows / tuning.SUBSET_GROWTH
+            self._subset_rows[task.stream] = (
+                rows * tuning.SUBSET_GROWTH
+                if is_quick and is_full
+                else rows
+                if is_quick
+                else rows / tuning.SUBSET_GROWTH
+            )
         return answer.cuts
 
     def _grown(self, task: TreeTask, answer: Answer) -> tuple[Cut, ...]:
@@ -170,3 +235,12 @@ class DualTasks:
         most = tuning.MOST_SOLVES if answer.tree.solved > task.tree.solved else tuning.MOST_SOLVES_AT_ONE_NODE
         self._solves[key] = min(2 * task.solves, most)
         return (DesignCut(*key, self.trees[key].bound),)
+
+
+def _tours_key(rated: Rated, stream: int) -> tuple[int, Tours]:
+    return stream, rated.tours[stream][0] if rated.tours[stream] else (rated.design.facilities,)
+
+
+def _target(rated: Rated, stream: int, level: float) -> Target:
+    bound = rated.bounds[stream]
+    return Target(rated.design.facilities, rated.rivals(stream), rated.tours[stream], bound + level - rated.total)

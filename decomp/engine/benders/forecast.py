@@ -10,10 +10,12 @@ from subproblems.search.run import SearchTask
 from subproblems.tasks import CheapTask, Task
 from subproblems.tree.run import TreeTask
 from swiftcore.problem import Problem
+from swiftcore.transfer.whole_tours import ToursTask
 
 _FIRST_RELAX = 3e-4  # For each point and facility.
 _FIRST_SOLVE = 1e-4  # For each point, in one LP of a tree.
 _FIRST_EVALUATION = 1e-5  # For each open set.
+_FIRST_VALUATION = 2e-3  # For each design.
 _FIRST_BOUND = 1e-3  # For each facility and plant.
 
 
@@ -45,6 +47,8 @@ class Forecast:
                 return _FIRST_SOLVE * self._problem.streams[task.stream].n
             case EvaluateTask():
                 return _FIRST_EVALUATION * len(task.masks)
+            case ToursTask():
+                return _FIRST_VALUATION
             case BoundTask() | SplitTask():
                 return _FIRST_BOUND * self._problem.m * sum(len(each.plant_ids) for each in self._problem.streams)
         return allowance
@@ -58,4 +62,6 @@ def _key(task: Task | MasterTask) -> tuple[type, int | None]:
 
 
 def _size(task: Task | MasterTask) -> int:
+    if isinstance(task, ToursTask):
+        return len(task.queries)
     return task.solves if isinstance(task, TreeTask) else len(task.cuts) if isinstance(task, EvaluateTask) else 1

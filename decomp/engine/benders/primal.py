@@ -11,8 +11,10 @@ import numpy as np
 from decomp.engine.benders import tuning
 from decomp.engine.incumbents import Incumbent, Incumbents
 from master import Proposal
+from subproblems.relaxation.run import RelaxTask
 from subproblems.search.run import SearchTask
-from swiftcore.problem import Design, OpenSet, Routes
+from swiftcore.arrays import Ints
+from swiftcore.problem import Design, OpenSet, Routes, Tours
 
 UNLIMITED_STEPS = 1 << 60
 
@@ -31,6 +33,8 @@ class PrimalTasks:
         self._waiting: deque[SearchTask] = deque()
         self._paces: deque[float] = deque(maxlen=tuning.PACES_KEPT)  # Seconds for a step, in recent tasks.
         self._cost_at_promotion = math.inf
+        self._lp_trips: dict[tuple[int, OpenSet], Ints] = {}  # Rounded LP solutions.
+        self._lp_tours: dict[OpenSet, list[tuple[Tours, ...]]] = {}  # Each stream's tours with the lowest bounds.
 
     @property
     def running(self) -> int:
@@ -40,6 +44,7 @@ class PrimalTasks:
     def next_task(self, proposal: Proposal, most_seconds: float) -> SearchTask | None:
         """The next search, unless all its rungs would take longer than ``most_seconds``."""
         if not self._waiting:
+            self._lp_tours = {rated.design.facilities: rated.tours for rated in proposal.designs}
             options = [
                 (rung, design) for rung, design in self._options(proposal) if self._duration(rung) <= most_seconds
             ]
@@ -118,7 +123,21 @@ class PrimalTasks:
             incumbents.chooser.affordable(design.plants, money, stream, share=1 / len(self.streams)).tolist()
         )
         heat, seed = tuning.HEATS[min(rung, len(tuning.HEATS) - 1)], int(self.random.integers(1 << 31))
-        return SearchTask(stream, design.facilities, plants, start, steps, heat, seed, reroute)
+        task = SearchTask(stream, design.facilities, plants, start, steps, heat, seed, reroute)
+        if rung and (trips := self._lp_trips.get((stream, design.facilities))) is not None:
+            task = replace(task, trips=trips, heat=min(heat, tuning.LP_START_HEAT))
+        lowest = self._lp_tours.get(design.facilities, [()] * len(self.streams))[stream]
+        if reroute and lowest:
+            task = replace(task, reroute=False, tours=lowest[self.random.integers(len(lowest))])
+        return task
+
+    def take_lp_trips(self, task: RelaxTask, trips: Ints) -> None:
+        """Where trips are short, the LP's solution is nearly a plan."""
+        if (
+            len(task.targets) <= tuning.LP_START_TARGETS
+            and self.streams[task.stream].points_per_trip <= tuning.SHORT_TRIP
+        ):
+            self._lp_trips.update(((task.stream, target.facilities), trips) for target in task.targets)
 
     def _nearest_routes(self, facilities: OpenSet, stream: int) -> Routes | None:
         """A short search keeps most of its start, so a similar design's routes beat slightly cheaper ones."""

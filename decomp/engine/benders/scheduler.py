@@ -113,6 +113,8 @@ class Scheduler:
                 self.primal.finished(task, done.effort)
                 self._polish.finished(task, answer, done.effort)
             case RelaxTask() | TreeTask():
+                if isinstance(task, RelaxTask):
+                    self.primal.take_lp_trips(task, answer.trip_pool)
                 self._proved += done.effort * (self._tree_weight(task) if isinstance(task, TreeTask) else 1.0)
                 return self.dual.finished(task, answer, done.effort)
         return ()

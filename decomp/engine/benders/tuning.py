@@ -1,9 +1,9 @@
 """How effort is shared. None of these affects whether a plan is feasible or a bound is valid."""
 
 # Shares of the time.
-SEARCH_SHARE = 0.35  # Before the polish. Cuts also rank the designs, so the search gains from their share too.
+SEARCH_SHARE = 0.2  # Before the polish. Cuts also rank the designs, so the search gains from their share too.
 LEAST_SEARCH_SHARE = 0.05  # What it falls to once further searching has stopped paying.
-POLISH = 0.3  # The last part of the time limit goes to one long annealing run on each stream of the best design.
+POLISH = 0.22  # The last part of the time limit goes to one long annealing run on each stream of the best design.
 SEARCH_POLISH = 0.6  # The same when all the time goes to plans.
 RECOMBINING = 0.08  # Of a polish run's time goes to recombining its trips,
 LONGEST_RECOMBINED_TRIP = 15  # unless they are so long that two runs seldom share one.
@@ -31,17 +31,21 @@ LONGEST_RUNG = 0.15  # Of the time left. A longer run would be better spent as t
 
 # Dual tasks.
 SMALL_STREAM = 60  # Up to this many points, a tree is quicker than refining dual cuts.
-FIRST_ROUNDS, LATER_ROUNDS = 8, 5  # Of column generation for a cut.
-BROAD_CUTS, BLEND_SIZE = 3, 30  # A stream's first cuts target this many designs from all over the master's list,
-NARROW_BLEND_SIZE = 20  # and later ones at this many that resemble the lowest.
-DRAWN_BLEND_SIZE = 16  # Where the master has only a mix of designs, this many are drawn from it.
-FULL_BLEND_FACILITIES, BLEND_SHRINK = 12, 0.55  # Each open facility more triples the work on a design's tours.
-RANK_PRICE = 2.0  # Coming last in the list counts like one swapped facility.
-LEAST_TURN = 0.2  # A stream whose cuts gain nothing gets this share of the time of the one that gains most.
-LEAD_WEIGHT = 0.05  # Of the design with the lowest bound. A cut targeted at one design is weak at all others.
-NARROWING = 0.75  # The weight of the others shrinks by this each time that it is the lowest again.
-CUTS_BEFORE_TREE = 5  # By then its blend is mostly itself.
-STALLED = 3e-4  # A cut that raises a design by less than this share hands it over to branch-and-price.
+FIRST_ROUNDS, LATER_ROUNDS, LONE_ROUNDS = 15, 12, 24  # Of column generation for a cut. The last is for one design.
+BROAD_CUTS, BROAD_TARGETS = 2, 48  # A stream's first cuts target this many designs from all over the master's list.
+DRAWN_TARGETS = 16  # Where the master has only a mix of designs, this many are drawn from it.
+MOST_TARGETS = 20  # Of a later cut,
+NARROWING = 5  # and this many times fewer each time that their lead is the lowest again.
+WINDOW = 0.25  # They are within this share of the gap of the lead,
+WIDEST_SCOPE = 4  # and have at most this many facilities between them that it has not.
+SUBSET_ROWS = 2.0  # For each trip. For one design alone they grow or shrink by a factor,
+SUBSET_GROWTH, SUBSET_SHARE = 1.4, 0.035  # so that a cut takes about this share of all the time spent on cuts.
+LONGEST_SUBSET_TRIP = 16  # Mean points. On longer trips even a few subset rows multiply the labels.
+QUICK_ROUNDS = 3  # For tours that are the lowest for the first time. Most then turn out far dearer.
+REFINED_KEPT = 12  # The states of the LP that are kept for tours that have come again.
+SHORT_TRIP = 6  # Mean points. Up to this, subset rows cost next to nothing, and a rounded LP solution is nearly a plan.
+LP_START_TARGETS, LP_START_HEAT = 4, 0.5  # A search begins from such a solution if the LP had few targets, and cooler.
+CUTS_BEFORE_TREE, STALLED = 5, 2e-4  # After this many for the same tours, two that gain less than this share end them.
 FIRST_SOLVES, MOST_SOLVES = 100, 1500  # LPs in a tree task. They double while a design stays the lowest.
 MOST_SOLVES_AT_ONE_NODE = 1 << 30  # A task that did not get past its first node has no such limit,
 TREE_SECONDS, TREE_SHARE = 5.0, 0.05  # but each ends after this long, or this share of the time so far.

@@ -140,7 +140,7 @@ def test_damage_is_refused_by_name_or_is_harmless(stopped, folder):
 
 def test_a_later_format_is_refused(town, tmp_path):
     with zipfile.ZipFile(tmp_path / "checkpoint.zip", "w") as archive:
-        archive.writestr("manifest.json", '{"format": "swift-checkpoint/2"}')
+        archive.writestr("manifest.json", '{"format": "swift-checkpoint/99"}')
     with pytest.raises(decomp.InputError, match="a newer swift-decomp may read it"):
         decomp.solve(town, out=tmp_path, resume=True)
 

@@ -6,7 +6,7 @@ import pytest
 
 from decomp.inputs.generator import generate
 from swiftcore.problem import Problem
-from swiftcore.tours import Subsets, TourTable
+from swiftcore.transfer.subsets import Subsets, TourTable
 
 
 def by_exhaustion(stream, facilities, plant, inflow):

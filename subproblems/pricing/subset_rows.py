@@ -1,0 +1,88 @@
+"""Subset rows on three points, with limited memory (Jepsen et al., 2008; Pecin et al., 2017).
+
+Each point is on one trip, so at most one trip of a plan serves two of any three points. A row counts a trip only if it
+stays within the row's memory between the two. That counts fewer trips, so it holds too, and in every design.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from subproblems.pricing.vectors import lowest_bit
+from swiftcore.arrays import Bools, Floats, Ints
+from swiftcore.compiled import inlined, kernel
+
+MOST_AT_A_POINT = 62  # Rows that have it in their memory. Each takes a bit.
+
+
+class SubsetRows(NamedTuple):
+    points: Ints  # [row, 3]
+    memory: Bools  # [row, point]. It has the row's own points.
+
+    @classmethod
+    def none(cls, n: int) -> "SubsetRows":
+        return cls(np.zeros((0, 3), dtype=np.int64), np.zeros((0, n), dtype=bool))
+
+    def where(self, chosen: Bools) -> "SubsetRows":
+        return SubsetRows(self.points[chosen], self.memory[chosen])
+
+    def counts(self, heads: Ints, arc_trip: Ints, trips: int) -> Ints:
+        """[trip, row], from the head of each arc in driving order."""
+        n, counts = self.memory.shape[1], np.zeros((trips, len(self.points)), np.int16)
+        roles = np.zeros((n + 1, len(self.points)), np.int8)
+        roles[:n][self.memory.T] = 1
+        roles[self.points, np.arange(len(self.points))[:, None]] = 2
+        _count(roles, np.minimum(heads, n), arc_trip, np.zeros(len(self.points), np.int8), counts)
+        return counts
+
+    def joined(self, other: "SubsetRows") -> "SubsetRows":
+        return SubsetRows(np.vstack([self.points, other.points]), np.vstack([self.memory, other.memory]))
+
+
+class Penalties(NamedTuple):
+    """Rows as a path meets them. Each point numbers the rows that have it in their memory."""
+
+    row: Ints  # [point, number]
+    number: Ints  # [point, row], or -1.
+    members: Ints  # The bits of the rows that each point belongs to.
+    cost: Floats  # [point, number]
+
+    @classmethod
+    def of(cls, rows: SubsetRows, duals: Floats) -> "Penalties":
+        n, (point, row) = rows.memory.shape[1], np.nonzero(rows.memory.T)
+        rank = np.arange(len(point)) - np.searchsorted(point, point)
+        own, number = np.zeros((n, MOST_AT_A_POINT), np.int32), np.full((n, len(duals)), -1, np.int8)
+        cost, members = np.zeros((n, MOST_AT_A_POINT)), np.zeros(n, np.int64)
+        own[point, rank], number[point, row], cost[point, rank] = row, rank, duals[row]
+        np.add.at(members, rows.points, 1 << number[rows.points, np.arange(len(duals))[:, None]].astype(np.int64))
+        return cls(own, number, members, cost)
+
+
+@inlined
+def carried(penalties: Penalties, tail: int, head: int, entered: int) -> int:
+    """The rows entered once that are still remembered on arriving at the head, in its numbering."""
+    kept = 0
+    while entered:
+        number = penalties.number[head, penalties.row[tail, lowest_bit(entered)]]
+        kept, entered = kept | (1 << number if number >= 0 else 0), entered & (entered - 1)
+    return kept
+
+
+@inlined
+def visit(penalties: Penalties, tail: int, head: int, entered: int) -> tuple[int, float]:
+    """The rows entered once after driving an arc, and the penalty for those entered again."""
+    kept, penalty = carried(penalties, tail, head, entered), 0.0
+    again = kept & penalties.members[head]
+    while again:
+        penalty, again = penalty + penalties.cost[head, lowest_bit(again)], again & (again - 1)
+    return kept ^ penalties.members[head], penalty
+
+
+@kernel
+def _count(roles: Ints, heads: Ints, arc_trip: Ints, entered: Ints, counts: Ints) -> None:
+    """A stop's role in a row is 2 as a member, 1 in its memory, and 0 otherwise, as at the facility that ends a trip."""
+    for arc in range(len(heads)):
+        own, total = roles[heads[arc]], counts[arc_trip[arc]]
+        for row in range(len(total)):
+            total[row] += entered[row] & (own[row] >> 1)
+            entered[row] = (entered[row] & (own[row] > 0)) ^ (own[row] >> 1)

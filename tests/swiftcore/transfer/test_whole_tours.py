@@ -1,0 +1,89 @@
+"""The bound with whole tours, against every partition and an LP solver."""
+
+import dataclasses
+from itertools import product
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from decomp.inputs.generator import generate
+from experiments.enumeration import partitions
+from swiftcore.cuts import PriceCut
+from swiftcore.problem import Problem
+from swiftcore.transfer import whole_tours
+from swiftcore.transfer.assignment import value_at
+from swiftcore.transfer.subsets import Subsets, TourTable
+from swiftcore.transfer.whole_tours import Query, ToursTask, value_designs
+from tests.support import forever, price_cut_value, whole_tour_bounds
+
+OPENED = (0, 2, 3, 4, 6)
+
+
+def case(seed):
+    random, stream = (
+        np.random.default_rng(seed),
+        Problem.of(generate(points=14, facilities=7, types=1, seed=seed)).streams[0],
+    )
+    large = stream.large * random.uniform(0.5, 1.5, stream.large.shape)
+    large[random.random(large.shape) < 0.1] = np.inf
+    stream = dataclasses.replace(stream, large=large, large_capacity=stream.demand.sum() / random.uniform(1.5, 3.9))
+
+    def cut():
+        leave, reach, touch = -random.random((3, 7, 14)) * [[[0.2]], [[1.0]], [[0.2]]]
+        return PriceCut(
+            0, 40.0, leave, reach, touch, random.random((7, 2)) / 9, random.random(7) / 9, random.random(7) / 900
+        )
+
+    return stream, [cut() for _ in range(3)]
+
+
+def all_tours(stream):
+    found = (tuple(tuple(sorted(tour)) for tour in tours) for tours in partitions(list(OPENED)))
+    return [tours for tours in found if len(tours) >= stream.least_tours]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_cut_at_given_tours_is_a_transportation_problem(seed):
+    stream, (cut, *_) = case(seed)
+    pairs = list(product(OPENED, OPENED))
+    prices = [
+        cut.leave[a] + cut.reach[b] + cut.touch[list({a, b})].sum(axis=0) - cut.inflow[b] * stream.demand
+        for a, b in pairs
+    ]
+    fixed = cut.constant + cut.ends[list(OPENED)].min(axis=0).sum() + cut.arrival[list(OPENED)].sum()
+    for tours in all_tours(stream)[::5]:
+        loads = [np.outer([b in tour for _, b in pairs], stream.demand).ravel() for tour in tours]
+        served = np.tile(np.eye(stream.n), len(pairs))
+        best = linprog(np.ravel(prices), loads, [stream.large_load] * len(tours), served, np.ones(stream.n)).fun
+        assert value_at(stream, cut, tours) == pytest.approx(fixed + best, abs=1e-6)
+
+
+@pytest.mark.parametrize("room", [40_000, 12])
+@pytest.mark.parametrize("seed", range(15))
+def test_the_bound_is_the_lowest_partition_under_the_highest_cut(seed, room, monkeypatch):
+    monkeypatch.setattr(whole_tours, "_MOST_LISTED", room)
+    stream, cuts = case(seed)
+    cost = TourTable(stream, range(7), range(len(stream.plant_ids)), Subsets(7, 7)).cost
+    values = {
+        tours: max(value_at(stream, cut, tours) for cut in cuts)
+        + sum(cost[sum(1 << j for j in tour)] for tour in tours)
+        for tours in all_tours(stream)
+    }
+    truth = np.min(list(values.values()), axis=0)
+    valued = value_designs(stream, ToursTask(0, tuple(cuts), (Query(OPENED, np.zeros(len(truth))),)), forever())[0]
+    assert (valued.bounds <= truth + 1e-9).all()
+    if room > 12:
+        assert valued.bounds.min() == pytest.approx(truth.min())
+        assert min(values[tours].min() for tours in values if set(tours) == set(valued.partitions[0])) == pytest.approx(
+            truth.min()
+        )
+
+
+def test_whole_tours_beat_each_cut_by_itself():
+    gains = []
+    for stream, cuts in map(case, range(15)):
+        plants = range(len(stream.plant_ids))
+        apart = min(max(price_cut_value(stream, cut, OPENED, plant) for cut in cuts) for plant in plants)
+        gains.append(whole_tour_bounds(stream, cuts, OPENED).min() - apart)
+    assert (min(gains) > -1e-9, np.median(gains) > 0.01) == (True, True)
