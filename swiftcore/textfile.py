@@ -32,9 +32,8 @@ def read_bytes(path: Path, largest: int = LARGEST_FILE) -> bytes:
     return data
 
 
-def read_text(path: Path, lenient: bool = False) -> str:
-    """``lenient`` is for formats whose text is only comments."""
-    return decode(read_bytes(path), errors="replace" if lenient else "strict")
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path))
 
 
 def decode(data: bytes, encoding: str | None = None, errors: str = "strict") -> str:

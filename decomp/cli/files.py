@@ -22,9 +22,12 @@ def check(
     max_facilities: shared.MaxFacilities = None,
     scenario: shared.ScenarioName = None,
     scenario_file: shared.ScenarioFile = None,
+    rounding: shared.RoundingOption = None,
 ) -> None:
     """Recompute a plan's cost, and list each rule that it breaks."""
-    verdict = decomp.check(shared.load(path, budget, max_facilities, scenario, scenario_file), decomp.read_plan(plan))
+    verdict = decomp.check(
+        shared.load(path, budget, max_facilities, scenario, scenario_file, rounding), decomp.read_plan(plan)
+    )
     cost = "" if verdict.cost is None else f", cost {verdict.cost:.10g}"
     print(("valid" if verdict.valid else "not valid") + cost, *verdict.broken, sep="\n")
     raise typer.Exit(Exit.OK if verdict.valid else Exit.FAILED)
@@ -39,9 +42,10 @@ def report(
     max_facilities: shared.MaxFacilities = None,
     scenario: shared.ScenarioName = None,
     scenario_file: shared.ScenarioFile = None,
+    rounding: shared.RoundingOption = None,
 ) -> None:
     """Write a page with a map, GeoJSON, route sheets and figures."""
-    instance = shared.load(path, budget, max_facilities, scenario, scenario_file)
+    instance = shared.load(path, budget, max_facilities, scenario, scenario_file, rounding)
     print(*decomp.report(instance, plan, out, figures=figures), sep="\n")
 
 
@@ -60,10 +64,11 @@ def convert(
     max_facilities: shared.MaxFacilities = None,
     scenario: shared.ScenarioName = None,
     scenario_file: shared.ScenarioFile = None,
+    rounding: shared.RoundingOption = None,
     overwrite: shared.Overwrite = False,
 ) -> None:
     """Write any instance that can be read in the JSON format."""
-    instance = shared.load(source, budget, max_facilities, scenario, scenario_file)
+    instance = shared.load(source, budget, max_facilities, scenario, scenario_file, rounding)
     if streets is not None:
         from decomp.inputs.city.travel import on_streets
 
@@ -94,12 +99,13 @@ def export(
     max_facilities: shared.MaxFacilities = None,
     scenario: shared.ScenarioName = None,
     scenario_file: shared.ScenarioFile = None,
+    rounding: shared.RoundingOption = None,
     overwrite: shared.Overwrite = False,
 ) -> None:
     """Write the monolithic MILP, complete, for any solver."""
     from decomp.engine.monolith.export import export_model
 
-    instance = shared.load(path, budget, max_facilities, scenario, scenario_file)
+    instance = shared.load(path, budget, max_facilities, scenario, scenario_file, rounding)
     _refuse_to_replace(out, not overwrite)
     columns, rows = export_model(instance, formulation, out)
     print(f"{columns} variables and {rows} rows written to {out}")

@@ -52,13 +52,14 @@ def solve(
     max_facilities: shared.MaxFacilities = None,
     scenario: shared.ScenarioName = None,
     scenario_file: shared.ScenarioFile = None,
+    rounding: shared.RoundingOption = None,
     work: Annotated[
         float | None, typer.Option(help="Stop after about this many core-seconds, with a reproducible result.")
     ] = None,
     width: Annotated[int | None, typer.Option(help="The tasks in flight under --work.")] = None,
     formulation: shared.FormulationOption = Options.formulation,
     cuts: Annotated[Cuts, typer.Option(help="no-good leaves out all other cuts, for ablations.")] = Options.cuts,
-    report: Annotated[bool, typer.Option(help="Write report.html, plan.geojson and routes.csv.")] = True,
+    report: Annotated[bool, typer.Option(help="Write report.html, the map layers and routes.csv.")] = True,
 ) -> None:
     """Find a plan and a bound. Ctrl-C stops early and keeps the best plan."""
     options = Options(method, solver, time_limit, gap, seed, formulation, cuts, work, width)
@@ -68,7 +69,7 @@ def solve(
     from decomp.store.saved_run import Start, announce, run_and_save
 
     def lead(group: RankGroup) -> tuple[decomp.Result, list[Path]]:
-        instance = shared.load(path, budget, max_facilities, scenario, scenario_file)
+        instance = shared.load(path, budget, max_facilities, scenario, scenario_file, rounding)
         print(describe(instance), file=sys.stderr)
         announce(options, group)
         with ProgressPrinter() as progress:
@@ -103,6 +104,7 @@ def sweep(
         list[str] | None, typer.Option(metavar="NAME,...", help="By default the paper's six, and all in your file.")
     ] = None,
     scenario_file: shared.ScenarioFile = None,
+    rounding: shared.RoundingOption = None,
     time_limit: Annotated[float, typer.Option(help="Seconds for each cell.")] = 60.0,
     gap: Annotated[
         list[str] | None, typer.Option(metavar="G,...", help="End a cell at this proven gap; or one for each limit.")
@@ -124,7 +126,7 @@ def sweep(
     from decomp.study.sweep import SweepOptions, run_sweep
 
     def lead(group: RankGroup) -> decomp.Sweep:
-        scenarios, instance = choose(names, scenario_file), decomp.read(path)
+        scenarios, instance = choose(names, scenario_file), decomp.read(path, rounding=rounding)
         print(describe(instance), file=sys.stderr)
         settings = SweepOptions(
             Options(solver=solver, time_limit=time_limit, seed=seed), gaps, resume, baselines, figures

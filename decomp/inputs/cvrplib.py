@@ -1,8 +1,9 @@
 """CVRPLIB ``.vrp`` files. A CVRP with a free fleet is one stream, with one facility and a plant on the same spot."""
 
+import logging
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from vrplib.parse import parse_vrplib
@@ -14,15 +15,35 @@ MOST_NODES = 10_001  # Rounded distances need a full matrix.
 
 _UNDERSTOOD = {"name", "comment", "type", "dimension", "capacity", "edge_weight_type", "edge_weight_format"}
 _UNDERSTOOD |= {"node_coord", "demand", "depot", "edge_weight", "display_data", "display_data_type", "node_coord_type"}
-_ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
-    "EUC_2D": lambda km: np.floor(km + 0.5),
-    "CEIL_2D": np.ceil,
-    "FLOOR_2D": np.floor,
-}
 _WIDTHS = {"NODE_COORD_SECTION": 2, "DEMAND_SECTION": 1}
 
+Rounding = Literal["nearest", "up", "down", "exact"]
 
-def parse(text: str) -> dict[str, Any]:
+
+class _Rule(NamedTuple):
+    words: str
+    apply: Callable[[Floats], Floats]
+
+
+_RULES: dict[Rounding, _Rule] = {
+    "nearest": _Rule("rounded to the nearest whole number", lambda km: np.floor(km + 0.5)),
+    "up": _Rule("rounded up", np.ceil),
+    "down": _Rule("rounded down", np.floor),
+    "exact": _Rule("exact, not rounded", lambda km: km),
+}
+_STATED: dict[str, Rounding] = {
+    "EUC_2D": "nearest",
+    "CEIL_2D": "up",
+    "FLOOR_2D": "down",
+    "EXACT_2D": "exact",
+    "EXPLICIT": "exact",
+}
+_PUBLISHED_EXACT = re.compile(r"(cmt|golden|tai|li)[-_ ]?\d", re.IGNORECASE)  # Their files say EUC_2D all the same.
+
+_log = logging.getLogger(__name__)
+
+
+def parse(text: str, place: object, rounding: Rounding | None = None) -> dict[str, Any]:
     """Return the data of an instance. Points are named ``c1`` onwards, as customers are numbered in ``.sol`` files."""
     text = _checked(text)
     try:
@@ -49,6 +70,7 @@ def parse(text: str) -> dict[str, Any]:
 
     nodes = [int(depots[0]), *(node for node in range(count) if node != depots[0])]
     km = _distances(data, count)[np.ix_(nodes, nodes)]
+    km = _RULES[_rounding(data, place, rounding)].apply(km)
     places = (
         [dict(zip("xy", xy)) for xy in np.asarray(data["node_coord"])[nodes].tolist()]
         if "node_coord" in data
@@ -112,9 +134,23 @@ def _distances(data: dict[str, Any], count: int) -> Floats:
         if np.size(data.get("edge_weight", ())) != count * count:
             raise InputError(f"EDGE_WEIGHT_SECTION: should give the distances between {count} nodes")
         return np.asarray(data["edge_weight"], dtype=float).reshape(count, count)
-    if kind not in _ROUNDINGS:
-        raise InputError(f"EDGE_WEIGHT_TYPE: should be EXPLICIT or one of {', '.join(_ROUNDINGS)}, not {kind}")
+    if kind not in _STATED:
+        raise InputError(f"EDGE_WEIGHT_TYPE: should be one of {', '.join(_STATED)}, not {kind}")
     if "node_coord" not in data:
         raise InputError("NODE_COORD_SECTION is missing")
     x, y = np.asarray(data["node_coord"], dtype=float).T
-    return _ROUNDINGS[kind](np.hypot(x[:, None] - x, y[:, None] - y))
+    return np.hypot(x[:, None] - x, y[:, None] - y)
+
+
+def _rounding(data: dict[str, Any], place: object, asked: Rounding | None) -> Rounding:
+    """Say which rule is used, since costs under two rules cannot be compared."""
+    kind = data["edge_weight_type"]
+    rule = asked or _STATED[kind]
+    text = f"{place}: distances are {_RULES[rule].words}, " + ("as asked" if asked else f"as {kind} says")
+    if asked or rule == "exact":
+        _log.info("%s", text)
+    elif _PUBLISHED_EXACT.match(str(data.get("name", ""))):
+        _log.warning("%s, but this family's published costs need `--rounding exact`", text)
+    else:
+        _log.info("%s; `--rounding exact` leaves them unrounded", text)
+    return rule

@@ -2,46 +2,54 @@
 
 import os
 from pathlib import Path
+from typing import get_args
 
 from decomp.inputs import cvrplib
+from decomp.inputs.cvrplib import Rounding
+from decomp.inputs.files import InputFile, naming
 from swiftcore import jsonfile
 from swiftcore.errors import InputError
 from swiftcore.instance import Instance
 from swiftcore.plan import Plan
-from swiftcore.textfile import read_text, write_text
+from swiftcore.textfile import LARGEST_FILE, decode, read_text, write_text
 
 PathLike = str | os.PathLike[str]
 
+_CITIES = (".toml", ".xlsx", ".xlsm", ".gpkg", ".kml", ".kmz")
+_SINGLE_TABLES = (".csv", ".tsv", ".geojson", ".shp", ".zip", ".xls", ".ods")
 
-def read(path: PathLike) -> Instance:
-    """Read an instance: ``swift-instance`` JSON, CVRPLIB ``.vrp``, a folder of tables, a workbook or a project file.
 
-    What is worth knowing about a city's tables is logged to the logger ``decomp``.
+def read(path: PathLike, *, rounding: Rounding | None = None) -> Instance:
+    """Read an instance: ``swift-instance`` JSON, CVRPLIB ``.vrp``, or a city's tables.
+
+    The tables are in a folder, a workbook or a GeoPackage, or a project file names them. ``rounding`` replaces a
+    CVRPLIB file's rule for its distances. What is worth knowing about the files is logged to the logger ``decomp``.
     """
-    suffix = Path(path).suffix.lower()
-    if Path(path).is_dir() or suffix in (".toml", ".xlsx", ".xlsm"):
+    file = InputFile(Path(path))
+    if rounding not in (None, *get_args(Rounding)):
+        raise InputError(f"rounding: should be one of {', '.join(get_args(Rounding))}, not {rounding!r}")
+    if rounding and file.suffix != ".vrp":
+        raise InputError(f"rounding: applies only to CVRPLIB .vrp files, and {path} is not one")
+    if file.path.is_dir() or file.suffix in _CITIES:
         from decomp.inputs.city import read_city  # It takes a while to import.
 
-        return read_city(Path(path))
-    if suffix in (".csv", ".tsv", ".geojson", ".xls", ".ods"):
-        raise InputError(
-            f"{path}: is not a whole city; give a folder of tables, an .xlsx workbook or a project file "
-            f"(`swift-decomp template` writes an example)"
-        )
-    try:
-        if suffix == ".vrp":
-            return Instance.from_dict(cvrplib.parse(read_text(Path(path), lenient=True)))
-        return Instance.from_dict(jsonfile.parse(read_text(Path(path)), Instance.model_fields["format"].default))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        return read_city(file.path)
+    with naming(path):
+        if file.suffix in _SINGLE_TABLES:
+            raise InputError(
+                "is not a whole city; give a folder of tables, an .xlsx workbook, a GeoPackage or a project file "
+                "(`swift-decomp template` writes an example)"
+            )
+        data = file.read(LARGEST_FILE)
+        if file.suffix == ".vrp":  # Its only free text is comments.
+            return Instance.from_dict(cvrplib.parse(decode(data, errors="replace"), path, rounding))
+        return Instance.from_dict(jsonfile.parse(decode(data), Instance.model_fields["format"].default))
 
 
 def read_plan(path: PathLike) -> Plan:
     """Read a ``swift-plan`` JSON file."""
-    try:
+    with naming(path):
         return Plan.from_dict(jsonfile.parse(read_text(Path(path)), Plan.model_fields["format"].default))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def write(item: Instance | Plan, path: PathLike) -> None:

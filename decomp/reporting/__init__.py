@@ -11,18 +11,26 @@ from decomp.inputs.tables.writing import write_csv, write_workbook
 from decomp.reporting.account import ECHELONS, Account
 from decomp.reporting.exports import geojson, route_sheet
 from decomp.reporting.figures import echelon_map, save_figure
+from decomp.reporting.geopackage import geopackage
 from decomp.reporting.map_layout import MapLayout
 from decomp.reporting.page import plan_page
 from swiftcore import jsonfile
 from swiftcore.errors import InputError, optional
 from swiftcore.instance import Instance
 from swiftcore.plan import Plan
-from swiftcore.textfile import write_text
+from swiftcore.textfile import write_bytes, write_text
 
 Figures = Literal["png", "pdf", "none"]
 
-PAGE, LAYER, SHEET, WORKBOOK = "report.html", "plan.geojson", "routes.csv", "routes.xlsx"
-FILES = (PAGE, LAYER, SHEET, WORKBOOK, *(f"{name}.{kind}" for name in ECHELONS.values() for kind in ("png", "pdf")))
+PAGE, LAYER, PACKAGE, SHEET, WORKBOOK = "report.html", "plan.geojson", "plan.gpkg", "routes.csv", "routes.xlsx"
+FILES = (
+    PAGE,
+    LAYER,
+    PACKAGE,
+    SHEET,
+    WORKBOOK,
+    *(f"{name}.{kind}" for name in ECHELONS.values() for kind in ("png", "pdf")),
+)
 
 _log = logging.getLogger(__name__)
 
@@ -56,8 +64,8 @@ def write_report(
         return written[-1]
 
     write_text(file(PAGE), plan_page(layout, history))
-    if layout.sites:
-        write_text(file(LAYER), jsonfile.render(geojson(layout)))
+    if layer := geojson(layout) if layout.sites else None:
+        write_text(file(LAYER), jsonfile.render(layer))
     if account.drives:
         write_csv(file(SHEET), route_sheet(account))
     if account.drives and workbook:
@@ -65,4 +73,6 @@ def write_report(
     if account.drives and layout.sites and figures != "none":
         for vehicle, echelon in ECHELONS.items():
             save_figure(echelon_map(layout, vehicle), file(f"{echelon}.{figures}"))
+    if layer and find_spec("pyogrio") and find_spec("shapely"):
+        write_bytes(file(PACKAGE), geopackage(layer["features"], instance.coordinates == "lonlat"))
     return written

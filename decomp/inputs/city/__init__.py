@@ -1,4 +1,4 @@
-"""From a city's own files to an instance: a folder of tables, a workbook, or a project file that names them."""
+"""From a city's own files to an instance: a folder of tables, a file that holds them, or a project file."""
 
 from pathlib import Path
 
@@ -6,15 +6,20 @@ import numpy as np
 
 from decomp.inputs import streets
 from decomp.inputs.city import vocabulary
-from decomp.inputs.city.candidates import read_facilities, read_plants
-from decomp.inputs.city.demand import read_demand
 from decomp.inputs.city.fields import Fields, Names
-from decomp.inputs.city.finder import WORKBOOKS, TableFinder, files_in
+from decomp.inputs.city.finder import TableFinder
 from decomp.inputs.city.project import Project, read_project
+from decomp.inputs.city.reader import TableReader
 from decomp.inputs.city.roads import read_roads
 from decomp.inputs.city.settings import read_settings
-from decomp.inputs.city.sites import SiteTable, common_system, separate_ids
-from decomp.inputs.city.travel import Data, site_rows, with_road_table, with_streets
+from decomp.inputs.city.sites.candidates import read_facilities, read_plants
+from decomp.inputs.city.sites.demand import read_demand
+from decomp.inputs.city.sites.table import SiteTable, common_system, separate_ids, shared_places
+from decomp.inputs.city.travel import site_list, with_road_table, with_streets
+from decomp.inputs.city.unused import note_unused
+from decomp.inputs.city.vocabulary import SITE_TABLES, Data
+from decomp.inputs.files import files_in
+from decomp.inputs.tables import records, workbook
 from swiftcore.errors import InputError
 from swiftcore.instance import Instance
 
@@ -23,36 +28,20 @@ PROJECT = "project.toml"
 
 def read_city(path: Path) -> Instance:
     finder = _finder(path)
-    project, settings, wastes = finder.project, read_settings(finder), _waste_types(finder.required("waste_types"))
-    types = Names(waste["id"] for waste in wastes)
-    amounts = [name for waste in types.ids for name in vocabulary.demand_columns(waste)]
-    amounts += [rule.column for rule in project.points.demand.values() if rule.column]
-    points, facilities, plants = tables = [
-        SiteTable.read(word, finder.required(kind, more), getattr(project, kind), settings.coordinates)
-        for word, kind, more in (("point", "points", amounts), ("facility", "facilities", ()), ("plant", "plants", ()))
-    ]
-    road_file = finder.path("roads")
-    network = road_file if road_file and road_file.suffix.lower() in streets.SUFFIXES else None
-    has_road_table = bool(project.roads.rows or (road_file and not network))
-    for table in () if has_road_table else tables:
-        table.require_places()
-    separate_ids(tables, may_rename=not has_road_table)
-    data: Data = {
-        **settings.model_dump(exclude_none=True),
-        "name": settings.name or _default_name(path),
-        "coordinates": common_system(tables),
-        "waste_types": wastes,
-        "points": _points(points, finder.optional("demand", amounts), project, types),
-        "facilities": read_facilities(facilities),
-        "plants": read_plants(plants, types),
-    }
-    for table in tables:
-        table.fields.note_unused()
+    reader, road_file = TableReader(finder), finder.file("roads")
+    network = road_file if road_file and road_file.suffix in streets.SUFFIXES else None
+    has_road_table = bool(finder.project.roads.rows or (road_file and not network))
+    with reader.listing_faults():
+        data, shared = _read_tables(reader, has_road_table)
+    data["name"] = data.get("name") or _default_name(path)
     if network:
         data = with_streets(data, network)
-    elif has_road_table and (roads := read_roads(finder, Names(site["id"] for site in site_rows(data, path)))):
-        data = with_road_table(data, roads, project.roads.drop_cut_off)
-    finder.note_unused()
+    elif has_road_table:
+        sites = site_list(data, path, shared)
+        with reader.listing_faults():
+            roads = read_roads(reader, sites)
+        data = with_road_table(data, sites, roads, finder.project.roads)
+    note_unused(finder, Names(site["id"] for kind in SITE_TABLES for site in data[kind]))
     try:
         return Instance.from_dict(data)
     except InputError as error:
@@ -61,13 +50,17 @@ def read_city(path: Path) -> Instance:
 
 def _finder(path: Path) -> TableFinder:
     if path.is_dir():
-        files = files_in(path, (".toml", ".csv", ".geojson", *WORKBOOKS))
-        named = next((file for file in files if file.name.lower() == PROJECT), None)
-        if named or (len(files) == 1 and files[0].suffix.lower() in WORKBOOKS):
-            return _finder(named or files[0])
-        return TableFinder(Project(), path, path)
-    is_workbook = path.suffix.lower() in WORKBOOKS
-    return TableFinder(Project(workbook=path.name) if is_workbook else read_project(path), path, path.parent)
+        suffixes = (".toml", ".csv", ".geojson", *workbook.SUFFIXES)
+        files = [file for file in files_in(path) if file.suffix.lower() in suffixes]
+        if named := next((file for file in files if file.name.lower() == PROJECT), None):
+            return _finder(named)
+        finder = TableFinder(Project(), path, path)
+        if len(files) == 1 and files[0].suffix.lower() in workbook.SUFFIXES:
+            whole = _finder(files[0])
+            return whole if whole.file("points") or not finder.file("points") else finder
+        return finder
+    project = read_project(path) if path.suffix.lower() == ".toml" else Project(workbook=path.name)
+    return TableFinder(project, path, path.parent)
 
 
 def _default_name(path: Path) -> str:
@@ -75,23 +68,58 @@ def _default_name(path: Path) -> str:
     return path.name if path.is_dir() else path.parent.name if path.name.lower() == PROJECT else path.stem
 
 
+def _read_tables(reader: TableReader, has_road_table: bool) -> tuple[Data, dict[str, str]]:
+    """All but the roads. Also which sites share a place, and so a row of the road table."""
+    project, settings, wastes = reader.project, read_settings(reader), _waste_types(reader.required("waste_types"))
+    types = Names(waste["id"] for waste in wastes)
+    reader.expected.update(types.ids)
+    amounts = [name for waste in types.ids for name in vocabulary.demand_columns(waste)]
+    amounts += [rule.column for rule in project.points.demand.values() if rule.column]
+    road_file = reader.finder.file("roads")
+    needs_places = not has_road_table or bool(road_file and road_file.suffix in records.SUFFIXES)  # A router's answer.
+    points, facilities, plants = tables = [
+        SiteTable.read(word, reader.required(kind, more), getattr(project, kind), settings.coordinates, needs_places)
+        for word, kind, more in zip(("point", "facility", "plant"), SITE_TABLES, (amounts, (), ()))
+    ]
+    coordinates, shared = common_system(tables), {}
+    if has_road_table:
+        shared = shared_places(tables)
+    else:
+        for table in tables:
+            table.require_places()
+        separate_ids(tables)
+    apart = reader.optional("demand", amounts, Names(row["id"] for row in points.rows))
+    data: Data = {
+        **settings.model_dump(exclude_none=True),
+        "coordinates": coordinates,
+        "waste_types": wastes,
+        "points": _points(points, apart, project, types),
+        "facilities": read_facilities(facilities),
+        "plants": read_plants(plants, types),
+    }
+    for table in tables:
+        table.fields.note_unused()
+    return data, shared
+
+
 def _waste_types(fields: Fields) -> list[Data]:
     wastes: list[Data] = [{"id": name} for name in fields.texts("id", required=True)]
     for at, waste in enumerate(wastes):
         if waste in wastes[:at]:
-            raise fields.error(at, "id", f"the type {waste['id']!r} is listed twice")
+            fields.fault(at, "id", f"the type {waste['id']!r} is listed twice")
     for field in vocabulary.VEHICLE_FIELDS:
         values = fields.numbers(field, required=field.endswith("capacity"))
-        if field.endswith("capacity") and not values.all():
-            raise fields.error(int(values.argmin()), field, "should be above 0")
         for at in np.flatnonzero(~np.isnan(values)).tolist():
             wastes[at][field] = float(values[at])
+            if field.endswith("capacity") and not values[at]:
+                fields.fault(at, field, "should be above 0")
+    fields.table.faults.check()  # The other tables cannot be judged without the types.
     fields.note_unused(is_strict=True)
     return wastes
 
 
 def _points(points: SiteTable, apart: Fields | None, project: Project, types: Names) -> list[Data]:
-    rows, amounts = read_demand(points, apart, project.points, types)
+    rows, amounts = read_demand(points, apart, project, types)
     if apart is not None:
         apart.note_unused()
     return [

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from decomp.inputs.city import extra_rows
 from decomp.inputs.city.project import Source
-from decomp.inputs.city.vocabulary import TOTALS
-from decomp.inputs.tables.sheet import key_of, text_of
+from decomp.inputs.tables.sheet import half_width, key_of, text_of
 from decomp.inputs.tables.table import Table
 from swiftcore.arrays import Floats
 from swiftcore.errors import InputError, listing
@@ -18,21 +18,40 @@ _log = logging.getLogger(__name__)
 
 
 class Fields:
-    def __init__(self, table: Table, source: Source, names: Mapping[str, Sequence[str]], section: str) -> None:
-        """``section`` names the table's part of the project file, for messages."""
+    def __init__(
+        self,
+        table: Table,
+        source: Source,
+        names: Mapping[str, Sequence[str]],
+        section: str,
+        sites: "Names | None" = None,
+    ) -> None:
+        """``section`` names the table's part of the project file, for messages. Its rows may refer to ``sites``."""
         self.table, self.source, self._names, self.section = table, source, names, section
         for part, given in (("columns", source.columns), ("defaults", source.defaults)):
             if unknown := [name for name in given if name not in names]:
                 raise InputError(f"{section}.{part}: unknown field {unknown[0]!r}; the fields are {', '.join(names)}")
         skipped = set(source.skip_rows)
         table.keep(lambda at: table.rows[at][0] not in skipped)
-        if table.rows and next(filter(None, map(key_of, table.rows[-1][1]))) in TOTALS:
-            _log.warning("%s: is a row of totals, and is left out", table.where(-1))
-            table.keep(lambda at: at < len(table) - 1)
+        extra_rows.drop_units(table)
+        if self._ends_in_totals(sites):
+            extra_rows.drop_totals(table, is_stated=source.totals is not None)
         table.require_shape()
         for is_wanted, rule in ((True, source.only), (False, source.skip)):
             for name, values in rule.items():
                 self._filter(table.require([name]), {text_of(value).casefold() for value in values}, is_wanted)
+
+    def _ends_in_totals(self, sites: "Names | None") -> bool:
+        """A site may be called Total too."""
+        if self.source.totals is not None:
+            return self.source.totals and bool(self.table.rows)
+        if (label := extra_rows.last_label(self.table)) is None:
+            return False
+        if "lat" not in self._names:
+            return sites is None or sites.find(label) is None
+        pairs = ([self.column(axis) for axis in axes] for axes in (("lon", "lat"), ("x", "y")))
+        axes = next((pair for pair in pairs if None not in pair), [])
+        return not extra_rows.is_last_a_site(self.table, [axis for axis in axes if axis is not None])
 
     def _filter(self, column: int, values: set[str], is_wanted: bool) -> None:
         matches = [text.casefold() in values for text in self.table.texts(column)]
@@ -51,18 +70,21 @@ class Fields:
     def has(self, field: str) -> bool:
         return self.column(field) is not None or field in self.source.defaults
 
-    def error(self, at: int, field: str, cause: str) -> InputError:
-        return self.table.error(at, self.column(field), cause)
+    def fault(self, at: int, field: str, cause: str) -> None:
+        self.table.fault(at, self.column(field), cause)
 
     def require(self, field: str) -> int:
         column = self.column(field)
-        return self.table.require(self._names[field], " (a project file can name it)") if column is None else column
+        advice = f' (a project file can name it: `columns = {{ {field} = "..." }}`)'
+        if column is None:
+            raise self.table.absence(field, advice)
+        return column
 
     def _require_filled(self, field: str, is_empty: Iterable[bool]) -> None:
         if not self.has(field):
             self.require(field)
-        if (at := next((at for at, empty in enumerate(is_empty) if empty), None)) is not None:
-            raise self.error(at, field, "is empty")
+        for at in np.flatnonzero(list(is_empty)).tolist():
+            self.fault(at, field, "is empty")
 
     def texts(self, field: str, required: bool = False) -> list[str]:
         column, default = self.column(field), text_of(self.source.defaults.get(field))
@@ -84,8 +106,8 @@ class Fields:
 
     def note_unused(self, is_strict: bool = False) -> None:
         """A column that is nearly the name of a field that is absent is probably misspelt."""
-        absent = {key_of(field): field for field in self._names if not self.has(field)}
-        unused = self.table.unused()
+        absent = {key_of(field): field for field in self._names if self._names[field] and not self.has(field)}
+        unused = [self.table.header[at] for at in self.table.unused()]
         for name in unused:
             if close := difflib.get_close_matches(key_of(name), absent, n=1, cutoff=0.8):
                 text = f"{self.table.place}: column {name!r} is not used; is it meant to be {absent[close[0]]!r}?"
@@ -111,5 +133,6 @@ class Names:
 
 
 def _loosely(text: str) -> str:
+    text = half_width(text)
     number = re.fullmatch(r"0*(\d+?)(\.0+)?", text)
     return number[1] if number else " ".join(text.casefold().split())

@@ -6,12 +6,16 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from decomp.inputs.city.vocabulary import TABLES
+from decomp.inputs.files import naming
 from swiftcore import jsonfile
 from swiftcore.errors import InputError
 from swiftcore.schema import Amount, Flag, Id, Real, Record, Text
 from swiftcore.textfile import decode, read_bytes
 
 LARGEST_PROJECT = 1 << 20  # Bytes.
+# The keys of one table's section that may also stand among the settings.
+_SECTION_OF = {"repeated": "points", **dict.fromkeys(("no_road", "two_way", "drop_cut_off"), "roads")}
 
 
 def _plain(value: Any) -> Any:
@@ -30,6 +34,7 @@ class Source(Record):
 
     file: Id | None = None
     sheet: Id | None = None
+    layer: Id | None = None
     rows: tuple[dict[str, Value], ...] | None = None
     encoding: Id | None = None
     delimiter: Annotated[Text, Field(min_length=1, max_length=1, pattern='[^"\r\n]')] | None = None
@@ -40,6 +45,11 @@ class Source(Record):
     only: dict[str, Values] = {}
     skip: dict[str, Values] = {}
     skip_rows: tuple[Annotated[int, Field(strict=True)], ...] = ()
+    totals: Flag | None = None  # Whether the last row is one of totals. By default that is found out.
+
+
+class Amounts(Source):
+    repeated: Literal["sum"] | None = None
 
 
 class Sites(Source):
@@ -59,7 +69,7 @@ def _demand(value: Any) -> Any:
     return value if isinstance(value, dict) else {"column" if isinstance(value, str) else "missing": value}
 
 
-class Points(Sites):
+class Points(Sites, Amounts):
     demand: dict[Id, Annotated[Demand, BeforeValidator(_demand)]] = {}
 
 
@@ -67,6 +77,8 @@ class Roads(Source):
     unit: Id | None = None
     two_way: Flag = False
     drop_cut_off: Flag = False
+    no_road: Values | None = None  # An empty list says that every value is a road.
+    order: Values | None = None  # Of a matrix without ids: the names of the site tables, or the sites' ids.
 
 
 def _source(value: Any) -> Any:
@@ -91,7 +103,7 @@ class Project(Settings):
     facilities: Annotated[Sites, _SHORT] = Sites()
     plants: Annotated[Sites, _SHORT] = Sites()
     waste_types: Annotated[Source, _SHORT] = Source()
-    demand: Annotated[Source, _SHORT] = Source()
+    demand: Annotated[Amounts, _SHORT] = Amounts()
     settings: Annotated[Source, _SHORT] = Source()
     roads: Annotated[Roads, _SHORT] = Roads()
 
@@ -107,10 +119,28 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def read_project(path: Path) -> Project:
-    try:
+    with naming(path):
         data = jsonfile.in_format(read_toml(path), Project.model_fields["format"].default)
         if isinstance(section := data.get("settings"), dict):  # The settings may also stand in that section.
-            data |= {name: section.pop(name) for name in Settings.model_fields if name in section and name not in data}
+            names = (*Settings.model_fields, *_SECTION_OF)
+            data |= {name: section.pop(name) for name in names if name in section and name not in data}
+        for kind, names in TABLES.items():
+            for name in (name for name in names if name in data and name != kind):
+                data[kind] = _joined(kind, data.get(kind, {}), data.pop(name))
+        for name in (name for name in _SECTION_OF if name in data):
+            data[_SECTION_OF[name]] = _joined(
+                _SECTION_OF[name], data.get(_SECTION_OF[name], {}), {name: data.pop(name)}
+            )
         return Project.from_dict(data)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+
+
+def _joined(kind: str, *parts: Any) -> dict[str, Any]:
+    """One section, from what several places of the file say about a table."""
+    section: dict[str, Any] = {}
+    for part in map(_source, parts):
+        if not isinstance(part, dict):
+            raise InputError(f"{kind}: should be a file's name or a section, not {part!r:.40}")
+        if twice := section.keys() & part.keys():
+            raise InputError(f"{kind}: `{min(twice)}` is given twice")
+        section |= part
+    return section

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from decomp.inputs.city.finder import TableFinder
 from decomp.inputs.city.project import Settings
+from decomp.inputs.city.reader import TableReader
 from decomp.inputs.city.vocabulary import NO, YES
 from decomp.inputs.tables.sheet import Cell, Sheet, bare_key_of, best_header, text_of
 from decomp.inputs.tables.table import Table
@@ -14,10 +14,10 @@ _KEYS = {bare_key_of(name): name for name in Settings.model_fields} | {"crs": "c
 _HEADINGS = {"setting", "settings", "key", "parameter", "option", "value"}
 
 
-def read_settings(finder: TableFinder) -> Settings:
-    sheet = finder.sheet("settings", set(_KEYS) | _HEADINGS)
-    own = {name: value for name in Settings.model_fields if (value := getattr(finder.project, name)) is not None}
-    return Settings.from_dict((_values(sheet, finder.project.settings.decimal) if sheet else {}) | own)
+def read_settings(reader: TableReader) -> Settings:
+    sheet = reader.sheet("settings", set(_KEYS) | _HEADINGS)
+    own = {name: value for name in Settings.model_fields if (value := getattr(reader.project, name)) is not None}
+    return Settings.from_dict((_values(sheet, reader.project.settings.decimal) if sheet else {}) | own)
 
 
 def _values(sheet: Sheet, decimal: str | None) -> dict[str, Any]:
@@ -27,12 +27,13 @@ def _values(sheet: Sheet, decimal: str | None) -> dict[str, Any]:
         cell = Table(Sheet(sheet.place, [(number, [value])], sheet.delimiter, header=[text_of(key)]), set(), decimal)
         if field is None or field in values:
             known = ", ".join(Settings.model_fields)
-            raise cell.error(0, None, f"{text_of(key)!r} is repeated, or is not one of the settings {known}")
+            raise InputError(f"{cell.where(0)}: {text_of(key)!r} is repeated, or is not one of the settings {known}")
         values[field] = _value(field, cell) if text_of(value) else None
+        cell.faults.check()
         try:
             Settings.from_dict(values)
         except InputError as error:
-            raise cell.error(0, None, str(error)) from None
+            raise InputError(f"{cell.where(0)}: {error}") from None
     return values
 
 

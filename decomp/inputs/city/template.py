@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from decomp.inputs.city import PROJECT
-from decomp.inputs.city.finder import WORKBOOKS
+from decomp.inputs.tables import workbook
 from decomp.inputs.tables.writing import write_csv, write_workbook
 from swiftcore.errors import InputError
 from swiftcore.textfile import write_text
@@ -62,7 +62,7 @@ format = "swift-project/1"
 
 
 def write_template(out: Path) -> list[Path]:
-    is_workbook = out.suffix.lower() in WORKBOOKS
+    is_workbook = out.suffix.lower() in workbook.SUFFIXES
     paths = [out] if is_workbook else [*(out / f"{name}.csv" for name in _TABLES), out / PROJECT]
     if taken := [path for path in paths if path.exists()]:
         raise InputError(f"{taken[0]}: already exists; choose another name for the template")

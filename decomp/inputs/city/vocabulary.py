@@ -1,6 +1,10 @@
 """The names under which tables and columns are found without a project file. Case and punctuation do not matter."""
 
+from typing import Any
+
 from swiftcore.parts import WasteType
+
+Data = dict[str, Any]  # In the shape of the JSON format.
 
 TABLES = {
     "points": ("points", "collection points"),
@@ -11,27 +15,39 @@ TABLES = {
     "settings": ("settings",),
     "roads": ("roads", "distances", "streets"),
 }
+SITE_TABLES = ("points", "facilities", "plants")
 
 _ID = ("id", "site", "site id", "code")
 _WASTE = ("waste", "waste type", "type")
 _AMOUNT = ("amount", "demand", "quantity")
 _COST = ("cost", "fixed cost", "costs")
-_PLACE = {
+_PLACE: dict[str, tuple[str, ...]] = {
     "name": ("name",),
     "lat": ("lat", "latitude", "latitud"),
     "lon": ("lon", "longitude", "lng", "long", "longitud"),
     "x": ("x", "easting"),
     "y": ("y", "northing"),
     "wkt": ("wkt", "geometry", "geom", "the geom", "shape"),
+    "lat_lon": (),  # A pair in one column is found by its content, unless a project file names it.
+    "lon_lat": (),
 }
 VEHICLE_FIELDS = [name for name in WasteType.model_fields if name not in ("id", "small_costs", "large_costs")]
 
+KM_PER_MILE = 1.609344
 # The units that a road table's third column may be named after, in km. None is a cost rather than a length.
-UNITS: dict[str, float | None] = {
+_COLUMN_UNITS: dict[str, float | None] = {
     **dict.fromkeys(("km", "kilometres", "kilometers"), 1.0),
     **dict.fromkeys(("m", "metres", "meters"), 1e-3),
-    **dict.fromkeys(("mi", "miles"), 1.609344),
+    **dict.fromkeys(("mi", "miles"), KM_PER_MILE),
     **dict.fromkeys(("cost", "time", "duration", "minutes", "min", "seconds", "hours")),
+}
+UNITS = _COLUMN_UNITS | {
+    **dict.fromkeys(("kilometre", "kilometer", "kms"), 1.0),
+    **dict.fromkeys(("metre", "meter"), 1e-3),
+    "mile": KM_PER_MILE,
+    **dict.fromkeys(("ft", "feet"), 0.3048e-3),
+    **dict.fromkeys(("yd", "yards"), 0.9144e-3),
+    **dict.fromkeys(("mins", "s", "sec", "secs", "h", "hr", "hrs")),
 }
 
 COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -44,7 +60,7 @@ COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
     "roads": {
         "from": ("from", "origin", "source", "from id", "input id"),
         "to": ("to", "destination", "target", "to id", "target id"),
-        "value": ("distance", "length", *UNITS, *(f"distance {unit}" for unit in UNITS), "value"),
+        "value": ("distance", "length", *_COLUMN_UNITS, *(f"distance {unit}" for unit in _COLUMN_UNITS), "value"),
     },
 }
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from decomp.inputs.files import InputFile, files_of, naming
 from decomp.inputs.streets.graphml import read_graphml
 from decomp.inputs.streets.osm import read_osm
 from decomp.inputs.streets.pieces import Box, network_of
@@ -11,11 +12,10 @@ from swiftcore.streets import Streets
 SUFFIXES = (".pbf", ".osm", ".graphml")
 
 
-def read_streets(path: Path, box: Box | None = None) -> Streets:
+def read_streets(source: Path | InputFile, box: Box | None = None) -> Streets:
     """The streets of an OpenStreetMap extract or an OSMnx graph, as far as they lie in the box."""
-    try:
-        if path.suffix.lower() not in SUFFIXES:
-            raise InputError(f"a street network should end in {' or '.join(SUFFIXES)}")
-        return network_of(read_graphml(path) if path.suffix.lower() == ".graphml" else read_osm(path), box)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    files = [file for file in (files_of(source) if isinstance(source, Path) else [source]) if file.suffix in SUFFIXES]
+    if len(files) != 1:
+        raise InputError(f"{source}: a street network should be one file that ends in {' or '.join(SUFFIXES)}")
+    with naming(file := files[0]):
+        return network_of(read_graphml(file) if file.suffix == ".graphml" else read_osm(file), box)

@@ -4,25 +4,23 @@ import io
 import math
 import warnings
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError
 
 import networkx as nx
 import numpy as np
 
+from decomp.inputs.encoding import xml_in_utf8
+from decomp.inputs.files import InputFile
 from decomp.inputs.streets.pieces import Line, Node
 from decomp.inputs.streets.projection import to_lonlat
 from swiftcore.errors import InputError
-from swiftcore.textfile import read_bytes
 
 LARGEST_GRAPH = 256 << 20  # Bytes.
 
 
-def read_graphml(path: Path) -> Iterator[Line]:
-    data = read_bytes(path, LARGEST_GRAPH)
-    if b"<!ENTITY" in data:
-        raise InputError("declares XML entities, which OSMnx never does and which can expand without limit")
+def read_graphml(file: InputFile) -> Iterator[Line]:
+    data = xml_in_utf8(file.read(LARGEST_GRAPH), file)
     try:
         with warnings.catch_warnings(action="ignore"):
             graph = nx.read_graphml(io.BytesIO(data), force_multigraph=True)

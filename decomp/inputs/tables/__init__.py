@@ -1,1 +1,1 @@
-"""Tables as people save them: CSV files, workbooks and GeoJSON layers, with errors that name the cell."""
+"""Tables as people save them: CSV and JSON files, workbooks and GIS layers, with errors that name the cell."""

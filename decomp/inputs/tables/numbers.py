@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from decomp.inputs.tables.sheet import Cell, half_width, text_of
 from swiftcore.arrays import Floats
 
 _NOTHING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—"}
@@ -33,8 +34,18 @@ def plain_values(cells: Sequence[object]) -> Floats | None:
 
 def tidied(text: str) -> str:
     """Without a currency sign, a degree sign, or spaces between thousands."""
-    text = text.strip("€$£°' \xa0").replace("\u2212", "-")
+    text = half_width(text).strip("€$£¥￥₩￦°' \xa0").replace("\u2212", "-")
     return re.sub(r"[^-+.,\d]", "", text) if _SPACED.fullmatch(text) else text
+
+
+def loose_value(cell: Cell) -> float | None:
+    """The number that a cell most likely holds, if any. It is for recognising a layout, not for reading data."""
+    if not isinstance(cell, str):
+        return cell if isinstance(cell, int | float) else None
+    try:
+        return parse(tidied(text_of(cell)), {".": ".", ",": ","})
+    except ValueError:
+        return None
 
 
 def doubtful_mark(text: str) -> str | None:

@@ -9,10 +9,13 @@ from typing import NamedTuple
 
 from swiftcore.errors import InputError
 
+LARGEST_TABLE = 256 << 20  # Bytes.
 MOST_COLUMNS, MOST_CELLS = 16_384, 30_000_000
 HEADER_WITHIN = 30  # Rows that are not empty.
+GEOMETRY = "feature geometry"  # The column that holds it, as WKT, GeoJSON or hexadecimal WKB.
 
-_BLANKS = " \t\r\n\xa0\u2007\u202f\u200b\ufeff"
+_BLANKS = " \t\r\n\xa0\u2007\u202f\u200b\u3000\ufeff"
+_FULL_WIDTH = {0x3000: 0x20, **{code + 0xFEE0: code for code in range(0x21, 0x7F)}}
 
 
 class Unreadable(NamedTuple):
@@ -32,6 +35,9 @@ class Sheet:
     row_word: str = "row"
     header: Sequence[str] | None = None  # If it is not among the rows.
     crs: str | None = None  # That the file declares.
+    prefers_lonlat: bool = False  # Its format means degrees if it declares nothing, as GeoJSON does.
+    is_nested: bool = False  # A column's name is a path, such as location.lat.
+    longest_name: int | None = None  # Its format cuts the names of columns to this length.
 
 
 def numbered(rows: Iterable[Sequence[Cell]], place: str, most_rows: int) -> list[tuple[int, Sequence[Cell]]]:
@@ -63,15 +69,20 @@ def text_of(cell: Cell) -> str:
     return "" if cell is None else str(cell)
 
 
+def half_width(text: str) -> str:
+    """With the full-width digits, letters and signs of East Asian text as ASCII."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
+
+
 def key_of(cell: Cell) -> str:
     """A name without its case, spaces and punctuation."""
-    text = text_of(cell).casefold()
+    text = half_width(text_of(cell)).casefold()
     return re.sub(r"[\W_]+", "", text) or text
 
 
 def bare_key_of(cell: Cell) -> str:
     """Also without a unit in brackets at its end."""
-    return key_of(re.sub(r"(?<=.)[(\[][^(\[]*[)\]]$", "", text_of(cell)))
+    return key_of(re.sub(r"(?<=.)[(\[][^(\[]*[)\]]$", "", half_width(text_of(cell))))
 
 
 def best_header(rows: Iterable[Sequence[Cell]], wanted: Set[str]) -> tuple[int, int]:

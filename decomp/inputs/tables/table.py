@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from decomp.inputs.tables import numbers
+from decomp.inputs.tables.faults import Faults
 from decomp.inputs.tables.sheet import Cell, Sheet, Unreadable, bare_key_of, best_header, key_of, text_of
 from swiftcore.arrays import Floats
 from swiftcore.errors import InputError, listing
@@ -21,12 +22,17 @@ _log = logging.getLogger(__name__)
 
 class Table:
     def __init__(self, sheet: Sheet, wanted: Set[str], decimal: str | None = None) -> None:
-        """The header is the early row with the most ``wanted`` names."""
+        """The header is the early row with the most ``wanted`` names.
+
+        A bad cell reads as empty and is added to ``faults``, which the caller must check.
+        """
         self.place, self.sheet, self._decimal = sheet.place, sheet, decimal
         self.header, self.rows = list(sheet.header or ()), sheet.rows
         if sheet.header is None and sheet.rows:
             at = best_header((row for _, row in sheet.rows), wanted)[1]
             self.header, self.rows = list(map(text_of, sheet.rows[at][1])), sheet.rows[at + 1 :]
+        self.faults = Faults(sheet.place, sheet.row_word)
+        self.units: dict[int, str] = {}  # By column, from a row under the header.
         self._used: set[int] = set()
 
     def __len__(self) -> int:
@@ -45,13 +51,13 @@ class Table:
         for at, (_, row) in enumerate(self.rows):
             if len(row) > len(self.header) and any(map(text_of, row[len(self.header) :])):
                 cause = f"has {len(row)} cells for {len(self.header)} columns"
-                raise self.error(at, None, f"{cause}; put quotes around a cell that contains {self.sheet.delimiter!r}")
+                self.fault(at, None, f"{cause}; put quotes around a cell that contains {self.sheet.delimiter!r}")
         if short := [str(number) for number, row in self.rows if len(row) < width]:
             _log.warning(
                 "%s: row %s: shorter than the header, so the last cells count as empty", self.place, listing(short)
             )
 
-    def find(self, names: Iterable[str]) -> int | None:
+    def find(self, names: Sequence[str]) -> int | None:
         """The column with the first of these names that there is. A unit in brackets may follow the name."""
         for name in names:
             for key, keys in (text_of(name), self.header), (key_of(name), self._keys), (key_of(name), self._bare_keys):
@@ -59,15 +65,29 @@ class Table:
                 if len(found) > 1:
                     raise InputError(f"{self.place}: has more than one column {name!r}; rename one")
                 if found:
-                    self._used.add(found[0])
-                    return found[0]
+                    return self.use(found[0])
+        for name in names:
+            if len(found := [at for at, own in enumerate(self.header) if self._is_shortened(own, name)]) == 1:
+                return self.use(found[0])
         return None
+
+    def _is_shortened(self, own: str, name: str) -> bool:
+        if self.sheet.longest_name:
+            return len(own) == self.sheet.longest_name and key_of(name).startswith(key_of(own))
+        return self.sheet.is_nested and key_of(own.rpartition(".")[2]) == key_of(name)
+
+    def use(self, column: int) -> int:
+        self._used.add(column)
+        return column
 
     def require(self, names: Sequence[str], advice: str = "") -> int:
         if (column := self.find(names)) is None:
-            columns = listing([name for name in self.header if name], 30)
-            raise InputError(f"{self.place}: has no column {names[0]!r}{advice}; its columns are {columns}")
+            raise self.absence(names[0], advice)
         return column
+
+    def absence(self, name: str, advice: str) -> InputError:
+        columns = listing([name for name in self.header if name], 30)
+        return InputError(f"{self.place}: has no column {name!r}{advice}; its columns are {columns}")
 
     @cached_property
     def _keys(self) -> list[str]:
@@ -77,8 +97,8 @@ class Table:
     def _bare_keys(self) -> list[str]:
         return list(map(bare_key_of, self.header))
 
-    def unused(self) -> list[str]:
-        return [name for at, name in enumerate(self.header) if name and at not in self._used]
+    def unused(self) -> list[int]:
+        return [at for at, name in enumerate(self.header) if name and at not in self._used]
 
     def row_name(self, at: int) -> str:
         return f"{self.sheet.row_word} {self.rows[at][0]}"
@@ -87,35 +107,51 @@ class Table:
         cell = "" if column is None else f", column {self.header[column] or column + 1!r}"
         return f"{self.place}: {self.row_name(at)}{cell}"
 
-    def error(self, at: int, column: int | None, cause: str) -> InputError:
-        return InputError(f"{self.where(at, column)}: {cause}")
+    def fault(self, at: int, column: int | None, cause: str) -> None:
+        self.faults.add(self.rows[at][0], column, f"{self.where(at, column)}: {cause}")
+
+    def peek(self, column: int, most: int | None = None) -> list[Cell]:
+        """The first cells of a column as they are, for finding out what it holds."""
+        return [row[column] if column < len(row) else None for _, row in self.rows[:most]]
 
     def _cells(self, column: int) -> list[Cell]:
-        cells = [row[column] if column < len(row) else None for _, row in self.rows]
-        if Unreadable in map(type, cells):
-            at = [type(cell) for cell in cells].index(Unreadable)
-            raise self.error(at, column, text_of(cells[at]))
+        cells = self.peek(column)
+        for at, cell in enumerate(cells) if Unreadable in map(type, cells) else ():
+            if isinstance(cell, Unreadable):
+                self.fault(at, column, cell.cause)
+                cells[at] = None
         return cells
 
     def texts(self, column: int) -> list[str]:
         return list(map(text_of, self._cells(column)))
 
-    def numbers(self, column: int, least: float = 0.0, most: float = LARGEST_NUMBER, degrees: bool = False) -> Floats:
-        """NaN for an empty cell. ``degrees`` have no thousands."""
+    def numbers(
+        self,
+        column: int,
+        least: float = 0.0,
+        most: float = LARGEST_NUMBER,
+        degrees: bool = False,
+        empty: Set[str] = frozenset(),
+    ) -> Floats:
+        """NaN for an empty cell, or one whose text in lower case is among ``empty``. ``degrees`` have no thousands."""
         cells = self._cells(column)
         plain = numbers.plain_values(cells) if self._has_decimal_points else None
         if plain is not None and ((plain >= least) & (plain <= most)).all():
             return plain
         texts = {cell: numbers.tidied(text_of(cell)) for cell in set(cells) if isinstance(cell, str)}
+        texts |= {cell: "" for cell in texts if empty and text_of(cell).casefold() in empty}
         doubts = set(filter(None, map(numbers.doubtful_mark, texts.values())))
         decimals = {mark: mark if degrees else self._decimal_for(mark, texts.values()) for mark in doubts}
-        values: dict[Cell, float] = {}
+        values, causes = dict[Cell, float](), dict[Cell, str]()
         for cell in dict.fromkeys(cells):
             try:
                 value = numbers.parse(texts[cell], decimals) if isinstance(cell, str) else cell
                 values[cell] = _within(value, least, most) if isinstance(value, int | float) else math.nan
-            except ValueError as fault:
-                raise self.error(cells.index(cell), column, f"{text_of(cell)!r:.60} {fault}") from None
+            except ValueError as cause:
+                values[cell], causes[cell] = math.nan, f"{text_of(cell)!r:.60} {cause}"
+        for at, cell in enumerate(cells) if causes else ():
+            if cell in causes:
+                self.fault(at, column, causes[cell])
         return np.array([values[cell] for cell in cells])
 
     @cached_property

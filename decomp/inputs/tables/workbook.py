@@ -7,22 +7,21 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
-from decomp.inputs.tables.delimited import LARGEST_TABLE
-from decomp.inputs.tables.sheet import Cell, Sheet, Unreadable, key_of, numbered
+from decomp.inputs.files import InputFile, naming
+from decomp.inputs.tables.sheet import LARGEST_TABLE, Cell, Sheet, Unreadable, key_of, numbered
 from swiftcore.errors import InputError
-from swiftcore.textfile import read_bytes
 
+SUFFIXES = (".xlsx", ".xlsm")
 _UNSAVED = Unreadable("holds a formula without a saved result; open the workbook in a spreadsheet program and save it")
 
 
 class Workbook:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, file: InputFile) -> None:
+        self.file = file
         with self._reading():
-            self._data = read_bytes(path, LARGEST_TABLE)
+            self._data = file.read(LARGEST_TABLE)
             if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(self._data)).infolist()) > LARGEST_TABLE:
                 raise InputError(f"unpacks to more than the limit of {LARGEST_TABLE >> 20} MB")
             self._formulas = self._open(data_only=False)
@@ -32,14 +31,13 @@ class Workbook:
     @contextmanager
     def _reading(self) -> Iterator[None]:
         try:
-            with warnings.catch_warnings(action="ignore"):  # About styles and extensions, which hold no data.
+            with naming(self.file), warnings.catch_warnings(action="ignore"):  # About styles, which hold no data.
                 yield
-        except InputError as error:
-            named = str(error).startswith(str(self.path))
-            raise error if named else InputError(f"{self.path}: {error}") from None
+        except InputError:
+            raise
         except Exception as error:  # openpyxl lets whatever a damaged file causes through.
             cause = f"{type(error).__name__}: {error}"
-            raise InputError(f"{self.path}: is not an xlsx workbook that can be read ({cause:.100})") from None
+            raise InputError(f"{self.file}: is not an xlsx workbook that can be read ({cause:.100})") from None
 
     def _open(self, data_only: bool) -> Any:
         import openpyxl
@@ -53,9 +51,9 @@ class Workbook:
     def sheet(self, name: str, most_rows: int) -> Sheet:
         title = next((each for each in self.names if key_of(each) == key_of(name)), None)
         if title is None:
-            raise InputError(f"{self.path}: has no sheet {name!r}; its sheets are {', '.join(self.names)}")
+            raise InputError(f"{self.file}: has no sheet {name!r}; its sheets are {', '.join(self.names)}")
         self.names_read.add(title)
-        place = f"{self.path}, sheet {title}"
+        place = f"{self.file}, sheet {title}"
         with self._reading():
             rows = numbered((list(map(_value, row)) for row in _cells(self._formulas[title])), place, most_rows)
             if any(_UNSAVED in row for _, row in rows):

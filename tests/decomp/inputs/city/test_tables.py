@@ -101,7 +101,7 @@ def test_wkt_and_geojson_are_coordinates_too(read, tables, clean):
     ]
     layer = json.dumps({"type": "FeatureCollection", "features": features})
     assert read(tables, points=None, **{"Points.geojson": layer}) == clean
-    with pytest.raises(decomp.InputError, match="feature 1, column 'feature geometry': is a Polygon"):
+    with pytest.raises(decomp.InputError, match="feature 1, column 'feature geometry': .* is not a shape"):
         read(tables, points=None, **{"points.geojson": layer.replace('"Point"', '"Polygon"')})
 
 
@@ -274,7 +274,7 @@ def test_what_is_too_large_or_too_deep_is_refused(read, tables, monkeypatch):
         archive.writestr("xl/sharedStrings.xml", bytes(2 << 20))
     with pytest.raises(decomp.InputError, match="unpacks to more than the limit"):
         read({"city.xlsx": file.getvalue()})
-    monkeypatch.setattr("decomp.inputs.city.finder.MOST_ROWS", 4)
+    monkeypatch.setattr("decomp.inputs.city.reader.MOST_ROWS", 4)
     assert len(read(tables, points=tables["points"] + ",,,\n" * 9).points) == 3
     with pytest.raises(decomp.InputError, match="points.csv: has more than the limit of 4 rows"):
         read(tables, points=tables["points"] + "y,,48.2,16.3,1,1\n")

@@ -1,14 +1,13 @@
 """The facilities and the plants in their tables."""
 
 import re
-from typing import Any
 
 import numpy as np
 
-from decomp.inputs.city.demand import waste_in
 from decomp.inputs.city.fields import Fields, Names
-from decomp.inputs.city.sites import SiteTable
-from decomp.inputs.city.travel import Data
+from decomp.inputs.city.sites.demand import waste_in
+from decomp.inputs.city.sites.table import SiteTable
+from decomp.inputs.city.vocabulary import Data
 from swiftcore.errors import InputError
 
 _FIXED = {"": None, "free": None, "candidate": None, "open": "open", "closed": "closed"}
@@ -17,18 +16,19 @@ _FIXED = {"": None, "free": None, "candidate": None, "open": "open", "closed": "
 def _costs(fields: Fields) -> list[float]:
     """A gap in a column of costs is more likely unknown than free."""
     costs = fields.numbers("cost")
-    if np.isnan(costs).any() and not np.isnan(costs).all():
-        raise fields.error(int(np.isnan(costs).argmax()), "cost", "is empty; write 0 if the site costs nothing")
+    for at in [] if np.isnan(costs).all() else np.flatnonzero(np.isnan(costs)).tolist():
+        fields.fault(at, "cost", "is empty; write 0 if the site costs nothing")
     return np.nan_to_num(costs).tolist()
 
 
 def read_facilities(table: SiteTable) -> list[Data]:
     table.first_rows(may_repeat=False)
-    fixed: list[Any] = [text.casefold() for text in table.fields.texts("fixed")]
-    if (at := next((at for at, text in enumerate(fixed) if text not in _FIXED), None)) is not None:
-        raise table.fields.error(at, "fixed", f"should be open, closed or empty, not {fixed[at]!r}")
+    fixed = [text.casefold() for text in table.fields.texts("fixed")]
+    for at, text in enumerate(fixed):
+        if text not in _FIXED:
+            table.fields.fault(at, "fixed", f"should be open, closed or empty, not {text!r}")
     return [
-        row | {"cost": cost, "fixed": _FIXED[state]}
+        row | {"cost": cost, "fixed": _FIXED.get(state)}
         for row, cost, state in zip(table.rows, _costs(table.fields), fixed)
     ]
 
@@ -41,9 +41,10 @@ def read_plants(table: SiteTable, types: Names) -> list[Data]:
     for at, (text, cost) in enumerate(zip(fields.texts("waste", required=len(types.ids) > 1), _costs(fields))):
         names = [text] if types.find(text) is not None else re.split(r"\s*[,;|/+]\s*", text)
         for name in types.ids if types.find(text) is None and text.casefold() in ("", "all") else names:
-            waste = waste_in(fields, at, name, types)
+            if (waste := waste_in(fields, at, name, types)) is None:
+                continue
             if (table.rows[at]["id"], waste) in plants:
-                raise fields.error(at, "id", f"this plant is already listed for {types.ids[waste]}")
+                fields.fault(at, "id", f"this plant is already listed for {types.ids[waste]}")
             plants[table.rows[at]["id"], waste] = table.rows[at] | {"waste": types.ids[waste], "cost": cost}
     if untreated := sorted(set(range(len(types.ids))) - {waste for _, waste in plants}):
         raise InputError(

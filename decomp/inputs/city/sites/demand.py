@@ -6,36 +6,52 @@ from collections.abc import Sequence
 import numpy as np
 
 from decomp.inputs.city.fields import Fields, Names
-from decomp.inputs.city.project import Demand, Points
-from decomp.inputs.city.sites import SiteTable
+from decomp.inputs.city.project import Demand, Points, Project
+from decomp.inputs.city.sites.table import SiteTable
 from decomp.inputs.city.vocabulary import demand_columns
 from swiftcore.arrays import Floats
 from swiftcore.errors import InputError, listing
 
+_ADD_UP = '; to add up the rows of one site, set `repeated = "sum"` under [points] in a project file'
+
 _log = logging.getLogger(__name__)
 
 
-def read_demand(points: SiteTable, apart: Fields | None, source: Points, wastes: Names) -> tuple[list[int], Floats]:
+def read_demand(points: SiteTable, apart: Fields | None, project: Project, wastes: Names) -> tuple[list[int], Floats]:
     """The row that states each point, and the amounts by point and type. ``apart`` is a table of demand alone."""
+    source, adds_up = project.points, bool(project.points.repeated or project.demand.repeated)
     fields, rules = points.fields if apart is None else apart, _rules(source, wastes, points.fields.section)
     is_wide = rules or all(fields.table.find(demand_columns(waste)) is not None for waste in wastes.ids)
     is_long = not is_wide and fields.has("waste") and fields.has("amount")
-    first = points.first_rows(may_repeat=is_long and apart is None)
+    if adds_up and apart is None:
+        points.join_by_place()
+    first = points.first_rows(adds_up or (is_long and apart is None), may_scatter=adds_up, advice=_ADD_UP)
     names = Names(first)
     ids = [row["id"] for row in points.rows] if apart is None else apart.texts("id", required=True)
-    found = [names.find(name if apart is None else source.prefix + name) for name in ids]
-    if None in found:
-        raise fields.error(found.index(None), "id", f"there is no point {ids[found.index(None)]!r}")
-    point_of = [at for at in found if at is not None]
-    amounts = np.zeros((len(first), len(wastes.ids)))
+    point_of = [names.find(name if apart is None else source.prefix + name) for name in ids]
+    for at in (at for at, point in enumerate(point_of) if point is None):
+        fields.fault(at, "id", f"there is no point {ids[at]!r}")
     if is_long:
         waste_of = [waste_in(fields, at, text, wastes) for at, text in enumerate(fields.texts("waste", required=True))]
-        _require_once(fields, list(zip(point_of, waste_of)), "this point and type")
-        amounts[point_of, waste_of] = _filled(fields, fields.numbers("amount"), fields.column("amount"))
+        amount = _filled(fields, fields.numbers("amount"), fields.column("amount"))
+        by_row = amount[:, None] * (np.array(waste_of)[:, None] == np.arange(len(wastes.ids)))
     else:
-        _require_once(fields, point_of, "this point")
-        for waste, name in enumerate(wastes.ids):
-            amounts[point_of, waste] = _column(fields, name, rules.get(waste), len(wastes.ids) == 1)
+        waste_of, is_alone = [0] * len(fields), len(wastes.ids) == 1
+        by_row = np.column_stack([_column(fields, name, rules.get(at), is_alone) for at, name in enumerate(wastes.ids)])
+    if not adds_up:
+        _require_once(fields, list(zip(point_of, waste_of)), "this point and type" if is_long else "this point")
+    elif len(first) < len(fields):
+        _log.info(
+            "%s: its %s %ss are added up to %s points",
+            fields.table.place,
+            len(fields),
+            fields.table.sheet.row_word,
+            len(first),
+        )
+    amounts = np.zeros((len(first), len(wastes.ids)))
+    if points.fields.table.faults or fields.table.faults:
+        return list(first.values()), amounts
+    np.add.at(amounts, np.array(point_of), by_row)
     if unlisted := sorted(set(range(len(first))) - set(point_of)):
         _log.warning(
             "%s: has nothing for the points %s", fields.table.place, listing([names.ids[at] for at in unlisted])
@@ -46,9 +62,9 @@ def read_demand(points: SiteTable, apart: Fields | None, source: Points, wastes:
     return list(first.values()), amounts
 
 
-def waste_in(fields: Fields, at: int, text: str, wastes: Names) -> int:
+def waste_in(fields: Fields, at: int, text: str, wastes: Names) -> int | None:
     if (waste := wastes.find(text)) is None:
-        raise fields.error(at, "waste", f"unknown waste type {text!r}; the types are {', '.join(wastes.ids)}")
+        fields.fault(at, "waste", f"unknown waste type {text!r}; the types are {', '.join(wastes.ids)}")
     return waste
 
 
@@ -61,12 +77,12 @@ def _rules(source: Points, wastes: Names, section: str) -> dict[int, Demand]:
     return rules
 
 
-def _require_once(fields: Fields, keys: Sequence[object], what: str) -> None:
+def _require_once(fields: Fields, keys: Sequence[tuple[int | None, int | None]], what: str) -> None:
     first: dict[object, int] = {}
     for at, key in enumerate(keys):
-        if first.setdefault(key, at) != at:
+        if first.setdefault(key, at) != at and None not in key:
             earlier = fields.table.row_name(first[key])
-            raise fields.table.error(at, None, f"{earlier} already gives {what}; add them up, or remove one")
+            fields.table.fault(at, None, f"{earlier} already gives {what}{_ADD_UP}")
 
 
 def _column(fields: Fields, waste: str, rule: Demand | None, is_alone: bool) -> Floats:
@@ -84,7 +100,7 @@ def _column(fields: Fields, waste: str, rule: Demand | None, is_alone: bool) -> 
 
 
 def _filled(fields: Fields, values: Floats, column: int | None) -> Floats:
-    if len(empty := np.flatnonzero(np.isnan(values))):
+    if len(empty := np.flatnonzero(np.isnan(values))) and not fields.table.faults:
         more = f", like {len(empty) - 1:,} more" if len(empty) > 1 else ""
         _log.info("%s: has no value%s; read as 0", fields.table.where(empty[0], column), more)
     return np.nan_to_num(values)

@@ -1,0 +1,1 @@
+"""The tables of points, facilities and plants: their ids, places, demand and costs."""
