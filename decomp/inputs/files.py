@@ -4,7 +4,7 @@ import importlib
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -47,11 +47,11 @@ class InputFile:
             with archive.open(self.member) as stream:
                 return _decompressed(stream.read(largest), largest)
 
-    def companions(self) -> list["InputFile"]:
+    def companions(self, suffixes: Container[str]) -> list["InputFile"]:
         """The files that differ from it only in their suffix, as the parts of a Shapefile do."""
         others = files_of(self.path) if self.member else map(InputFile, files_in(self.path.parent))
         base = str(self._name.with_suffix("")).lower()
-        return [other for other in others if str(other._name.with_suffix("")).lower() == base]
+        return [each for each in others if each.suffix in suffixes and str(each._name.with_suffix("")).lower() == base]
 
 
 def files_of(path: Path) -> list[InputFile]:

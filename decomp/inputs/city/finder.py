@@ -9,7 +9,7 @@ from decomp.inputs.city.project import Project, Source
 from decomp.inputs.city.vocabulary import SITE_TABLES, TABLES
 from decomp.inputs.files import ARCHIVES, COMPRESSED, InputFile, files_in, files_of
 from decomp.inputs.tables import layers, records, workbook
-from decomp.inputs.tables.layers import LayerFile
+from decomp.inputs.tables.layers.base import LayerFile
 from decomp.inputs.tables.sheet import key_of
 from decomp.inputs.tables.workbook import Workbook
 from swiftcore.errors import InputError, listing
@@ -37,7 +37,7 @@ class TableFinder:
     def book(self, file: InputFile, encoding: str | None = None) -> Workbook | LayerFile:
         """A file of sheets or of layers."""
         if file not in self.books:
-            self.books[file] = LayerFile(file, encoding) if file.suffix in layers.SUFFIXES else Workbook(file)
+            self.books[file] = layers.open_layers(file, encoding) if file.suffix in layers.SUFFIXES else Workbook(file)
         return self.books[file]
 
     def _find(self, kind: str) -> InputFile | None:

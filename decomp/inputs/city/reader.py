@@ -12,7 +12,7 @@ from decomp.inputs.city.vocabulary import COLUMNS, TABLES
 from decomp.inputs.files import InputFile
 from decomp.inputs.tables import layers, records, workbook
 from decomp.inputs.tables.delimited import delimited_sheet, read_delimited_text
-from decomp.inputs.tables.layers import LayerFile
+from decomp.inputs.tables.layers.base import LayerFile
 from decomp.inputs.tables.sheet import Sheet, key_of
 from decomp.inputs.tables.table import Table
 from swiftcore.errors import InputError, listing

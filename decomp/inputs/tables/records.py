@@ -9,8 +9,18 @@ from typing import Any
 
 from decomp.inputs.encoding import text_in
 from decomp.inputs.files import InputFile, naming
-from decomp.inputs.tables.layers import read_esri_json
-from decomp.inputs.tables.sheet import GEOMETRY, LARGEST_TABLE, MOST_CELLS, Cell, Sheet, Unreadable, key_of, numbered
+from decomp.inputs.tables.layers.esri import read_esri_json
+from decomp.inputs.tables.sheet import (
+    GEOMETRY,
+    LARGEST_TABLE,
+    Cell,
+    Sheet,
+    Unreadable,
+    cell_of,
+    key_of,
+    numbered,
+    sheet_of_records,
+)
 from swiftcore import jsonfile
 from swiftcore.errors import InputError
 
@@ -43,17 +53,9 @@ def json_sheet(data: Any, place: str, most_rows: int) -> Sheet:
             case {"features": [{"attributes": _}, *_]}:
                 return read_esri_json(data, place, most_rows)
             case [list(), *_] if all(isinstance(row, list) for row in data):
-                return Sheet(place, numbered((list(map(_cell, row)) for row in data), place, most_rows))
+                return Sheet(place, numbered((list(map(cell_of, row)) for row in data), place, most_rows))
         records = [dict(_flattened(record)) for record in _records(data)]
-        return replace(_sheet(records, place, "record", most_rows), is_nested=True)
-
-
-def _sheet(records: list[dict[str, Cell]], place: str, word: str, most_rows: int) -> Sheet:
-    header = list(dict.fromkeys(name for record in records for name in record))
-    if len(records) > most_rows or len(header) * len(records) > MOST_CELLS:
-        raise InputError(f"has more than the limit of {most_rows:,} {word}s or {MOST_CELLS:,} cells")
-    rows = [(number, [record.get(name) for name in header]) for number, record in enumerate(records, start=1)]
-    return Sheet(place, list(rows), row_word=word, header=header)
+        return replace(sheet_of_records(records, place, "record", most_rows), is_nested=True)
 
 
 def _records(data: Any) -> list[dict[str, Any]]:
@@ -86,21 +88,21 @@ def _flattened(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             case [int() | float(), int() | float()]:
                 yield prefix + key, str(value)
             case _:
-                yield prefix + key, _cell(value)
+                yield prefix + key, cell_of(value)
 
 
 def _features(features: list[Any], place: str, most_rows: int) -> Sheet:
     records = [_feature(number, feature) for number, feature in enumerate(features, start=1)]
-    return replace(_sheet(records, place, "feature", most_rows), prefers_lonlat=True)
+    return replace(sheet_of_records(records, place, "feature", most_rows), prefers_lonlat=True)
 
 
 def _feature(number: int, feature: Any) -> dict[str, Cell]:
     properties = (feature.get("properties") or {}) if isinstance(feature, dict) else None
     if not isinstance(properties, dict):
         raise InputError(f"feature {number}: should be an object with `properties` and a `geometry`")
-    record = {name: _cell(value) for name, value in properties.items()}
+    record = {name: cell_of(value) for name, value in properties.items()}
     if "id" in feature and "id" not in map(key_of, record):
-        record["id"] = _cell(feature["id"])
+        record["id"] = cell_of(feature["id"])
     return record | {GEOMETRY: _geometry(feature.get("geometry"))}
 
 
@@ -110,10 +112,6 @@ def _declared_system(data: Any) -> str | None:
         case {"crs": {"properties": {"name": str(crs)}}}:
             return crs
     return None
-
-
-def _cell(value: Any) -> Cell:
-    return Unreadable("holds a list or an object") if isinstance(value, list | dict) else value
 
 
 def _geometry(geometry: Any) -> Cell:

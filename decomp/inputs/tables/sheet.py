@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
@@ -53,6 +53,25 @@ def numbered(rows: Iterable[Sequence[Cell]], place: str, most_rows: int) -> list
                 f"{MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells"
             )
     return kept
+
+
+def sheet_of_records(records: Sequence[Mapping[str, Cell]], place: str, row_word: str, most_rows: int) -> Sheet:
+    header = list(dict.fromkeys(name for record in records for name in record))
+    require_size(len(records), len(header), most_rows, row_word)
+    rows = [(number, [record.get(name) for name in header]) for number, record in enumerate(records, start=1)]
+    return Sheet(place, list(rows), row_word=row_word, header=header)
+
+
+def require_size(rows: int, columns: int, most_rows: int, row_word: str) -> None:
+    if rows > most_rows or rows * columns > MOST_CELLS:
+        raise InputError(f"has more than the limit of {most_rows:,} {row_word}s or {MOST_CELLS:,} cells")
+
+
+def cell_of(value: object) -> Cell:
+    """A value from JSON or a database, where NaN is empty."""
+    if value is None or isinstance(value, str | int | float):
+        return value if value == value else None
+    return Unreadable("holds neither text nor a number")
 
 
 def text_of(cell: Cell) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import decomp
+from tests.support import run
 
 STORED = Path(__file__).parents[2] / "stored"
 VRP = """NAME : tiny
@@ -124,3 +125,31 @@ def test_bad_cvrplib(tmp_path, old, new, message):
 def test_a_stored_instance_with_streets_and_names_opens_whole():
     path = STORED / "instance-1-streets.json"
     assert decomp.read(path).to_dict() == json.loads(path.read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize(
+    ("kind", "rounding", "km", "note"),
+    [
+        ("EUC_2D", None, [3, 1], "rounded to the nearest whole number, as EUC_2D says; `--rounding exact`"),
+        ("EXACT_2D", None, [2.5, 2**0.5], "exact, not rounded, as EXACT_2D says"),
+        ("EUC_2D", "exact", [2.5, 2**0.5], "exact, not rounded, as asked"),
+        ("EXACT_2D", "up", [3, 2], "rounded up, as asked"),
+        ("CEIL_2D", "down", [2, 1], "rounded down, as asked"),
+    ],
+)
+def test_cvrplib_says_how_it_rounds(tmp_path, caplog, kind, rounding, km, note):
+    caplog.set_level("INFO")
+    instance = decomp.read(saved(tmp_path, "a.vrp", VRP.replace("EUC_2D", kind)), rounding=rounding)
+    assert (instance.distances.km[0, 1:3], note in caplog.text) == (pytest.approx(km), True)
+
+
+def test_a_family_with_exact_published_costs_gets_a_warning(tmp_path, caplog):
+    decomp.read(saved(tmp_path, "a.vrp", VRP.replace("tiny", "Golden_9")))
+    assert "this family's published costs need `--rounding exact`" in caplog.text
+
+
+def test_rounding_is_an_option_for_cvrplib_only(tmp_path, town_file):
+    done = run("convert", saved(tmp_path, "a.vrp", VRP), "--rounding", "exact", "--out", tmp_path / "a.json")
+    assert (decomp.read(tmp_path / "a.json").distances.km[0, 1], "not rounded" in done.stderr) == (2.5, True)
+    with pytest.raises(decomp.InputError, match="rounding: applies only to CVRPLIB"):
+        decomp.read(town_file, rounding="exact")

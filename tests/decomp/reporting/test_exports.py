@@ -2,7 +2,9 @@ import csv
 import json
 
 import openpyxl
+import pyogrio
 import pytest
+import shapely
 
 import decomp
 from decomp.reporting.account import Account
@@ -45,8 +47,9 @@ def test_exports_add_up_and_keep_text_as_text(town_data, town_plan, tmp_path):
         "routes.xlsx",
         "collection.pdf",
         "transfer.pdf",
+        "plan.gpkg",
     ]
-    assert written[-1].read_bytes().startswith(b"%PDF")
+    assert written[5].read_bytes().startswith(b"%PDF")
 
     rows = list(csv.DictReader(written[2].read_text("utf-8-sig").splitlines()))
     assert ([row["site"] for row in rows[1:3]], sum(float(row["cost"]) for row in rows)) == (["007", "'=1+1"], 34)
@@ -57,6 +60,23 @@ def test_exports_add_up_and_keep_text_as_text(town_data, town_plan, tmp_path):
     trips = [each for each in features if each["geometry"]["type"] == "LineString"]
     assert (len(features) - len(trips), sum(each["properties"]["cost"] for each in trips)) == (7, 34)
     assert trips[1]["geometry"]["coordinates"] == [[0, 0], [8, 0], [9, 0], [10, 0]]
+
+
+@pytest.mark.parametrize(("coordinates", "crs"), [("planar", None), ("lonlat", "EPSG:4326")])
+def test_the_geopackage_has_a_layer_for_each_kind(town_data, plan, tmp_path, coordinates, crs):
+    town_data["points"][0]["name"], town_data["coordinates"] = "007 Süd", coordinates
+    town = decomp.Instance.from_dict(town_data)
+    cost = decomp.check(town, plan).cost
+    path = decomp.report(town, plan.replace(objective=cost), tmp_path, figures="none")[-1]
+    layers = {}
+    for name, _ in pyogrio.list_layers(path):
+        meta, _, shapes, columns = pyogrio.raw.read(path, layer=name)
+        layers[name] = dict(zip(meta["fields"], columns), shapes=shapely.from_wkb(shapes))
+        assert meta["crs"] == crs
+    assert list(layers) == ["points", "facilities", "plants", "collection", "transfer"]
+    assert (list(layers["points"]["name"][:2]), list(layers["facilities"]["chosen"])) == (["007 Süd", None], [1, 1])
+    assert layers["collection"]["shapes"][1].wkt == "LINESTRING (0 0, 8 0, 9 0, 10 0)"
+    assert sum(layers["collection"]["cost"]) + sum(layers["transfer"]["cost"]) == pytest.approx(cost)
 
 
 def test_a_plan_of_another_instance_gets_no_report(town, plan, tmp_path):

@@ -20,6 +20,7 @@ from swiftcore.schema import LARGEST_NUMBER
 
 _MOVED_KM = 2.0  # A router moves each place to a street, but not this far.
 _SAME_PLACE_KM = 0.025
+_TIME_UNITS = {"s": ("second", 1.0), "m": ("minute", 60.0), "h": ("hour", 3600.0)}  # Routers answer in seconds.
 
 _log = logging.getLogger(__name__)
 
@@ -51,8 +52,9 @@ def read_answer(data: dict[str, Any], place: str, sites: RoadSites, source: Road
         given = _matrix(name, getattr(answer, name), no_road_numbers(source))
         ends = [_places(answer.sources, given.shape[0]), _places(answer.targets, given.shape[1])]
     if is_time:
-        _log.info("%s: its durations are used, so costs are per %s", place, (each := _time_unit(source.unit))[0])
-        given = given / each[1]
+        word, seconds = _TIME_UNITS.get(unit[0], _TIME_UNITS["s"]) if UNITS[unit] is None else _TIME_UNITS["s"]
+        _log.info("%s: its durations are used, so costs are per %s", place, word)
+        given = given / seconds
     if estimated := data.get("fallback_speed_cells"):
         _log.warning("%s: the router found no road for some pairs, and gives straight lines: %.60s", place, estimated)
     if source.order or sites.coordinates != "lonlat" or any(places is None for places in ends):
@@ -67,11 +69,6 @@ def read_answer(data: dict[str, Any], place: str, sites: RoadSites, source: Road
     values = given[np.ix_(rows, columns)]
     values[rows < 0], values[:, columns < 0] = np.nan, np.nan
     return RoadTable(place, values, None if is_time else UNITS[unit])
-
-
-def _time_unit(asked: str | None) -> tuple[str, float]:
-    """Routers answer in seconds. The unit to convert them to, and the seconds in it."""
-    return {"m": ("minute", 60.0), "h": ("hour", 3600.0)}.get((asked or "s")[0].lower(), ("second", 1.0))
 
 
 def _osrm(data: dict[str, Any]) -> _Answer:

@@ -39,8 +39,9 @@ class SiteTable:
             keys = [name or at if math.isnan(spot[0]) else spot for at, (name, spot) in enumerate(zip(names, spots))]
             sites = _first_rows(keys) if getattr(source, "repeated", None) else list(range(len(fields)))
             ids = _own_ids(word, fields, names, sites, is_prefixed=bool(source.prefix))
+        keeps_names = not fields.has("id") and "name" in source.columns  # Even if they are the ids too.
         rows: list[dict[str, Any]] = [
-            {"id": source.prefix + own, **({"name": name} if name and name != own else {})}
+            {"id": source.prefix + own, **({"name": name} if name and (name != own or keeps_names) else {})}
             for own, name in zip(ids, names)
         ]
         for row, (x, y) in zip(rows, spots):

@@ -36,3 +36,16 @@ def read(tmp_path):
 @pytest.fixture
 def clean(read):
     return read(TABLES)
+
+
+@pytest.fixture
+def warnings_of(caplog):
+    """The warnings since the last call, in one text. Notes stay in ``caplog.text``."""
+    caplog.set_level("INFO")
+
+    def taken():
+        text = "\n".join(record.getMessage() for record in caplog.records if record.levelname == "WARNING")
+        caplog.clear()
+        return text
+
+    return taken

@@ -1,0 +1,45 @@
+"""A Shapefile, with the files that lie beside it."""
+
+from collections.abc import Sequence, Set
+from dataclasses import replace
+from typing import Any
+
+from decomp.inputs.encoding import text_in
+from decomp.inputs.files import InputFile
+from decomp.inputs.tables.layers import gdal
+from decomp.inputs.tables.layers.base import LayerFile
+from decomp.inputs.tables.sheet import LARGEST_TABLE, Sheet
+from swiftcore.errors import InputError
+
+_NEEDED, _OPTIONAL = (".shx", ".dbf"), (".prj", ".cpg")
+_LONGEST_NAME = 10
+_CODE_PAGE_BYTE, _UNSTATED = slice(29, 30), (b"\0", b"\x57")  # In the .dbf file: none, or "that of this Windows".
+
+
+class Shapefile(LayerFile):
+    def __init__(self, file: InputFile, encoding: str | None) -> None:
+        super().__init__(file, encoding)
+        self.names, self._parts = [file.stem], {".shp": file.read(LARGEST_TABLE)}
+        self._parts |= {part.suffix: part.read(LARGEST_TABLE) for part in file.companions(_NEEDED + _OPTIONAL)}
+        if lost := [suffix for suffix in _NEEDED if suffix not in self._parts]:
+            raise InputError(f"needs its {' and its '.join(lost)} file beside it")
+
+    def _sheet(self, names: Sequence[str], place: str, most_rows: int, expected: Set[str]) -> Sheet:
+        if not self.encoding and (".cpg" in self._parts or self._parts[".dbf"][_CODE_PAGE_BYTE] not in _UNSTATED):
+            layer = gdal.read_layer(self._parts, None, most_rows)
+        else:
+            layer = self._decoded(gdal.read_layer(self._parts, None, most_rows, "ISO-8859-1"), expected)
+        return replace(layer.sheet(place), longest_name=_LONGEST_NAME)
+
+    def _decoded(self, layer: gdal.Layer, expected: Set[str]) -> gdal.Layer:
+        """The layer has a character for each byte. They are decoded like any table's."""
+        cells = [*layer.columns, *(cell for column in layer.columns.values() for cell in column)]
+        texts = list(dict.fromkeys(cell for cell in cells if isinstance(cell, str) and not cell.isascii()))
+        if not texts:
+            return layer
+        text = text_in("\x1e".join(texts).encode("latin-1"), self.file, self.encoding, expected)
+        right: dict[Any, Any] = dict(zip(texts, text.split("\x1e")))
+        columns = {
+            right.get(name, name): [right.get(cell, cell) for cell in own] for name, own in layer.columns.items()
+        }
+        return layer._replace(columns=columns)
