@@ -1,6 +1,9 @@
 """Reading and writing instances and plans."""
 
+import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import get_args
 
@@ -33,7 +36,8 @@ def read(path: PathLike, *, rounding: Rounding | None = None) -> Instance:
     if file.path.is_dir() or file.suffix in _CITIES:
         from decomp.inputs.city import read_city  # It takes a while to import.
 
-        return read_city(file.path)
+        with _without_collecting_garbage():
+            return read_city(file.path)
     with naming(path):
         if file.suffix in _SINGLE_TABLES:
             raise InputError(
@@ -44,6 +48,18 @@ def read(path: PathLike, *, rounding: Rounding | None = None) -> Instance:
         if file.suffix == ".vrp":  # Its only free text is comments.
             return Instance.from_dict(cvrplib.parse(decode(data, errors="replace"), path, rounding))
         return Instance.from_dict(jsonfile.parse(decode(data), Instance.model_fields["format"].default))
+
+
+@contextmanager
+def _without_collecting_garbage() -> Iterator[None]:
+    """A large table is millions of objects that all stay in use. Searching them again and again doubles the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def read_plan(path: PathLike) -> Plan:

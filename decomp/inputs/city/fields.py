@@ -4,6 +4,7 @@ import difflib
 import logging
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -124,9 +125,14 @@ class Names:
     def __init__(self, ids: Iterable[str]) -> None:
         self.ids = list(ids)
         self._exact = {name: at for at, name in enumerate(self.ids)}
-        self._loose: dict[str, int | None] = {}
+
+    @cached_property
+    def _loose(self) -> dict[str, int | None]:
+        loose: dict[str, int | None] = {}
         for name, at in self._exact.items():
-            self._loose[_loosely(name)] = None if _loosely(name) in self._loose else at
+            key = _loosely(name)
+            loose[key] = None if key in loose else at
+        return loose
 
     def find(self, text: str) -> int | None:
         return self._exact[text] if text in self._exact else self._loose.get(_loosely(text))
@@ -134,5 +140,7 @@ class Names:
 
 def _loosely(text: str) -> str:
     text = half_width(text)
+    if re.fullmatch(r"\d(\.\d+)?[eE]\+\d\d", text):  # R writes the id 100000 as 1e+05.
+        text = text_of(float(text))
     number = re.fullmatch(r"0*(\d+?)(\.0+)?", text)
     return number[1] if number else " ".join(text.casefold().split())

@@ -46,7 +46,6 @@ UNITS = _COLUMN_UNITS | {
     **dict.fromkeys(("metre", "meter"), 1e-3),
     "mile": KM_PER_MILE,
     **dict.fromkeys(("ft", "feet"), 0.3048e-3),
-    **dict.fromkeys(("yd", "yards"), 0.9144e-3),
     **dict.fromkeys(("mins", "s", "sec", "secs", "h", "hr", "hrs")),
 }
 

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import ParseError
 
-import networkx as nx
 import numpy as np
 
 from decomp.inputs.encoding import xml_in_utf8
@@ -20,6 +19,8 @@ LARGEST_GRAPH = 256 << 20  # Bytes.
 
 
 def read_graphml(file: InputFile) -> Iterator[Line]:
+    import networkx as nx  # It takes a while to import.
+
     data = xml_in_utf8(file.read(LARGEST_GRAPH), file)
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -15,6 +15,7 @@ from decomp.inputs.streets.pieces import Line, Node
 from swiftcore.errors import InputError, optional
 from swiftcore.textfile import LARGEST_FILE
 
+_EDITED_BY_HAND = 64 << 20  # Bytes. A smaller file may have been saved in any encoding.
 _SHORT_OF_BARRIER = 1e-5  # Degrees, about a metre. A site beside a barrier then joins the street on its own side.
 
 
@@ -33,7 +34,7 @@ class _Extract:
 
     def __init__(self, osmium: Any, file: InputFile) -> None:
         self._osmium, self._format, self._data = osmium, file.suffix[1:], file.read(LARGEST_FILE)
-        if self._format == "osm" and not self._data.startswith((b"<?xml", b"<osm")):
+        if self._format == "osm" and len(self._data) < _EDITED_BY_HAND:
             self._data = xml_in_utf8(self._data, file)
         self._deleted = _deleted(self._data) if self._format == "osm" else set()
 

@@ -13,7 +13,7 @@ from swiftcore.errors import InputError
 
 DELIMITERS = (",", ";", "\t", "|", " ", "，")
 _SAMPLE = 1 << 20  # Characters in which the header is looked for.
-_NUMBER = re.compile(r"\s*(?:[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?\s*)?")
+_NUMBER = re.compile(r"\s*(?:[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?\s*|-)?")
 
 
 def read_delimited_text(file: InputFile, encoding: str | None, expected: Set[str]) -> str:
@@ -38,8 +38,9 @@ def delimited_sheet(
         if header:
             return False, sum(len(row) == len(header) for row in rows), 0
         score, at = best_header(rows, wanted)
-        lines = [row for row in rows[:-1] if len(row) > 1 or re.search(r"\d\W+\d", row[0])]  # Without a title.
+        lines = [row for row in rows[:-1] if not re.search(r"[^\W\d]{2}", "".join(row))]  # Without titles.
         is_numeric = len(lines) > 1 and all(len(row) > 2 and all(map(_NUMBER.fullmatch, row)) for row in lines)
+        is_numeric &= mark != " " or "\t" not in text[:_SAMPLE]  # Then a space may stand between thousands.
         return is_numeric, score, bool(rows) and len(rows[at]) > 1 and mark != " "
 
     try:

@@ -8,7 +8,7 @@ import numpy as np
 from decomp.inputs.tables.sheet import Cell, half_width, text_of
 from swiftcore.arrays import Floats
 
-_NOTHING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—"}
+NOTHING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—"}
 
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _WHOLE = re.compile(rf"[-+]?\d+{_EXPONENT}", re.ASCII)
@@ -41,7 +41,7 @@ def tidied(text: str) -> str:
 def loose_value(cell: Cell) -> float | None:
     """The number that a cell most likely holds, if any. It is for recognising a layout, not for reading data."""
     if not isinstance(cell, str):
-        return cell if isinstance(cell, int | float) else None
+        return float(str(cell + 0)) if isinstance(cell, int | float) else None  # A huge whole number is infinite.
     try:
         return parse(tidied(text_of(cell)), {".": ".", ",": ","})
     except ValueError:
@@ -62,7 +62,7 @@ def proven_marks(texts: Iterable[str]) -> set[str]:
 
 def parse(text: str, decimals: Mapping[str, str | None]) -> float | None:
     """``decimals`` gives the decimal mark to assume for each doubtful mark, if one is known. ``None`` if empty."""
-    if text.casefold() in _NOTHING:
+    if text.casefold() in NOTHING:
         return None
     marks: str | None = ".,"
     if doubtful := doubtful_mark(text):

@@ -5,6 +5,7 @@ import logging
 import re
 from collections.abc import Iterator, Set
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from decomp.inputs.encoding import text_in
@@ -26,6 +27,7 @@ from swiftcore.errors import InputError
 
 SUFFIXES = (".geojson", ".json", ".esrijson", ".jsonl", ".ndjson")
 
+_key_of_name = lru_cache(maxsize=1024)(key_of)  # Every feature repeats the names.
 _log = logging.getLogger(__name__)
 
 
@@ -101,7 +103,7 @@ def _feature(number: int, feature: Any) -> dict[str, Cell]:
     if not isinstance(properties, dict):
         raise InputError(f"feature {number}: should be an object with `properties` and a `geometry`")
     record = {name: cell_of(value) for name, value in properties.items()}
-    if "id" in feature and "id" not in map(key_of, record):
+    if "id" in feature and "id" not in map(_key_of_name, record):
         record["id"] = cell_of(feature["id"])
     return record | {GEOMETRY: _geometry(feature.get("geometry"))}
 

@@ -1,5 +1,7 @@
 """A table of roads between sites: a square matrix, a list from, to, value, or a router's answer."""
 
+import os
+
 import numpy as np
 
 from decomp.inputs.city.reader import TableReader
@@ -29,13 +31,7 @@ def read_roads(reader: TableReader, sites: RoadSites) -> RoadTable:
         _drop_zeros(values, sites)
     if source.two_way:
         values = np.where(np.isnan(values), values.T, values)
-    unlisted = np.all(np.isnan(values) & np.isnan(values.T), axis=0).tolist()
-    np.fill_diagonal(values, 0.0)
-    for one, other in sites.shared.items():
-        if unlisted[one] != unlisted[other]:
-            site, listed = (one, other) if unlisted[one] else (other, one)
-            values[site], unlisted[site] = values[listed], False
-            values[:, site] = values[:, listed]
+    _fill_shared_places(values, sites)
     return roads._replace(values=values)
 
 
@@ -46,13 +42,31 @@ def _as_written(reader: TableReader, sites: RoadSites) -> RoadTable:
         return routers.read_answer(json, str(file), sites, source)
     sheet = reader.sheet("roads", wanted, json)
     assert sheet is not None
-    sheet, is_matrix, titles = arranged(sheet, sites, source)
-    fields = reader.fields_of("roads", sheet, wanted, sites)
-    values, column = read_matrix(fields, sites, source) if is_matrix else read_pairs(fields, sites, source)
-    heading = "" if column is None else fields.table.header[column]
-    stated = fields.table.units.get(column or 0) or next(iter(fields.table.units.values()), "") * is_matrix
-    names = [*titles, sheet.place.rpartition(", ")[2] if file is None or sheet.place != str(file) else file.stem]
-    return RoadTable(sheet.place, values, *unit_of(source.unit, stated, heading, names, sheet.place))
+    layout = arranged(sheet, sites, source)
+    fields = reader.fields_of("roads", layout.sheet, wanted, sites)
+    table = fields.table
+    if layout.is_matrix:
+        values, heading, stated = (
+            read_matrix(fields, sites, source),
+            table.header[0],
+            min(table.units.values(), default=""),
+        )
+    else:
+        values, column = read_pairs(fields, sites, source)
+        heading, stated = table.header[column], table.units.get(column, "")
+    name = sheet.place.removeprefix(f"{file.path.parent}{os.sep}") if file else ""  # The file's, and the sheet's.
+    return RoadTable(sheet.place, values, *unit_of(source.unit, stated, heading, [*layout.titles, name], sheet.place))
+
+
+def _fill_shared_places(values: Floats, sites: RoadSites) -> None:
+    """Every site is 0 from itself, and one that the table lacks takes the roads of another at its place."""
+    unlisted = np.all(np.isnan(values) & np.isnan(values.T), axis=0).tolist()
+    np.fill_diagonal(values, 0.0)
+    for one, other in sites.shared.items():
+        if unlisted[one] != unlisted[other]:
+            site, listed = (one, other) if unlisted[one] else (other, one)
+            values[site], unlisted[site] = values[listed], False
+            values[:, site] = values[:, listed]
 
 
 def _drop_zeros(values: Floats, sites: RoadSites) -> None:

@@ -1,6 +1,5 @@
 """Tells a matrix from a list, and finds or supplies its header."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,10 +7,13 @@ from typing import NamedTuple
 from decomp.inputs.city.project import Roads
 from decomp.inputs.city.roads.pairs import ends_by_name
 from decomp.inputs.city.roads.sites import RoadSites
+from decomp.inputs.city.roads.unlabelled import is_title, with_ids
 from decomp.inputs.tables.numbers import loose_value
 from decomp.inputs.tables.sheet import HEADER_WITHIN, Cell, Sheet, text_of
+from swiftcore.errors import InputError
 
 _ROWS_SAMPLED = 200
+_MOST_SITES_IN_LIST = 6  # In one row: its ends, and its number, rank and values.
 
 
 class Layout(NamedTuple):
@@ -22,44 +24,52 @@ class Layout(NamedTuple):
 
 def arranged(sheet: Sheet, sites: RoadSites, source: Roads) -> Layout:
     if sheet.header is not None:
-        return Layout(sheet, _count(sheet.header, sites) >= 2, [])
+        return Layout(sheet, sites.count(sheet.header) >= 2, [])
     top = [list(map(text_of, row)) for _, row in sheet.rows[:HEADER_WITHIN]]
+    titles = [" ".join(filter(None, row)) for row in top]
 
     def below(at: int, header: Sequence[str], is_matrix: bool, has_header: bool = True) -> Layout:
-        titles = [" ".join(filter(None, row)) for row in top[:at]]
-        return Layout(replace(sheet, header=header, rows=sheet.rows[at + has_header :]), is_matrix, titles)
+        return Layout(replace(sheet, header=header, rows=sheet.rows[at + has_header :]), is_matrix, titles[:at])
 
-    first = next((at for at, row in enumerate(top) if _count(row, sites) >= 2), len(top))
+    first = next((at for at, row in enumerate(top) if sites.count(row) >= 2), len(top))
     filled = [at for at, row in enumerate(top) if sum(map(bool, row)) >= 3]
-    for at in (at for at in filled if at < first):
-        if None not in ends_by_name(top[at], source):
-            return below(at, top[at], is_matrix=False)
-    start = next((at for at, row in enumerate(top) if sum(map(bool, row)) > 1 and _has_data(row, sites)), 0)
-    if sheet.rows and (labelled := _labelled(below(start, (), True, has_header=False).sheet, sites, source)):
-        return below(start, (), True)._replace(sheet=labelled)
+    above = [at for at in reversed(filled) if at < first]
+    width = _width(top[min(first, len(top) - 1)]) if top else 0
+    named = next((at for at in above if _width(top[at]) >= width and None not in ends_by_name(top[at], source)), None)
+    if named is not None:
+        return below(named, top[named], is_matrix=False)
+    start = next((at for at, row in enumerate(top) if not is_title(row, sites)), 0)
+    if matrix := with_ids(replace(sheet, rows=sheet.rows[start:]), sites, source):
+        return Layout(matrix, True, titles[:start])
     if first == len(top):
+        if filled and sum(loose_value(text) is not None for text in top[filled[0]]) > 3:
+            raise InputError(f"{sheet.place}: has no ids of sites on its top and side, and is not a square of numbers")
         return below(filled[0], top[filled[0]], is_matrix=False) if filled else Layout(sheet, False, [])
-    if not _is_list(sheet.rows[first:], sites):
+    if _is_matrix_top(top[first], len(sheet.rows) - first, sites) or not _is_list(sheet.rows[first:], sites):
         return below(first, top[first], is_matrix=True)
-    if headers := [at for at in filled if at < first and all(loose_value(text) is None for text in top[at])]:
-        return below(headers[0], top[headers[0]], is_matrix=False)
+    if (header := next((at for at in above if _could_be_header(top[at])), None)) is not None:
+        return below(header, top[header], is_matrix=False)
     return below(first, [f"column {at}" for at in range(1, len(top[first]) + 1)], is_matrix=False, has_header=False)
 
 
-def _count(row: Sequence[Cell], sites: RoadSites) -> int:
-    return sum(sites.find(text_of(cell)) is not None for cell in row)
+def _width(row: Sequence[str]) -> int:
+    return max(at for at, text in enumerate(row, start=1) if text)
 
 
-def _has_data(row: Sequence[str], sites: RoadSites) -> bool:
-    """A title has words, and perhaps a year."""
-    is_data = [
-        loose_value(text) is not None or sites.find(text) is not None or _is_count([text]) for text in row if text
-    ]
-    return all(is_data[1:]) and (is_data[0] or len(is_data) > 2)
+def _is_matrix_top(row: Sequence[str], height: int, sites: RoadSites) -> bool:
+    """It names more sites than a row of a list could, even with whole numbers that look like ids."""
+    count = sites.count(set(row))
+    return count > _MOST_SITES_IN_LIST or (count > 2 and height <= 2 * len(row) and sites.find(row[0]) is None)
+
+
+def _could_be_header(row: Sequence[str]) -> bool:
+    """Names differ from each other, unlike the cells of a row of units."""
+    names = [text for text in row if text]
+    return len(set(names)) == len(names) and all(loose_value(name) is None for name in names)
 
 
 def _is_list(rows: Sequence[tuple[int, Sequence[Cell]]], sites: RoadSites) -> bool:
-    """The rows of a list each start with two sites, and repeat them. A matrix has each site once on its top and side."""
+    """The rows of a list start with two sites, and repeat them. A matrix has each site once on its top and side."""
     sample = [[sites.find(text_of(cell)) for cell in row] for _, row in rows[:_ROWS_SAMPLED]]
     top = [site for site in sample[0] if site is not None]
     if len(sample[0]) == 3 and None not in sample[0][:2]:
@@ -67,58 +77,3 @@ def _is_list(rows: Sequence[tuple[int, Sequence[Cell]]], sites: RoadSites) -> bo
     side = [next((site for site in row if site is not None), None) for row in sample[1:]]
     is_repeated = len(set(side) - {None}) < 0.75 * (len(side) - side.count(None))
     return is_repeated or (len(top) == 2 < len(sites) - len(sites.shared) and sample[0][0] is not None)
-
-
-def _is_count(labels: Sequence[str]) -> bool:
-    """Whether they are positions, such as 0, 1, 2 from pandas or V1, V2, V3 from R."""
-    found = [re.fullmatch(r"[VX]?(\d+)", label) for label in labels]
-    numbers = [int(each[1]) for each in found if each]
-    return bool(numbers) and numbers == list(range(numbers[0], numbers[0] + len(labels)))
-
-
-def _labelled(sheet: Sheet, sites: RoadSites, source: Roads) -> Sheet | None:
-    """A square matrix that lacks ids on its top, its side or both, with them added. ``None`` for any other table."""
-    margin = min(next(at for at, cell in enumerate(row) if text_of(cell)) for _, row in sheet.rows[:_ROWS_SAMPLED])
-    if (
-        len(sheet.rows)
-        > max(len(row) for _, row in sheet.rows[:: 1 + len(sheet.rows) // _ROWS_SAMPLED]) + _ROWS_SAMPLED
-    ):
-        return None
-    rows = [(number, row[margin:]) for number, row in sheet.rows]
-    width = max(next((at for at in range(len(row), 0, -1) if text_of(row[at - 1])), 0) for _, row in rows)
-    for has_top, has_side in (False, False), (True, True), (True, False), (False, True):
-        body = [(number, row[has_side:width]) for number, row in rows[has_top:]]
-        top = list(map(text_of, rows[0][1][has_side:width])) if has_top else []
-        side = [text_of(row[0]) for _, row in rows[has_top:]] if has_side else []
-        diagonal = {loose_value(row[at]) if at < len(row) else None for at, (_, row) in enumerate(body)}
-        if len(body) != width - has_side or len(diagonal) > 1 or len(body) < 2:
-            continue
-        if labels := top or side:
-            is_sites, is_same = _count(labels, sites) == len(labels), not (top and side) or _is_count(side)
-            is_foreign = _count(labels, sites) == 0 or (labels[0] == "0" and sites.find("0") is None)
-            if is_same and _is_count(labels) and (source.order or (is_foreign and sites.fits(len(body)))):
-                labels = sites.in_order(len(body), source, sheet.place)
-            elif not is_sites or (top and side) or len(set(labels)) < len(labels):
-                continue
-        elif _is_bare(body, sites, source):
-            labels = sites.in_order(len(body), source, sheet.place)
-        else:
-            continue
-        corner = text_of(rows[0][1][0]) if top and side else ""
-        return replace(
-            sheet, header=[corner, *labels], rows=[(n, [name, *row]) for name, (n, row) in zip(labels, body)]
-        )
-    return None
-
-
-def _is_bare(rows: Sequence[tuple[int, Sequence[Cell]]], sites: RoadSites, source: Roads) -> bool:
-    """Whether a square's first row is distances. Whole numbers could also be ids, or positions."""
-    corner, *others = map(text_of, rows[0][1])
-    is_numeric = [loose_value(text) is not None for text in others if text]
-    if 2 * sum(is_numeric) < len(is_numeric) or (loose_value(corner) is None and corner.strip("-–") != ""):
-        return False
-    if not corner and _is_count([text for text in others if text]):
-        return False
-    if source.order or (corner and sites.fits(len(rows))):
-        return True
-    return _count(others, sites) < 2 and not (len(rows) == 3 and _count(rows[0][1][:2], sites) == 2)

@@ -84,7 +84,7 @@ def _ends(fields: Fields, sites: RoadSites) -> list[int]:
         return [fields.require(end) for end in _ENDS]
 
     def share(column: int) -> float:
-        return float(np.mean([sites.find(text_of(cell)) is not None for cell in table.peek(column, _ROWS_SAMPLED)]))
+        return sites.count(table.peek(column, _ROWS_SAMPLED)) / min(len(table), _ROWS_SAMPLED)
 
     shares = {at: own for at in table.unused() if (own := share(at)) > 0}
     columns, words = sorted(shares, key=lambda at: -round(shares[at], 1)), list(map(words_of, table.header))
@@ -103,16 +103,17 @@ def _ends(fields: Fields, sites: RoadSites) -> list[int]:
 
 
 def _value_column(fields: Fields, source: Roads) -> int:
-    """A length in a named unit, or else a length, or else a time, or else the only column of numbers."""
-    table = fields.table
-    if (column := fields.column("value")) is not None:
-        return column
+    """The first of: the time, if `unit` is one; the usual name, beside usual ends; a length; a time; any number."""
+    table, unit = fields.table, (source.unit or "km").lower()
+    if "value" in source.columns:
+        return fields.require("value")
     numeric = [at for at in table.unused() if any(loose_value(c) is not None for c in table.peek(at, _ROWS_SAMPLED))]
     names = {at: f"{table.header[at]} {table.units.get(at, '')}" for at in numeric}
     times = [at for at in numeric if TIMES.search(words_of(names[at]))]
-    lengths = [at for at in numeric if length_in(names[at])] or [
-        at for at in numeric if LENGTHS.search(words_of(names[at]))
-    ]
-    wants_time = source.unit and UNITS[source.unit.lower()] is None
-    found = (times if wants_time else lengths or times) or numeric
+    if UNITS[unit] is None and unit != "cost" and len(times) == 1:
+        return table.use(times[0])
+    if all(map(fields.has, _ENDS)) and fields.has("value"):
+        return fields.require("value")
+    lengths = [at for at in numeric if length_in(names[at])]
+    found = lengths or [at for at in numeric if LENGTHS.search(words_of(names[at]))] or times or numeric
     return table.use(found[0]) if len(found) == 1 else fields.require("value")

@@ -4,7 +4,6 @@ import logging
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from decomp.inputs.city.project import Roads
 from decomp.inputs.city.roads.pairs import no_road_numbers
@@ -12,9 +11,9 @@ from decomp.inputs.city.roads.sites import RoadSites, RoadTable
 from decomp.inputs.city.roads.units import TIMES
 from decomp.inputs.city.vocabulary import UNITS
 from decomp.inputs.files import naming
-from decomp.inputs.streets.driving import FAR_KM
+from decomp.inputs.streets.driving import FAR_KM, nearest_places
+from decomp.inputs.tables.numbers import loose_value
 from swiftcore.arrays import Floats, Ints
-from swiftcore.driving import great_circle
 from swiftcore.errors import InputError, listing
 from swiftcore.schema import LARGEST_NUMBER
 
@@ -37,14 +36,16 @@ def is_answer(data: Any) -> bool:
     match data:
         case {"sources_to_targets": _} | {"distances": [list(), *_]} | {"durations": [list(), *_]}:
             return True
-    return isinstance(data, dict) and bool(data.keys() & {"code", "error_code"}) and "features" not in data
+        case {"code": str(), "message": _} | {"error_code": _}:
+            return True
+    return False
 
 
 def read_answer(data: dict[str, Any], place: str, sites: RoadSites, source: Roads) -> RoadTable:
     """Its distances, unless it has only durations or the project file asks for those."""
     with naming(place):
         answer = _valhalla(data) if "sources_to_targets" in data else _osrm(data)
-        asked, unit = source.columns.get("value", ""), (source.unit or str(answer.unit)).lower()
+        asked, unit = source.columns.get("value", ""), (source.unit or str(answer.unit)).strip().lower()
         if unit not in UNITS:
             raise InputError(f"its unit {answer.unit!r} is not known; set `unit` in a project file")
         is_time = bool(TIMES.search(asked)) or UNITS[unit] is None or (answer.distances is None and not asked)
@@ -72,14 +73,13 @@ def read_answer(data: dict[str, Any], place: str, sites: RoadSites, source: Road
 
 
 def _osrm(data: dict[str, Any]) -> _Answer:
-    if data.get("code", "Ok") != "Ok" or "error_code" in data:
+    if not data.keys() & {"distances", "durations"}:
         cause = data.get("message") or data.get("error") or data.get("code")
         raise InputError(f"holds the router's error, not its table: {cause!s:.100}")
+    unit = "m"
     match data:
-        case {"metadata": {"query": {"units": unit}}}:
-            pass
-        case _:
-            unit = "m"
+        case {"metadata": {"query": {"units": str(asked)}}}:
+            unit = asked
     return _Answer(data.get("distances"), data.get("durations"), unit, data.get("sources"), data.get("destinations"))
 
 
@@ -123,13 +123,11 @@ def _places(locations: Any, count: int) -> Floats | None:
         case [list(inner)]:  # Older versions of Valhalla.
             locations = inner
 
-    def place(location: Any) -> tuple[float, float]:
+    def place(location: Any) -> list[float | None]:
         match location:
-            case {"location": [int() | float() as x, int() | float() as y, *_]}:
-                return x, y
-            case {"lon": int() | float() as x, "lat": int() | float() as y}:
-                return x, y
-        return np.nan, np.nan
+            case {"location": [x, y, *_]} | {"lon": x, "lat": y}:
+                return [loose_value(x), loose_value(y)]
+        return [None, None]
 
     if not isinstance(locations, list) or len(locations) != count:
         raise InputError("its lists of places do not fit the size of its table")
@@ -145,9 +143,7 @@ def _matched(places: Floats, sites: RoadSites, file: str) -> Ints:
     """
     known, placed = np.flatnonzero(np.isfinite(places).all(axis=1)), np.flatnonzero(np.isfinite(sites.x))
     spots, first, listed = np.unique(places[known], axis=0, return_index=True, return_counts=True)
-    scale, own = [np.cos(np.radians(spots[:, 1].mean())), 1.0], np.column_stack([sites.x, sites.y])[placed]
-    nearest = KDTree(spots * scale).query(own * scale)[1]
-    away = great_circle(own[:, 0], own[:, 1], spots[nearest, 0], spots[nearest, 1])
+    nearest, away = nearest_places(spots[:, 0], spots[:, 1], sites.x[placed], sites.y[placed])
     found, served = np.full(len(sites), -1), dict[int, list[int]]()
     for at in (at for at in np.argsort(away, kind="stable").tolist() if away[at] <= _MOVED_KM):
         others = served.setdefault(nearest[at], [])

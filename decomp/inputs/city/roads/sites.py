@@ -1,7 +1,7 @@
 """The sites that a table of roads is about, and what is read from it."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from decomp.inputs.city.fields import Names
 from decomp.inputs.city.project import Roads
 from decomp.inputs.city.vocabulary import SITE_TABLES, Data
-from decomp.inputs.tables.sheet import text_of
+from decomp.inputs.tables.sheet import Cell, text_of
 from swiftcore.arrays import Floats, Ints
 from swiftcore.driving import straight_km
 from swiftcore.errors import InputError, listing
@@ -36,6 +36,10 @@ class RoadSites(Names):
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def count(self, cells: Iterable[Cell]) -> int:
+        """Of the cells that name a site."""
+        return sum(self.find(text_of(cell)) is not None for cell in cells)
 
     def straight(self, tails: Ints, heads: Ints) -> Floats:
         """In km. NaN where a site has no coordinates."""

@@ -8,7 +8,7 @@ from decomp.inputs.city.vocabulary import UNITS
 from decomp.inputs.tables.sheet import half_width
 
 TIMES = re.compile(
-    r"time|durat|minut|second|hour|zeit|dauer|sekund|stunde|tiempo|duraci|temps|durée|duree|tempo|tijd|czas|"
+    r"time|durat|minut|seconds|hour|zeit|dauer|sekund|stunde|tiempo|duraci|temps|durée|duree|\btempo\b|tijd|czas|"
     r"время|時間|时间|시간|\b(mins?|secs?|hrs?)\b"
 )
 LENGTHS = re.compile(r"dist|length|\blen\b|entfernung|länge|laenge|strecke|afstand|odleg|расстояние|距離|距离|거리")
@@ -25,7 +25,7 @@ def length_in(heading: str) -> float | None:
     """The km in the unit of length that a heading names. In a time's heading, m is minutes."""
     words = words_of(heading)
     joined = re.search(r"(km|kilomet(?:er|re)s?|met(?:er|re)s|miles)$", words)
-    names = [*([joined[1]] if joined else []), *words.split(), *heading.lower().split()]
+    names = [*([joined[1]] if joined else []), *words.split()]
     named = [name for name in names if UNITS.get(name) and not (name == "m" and TIMES.search(words))]
     return UNITS[named[-1]] if named else None
 

@@ -41,13 +41,7 @@ def read_demand(points: SiteTable, apart: Fields | None, project: Project, waste
     if not adds_up:
         _require_once(fields, list(zip(point_of, waste_of)), "this point and type" if is_long else "this point")
     elif len(first) < len(fields):
-        _log.info(
-            "%s: its %s %ss are added up to %s points",
-            fields.table.place,
-            len(fields),
-            fields.table.sheet.row_word,
-            len(first),
-        )
+        _log.info("%s: its %d entries are added up to %d points", fields.table.place, len(fields), len(first))
     amounts = np.zeros((len(first), len(wastes.ids)))
     if points.fields.table.faults or fields.table.faults:
         return list(first.values()), amounts

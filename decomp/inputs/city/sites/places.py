@@ -66,7 +66,7 @@ def _from_features(fields: Fields, column: int, own: str | None, shared: str | N
 def _from_column(fields: Fields, column: int, field: str | None, own: str | None, shared: str | None) -> Places | None:
     places, is_pair, declared = read_geometry(fields.table, column)
     is_named = field in ("lat_lon", "lon_lat")
-    is_degrees = is_named or (is_pair.any() and shared not in PLANAR_KM and not _beyond_degrees(*places.T))
+    is_degrees = is_named or (is_pair.any() and str(shared).lower() not in PLANAR_KM and not _beyond_degrees(*places.T))
     system = own or declared or (None if is_degrees else shared) or "lonlat"
     may_swap = not is_named and is_pair.any() and is_lonlat(system)
     if field == "lat_lon" or (may_swap and is_latitude_first(fields.table, column, places[is_pair])):

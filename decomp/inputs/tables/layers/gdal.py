@@ -20,6 +20,8 @@ _FORMATS = {
     ".json": ("an Esri JSON file", b"{"),
 }
 
+NO_SHAPE = Unreadable("is not a shape that can be read")
+
 Parts = Mapping[str, bytes]  # The content of a dataset's files by their suffixes, the main file first.
 
 
@@ -53,14 +55,11 @@ def read_layer(parts: Parts, name: str | None, most_rows: int, encoding: str | N
     return Layer(columns, _system(meta["crs"]))
 
 
-def read_shapes(parts: Parts, count: int) -> tuple[list[Cell], str | None]:
-    """The geometry and the coordinate system of a layer whose features are named 0, 1 and so on."""
+def read_shapes(parts: Parts) -> tuple[dict[int, Cell], str | None]:
+    """For a layer whose features have numbers as names: their geometry by number, and its coordinate system."""
     with _dataset(parts) as (pyogrio, path):
         meta, _, shapes, (names,) = pyogrio.raw.read(path, columns=["Name"], force_2d=True)
-    found = {int(name): shape.hex() for name, shape in zip(names, shapes) if shape}
-    return [found.get(number, Unreadable("is not a shape that can be read")) for number in range(count)], _system(
-        meta["crs"]
-    )
+    return {int(name): shape.hex() for name, shape in zip(names, shapes) if shape}, _system(meta["crs"])
 
 
 @contextmanager

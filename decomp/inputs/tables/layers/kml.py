@@ -1,14 +1,14 @@
 """The placemarks of a KML file. Each folder is a layer.
 
-GDAL reads only their geometry. It would change the names of fields, read 1,5 as 1, drop Data beside SchemaData, and
-parse the whole file again for each folder.
+GDAL is given only their lines and polygons. It would change the names of fields, read 1,5 as 1, drop Data beside
+SchemaData, and parse the whole file again for each folder.
 """
 
 import html
 import re
 from collections.abc import Sequence, Set
 from dataclasses import replace
-from xml.etree.ElementTree import Element, ParseError, SubElement, fromstring, tostring
+from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from decomp.inputs.encoding import xml_in_utf8
 from decomp.inputs.files import InputFile
@@ -16,9 +16,12 @@ from decomp.inputs.tables.layers import gdal
 from decomp.inputs.tables.layers.base import LayerFile
 from decomp.inputs.tables.sheet import GEOMETRY, LARGEST_TABLE, Cell, Sheet, key_of, sheet_of_records
 from swiftcore.errors import InputError
+from swiftcore.jsonfile import DEEPEST
 
 _SHAPES = {"Point", "LineString", "LinearRing", "Polygon", "MultiGeometry"}
-_POSITION = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?(,[-+]?[\d.]+(e[-+]?\d+)?){1,2}", re.IGNORECASE | re.ASCII)
+_NUMBER = r"\s*([-+]?[\d.]++(?:[eE][-+]?\d+)?)"
+_POSITION = rf"{_NUMBER}\s*,{_NUMBER}(?:\s*,{_NUMBER})?"
+_POSITIONS = re.compile(rf"{_POSITION}(?:\s{_POSITION})*+\s*", re.ASCII)
 _HTML_FIELD = re.compile(r"<tr[^>]*>\s*<t[dh][^>]*>([^<]+)</t[dh]>\s*<td[^>]*>([^<]*)</td>\s*</tr>", re.IGNORECASE)
 
 
@@ -42,15 +45,15 @@ class Kml(LayerFile):
     def _sheet(self, names: Sequence[str], place: str, most_rows: int, expected: Set[str]) -> Sheet:
         marks = [(name, mark) for name in names for mark in self._placemarks[name]]
         records = [_fields(mark) for _, mark in marks]
-        own = {
+        own: dict[str, Sequence[Cell]] = {
             "name": [mark.findtext("name") for _, mark in marks],
-            "id": [None if _is_made_up(mark.get("id", ""), name) else mark.get("id") for name, mark in marks],
+            "id": _own_ids(marks),
             "description": [mark.findtext("description") for _, mark in marks],
             "folder": [name for name, _ in marks] * (len(names) > 1),
         }
         taken = set(map(key_of, {field for record in records for field in record}))
         for field, cells in own.items():
-            if field not in taken and (all(cells) if field == "id" else any(cells)):
+            if field not in taken and any(cells):
                 for record, cell in zip(records, cells):
                     record[field] = cell
         for record, shape in zip(records, _shapes([mark for _, mark in marks])):
@@ -66,28 +69,34 @@ def _fields(mark: Element) -> dict[str, Cell]:
     return fields | {html.unescape(name): html.unescape(text).replace("<Null>", "") for name, text in rows}
 
 
-def _is_made_up(name: str, folder: str) -> bool:
-    """Whether it is an id that the exporting program gave: the layer's name and a number, or the like."""
-    found = re.fullmatch(r"(.+)[._]\d+|[0-9A-F]{20}", name)
-    return found is not None and (found[1] is None or key_of(found[1]) in (key_of(folder), "id", "kml"))
+def _own_ids(marks: Sequence[tuple[str, Element]]) -> list[str]:
+    """Empty if one is missing, or if the exporting program made them up from the layer's name and a number."""
+    ids = [mark.get("id", "") for _, mark in marks]
+    made_up = re.fullmatch(r"(.+)[._]\d+|[0-9A-F]{20}", ids[0])
+    is_made_up = made_up and (made_up[1] is None or key_of(made_up[1]) in (key_of(marks[0][0]), "id", "kml"))
+    return ids if all(ids) and not is_made_up else []
 
 
 def _shapes(marks: Sequence[Element]) -> list[Cell]:
-    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document, shapes = (
-        SubElement(root, "Document"),
-        [next((e for e in mark if e.tag in _SHAPES), None) for mark in marks],
-    )
-    for number, shape in enumerate(shapes):
-        bare = SubElement(document, "Placemark")
-        SubElement(bare, "name").text = str(number)
-        if shape is not None and _has_numbers(shape):
-            bare.append(shape)
-    found = gdal.read_shapes({".kml": tostring(root, encoding="unicode").encode()}, len(marks))[0]
-    return [None if shape is None else cell for shape, cell in zip(shapes, found)]
+    cells, for_gdal = dict[int, Cell](), []
+    for number, mark in enumerate(marks):
+        if (shape := next((each for each in mark if each.tag in _SHAPES), None)) is None:
+            continue
+        lists = [_POSITIONS.fullmatch(each.text or "") for each in shape.iter("coordinates")]
+        cells[number] = gdal.NO_SHAPE
+        if shape.tag == "Point" and (point := next(iter(lists), None)):
+            cells[number] = f"POINT ({point[1]} {point[2]})"
+        elif all(lists):  # GDAL would read what it can of other text, and take the rest as 0.
+            for_gdal.append(f"<Placemark><name>{number}</name>{_outline(shape)}</Placemark>")
+    if for_gdal:
+        text = f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{"".join(for_gdal)}</Document></kml>'
+        cells |= gdal.read_shapes({".kml": text.encode()})[0]
+    return [cells.get(number) for number in range(len(marks))]
 
 
-def _has_numbers(shape: Element) -> bool:
-    """GDAL would read what it can of other coordinates, and take the rest as 0."""
-    texts = [re.sub(r"\s*,\s*", ",", each.text or "").split() for each in shape.iter("coordinates")]
-    return bool(texts) and all(own and all(map(_POSITION.fullmatch, own)) for own in texts)
+def _outline(shape: Element, depth: int = 0) -> str:
+    """The elements that lead to coordinates, as XML."""
+    if shape.tag == "coordinates":
+        return f"<coordinates>{shape.text}</coordinates>"
+    inner = "".join([_outline(part, depth + 1) for part in shape]) if depth < DEEPEST else ""
+    return inner and f"<{shape.tag}>{inner}</{shape.tag}>"

@@ -138,7 +138,8 @@ KML = """<?xml version="1.0" encoding="UTF-8"?>
 <ExtendedData><Data name="paper"><value>2</value></Data>
 <SchemaData schemaUrl="#s"><SimpleData name="Grünglas (kg)">1,5</SimpleData></SchemaData></ExtendedData>
 <Point><coordinates>16.3,48.3,0</coordinates></Point></Placemark></Folder>
-<Folder><name>South</name><Placemark><name>Park</name><ExtendedData><Data name="paper"><value>3</value></Data></ExtendedData>
+<Folder><name>South</name><Placemark><name>Park</name>
+<ExtendedData><Data name="paper"><value>3</value></Data></ExtendedData>
 <Polygon><outerBoundaryIs><LinearRing><coordinates>16.3,48.2 16.33,48.2 16.3,48.23 16.3,48.2</coordinates></LinearRing>
 </outerBoundaryIs></Polygon></Placemark></Folder></Document></kml>"""
 

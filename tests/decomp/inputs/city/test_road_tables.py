@@ -54,6 +54,7 @@ LISTS = {
     ),
     "destination first": listed("dest_site,orig_site,lengthKm", lambda a, b, km: (b, a, km)),
     "unknown names": listed("A,B,Wert"),
+    "ids as R writes large ones": listed("from,to,km", lambda a, b, km: (f"{a}e+00", b, km)),
     "no header": listed(""),
     "a row of units": listed("from,to,length\n,,m", lambda a, b, km: (a, b, round(km * 1000))),
     "feet": listed("src,dst,dist_ft", lambda a, b, km: (a, b, km / 0.0003048)),
@@ -63,6 +64,12 @@ LISTS = {
 @pytest.mark.parametrize("form", LISTS)
 def test_a_list_may_have_any_columns(read, tables, warnings_of, form):
     assert (read(tables, roads=LISTS[form]).distances.km, warnings_of()) == (pytest.approx(KM), "")
+
+
+def test_a_unit_of_time_picks_the_column_of_times(read, tables):
+    roads = listed("o_node,d_node,minutes,dist_km", lambda a, b, km: (a, b, km * 2, km))
+    assert (read(tables, roads=roads).distances.km == KM).all()
+    assert (read(tables, roads=roads, project='roads.unit = "min"').waste_types[0].small_costs.cost == KM * 2).all()
 
 
 def test_several_likely_values_are_not_guessed(read, tables):
@@ -172,6 +179,11 @@ def test_whole_distances_are_not_taken_for_ids(read, tables):
     assert (read(tables, roads=matrix(np.ceil(KM), top=None, side=None)).distances.km == np.ceil(KM)).all()
 
 
+def test_a_matrix_of_whole_numbers_may_list_other_places_too(read, tables):
+    ids, km = [*IDS, *map(str, range(20, 30))], np.pad(np.ceil(KM), (0, 10), constant_values=4)
+    assert (read(tables, roads=matrix(km, ids, ids)).distances.km == np.ceil(KM)).all()
+
+
 def test_a_matrix_without_ids_must_fit(read, tables):
     with pytest.raises(decomp.InputError, match="no ids on its top and side, and its 4 rows do not fit the 6 sites"):
         read(tables, roads=matrix(KM[:4, :4], top=None, side=None))
@@ -234,7 +246,10 @@ def test_what_a_router_lacks_is_no_road(read, tables, warnings_of):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"code": "TooBig", "message": "Too many"}, "holds the router's error, not its table: Too many"),
+        (
+            {"code": "TooBig", "message": "Too many", "durations": None},
+            "holds the router's error, not its table: Too many",
+        ),
         ({"distances": [[0, 1], [2]]}, "distances: should be rows of equal length"),
         ({"sources": WAYPOINTS[1:]}, "its lists of places do not fit"),
         ({"sources": [{"location": each["location"][::-1]} for each in WAYPOINTS]}, "none of its places is near"),
@@ -242,7 +257,7 @@ def test_what_a_router_lacks_is_no_road(read, tables, warnings_of):
 )
 def test_faults_in_a_routers_answer(read, tables, change, message):
     with pytest.raises(decomp.InputError, match=f"roads.json: {message}"):
-        read(tables, **{"roads.json": json.dumps(OSRM | change)})
+        read(tables, **{"roads.json": json.dumps({key: own for key, own in (OSRM | change).items() if own})})
 
 
 @pytest.mark.parametrize(

@@ -135,7 +135,9 @@ def test_full_width_digits(read, tables, clean):
     assert read(tables, facilities=facilities.encode("cp932")) == clean
 
 
-@pytest.mark.parametrize("units", [",,°,°,kg,kg", "-,text,deg N,deg E,[t/week],(m³)", ",,Grad,Grad,Stück,Stück"])
+@pytest.mark.parametrize(
+    "units", [",,°,°,kg,kg", ",,-,-,-,-", "-,text,deg N,deg E,[t/week],(m³)", ",,Grad,Grad,Stück,Stück"]
+)
 def test_a_row_of_units_is_no_site(read, tables, clean, units):
     assert read(tables, points=tables["points"].replace("\n", f"\n{units}\n", 1)) == clean
 
