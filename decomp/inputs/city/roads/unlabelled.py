@@ -15,6 +15,8 @@ _DASHES = ("-", "–")
 
 def is_title(row: Sequence[str], sites: RoadSites) -> bool:
     """A title has words, and perhaps a year. The top row of a matrix may have a word in its corner."""
+    if sites.count(row) >= 2:
+        return False
     texts = [text for text in row if text and text not in _DASHES]
     is_data = [
         loose_value(text) is not None or sites.find(text) is not None or _POSITION.fullmatch(text) for text in texts

@@ -184,6 +184,11 @@ def test_a_matrix_of_whole_numbers_may_list_other_places_too(read, tables):
     assert (read(tables, roads=matrix(km, ids, ids)).distances.km == np.ceil(KM)).all()
 
 
+def test_a_top_with_a_stranger_is_no_title(read, tables, warnings_of):
+    km = read(tables, roads=matrix(KM[:, ::-1], top=["old mill", *IDS[4::-1]])).distances.km
+    assert (km[:5, :5].tolist(), "left out: old mill" in warnings_of()) == (KM[:5, :5].tolist(), True)
+
+
 def test_a_matrix_without_ids_must_fit(read, tables):
     with pytest.raises(decomp.InputError, match="no ids on its top and side, and its 4 rows do not fit the 6 sites"):
         read(tables, roads=matrix(KM[:4, :4], top=None, side=None))
