@@ -1,0 +1,1 @@
+"""Drivers' shifts for a finished plan. ``run`` leads through the steps."""

@@ -1,0 +1,51 @@
+"""The best order of a trip's stops, from wherever the vehicle comes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from decomp.scheduling import tuning
+from decomp.scheduling.paths import PathTable, path_bounds
+from decomp.scheduling.roads import Roads
+from decomp.scheduling.routes import Trip
+from decomp.scheduling.search import search_order
+from swiftcore.clock import Clock
+from swiftcore.parts import Site
+
+
+class Orders:
+    """Of one trip. For each origin: the shortest order known, its ``km`` until unloading, and a proven ``least_km``."""
+
+    def __init__(self, trip: Trip, origins: Sequence[Site], roads: Roads, seed: int, clock: Clock) -> None:
+        self._trip, self._seed, count = trip, seed, len(trip.stops)
+        self._first, self._between = roads.table(origins, trip.stops), roads.table(trip.stops, trip.stops)
+        self._last = roads.table(trip.stops, [trip.end])[:, 0]
+        self._orders, self.km = np.tile(np.arange(count), (len(origins), 1)), np.full(len(origins), np.inf)
+        self._settled: set[int] = set()
+        if count <= tuning.EXACT_STOPS:
+            table = PathTable(self._between, self._last)
+            for first in self._first:
+                self._offer(table.order(first, (1 << count) - 1))
+            self._settled, self.least_km = set(range(len(origins))), self.km
+            return
+        self._offer(range(count))
+        self._offer(range(count)[::-1])
+        for origin in np.argsort(self._first.min(axis=1), kind="stable")[: tuning.NEAR_ORIGINS].tolist():
+            self.improve(origin, clock)
+        self.least_km = path_bounds(self._first, self._between, self._last, self.km)
+
+    def stops(self, origin: int) -> list[Site]:
+        return [self._trip.stops[at] for at in self._orders[origin]]
+
+    def improve(self, origin: int, clock: Clock) -> None:
+        if origin not in self._settled and not clock.expired:
+            self._settled.add(origin)
+            known = self._orders[origin].tolist()
+            self._offer(search_order(self._first[origin], self._between, self._last, known, self._seed, clock))
+
+    def _offer(self, stops: Sequence[int]) -> None:
+        """Every origin for which this order is shorter takes it."""
+        if stops:
+            order = np.array(stops)
+            km = self._first[:, order[0]] + self._between[order[:-1], order[1:]].sum() + self._last[order[-1]]
+            self._orders[km < self.km], self.km = order, np.minimum(km, self.km)

@@ -1,0 +1,109 @@
+"""From a plan to its shifts: order each trip, choose the garage, bound and group each vehicle's trips, and check."""
+
+import logging
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from decomp.scheduling import tuning
+from decomp.scheduling.bound import least_shifts
+from decomp.scheduling.checker import fleet_faults
+from decomp.scheduling.grouping import group
+from decomp.scheduling.routes import plan_routes
+from decomp.scheduling.schedule import TRIP_WORDS, Fleet, Schedule
+from decomp.scheduling.search import library
+from decomp.scheduling.settings import Settings
+from decomp.scheduling.workload import Workload
+from swiftcore.clock import Clock
+from swiftcore.errors import InternalError, listing
+from swiftcore.instance import Instance
+from swiftcore.parts import Site
+from swiftcore.plan import Plan
+
+_TRIPS_NAMED = 10
+
+_log = logging.getLogger(__name__)
+
+
+def plan_shifts(
+    instance: Instance, plan: Plan, settings: Settings, garage: Site | None, seed: int, clock: Clock
+) -> Schedule:
+    """The plan has passed the checker. Without a garage, the best-placed open facility that can serve is taken."""
+    library()  # Its absence should not show only on larger plans.
+    garages: list[Site] = [garage] if garage else [site for site in instance.facilities if site.id in plan.facilities]
+    routes = list(plan_routes(instance, plan, garages))
+    if not instance.distances and any(waste.small_costs or waste.large_costs for waste in instance.waste_types):
+        _log.warning("the instance's tables hold costs, not km, so shifts are timed by straight lines")
+    ordering = clock.part(tuning.ORDERING_SHARE * clock.left)
+    workloads = [Workload(route, garages, settings, seed, ordering) for route in routes]
+    failures = []
+    for candidate in sorted(garages, key=lambda site: _remoteness(workloads, site)):
+        schedule = _schedule(workloads, candidate, settings, seed, clock)
+        if schedule.fleets:
+            return schedule
+        failures.append(schedule)
+    is_proven = all(each.status == "infeasible" for each in failures)
+    others = "\nNo other open facility serves as the garage either." * (len(failures) > 1)
+    reason = f"{failures[0].reason}{others}"
+    return Schedule("infeasible" if is_proven else "unknown", settings, failures[0].garage, reason=reason)
+
+
+def _remoteness(workloads: Sequence[Workload], garage: Site) -> tuple[int, float]:
+    """The trips that fit no shift of their own, and the hours of driving each trip from the garage and back."""
+    problems = [workload.problem(garage) for workload in workloads]
+    alone = np.concatenate([problem.alone() for problem in problems])
+    return int((alone > problems[0].limit).sum()), float(alone[np.isfinite(alone)].sum())
+
+
+def _schedule(workloads: Sequence[Workload], garage: Site, settings: Settings, seed: int, clock: Clock) -> Schedule:
+    for workload in workloads:
+        problem = workload.problem(garage)
+        too_long = np.flatnonzero(problem.alone() > problem.limit).tolist()
+        workload.improve_orders(garage, [[trip] for trip in too_long], clock)
+    problems = [workload.problem(garage) for workload in workloads]
+    bounds = [least_shifts(workload.problem(garage, for_proof=True)) for workload in workloads]
+    stuck = [
+        workload
+        for workload, problem, bound in zip(workloads, problems, bounds)
+        if math.isinf(bound) or (problem.needs() > problem.limit).any()
+    ]
+    if stuck:
+        reason = _reason(stuck, garage, settings)
+        return Schedule("infeasible" if math.inf in bounds else "unknown", settings, garage, reason=reason)
+    fleets, trips_left = list[Fleet](), sum(problem.trips for problem in problems)
+    for workload, problem, bound in zip(workloads, problems, bounds):
+        grouping = group(problem, bound, seed, clock.part(clock.left * problem.trips / trips_left))
+        if grouping is None:
+            return Schedule("unknown", settings, garage, reason=_reason([workload], garage, settings))
+        trips_left -= problem.trips
+        workload.improve_orders(garage, grouping, clock)
+        fleets.append(fleet := workload.fleet(garage, grouping, int(bound), 1 + sum(len(f.shifts) for f in fleets)))
+        if faults := list(fleet_faults(fleet, workload.route, garage, settings)):
+            raise InternalError(f"{fleet.waste} {fleet.echelon}: {listing(faults)}")
+    return Schedule("feasible", settings, garage, tuple(fleets))
+
+
+def _reason(stuck: Sequence[Workload], garage: Site, settings: Settings) -> str:
+    """Name the trips that fit no shift of their own, the longest first. There are some, or grouping could not fail."""
+    misfits = []
+    for workload in stuck:
+        route, problem = workload.route, workload.problem(garage)
+        is_hopeless = problem.needs() > problem.limit
+        alone = problem.alone()
+        for at in np.flatnonzero(is_hopeless if is_hopeless.any() else alone > problem.limit):
+            trip, word = route.trips[at], TRIP_WORDS[route.echelon]
+            name = (
+                f"{route.waste} {word} {trip.number} ({listing([site.id for site in trip.stops], 3)} to {trip.end.id})"
+            )
+            if math.isfinite(alone[at]):
+                need = f"needs {math.ceil(round(alone[at] * 100, 7)) / 100:.2f} h"
+            elif math.isinf(problem.hours[0, at]):
+                need = "has no road from the garage to a stop at which it can begin"
+            else:
+                need = f"has no road from {trip.end.id} to the garage"
+            misfits.append((float(alone[at]), f"  {name} {need}"))
+    lines = [line for _, line in sorted(misfits, key=lambda misfit: -misfit[0])]
+    more = [f"  and {len(lines) - _TRIPS_NAMED:,} more"] * (len(lines) > _TRIPS_NAMED)
+    heading = f"no shift of {settings.hours:g} h from the garage {garage.id} was found for:"
+    return "\n".join([heading, *lines[:_TRIPS_NAMED], *more])
