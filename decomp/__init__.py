@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 _IMPORTED_AT = time.monotonic()  # The command line's time limit counts from here.
 
 if TYPE_CHECKING:
-    from decomp.api import report, solve, sweep
+    from decomp.api import report, shifts, solve, sweep
     from decomp.engine.result import Result
     from decomp.inputs.formats import read, read_plan, write
     from decomp.inputs.generator import generate
+    from decomp.scheduling.schedule import Schedule
     from decomp.study.cell import Sweep
     from decomp.study.scenario import Scenario
     from swiftcore.checker import check
@@ -24,12 +25,14 @@ __all__ = [
     "Plan",
     "Result",
     "Scenario",
+    "Schedule",
     "Sweep",
     "check",
     "generate",
     "read",
     "read_plan",
     "report",
+    "shifts",
     "solve",
     "sweep",
     "write",
@@ -42,11 +45,12 @@ _HOMES = {
     "Plan": "swiftcore.plan",
     "Result": "decomp.engine.result",
     "Scenario": "decomp.study.scenario",
+    "Schedule": "decomp.scheduling.schedule",
     "Sweep": "decomp.study.cell",
     "check": "swiftcore.checker",
     "generate": "decomp.inputs.generator",
     **dict.fromkeys(("read", "read_plan", "write"), "decomp.inputs.formats"),
-    **dict.fromkeys(("report", "solve", "sweep"), "decomp.api"),
+    **dict.fromkeys(("report", "shifts", "solve", "sweep"), "decomp.api"),
 }
 
 

@@ -1,5 +1,6 @@
-"""``solve`` and ``sweep``, for one process or for all ranks of a communicator, and ``report``."""
+"""``solve`` and ``sweep``, for one process or for all ranks of a communicator, ``report`` and ``shifts``."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,13 @@ from decomp.engine.result import Result
 from decomp.inputs.formats import PathLike, read_plan
 from decomp.parallel.group import RankGroup, on_all_ranks
 from decomp.reporting import Figures, figure_format, write_report
+from decomp.reporting.handouts import HANDOUTS, write_handouts
+from decomp.scheduling.garage import find_garage
+from decomp.scheduling.run import plan_shifts
+from decomp.scheduling.schedule import Schedule
+from decomp.scheduling.settings import SHIFTS_PER_WEEK, START, Settings
 from decomp.store.folder import read_history
+from decomp.store.lock import claimed, move_aside
 from decomp.store.saved_run import OnProgress, Start, announce, run_and_save
 from decomp.study.cell import Sweep
 from decomp.study.grid import Grid
@@ -126,6 +133,57 @@ def report(
             raise InputError(f"{place}: does not fit the instance: {listing(verdict.broken, 2)}; {advice}")
         plan = plan.replace(objective=verdict.cost).with_bound(plan.lower_bound)
     return write_report(instance, plan, Path(out), history, kind, workbook=True)
+
+
+def shifts(
+    instance: Instance,
+    plan: Result | Plan | PathLike,
+    out: PathLike | None = None,
+    *,
+    hours: float,
+    speed: float,
+    stop_minutes: float = 0.0,
+    unload_minutes: float = 0.0,
+    garage: str | Sequence[float] | None = None,
+    shifts_per_week: int = SHIFTS_PER_WEEK,
+    start: str = START,
+    seed: int = 0,
+    time_limit: float | None = None,
+) -> Schedule:
+    """Group a plan's trips and tours into checked shifts of at most ``hours``: the fewest, and then the shortest.
+
+    ``speed`` is in km/h. ``garage`` is a site's id or (x, y); by default an open facility is chosen. ``out`` is a
+    folder for ``shifts.json`` and the handouts. A trip that fits no shift gives a schedule with a status and a
+    reason, not an exception, and nothing is written. A seed repeats its result unless ``time_limit`` cuts it short.
+    """
+    minutes = {"stop_minutes": stop_minutes, "unload_minutes": unload_minutes}
+    week = {"shifts_per_week": shifts_per_week, "start": start}
+    settings = Settings.from_dict({"hours": hours, "speed": speed, **minutes, **week})
+    Options(time_limit=time_limit, seed=seed)  # Refuses bad ones.
+    clock = Clock(math.inf if time_limit is None else time_limit)
+    routes = _checked_plan(_instance(instance), plan)
+    site = None if garage is None else find_garage(instance, garage)
+    if out is None:
+        return plan_shifts(instance, routes, settings, site, seed, clock)
+    with claimed(folder := Path(out)):
+        schedule = plan_shifts(instance, routes, settings, site, seed, clock)
+        if schedule.fleets:
+            move_aside(folder, HANDOUTS)
+            write_handouts(instance, routes, schedule, folder)
+    return schedule
+
+
+def _checked_plan(instance: Instance, given: Result | Plan | PathLike) -> Plan:
+    if isinstance(given, Result | Plan):
+        place, plan = "plan", given.plan if isinstance(given, Result) else given
+    else:
+        place, plan = str(given), read_plan(given)
+    if not plan.streams:
+        raise InputError(f"{place}: has no routes (its status is {plan.status})")
+    if broken := check(instance, plan).broken:
+        advice = "give the instance, limits and scenario that it was solved with"
+        raise InputError(f"{place}: does not fit the instance: {listing(broken, 2)}; {advice}")
+    return plan
 
 
 def _listed(values: Any) -> list[Any]:

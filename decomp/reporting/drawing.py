@@ -1,8 +1,8 @@
 """The data of the page's map: SVG paths on a grid of whole numbers, and the sites' labels."""
 
 from collections import Counter
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,15 +12,34 @@ from swiftcore.arrays import Floats
 from swiftcore.parts import Facility, Plant, Site
 
 _GRID = 40_000  # Across the whole map. Finer than a screen at any useful zoom.
+_PARTS = ("collection", "link", False), ("collection", "round", True), ("transfer", "tour", None)  # From the bottom.
 
 
-class _Grid:
+class Line(NamedTuple):
+    """A route on the map. The page can show those of one ``label`` alone."""
+
+    waste: str
+    echelon: str
+    stops: Sequence[Site]
+    label: str = ""
+
+
+class Grid:
     def __init__(self, layout: MapLayout) -> None:
+        self._layout = layout
         low, high = layout.frame(layout.sites)
         self.per_km, self._corner = _GRID / float((high - low).max()), np.array([low[0], high[1]])
 
     def at(self, flat: Floats) -> np.ndarray:
         return np.rint((flat - self._corner) * [self.per_km, -self.per_km]).astype(np.int64)
+
+    def spot(self, site: Site) -> list[int]:
+        return self.at(self._layout.flat((site.x, site.y)))[0].tolist()
+
+    def view(self, sites: list[Site]) -> list[int]:
+        """As an SVG view box."""
+        (west, south), (east, north) = self.at(np.array(self._layout.frame(sites))).tolist()
+        return [west, north, east - west, south - north]
 
     def path(self, lines: Iterable[Floats]) -> str:
         """A piece that is driven twice is drawn once."""
@@ -37,20 +56,16 @@ class _Grid:
         return "".join(parts)
 
 
-def drawing(layout: MapLayout) -> dict[str, Any] | None:
+def drawing(layout: MapLayout, lines: Sequence[Line] | None = None) -> dict[str, Any] | None:
+    """``lines`` replace the plan's own routes."""
     if not layout.sites:
         return None
-    instance, account, grid = layout.instance, layout.account, _Grid(layout)
+    instance, account, grid = layout.instance, layout.account, Grid(layout)
+    if lines is None:
+        lines = [Line(drive.waste.id, drive.echelon, [stop.site for stop in drive.stops]) for drive in account.drives]
     number = {waste.id: at for at, waste in enumerate(instance.waste_types)}
 
     inside: Counter[tuple[str, bool]] = Counter()
-
-    def spot(site: Site) -> list[int]:
-        return grid.at(layout.flat((site.x, site.y)))[0].tolist()
-
-    def view(sites: list[Site]) -> list[int]:
-        (west, south), (east, north) = grid.at(np.array(layout.frame(sites))).tolist()
-        return [west, north, east - west, south - north]
 
     def pin(site: Facility | Plant) -> dict[str, Any]:
         waste = number[site.waste] if isinstance(site, Plant) else None
@@ -59,7 +74,7 @@ def drawing(layout: MapLayout) -> dict[str, Any] | None:
         chosen = account.is_chosen(site)
         inside[site.id, chosen] += 1  # The pins of a plant for several types lie one inside the other.
         size = max(2, 15 - 4 * inside[site.id, chosen])
-        return {"at": spot(site), "site": site, "waste": waste, "chosen": chosen, "note": note, "size": size}
+        return {"at": grid.spot(site), "site": site, "waste": waste, "chosen": chosen, "note": note, "size": size}
 
     candidates: list[Facility | Plant] = [*instance.plants, *instance.facilities]
     pins = sorted((pin(site) for site in candidates if is_placed(site)), key=lambda each: each["chosen"])
@@ -67,15 +82,16 @@ def drawing(layout: MapLayout) -> dict[str, Any] | None:
     spots = grid.at(layout.flat([(point.x, point.y) for point in points])).tolist()
     routes = [
         {
-            "waste": number[drive.waste.id],
-            "offset": number[drive.waste.id] - (len(number) - 1) / 2,
-            "echelon": drive.echelon,
+            "waste": number[line.waste],
+            "offset": number[line.waste] - (len(number) - 1) / 2,
+            "echelon": line.echelon,
+            "label": line.label,
             "part": part,
-            "path": grid.path(layout.lines(drive, among)),
+            "path": grid.path(layout.lines_through(line.stops, among)),
         }
-        for vehicle, part, among in (("small", "data", False), ("small", "round", True), ("large", "tour", None))
-        for drive in account.drives
-        if drive.vehicle == vehicle
+        for echelon, part, among in _PARTS
+        for line in lines
+        if line.echelon == echelon
     ]
     return {
         "streets": grid.pieces(layout.street_pieces()),
@@ -86,7 +102,7 @@ def drawing(layout: MapLayout) -> dict[str, Any] | None:
         ],
         "pins": pins,
         "script": {
-            "home": view([*points, *filter(account.is_chosen, candidates)] if account.drives else layout.sites),
+            "home": grid.view([*points, *(site for line in lines for site in line.stops)] if lines else layout.sites),
             "perKm": grid.per_km,
             "wastes": list(number),
             "points": [

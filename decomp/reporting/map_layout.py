@@ -1,6 +1,7 @@
 """Where things are drawn: sites on a flat map in km, and the line that each leg follows."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 
@@ -21,10 +22,17 @@ def is_placed(site: Site) -> bool:
     return site.x is not None and site.y is not None
 
 
+def _legs(route: Sequence[Site]) -> list[Leg]:
+    return [leg for leg in pairwise(route) if all(map(is_placed, leg))]
+
+
 class MapLayout:
-    def __init__(self, account: Account) -> None:
+    def __init__(self, account: Account, routes: Sequence[Sequence[Site]] | None = None) -> None:
+        """``routes`` are those to be drawn, if not the plan's own. They may stop at a site that the instance lacks."""
         self.account, self.instance = account, account.instance
-        self.sites = [site for site in self.instance.sites if is_placed(site)]
+        self._routes = [[stop.site for stop in drive.stops] for drive in account.drives] if routes is None else routes
+        sites = {site.id: site for sites in (self.instance.sites, *self._routes) for site in sites}
+        self.sites = [site for site in sites.values() if is_placed(site)]
         self.colours = {waste.id: COLOURS[at % len(COLOURS)] for at, waste in enumerate(self.instance.waste_types)}
 
     @cached_property
@@ -47,12 +55,12 @@ class MapLayout:
         margin = _MARGIN * np.ptp(places, axis=0).max() or 0.5
         return places.min(axis=0) - margin, places.max(axis=0) + margin
 
-    def legs(self, drive: Drive) -> list[Leg]:
-        return [(a.site, b.site) for a, b in pairwise(drive.stops) if is_placed(a.site) and is_placed(b.site)]
-
     def lines(self, drive: Drive, among_points: bool | None = None) -> list[Floats]:
+        return self.lines_through([stop.site for stop in drive.stops], among_points)
+
+    def lines_through(self, route: Sequence[Site], among_points: bool | None = None) -> list[Floats]:
         """Flat. ``among_points`` picks the legs between two points, or the others."""
-        legs = self.legs(drive)
+        legs = _legs(route)
         if among_points is not None:
             legs = [leg for leg in legs if all(isinstance(end, Point) for end in leg) == among_points]
         return [self.flat(self.way(*leg)) for leg in legs]
@@ -76,7 +84,7 @@ class MapLayout:
         from decomp.inputs.streets.driving import ways
 
         assert self.instance.streets
-        legs = (leg for drive in self.account.drives for leg in self.legs(drive))
+        legs = (leg for route in self._routes for leg in _legs(route))
         return ways(self.instance.streets, ((self._nodes[tail.id], self._nodes[head.id]) for tail, head in legs))
 
     def street_pieces(self) -> Floats:

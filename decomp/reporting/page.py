@@ -21,6 +21,7 @@ def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     templates.filters.update(figure=wording.figure, alike=wording.alike, at_least=wording.at_least)
     templates.filters.update(percent=wording.percent, at_most=wording.percent_at_most)
+    templates.filters.update(duration=wording.duration, time_of_day=wording.time_of_day, counted=wording.counted)
     templates.globals.update(share=wording.share)
     return templates
 
@@ -47,5 +48,6 @@ def plan_page(layout: MapLayout, history: Sequence[Snapshot]) -> str:
         streams=list(zip(account.drives[::2], account.drives[1::2])),
         stocks=[drive.received() for drive in account.drives[::2]],
         map=drawing(layout),
+        garage=None,
         progress=chart(progress, "Seconds of computing", "Cost", in_steps=True),
     )

@@ -45,3 +45,18 @@ def percent_at_most(value: float | None) -> str:
 
 def share(part: float | None, whole: float | None) -> float | None:
     return part / whole if part is not None and whole else None
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def duration(hours: float) -> str:
+    """To the minute, as 7:05."""
+    return "{}:{:02}".format(*divmod(round(60 * hours), 60))
+
+
+def time_of_day(hours: float, start_minutes: int) -> str:
+    """This long after the start. On a later day it reads 01:30 +1."""
+    days, minutes = divmod(start_minutes + round(60 * hours), 24 * 60)
+    return "{:02}:{:02}".format(*divmod(minutes, 60)) + (f" +{days}" if days else "")

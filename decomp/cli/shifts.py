@@ -1,0 +1,75 @@
+"""The command that turns a plan into drivers' shifts."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import decomp
+from decomp.cli import Exit, shared
+from decomp.scheduling.schedule import Schedule
+from decomp.scheduling.settings import SHIFTS_PER_WEEK, START
+
+
+def shifts(
+    path: shared.InstancePath,
+    plan: shared.PlanPath,
+    out: Annotated[Path, typer.Option(help="The folder for shifts.json, the pages, the workbook and GPX files.")],
+    hours: Annotated[float, typer.Option(help="The longest shift.")],
+    speed: Annotated[float, typer.Option(help="In km/h.")],
+    stop_minutes: Annotated[float, typer.Option(help="At each stop where a vehicle loads.")] = 0.0,
+    unload_minutes: Annotated[float, typer.Option(help="At each unloading.")] = 0.0,
+    garage: Annotated[
+        str | None, typer.Option(metavar="SITE_ID|X,Y", help="By default, the best-placed open facility.")
+    ] = None,
+    shifts_per_week: Annotated[int, typer.Option(help="That one truck can drive.")] = SHIFTS_PER_WEEK,
+    start: Annotated[str, typer.Option(metavar="HH:MM", help="When shifts leave the garage.")] = START,
+    seed: shared.Seed = 0,
+    time_limit: Annotated[float | None, typer.Option(help="Seconds after which to cut the search short.")] = None,
+    budget: shared.Budget = None,
+    max_facilities: shared.MaxFacilities = None,
+    scenario: shared.ScenarioName = None,
+    scenario_file: shared.ScenarioFile = None,
+) -> None:
+    """Group a plan's trips and tours into drivers' shifts from a garage."""
+    from decomp.reporting.handouts import HANDOUTS
+
+    schedule = decomp.shifts(
+        shared.load(path, budget, max_facilities, scenario, scenario_file),
+        plan,
+        out,
+        hours=hours,
+        speed=speed,
+        stop_minutes=stop_minutes,
+        unload_minutes=unload_minutes,
+        garage=garage,
+        shifts_per_week=shifts_per_week,
+        start=start,
+        seed=seed,
+        time_limit=time_limit,
+    )
+    if not schedule.fleets:
+        print(f"{schedule.status}: {schedule.reason}", file=sys.stderr)
+        raise typer.Exit(Exit.INFEASIBLE if schedule.status == "infeasible" else Exit.NO_PLAN)
+    files = [out / name for name in HANDOUTS if (out / name).exists()]
+    print(_summary(schedule, is_garage_chosen=garage is None), *files, sep="\n")
+
+
+def _summary(schedule: Schedule, is_garage_chosen: bool) -> str:
+    table = [["waste", "vehicle", "shifts", "lower bound", "trucks", "hours", "km", "added km"]]
+    for fleet in schedule.fleets:
+        counts = map(str, (len(fleet.shifts), fleet.lower_bound, fleet.trucks))
+        figures = f"{fleet.hours:.1f}", f"{fleet.km:.1f}", f"{fleet.added_km:+z.1f}"
+        table.append([fleet.waste, fleet.echelon, *counts, *figures])
+    widths = [max(map(len, column)) for column in zip(*table)]
+    garage = schedule.garage.id + (f" ({schedule.garage.name})" if schedule.garage.name else "")
+    return "\n".join(
+        [
+            f"garage: {garage}" + ", chosen among the open facilities; --garage names another" * is_garage_chosen,
+            *("  ".join([*map(str.ljust, row[:2], widths), *map(str.rjust, row[2:], widths[2:])]) for row in table),
+            f"Trucks are for one round a week, with --shifts-per-week {schedule.settings.shifts_per_week}.",
+            "Shifts are made after the optimisation, and lie outside its proven bound.",
+            f"They add {schedule.added_km:z.1f} km to the plan's {schedule.plan_km:.1f} km.",
+        ]
+    )
