@@ -64,12 +64,14 @@ def _summary(schedule: Schedule, is_garage_chosen: bool) -> str:
         table.append([fleet.waste, fleet.echelon, *counts, *figures])
     widths = [max(map(len, column)) for column in zip(*table)]
     garage = schedule.garage.id + (f" ({schedule.garage.name})" if schedule.garage.name else "")
+    added = round(schedule.added_km, 1)
+    change = f"add {added:z.1f} km to" if added >= 0 else f"save {-added:.1f} km of"
     return "\n".join(
         [
             f"garage: {garage}" + ", chosen among the open facilities; --garage names another" * is_garage_chosen,
             *("  ".join([*map(str.ljust, row[:2], widths), *map(str.rjust, row[2:], widths[2:])]) for row in table),
             f"Trucks are for one round a week, with --shifts-per-week {schedule.settings.shifts_per_week}.",
             "Shifts are made after the optimisation, and lie outside its proven bound.",
-            f"They add {schedule.added_km:z.1f} km to the plan's {schedule.plan_km:.1f} km.",
+            f"They {change} the plan's {schedule.plan_km:.1f} km.",
         ]
     )

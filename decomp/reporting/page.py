@@ -48,6 +48,5 @@ def plan_page(layout: MapLayout, history: Sequence[Snapshot]) -> str:
         streams=list(zip(account.drives[::2], account.drives[1::2])),
         stocks=[drive.received() for drive in account.drives[::2]],
         map=drawing(layout),
-        garage=None,
         progress=chart(progress, "Seconds of computing", "Cost", in_steps=True),
     )

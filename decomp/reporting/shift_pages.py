@@ -12,6 +12,7 @@ PAGE, SHEETS = "shifts.html", "shift-sheets.html"
 
 _TICKS = 12  # On the time line, at most.
 _SHEET_MAP = 660, 300  # Pixels.
+_MOST_STREET_PIECES = 100_000  # Behind a sheet's map. More would be a grey mass, and slow to print on every sheet.
 
 
 def shift_pages(layout: MapLayout, schedule: Schedule) -> dict[str, str]:
@@ -25,9 +26,11 @@ def shift_pages(layout: MapLayout, schedule: Schedule) -> dict[str, str]:
         is_unlabelled = not layout.account.is_chosen(garage)
         pin = {"at": grid.spot(garage), "name": garage.name or garage.id, "is_unlabelled": is_unlabelled}
     maps = [_sheet_map(layout, grid, shift) if grid else None for shift in schedule.shifts]
+    streets = layout.instance.streets
+    background = whole["streets"] if whole and streets and len(streets.km) <= _MOST_STREET_PIECES else ""
     return {
         PAGE: render("shifts.html", **common, map=whole, garage=pin, ticks=_ticks(schedule.settings.hours)),
-        SHEETS: render("shift_sheets.html", **common, maps=maps, streets=whole["streets"] if whole else ""),
+        SHEETS: render("shift_sheets.html", **common, maps=maps, streets=background),
     }
 
 

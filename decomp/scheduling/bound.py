@@ -38,16 +38,17 @@ def priced_bound(problem: ShiftProblem, prices: Floats) -> int:
     room = problem.limit - (problem.home + prices[0] - prices)[problem.ends].min()
     if room <= _ROUNDING * max(problem.limit, np.abs(prices).max()):
         return 1
-    return max(1, math.ceil(_least_bins(sizes / room - _ROUNDING) - _ROUNDING))
+    return max(1, math.ceil(_least_bins(sizes / room) - _ROUNDING))
 
 
 def _least_bins(sizes: Floats) -> float:
-    """Their sum, or Fekete and Schepers' count: of the whole parts of 1 / (k + 1) that lie strictly within each size,
-    a bin holds at most k. That count needs sizes that are not negative.
+    """For bins of size 1: the sum of the sizes, or more by counting, if none is negative.
+
+    Count the whole units of 1 / (k + 1) that lie strictly within each size. A bin holds at most k of them.
     """
-    if sizes.min() < -2 * _ROUNDING:
+    if sizes.min() < 0:
         return sizes.sum()
-    counts = (np.maximum(0, np.ceil((k + 1) * sizes) - 1).sum() / k for k in range(1, len(sizes) + 1))
+    counts = (np.maximum(0, np.ceil((k + 1) * (sizes - _ROUNDING)) - 1).sum() / k for k in range(1, len(sizes) + 1))
     return max(sizes.sum(), *counts)
 
 

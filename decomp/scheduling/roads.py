@@ -1,7 +1,6 @@
 """The km that one vehicle drives between sites, and to and from a garage."""
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from swiftcore.driving import straight_km
 from swiftcore.errors import InputError, listing
 from swiftcore.instance import Instance
 from swiftcore.parts import Site, Vehicle, WasteType
-from swiftcore.streets import Streets
 
 
 class Roads:
@@ -24,16 +22,19 @@ class Roads:
         self._costs = waste.small_costs if vehicle == "small" else waste.large_costs
         self._cost_rows = _rows(self._costs.ids if self._costs else (), sites)
         self._rows = _rows(instance.distances.ids if instance.distances else (), sites)
-        self._garage: tuple[int, Floats, Floats] | None = None  # One that only the streets lead to.
-        is_placed = np.isfinite(self._x + self._y) & (instance.coordinates is not None)
-        unknown = np.flatnonzero(self._rows < 0 if instance.distances else ~is_placed).tolist()
-        if instance.streets and is_placed.all() and [type(sites[at]) for at in unknown] == [Garage]:
-            self._garage = (unknown[0], *_street_km(instance.streets, self._x, self._y, unknown[0]))
-        elif unknown:
-            lacking = "a row in the table of distances" if instance.distances else "coordinates or a table of distances"
-            raise InputError(
-                f"shifts are timed by km, which needs {lacking} for {listing([sites[at].id for at in unknown])}"
-            )
+        self._garages = [  # Those that only the streets lead to.
+            (at, _by_site(own.km_to, sites), _by_site(own.km_from, sites))
+            for at, own in enumerate(sites)
+            if isinstance(own, Garage) and own.km_to
+        ]
+        if instance.distances:
+            lacking, is_known = "a row in the table of distances", self._rows >= 0
+            is_known[[at for at, *_ in self._garages]] = True
+        else:
+            lacking = "coordinates or a table of distances"
+            is_known = np.isfinite(self._x + self._y) & (instance.coordinates is not None)
+        if unknown := [site.id for site, known in zip(sites, is_known) if not known]:
+            raise InputError(f"instance: shifts are timed by km, which needs {lacking} for {listing(unknown)}")
 
     def table(self, tails: Sequence[Site], heads: Sequence[Site]) -> Floats:
         """[tail, head]"""
@@ -52,8 +53,7 @@ class Roads:
             km = self._instance.distances.km[self._rows[tails], self._rows[heads]]
         else:
             km = straight_km(self._instance.coordinates, self._x[tails], self._y[tails], self._x[heads], self._y[heads])
-        if self._garage:
-            garage, outward, homeward = self._garage
+        for garage, outward, homeward in self._garages:
             km = np.where(tails == garage, outward[heads], np.where(heads == garage, homeward[tails], km))
         if self._costs:
             rows, columns = self._cost_rows[tails], self._cost_rows[heads]
@@ -61,25 +61,11 @@ class Roads:
         return np.where(tails == heads, 0.0, km)
 
 
+def _by_site(km: Mapping[str, float], sites: Sequence[Site]) -> Floats:
+    return np.array([km.get(site.id, np.inf) for site in sites])
+
+
 def _rows(ids: Sequence[str], sites: Sequence[Site]) -> Ints:
     """Of each site in a table, or -1."""
     row_of = {name: row for row, name in enumerate(ids)}
     return np.array([row_of.get(site.id, -1) for site in sites])
-
-
-def _street_km(streets: Streets, x: Floats, y: Floats, garage: int) -> tuple[Floats, Floats]:
-    """From the garage to each place and back, measured like the instance's own street distances."""
-    from decomp.inputs.streets.driving import TOO_FAR_KM, snap, ways  # Its libraries take a while to import.
-
-    nodes, away = snap(streets, x, y)
-    if away[garage] > TOO_FAR_KM:
-        raise InputError(f"garage: is {away[garage]:,.0f} km from the nearest of the instance's streets")
-    order, home = np.argsort(-streets.km), int(nodes[garage])  # Of parallel pieces the shortest comes last, and counts.
-
-    def along(tails: Ints, heads: Ints) -> Floats:
-        pieces = dict(zip(zip(tails[order].tolist(), heads[order].tolist()), streets.km[order].tolist()))
-        found = ways(streets.replace(tails=tails, heads=heads), ((home, node) for node in nodes.tolist()))
-        km = {node: sum(map(pieces.__getitem__, pairwise(way))) for (_, node), way in found.items()}
-        return np.array([km.get(node, np.inf) for node in nodes.tolist()]) + away + away[garage]
-
-    return along(streets.tails, streets.heads), along(streets.heads, streets.tails)

@@ -37,7 +37,7 @@ def plan_routes(instance: Instance, plan: Plan, garages: Sequence[Site]) -> Iter
         roads = Roads(instance, waste, vehicle, list({site.id: site for site in (*sites, *garages)}.values()))
         if np.isinf(legs := roads.legs(sites)).any():  # Only the vehicle's table of costs has that road.
             tail, head = sites[legs.argmax()].id, sites[legs.argmax() + 1].id
-            raise InputError(f"shifts are timed by km, but the table of distances lacks the plan's {tail} to {head}")
+            raise InputError(f"instance: shifts are timed by km, but its distances lack the road {tail} to {head}")
         ends = pairwise(at for at, site in enumerate(sites) if site.id not in amounts)
         trips = [Trip(at, tuple(sites[first + 1 : last]), sites[last]) for at, (first, last) in enumerate(ends, 1)]
         return Route(waste.id, echelon, trips, amounts, roads, math.fsum(legs))

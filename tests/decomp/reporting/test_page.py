@@ -1,7 +1,9 @@
 """The pages in headless Chromium."""
 
+import base64
 import json
 import os
+import re
 import shutil
 
 import pytest
@@ -55,7 +57,8 @@ def visit(browser):
 
     def open_page(path):
         browser.get("about:blank")
-        browser.get_log("performance")
+        if not opened:
+            browser.get_log("performance")
         opened.add(path.as_uri())
         browser.get(path.as_uri())
         return browser
@@ -130,3 +133,50 @@ def test_a_sweeps_page_leads_to_its_cells(visit, town, tmp_path):
         (tmp_path / "original/p2/report.html").as_uri(),
         True,
     )
+
+
+@pytest.fixture(scope="module")
+def depot(city, tmp_path_factory):
+    """A schedule and its folder."""
+    out, plan = tmp_path_factory.mktemp("shifts"), decomp.solve(city, method="warm-start")
+    return decomp.shifts(city, plan, out, hours=4, speed=20, stop_minutes=20, unload_minutes=10, start="7:30"), out
+
+
+def test_the_time_line_is_to_scale_and_picks_a_shift_on_the_map(visit, depot):
+    schedule, out = depot
+    page, shifts = visit(out / "shifts.html"), schedule.shifts
+    assert (find(page, "h1").text, len(page.find_elements("tag name", "script"))) == (HOSTILE, 3)
+    assert all(text in find(page, ".lead").text for text in (HOSTILE, "outside its proven bound", " km "))
+    widths = [
+        bar.rect["width"] / find(page, ".day").rect["width"] for bar in page.find_elements("class name", "driving")
+    ]
+    assert widths == pytest.approx([shift.hours / 4 for shift in shifts], abs=0.005)
+    assert (find(page, ".axis span").text, HOSTILE in find(page, ".unloading").get_attribute("title")) == (
+        "07:30",
+        True,
+    )
+    assert (shown(page, ".link, .tour"), shown(page, "#map .garage")) == (len(shifts), 1)
+    find(page, "[data-only=waste-1]").click()
+    find(page, "#timeline [value='1']").click()
+    assert (shown(page, ".link, .tour"), shown(page, ".link[data-label='1']")) == (1, 1)
+    assert float(find(page, ".link").value_of_css_property("opacity")) < 1
+    find(page, "#alone").click()
+    assert shown(page, ".link, .tour") == len(shifts) > 4
+
+
+def test_each_shift_prints_on_its_own_sheet(visit, depot):
+    schedule, out = depot
+    link = find(visit(out / "shifts.html"), "#timeline tr:nth-child(2) a").get_attribute("href")
+    page, shift = visit(out / "shift-sheets.html"), schedule.shifts[1]
+
+    def printed_pages():
+        return len(re.findall(rb"/Type\s*/Page\b", base64.b64decode(page.print_page())))
+
+    assert (printed_pages(), page.find_elements("tag name", "script")) == (len(schedule.shifts), [])
+    page.get(link)
+    assert (printed_pages(), shown(page, ".shift"), shown(page, "#shift-2 svg")) == (1, 1, 1)
+    rows = [row.find_elements("tag name", "td") for row in page.find_elements("css selector", "#shift-2 tbody tr")]
+    assert [row[2].text for row in rows] == [f"{HOSTILE} {stop}" for stop in shift.stops]
+    hours, minutes = rows[-1][1].text.split(":")
+    assert int(hours) + int(minutes) / 60 == pytest.approx(7.5 + shift.hours, abs=0.01)
+    assert float(rows[1][5].text.replace(",", "")) == pytest.approx(shift.visits[1].on_board, rel=1e-2)

@@ -1,0 +1,106 @@
+"""A check of ``shifts.json``, and an enumeration of shifts. They read the JSON formats, and import none of the product.
+
+python -m tests.shift_check INSTANCE.json PLAN.json SHIFTS.json
+"""
+
+import json
+import math
+import sys
+from functools import cache
+from itertools import pairwise, permutations, product
+from pathlib import Path
+
+VEHICLES = {"collection": "small", "transfer": "large"}
+
+
+def road_km(instance, waste, echelon, garage_at=None):
+    """A function of two ids."""
+    places = {s["id"]: (s.get("x"), s.get("y")) for kind in ("points", "facilities", "plants") for s in instance[kind]}
+    places.setdefault("garage", garage_at)
+    table = instance.get("distances")
+    costs = next(each for each in instance["waste_types"] if each["id"] == waste).get(f"{VEHICLES[echelon]}_costs")
+
+    @cache
+    def km(tail, head):
+        if tail == head:
+            return 0.0
+        if costs and {tail, head} <= set(costs["ids"]):  # noqa: SIM102
+            if costs["cost"][costs["ids"].index(tail)][costs["ids"].index(head)] is None:
+                return math.inf
+        if table:
+            value = table["km"][table["ids"].index(tail)][table["ids"].index(head)]
+            return math.inf if value is None else value
+        if instance["coordinates"] == "planar":
+            return math.dist(places[tail], places[head])
+        lon1, lat1, lon2, lat2 = map(math.radians, (*places[tail], *places[head]))
+        half = math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
+        return 2 * 6371.0088 * math.asin(math.sqrt(half))
+
+    return km
+
+
+def cut(stops, plan, waste, echelon):
+    """Into (where it loads, where it unloads). What is left on board at the end unloads nowhere."""
+    unloading = plan["facilities"] if echelon == "collection" else [plan["streams"][waste]["plant"]]
+    trips, loaded = [], []
+    for stop in stops:
+        if stop in unloading:
+            trips, loaded = [*trips, (tuple(sorted(loaded)), stop)], []
+        else:
+            loaded.append(stop)
+    return trips + [(tuple(loaded), "")] * bool(loaded)
+
+
+def planned(plan, waste, echelon):
+    return cut(plan["streams"][waste][echelon][1:], plan, waste, echelon)
+
+
+def hours_of(km, trips, day):
+    minutes = sum(len(stops) * day.get("stop_minutes", 0) + day.get("unload_minutes", 0) for stops, _ in trips)
+    return km / day["speed"] + minutes / 60
+
+
+def faults(instance, plan, result, day, garage_at=None):
+    found = []
+    for waste, echelon in product(plan["streams"], VEHICLES):
+        km, driven = road_km(instance, waste, echelon, garage_at), []
+        for shift in result["streams"][waste][echelon]:
+            stops = shift["stops"]
+            trips, length = cut(stops[1:-1], plan, waste, echelon), sum(km(*leg) for leg in pairwise(stops))
+            hours, driven = hours_of(length, trips, day), driven + trips
+            if not stops[0] == stops[-1] == result["garage"]:
+                found.append(f"{waste} {echelon}: a shift is not from the garage to the garage")
+            if hours > day["hours"] * (1 + 1e-9):
+                found.append(f"{waste} {echelon}: a shift takes {hours} h")
+            if abs(length - shift["km"]) > 1e-6 or abs(hours - shift["hours"]) > 1e-6:
+                found.append(f"{waste} {echelon}: a shift misstates its km or hours")
+        if sorted(driven) != sorted(planned(plan, waste, echelon)):
+            found.append(f"{waste} {echelon}: the trips are not the plan's, once each")
+    return found
+
+
+def enumerate_shifts(instance, plan, waste, echelon, garage, day):
+    """The fewest shifts and then km, over every sequence of trips, every way to cut it, and every order of stops."""
+    km = road_km(instance, waste, echelon)
+
+    @cache
+    def trip_km(origin, stops, end):
+        return min(sum(km(*leg) for leg in pairwise((origin, *order, end))) for order in permutations(stops))
+
+    @cache
+    def best(left):
+        options = [(math.inf, math.inf) if left else (0, 0.0)]
+        for trips in (each for size in range(1, len(left) + 1) for each in permutations(left, size)):
+            origins = [garage, *(end for _, end in trips)]
+            length = sum(trip_km(origin, *trip) for origin, trip in zip(origins, trips)) + km(origins[-1], garage)
+            if hours_of(length, trips, day) <= day["hours"] * (1 + 1e-9):
+                count, rest = best(left - set(trips))
+                options.append((count + 1, rest + length))
+        return min(options)
+
+    return best(frozenset(planned(plan, waste, echelon)))
+
+
+if __name__ == "__main__":
+    instance, plan, result = (json.loads(Path(name).read_text(encoding="utf-8")) for name in sys.argv[1:])
+    sys.exit("\n".join(faults(instance, plan, result, result["settings"])) or print("valid"))
