@@ -161,15 +161,15 @@ def shifts(
     settings = Settings.from_dict({"hours": hours, "speed": speed, **minutes, **week})
     Options(time_limit=time_limit, seed=seed)  # Refuses bad ones.
     clock = Clock(math.inf if time_limit is None else time_limit)
-    routes = _checked_plan(_instance(instance), plan)
+    checked = _checked_plan(_instance(instance), plan)
     site = None if garage is None else find_garage(instance, garage)
     if out is None:
-        return plan_shifts(instance, routes, settings, site, seed, clock)
+        return plan_shifts(instance, checked, settings, site, seed, clock)
     with claimed(folder := Path(out)):
-        schedule = plan_shifts(instance, routes, settings, site, seed, clock)
+        schedule = plan_shifts(instance, checked, settings, site, seed, clock)
         if schedule.fleets:
             move_aside(folder, HANDOUTS)
-            write_handouts(instance, routes, schedule, folder)
+            write_handouts(instance, checked, schedule, folder)
     return schedule
 
 

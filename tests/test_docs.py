@@ -1,5 +1,6 @@
 """The documented examples run, and the pages agree with the product."""
 
+import json
 import re
 import shlex
 from pathlib import Path
@@ -33,13 +34,21 @@ def test_the_example_plan_is_the_optimum_of_the_example_instance(tmp_path):
     assert decomp.solve(instance).objective == plan.objective
 
 
+def test_the_example_shifts_are_those_of_the_example_plan():
+    instance, plan = map(json.loads, blocks("formats.md", "json"))
+    shown = json.loads(blocks("shifts.md", "json")[0])
+    city, routes = decomp.Instance.from_dict(instance), decomp.Plan.from_dict(plan)
+    assert decomp.shifts(city, routes, garage=shown["garage"], **shown["settings"]).to_dict() == shown
+
+
 def test_the_tutorial_runs_with_shorter_limits(tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     for block in blocks("tutorial.md", "sh"):
         words = shlex.split(re.sub(r"--time-limit \d+", "--time-limit 0.3", block.replace("\\\n", "")))
         done = run(*words[1:], *["--figures=none"] * ("sweep" in words), cwd=tmp_path)
         assert (words, done.returncode) == (words, 0), done.stderr
-    assert all((tmp_path / "out" / name).exists() for name in ("alderbrook/transfer.pdf", "budgets/sweep.html"))
+    written = "alderbrook/transfer.pdf", "budgets/sweep.html", "shifts/shift-sheets.html", "shifts/shifts-gpx"
+    assert all((tmp_path / "out" / name).exists() for name in written)
     for language, name in (("text", "containers.csv"), ("toml", "project.toml")):
         assert blocks("tutorial.md", language)[0] in (ROOT / "examples" / "alderbrook" / name).read_text()
 

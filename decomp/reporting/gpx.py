@@ -15,13 +15,9 @@ _NAMESPACE = "http://www.topografix.com/GPX/1/1"
 
 def file_name(shift: Shift, shifts: int) -> str:
     """The number keeps names apart, so the waste type can be cut down to what every file system takes."""
-    words = re.findall(
-        r"[a-z0-9]+", unicodedata.normalize("NFKD", shift.waste).encode("ascii", "ignore").decode().lower()
-    )
-    return (
-        "-".join([str(shift.number).zfill(len(str(shifts))), *(word[:20] for word in words[:3]), shift.echelon])
-        + ".gpx"
-    )
+    plain = unicodedata.normalize("NFKD", shift.waste).encode("ascii", "ignore").decode().lower()
+    number = str(shift.number).zfill(len(str(shifts)))
+    return "-".join([number, *re.findall(r"[a-z0-9]+", plain[:40]), shift.echelon]) + ".gpx"
 
 
 def shift_gpx(layout: MapLayout, shift: Shift, settings: Settings) -> bytes:

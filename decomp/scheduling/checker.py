@@ -1,4 +1,4 @@
-"""Check finished shifts against the plan. It shares only the roads with the code that makes them."""
+"""Check finished shifts against the plan. It works on ids, and uses none of the search's tables."""
 
 import math
 from collections import Counter

@@ -10,8 +10,9 @@ from decomp.scheduling import tuning
 from decomp.scheduling.bound import least_shifts
 from decomp.scheduling.checker import fleet_faults
 from decomp.scheduling.grouping import group
+from decomp.scheduling.misfits import describe_misfits
 from decomp.scheduling.routes import plan_routes
-from decomp.scheduling.schedule import TRIP_WORDS, Fleet, Schedule
+from decomp.scheduling.schedule import Fleet, Schedule
 from decomp.scheduling.search import library
 from decomp.scheduling.settings import Settings
 from decomp.scheduling.workload import Workload
@@ -20,8 +21,6 @@ from swiftcore.errors import InternalError, listing
 from swiftcore.instance import Instance
 from swiftcore.parts import Site
 from swiftcore.plan import Plan
-
-_TRIPS_NAMED = 10
 
 _log = logging.getLogger(__name__)
 
@@ -57,7 +56,7 @@ def _remoteness(workloads: Sequence[Workload], garage: Site) -> tuple[int, float
 
 
 def _schedule(workloads: Sequence[Workload], garage: Site, settings: Settings, seed: int, clock: Clock) -> Schedule:
-    for workload in workloads:
+    for workload in workloads:  # A trip that seems too long may fit in an order made for this garage.
         problem = workload.problem(garage)
         too_long = np.flatnonzero(problem.alone() > problem.limit).tolist()
         workload.improve_orders(garage, [[trip] for trip in too_long], clock)
@@ -69,41 +68,16 @@ def _schedule(workloads: Sequence[Workload], garage: Site, settings: Settings, s
         if math.isinf(bound) or (problem.needs() > problem.limit).any()
     ]
     if stuck:
-        reason = _reason(stuck, garage, settings)
+        reason = describe_misfits(stuck, garage, settings)
         return Schedule("infeasible" if math.inf in bounds else "unknown", settings, garage, reason=reason)
     fleets, trips_left = list[Fleet](), sum(problem.trips for problem in problems)
     for workload, problem, bound in zip(workloads, problems, bounds):
         grouping = group(problem, bound, seed, clock.part(clock.left * problem.trips / trips_left))
         if grouping is None:
-            return Schedule("unknown", settings, garage, reason=_reason([workload], garage, settings))
+            return Schedule("unknown", settings, garage, reason=describe_misfits([workload], garage, settings))
         trips_left -= problem.trips
         workload.improve_orders(garage, grouping, clock)
         fleets.append(fleet := workload.fleet(garage, grouping, int(bound), 1 + sum(len(f.shifts) for f in fleets)))
         if faults := list(fleet_faults(fleet, workload.route, garage, settings)):
             raise InternalError(f"{fleet.waste} {fleet.echelon}: {listing(faults)}")
     return Schedule("feasible", settings, garage, tuple(fleets))
-
-
-def _reason(stuck: Sequence[Workload], garage: Site, settings: Settings) -> str:
-    """Name the trips that fit no shift of their own, the longest first. There are some, or grouping could not fail."""
-    misfits = []
-    for workload in stuck:
-        route, problem = workload.route, workload.problem(garage)
-        is_hopeless = problem.needs() > problem.limit
-        alone = problem.alone()
-        for at in np.flatnonzero(is_hopeless if is_hopeless.any() else alone > problem.limit):
-            trip, word = route.trips[at], TRIP_WORDS[route.echelon]
-            name = (
-                f"{route.waste} {word} {trip.number} ({listing([site.id for site in trip.stops], 3)} to {trip.end.id})"
-            )
-            if math.isfinite(alone[at]):
-                need = f"needs {math.ceil(round(alone[at] * 100, 7)) / 100:.2f} h"
-            elif math.isinf(problem.hours[0, at]):
-                need = "has no road from the garage to a stop at which it can begin"
-            else:
-                need = f"has no road from {trip.end.id} to the garage"
-            misfits.append((float(alone[at]), f"  {name} {need}"))
-    lines = [line for _, line in sorted(misfits, key=lambda misfit: -misfit[0])]
-    more = [f"  and {len(lines) - _TRIPS_NAMED:,} more"] * (len(lines) > _TRIPS_NAMED)
-    heading = f"no shift of {settings.hours:g} h from the garage {garage.id} was found for:"
-    return "\n".join([heading, *lines[:_TRIPS_NAMED], *more])

@@ -59,9 +59,8 @@ class ShiftSearch:
         return _solve(self._data(len(start)), start, tuning.SHORTENING_ITERATIONS, self._seed, self._clock) or start
 
     def _data(self, shifts: int) -> Any:
-        return _problem_data(
-            self._clients, library().VehicleType(shifts, shift_duration=_UNITS_PER_SHIFT), self._drives
-        )
+        vehicles = library().VehicleType(shifts, shift_duration=_UNITS_PER_SHIFT)
+        return _problem_data(self._clients, vehicles, self._drives)
 
 
 def _problem_data(clients: list[Any], vehicles: Any, drives: np.ndarray) -> Any:

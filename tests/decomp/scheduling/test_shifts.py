@@ -19,7 +19,7 @@ def plan(town_plan):
 
 
 def test_the_town_on_paper(town, plan):
-    """West-a-b-west is 4 km, and west-c-d-east-west 20. The tours are west-mill, mill-east-mill and home: 20."""
+    """West-a-b-west is 4 km, and west-c-d-east-west 20. Either tour is 20 km from the garage, as are both."""
     day = {"hours": 2.5, "speed": 10, "stop_minutes": 6, "unload_minutes": 12, "garage": "west"}
     schedule = decomp.shifts(town, plan, **day)
     collection, transfer = schedule.fleets
@@ -27,12 +27,13 @@ def test_the_town_on_paper(town, plan):
         (20, pytest.approx(2.4)),
         (4, pytest.approx(0.8)),
     ]
-    assert transfer.shifts[0].stops == ["west", "west", "mill", "east", "mill", "west"]
-    assert (collection.lower_bound, collection.trucks, collection.added_km, schedule.added_km) == (2, 1, 10, 10)
+    assert [(shift.km, shift.hours) for shift in transfer.shifts] == [(20, pytest.approx(2.3))] * 2
+    assert (collection.lower_bound, collection.trucks, collection.added_km, schedule.added_km) == (2, 1, 10, 30)
     assert [visit.on_board for visit in collection.shifts[0].visits] == [0, 1, 2, 0, 0]
-    assert [fleet.trucks for fleet in decomp.shifts(town, plan, **day, shifts_per_week=1).fleets] == [2, 1]
+    assert [fleet.trucks for fleet in decomp.shifts(town, plan, **day, shifts_per_week=1).fleets] == [2, 2]
     longer = decomp.shifts(town, plan, **day | {"hours": 2.8})  # Exactly enough, with b and a on the way home.
     assert [shift.stops for shift in longer.fleets[0].shifts] == [["west", "c", "d", "east", "b", "a", "west", "west"]]
+    assert [shift.stops for shift in longer.fleets[1].shifts] == [["west", "west", "mill", "east", "mill", "west"]]
 
 
 @pytest.mark.parametrize(("seed", "most_stops"), [(0, 4), (1, 4), (2, 22), (3, 22), (5, 2)])
