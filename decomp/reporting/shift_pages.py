@@ -10,7 +10,7 @@ from decomp.scheduling.schedule import Schedule, Shift
 
 PAGE, SHEETS = "shifts.html", "shift-sheets.html"
 
-_TICKS = 12  # On the time line, at most.
+_TICKS = 8  # Steps on the time line, at most. More would overlap in a narrow window.
 _SHEET_MAP = 660, 300  # Pixels.
 _MOST_STREET_PIECES = 100_000  # Behind a sheet's map. More would be a grey mass, and slow to print on every sheet.
 
