@@ -79,7 +79,11 @@ def _solve(
     params = pyvrp.SolveParams(
         ils=pyvrp.IteratedLocalSearchParams(history_length=tuning.HISTORY),
         neighbourhood=pyvrp.search.NeighbourhoodParams(num_neighbours=tuning.NEIGHBOURS),
-        penalty=pyvrp.PenaltyParams(solutions_between_updates=tuning.PENALTY_INTERVAL, max_penalty=tuning.MOST_PENALTY),
+        penalty=pyvrp.PenaltyParams(
+            solutions_between_updates=tuning.PENALTY_INTERVAL,
+            penalty_decrease=tuning.PENALTY_DECREASE,
+            max_penalty=tuning.MOST_PENALTY,
+        ),
     )
     with warnings.catch_warnings(action="ignore", category=pyvrp.exceptions.PenaltyBoundWarning):  # Too few shifts.
         initial = pyvrp.Solution(data, start)

@@ -11,8 +11,9 @@ TREE_STEP, TREE_STEP_DECAY = 1.5, 0.9
 
 NEIGHBOURS = 25  # Half of PyVRP's default: nearly twice as fast, for well under 1% more km.
 PACKING_ITERATIONS = 2500  # Before giving up on one shift fewer.
-SHORTENING_ITERATIONS = 2500  # For fewer km, once the number of shifts is settled.
+SHORTENING_ITERATIONS = 2000  # For fewer km, once the number of shifts is settled.
 # PyVRP's defaults suit runs a hundred times as long: its penalty for overtime would never come down.
-PENALTY_INTERVAL, MOST_PENALTY, HISTORY = 20, 20.0, 50
+PENALTY_INTERVAL, PENALTY_DECREASE, HISTORY = 20, 0.75, 50
+MOST_PENALTY = 1000.0  # Times the overtime. With much less, the search settles for a few minutes too many.
 
 ORDERING_SHARE = 0.5  # Of a time limit. Grouping gets the rest.
