@@ -8,4 +8,4 @@ dependencies:
   - mpich
   - pip
   - pip:
-      - --editable .[gurobi,figures,gis,dev]
+      - --editable .[gurobi,figures,gis,shifts,dev]

@@ -55,7 +55,7 @@ def parts_of(stream: Stream, routes: Routes, progress: Progress | None, bound: f
 def _bounds_at(problem: Problem, state: RunState, facilities: OpenSet) -> list[float] | None:
     """Each stream's least bound over its plants, if the run's master kept it."""
     table = state.memory.table
-    rows = np.flatnonzero(table.masks == sum(1 << facility for facility in facilities)) if table else []
+    rows = np.flatnonzero(table.masks == sum(1 << facility for facility in facilities)) if table else np.zeros(0)
     if table is None or not len(rows):
         return None
     firsts = np.cumsum([0, *(len(stream.plant_ids) for stream in problem.streams[:-1])])

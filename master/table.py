@@ -1,11 +1,12 @@
 """The master as a table: the best bound so far for every affordable open set, stream and plant.
 
 A cut that holds everywhere is evaluated at every design at once, with its own tolls. The lowest designs are then
-valued one by one under all cuts, with whole tours. Solving is a minimum over the table. Both steps are tasks for any rank.
+valued one by one under all cuts, with whole tours. Both steps are tasks for any rank.
 """
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from swiftcore.clock import Clock
 from swiftcore.cuts import Cut, DesignCut, OpeningCut, PriceCut
 from swiftcore.problem import PROOF_FIT, OpenSet, Problem, Tours
 from swiftcore.transfer.subsets import Subsets
-from swiftcore.transfer.whole_tours import MOST_OPEN, Query, ToursTask, Valued
+from swiftcore.transfer.whole_tours import MOST_OPEN, Query, ToursTask
 
 DESIGNS_PROPOSED = 200
 _FORGET_ABOVE = 1 + 1e-5  # Times the cutoff. The margin keeps the best plan's design, whatever the rounding.
@@ -123,7 +124,7 @@ class TableMaster:
         self._valuing[task] = max(cuts)
         return task
 
-    def finished(self, task: EvaluateTask | ToursTask, outcome: Floats | list[Valued], seconds: float) -> None:
+    def finished(self, task: EvaluateTask | ToursTask, outcome: Any, seconds: float) -> None:
         first = self._chooser.first[task.stream]
         if isinstance(task, EvaluateTask):
             self._raise(task.masks, first + np.array(task.plants), outcome)

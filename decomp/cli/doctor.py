@@ -98,7 +98,7 @@ def compile_kernels() -> None:
         *(RelaxTask(0, (Target(opened, (0,), (), each),), opened, opened, None, 6, 9) for each in (None, 0.0)),
     ]
     clock = Clock(math.inf)
-    SubsetRows.none(1).counts(*np.zeros((2, 1), dtype=np.int64), 1)
+    SubsetRows.none(1).counts(np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64), 1)
     cuts = tuple(cut for task in tasks for cut in run_task(problem, task, clock).cuts)
     PlantChooser(problem).choose(np.zeros((1, sum(len(each.plant_ids) for each in problem.streams))), -np.ones(1))
     pack(replace(problem.streams[0], demand=np.array([3.0, 3, 2, 2, 2, 2]), large_capacity=7.0), "highs", clock)

@@ -31,12 +31,13 @@ def shifts(
     max_facilities: shared.MaxFacilities = None,
     scenario: shared.ScenarioName = None,
     scenario_file: shared.ScenarioFile = None,
+    rounding: shared.RoundingOption = None,
 ) -> None:
     """Group a plan's trips and tours into drivers' shifts from a garage."""
     from decomp.reporting.handouts import HANDOUTS
 
     schedule = decomp.shifts(
-        shared.load(path, budget, max_facilities, scenario, scenario_file),
+        shared.load(path, budget, max_facilities, scenario, scenario_file, rounding),
         plan,
         out,
         hours=hours,

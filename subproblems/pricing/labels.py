@@ -14,7 +14,7 @@ from subproblems.pricing.network import Network
 from subproblems.pricing.subset_rows import Penalties, visit
 from subproblems.pricing.vectors import HIGHEST, WIDTH, add, below, filled, load, lowest_bit
 from swiftcore.arrays import Floats, Ints
-from swiftcore.compiled import inlined, subkernel
+from swiftcore.compiled import inlined, int64, subkernel
 
 NONE = -1
 LABEL = np.dtype(
@@ -89,7 +89,7 @@ def label(
         at = space.waiting[level]
         while at != NONE:
             here = space.labels[at]
-            following = np.int64(here.next)
+            following = int64(here.next)
             if not _is_dominated(space, penalties, pair.margin, here.point, here.memory, here.entered, here.cost):
                 if count > pair.most_labels:
                     return np.nan, count
@@ -115,13 +115,13 @@ def _is_dominated(
         return at != NONE and space.labels[at].least <= cost + margin
     while at != NONE and space.labels[at].least <= cost:
         other = space.labels[at]
-        if other.cost <= cost and other.memory & ~np.int64(memory) == 0:
+        if other.cost <= cost and other.memory & ~int64(memory) == 0:
             worst, ahead = other.cost, other.entered & ~entered
             while ahead and worst <= cost:
                 worst, ahead = worst + penalties.cost[point, lowest_bit(ahead)], ahead & (ahead - 1)
             if worst <= cost:
                 return True
-        at = np.int64(other.next)
+        at = int64(other.next)
     return False
 
 
@@ -148,7 +148,7 @@ def _extend(
 ) -> int:
     """Heads are sifted by the coarse bounds, 32 at a time, before any is looked at closely."""
     here, n, stride = space.labels[at], len(network.weight), arcs.rounded.shape[1]
-    tail, room, memories = np.int64(here.point), network.levels - here.load, bounds.table.shape[1]
+    tail, room, memories = int64(here.point), network.levels - here.load, bounds.table.shape[1]
     limit = in_units(-here.cost, pair.unit) + 1
     for first in range(0, n, WIDTH):
         reach = add(load(arcs.rounded, tail * stride + first), load(space.extra, first))
@@ -173,7 +173,7 @@ def _extend(
 
 @inlined
 def _remembered(network: Network, tail: int, head: int, before: int) -> int:
-    memory, bits = np.int64(network.bit_of[head, tail]), np.int64(before)
+    memory, bits = int64(network.bit_of[head, tail]), int64(before)
     while bits:
         memory, bits = memory | network.bit_of[head, network.neighbours[tail, lowest_bit(bits)]], bits & (bits - 1)
     return memory
@@ -192,14 +192,14 @@ def dive(
         best = pair.first[point] + pair.extra[point] + pair.unit * bounds.table[point, -1, network.levels]
         space.best_cost[point], space.promise[point] = 0.0, best if bounds.is_used[point] else 0.0
     for _ in range(tries):
-        point = np.argmin(space.promise)
+        point = int(np.argmin(space.promise))
         if space.promise[point] >= 0 or count + network.levels >= len(space.labels):
             break
         cost, space.promise[point] = pair.first[point] + pair.extra[point] - pair.prize[point], 0.0
         count = _push(space, count, NONE, point, 0, penalties.members[point], network.weight[point], cost)
         while point != NONE:
             here = space.labels[count - 1]
-            tail, room, best = np.int64(here.point), network.levels - here.load, here.cost + pair.last[here.point]
+            tail, room, best = int64(here.point), network.levels - here.load, here.cost + pair.last[here.point]
             if best < space.best_cost[tail]:
                 space.best_cost[tail], space.best_label[tail] = best, count - 1
             point, best, stride = NONE, min(best, 0.0), arcs.rounded.shape[1]

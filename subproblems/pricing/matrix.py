@@ -2,12 +2,10 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from subproblems.pricing.subset_rows import Penalties, carried
 from subproblems.pricing.vectors import lowest_bit
 from swiftcore.arrays import Floats, Ints
-from swiftcore.compiled import inlined, kernel
+from swiftcore.compiled import inlined, int64, kernel
 
 LEAVE, REACH, TOUCH = range(3)  # The three links between a point and a facility.
 
@@ -54,7 +52,7 @@ def fill_columns(
             count = _enter(columns, position, count, rows.balance + end, -1)
         count = _enter(columns, position, count, rows.arrival + end, 1)
         for stop in range(at + 1, last + 1):
-            tail, head = np.int64(nodes[stop - 1]), np.int64(nodes[stop])
+            tail, head = int64(nodes[stop - 1]), int64(nodes[stop])
             cost += arcs[tail, head]
             for word in range(sets.shape[1]):
                 bits = sets[head, word] & ~sets[tail, word]

@@ -39,7 +39,7 @@ class Moves(NamedTuple):
 
 @kernel
 def find_moves(network: Network, costs: Costs, trips: Trips, facilities: Ints, moves: Moves, found: Ints) -> int:
-    """Write the trips that the best moves make, packed, if they cost less than ``best`` has. Return the nodes written."""
+    """Write out the trips of the best moves that beat the costs in ``best``. Return the nodes written."""
     for trip in range(len(trips.reduced)):
         stops = trips.nodes[trips.first[trip] : trips.first[trip + 1]]
         _change_points(network, costs, stops, trip, trips.reduced[trip], moves)

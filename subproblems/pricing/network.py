@@ -62,8 +62,18 @@ def _build(stream: Stream) -> Network:
     arcs, memory = np.nonzero(is_needed)
     close = np.searchsorted(tails, np.arange(n + 1)), np.ascontiguousarray(heads)
     moves = np.searchsorted(arcs, np.arange(len(tails) + 1)), np.column_stack([memory, onward[is_needed]])
-    compact = (np.ascontiguousarray(each, dtype=np.uint32) for each in (*close, *moves))
-    return Network(*_weights(stream), neighbours, bit_of, *compact, 1 << slots, _clustered(stream))
+    close_from, close_to, move_from, each_move = (np.ascontiguousarray(each, np.uint32) for each in (*close, *moves))
+    return Network(
+        *_weights(stream),
+        neighbours,
+        bit_of,
+        close_from,
+        close_to,
+        move_from,
+        each_move,
+        1 << slots,
+        _clustered(stream),
+    )
 
 
 def _weights(stream: Stream) -> tuple[Ints, int]:

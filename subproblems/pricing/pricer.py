@@ -1,4 +1,7 @@
-"""Pricing the trips between some facilities: completion bounds for each end, then labelling for each start."""
+"""Pricing the trips between some facilities: completion bounds for each end, then labelling for each start.
+
+Prizes depend on both ends of a trip. Bounds that leave out the start's part stay valid, and serve all starts.
+"""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -9,16 +12,14 @@ import numpy as np
 
 from subproblems import tuning, work
 from subproblems.pricing.bounds import Arcs, Bounds, complete, new_arcs, new_bounds, round_arcs
-from subproblems.pricing.labels import NONE, Pair, Workspace, dive, label, new_workspace
-from subproblems.pricing.network import Network, network_of
+from subproblems.pricing.labels import new_workspace
+from subproblems.pricing.network import network_of
+from subproblems.pricing.shortfall import REPAIRS, End, Found, price_starts
 from subproblems.pricing.subset_rows import Penalties, SubsetRows
 from subproblems.pricing.vectors import HIGHEST
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.clock import Clock
-from swiftcore.compiled import kernel, subkernel
 from swiftcore.problem import Stream
-
-_REPAIRS = 3  # Times that the negative trips of a pair are charged one by one, before all its points are.
 
 _tables: WeakKeyDictionary[Stream, tuple[Arcs, Bounds]] = WeakKeyDictionary()
 
@@ -38,32 +39,10 @@ class Prices(NamedTuple):
 class Priced(NamedTuple):
     trips: Ints  # Packed.
     # With ``shortfall[b, i]`` added to ``reach``, no feasible trip has a negative reduced cost.
-    # None if pricing was heuristic or cut short, and so proved nothing.
+    # None if pricing was cut short, and so proved nothing.
     shortfall: Floats | None
     violation: float  # About how much a bound would lose to the shortfall. Only a guide.
     labels: int = 0
-
-
-class _End(NamedTuple):
-    """The prices of the trips to one facility."""
-
-    facility: int
-    first: Floats  # [start, point]
-    extra: Floats  # [start, point]: what the completion bounds leave out.
-    prize: Floats
-    last: Floats
-    shortfall: Floats  # Is raised in place.
-    unit: float
-    remembered: int
-    margin: float
-    most_labels: int
-    most_trips: int
-
-
-class _Found(NamedTuple):
-    nodes: Ints  # Packed trips.
-    tally: Ints  # Nodes written, and labels made.
-    extra: Floats
 
 
 class _CutShort(Exception):
@@ -80,8 +59,8 @@ class Pricer:
         self._space, self._most_trips = new_workspace(self.network, tuning.MOST_LABELS), min(stream.n, trips_per_pair)
         self._margin = tuning.HEURISTIC_MARGIN * stream.cost_scale
         self._no_rows = Penalties.of(SubsetRows.none(stream.n), np.zeros(0))
-        room = len(facilities) * self._most_trips * (1 + _REPAIRS) * (2 + 2 * stream.longest_trip)
-        self._found = _Found(np.zeros(room, np.int32), np.zeros(2, np.int64), np.zeros(stream.n))
+        room = len(facilities) * self._most_trips * (1 + REPAIRS) * (2 + 2 * stream.longest_trip)
+        self._found = Found(np.zeros(room, np.int32), np.zeros(2, np.int64), np.zeros(stream.n))
 
     def guess(self, prices: Prices, clock: Clock, near: Mapping[tuple[int, int], Bools]) -> Ints:
         """Heuristic pricing, of the trips between these pairs of facilities over the points that each marks."""
@@ -90,7 +69,7 @@ class Pricer:
             for (start, facility), points in near.items():
                 self._bounds.is_used[:], end = points, self._end(facility, np.zeros(self.stream.n))
                 own = self._for_start(end, start)._replace(
-                    margin=self._margin, most_labels=self._heuristic_labels(prices, 0)
+                    margin=self._margin, most_labels=self._heuristic_labels(prices, False)
                 )
                 self._label(own, np.array([start]))
         return np.concatenate(self._trips)
@@ -102,7 +81,7 @@ class Pricer:
         with suppress(_CutShort):
             for facility in self.facilities.tolist():
                 end = self._end(facility, np.zeros(self.stream.n))._replace(
-                    margin=self._margin, most_labels=self._heuristic_labels(prices, 1)
+                    margin=self._margin, most_labels=self._heuristic_labels(prices, True)
                 )
                 self._complete(end.prize, end.last)
                 self._label(end, self.facilities)
@@ -128,7 +107,8 @@ class Pricer:
 
     def _begin(self, prices: Prices, clock: Clock) -> None:
         """The cheapest way into each point moves to its prize, so that no arc is negative."""
-        self._clock, self._trips, self._labels = clock, [np.zeros(0, np.int32)], 0
+        self._clock, self._labels = clock, 0
+        self._trips: list[Ints] = [np.zeros(0, np.int32)]
         self._penalties = Penalties.of(*prices.subsets) if prices.subsets else self._no_rows
         n, opened = self.stream.n, self.stream.n + self.facilities
         entry = np.minimum(prices.arcs[:n, :n].min(axis=0), prices.arcs[opened, :n].min(axis=0))
@@ -141,20 +121,20 @@ class Pricer:
         of_a_trip = np.abs(prices.prize - entry).mean() * min(n, self.stream.points_per_trip)
         self._set_unit(tuning.RANGE_IN_TRIPS * of_a_trip / HIGHEST or 1.0)
 
-    def _end(self, facility: int, shortfall: Floats) -> _End:
+    def _end(self, facility: int, shortfall: Floats) -> End:
         extra, remembered = self._away.copy(), (1 << self.remembered) - 1 | self.network.memories - 1
         extra[facility] = self._leave[facility]
         costs = self._first, extra, self._prizes[facility], self._last[facility], shortfall
-        return _End(facility, *costs, 0.0, remembered, -1.0, tuning.SHARED_BOUND_LABELS, self._most_trips)
+        return End(facility, *costs, 0.0, remembered, -1.0, tuning.SHARED_BOUND_LABELS, self._most_trips)
 
-    def _for_start(self, end: _End, start: int) -> _End:
+    def _for_start(self, end: End, start: int) -> End:
         """Work out bounds that leave nothing out, and return the prices to go with them."""
         prize, zeros = end.prize - end.extra[start] - end.shortfall, np.zeros_like(end.extra)
         self._complete(prize, end.last)
         return end._replace(prize=prize, extra=zeros, shortfall=np.zeros_like(prize), most_labels=tuning.MOST_LABELS)
 
-    def _prove_end(self, end: _End) -> None:
-        """All starts share one set of bounds. Where those are too weak, they are raised near the start, or else anew."""
+    def _prove_end(self, end: End) -> None:
+        """All starts share bounds. Where those are too weak, they are raised near the start, or else found anew."""
         self._complete(end.prize, end.last)
         hard = self._label(end, self.facilities).tolist()
         for start in [start for start in hard if not self._prove_near(end, start)]:
@@ -163,8 +143,8 @@ class Pricer:
                 raise _CutShort
             end.shortfall[:] += own.shortfall
 
-    def _prove_near(self, end: _End, start: int) -> bool:
-        """With bounds that count the start's extra prices at the points where they are high. Return whether it worked."""
+    def _prove_near(self, end: End, start: int) -> bool:
+        """With bounds that count the start's extra prices where they are high. Return whether that was enough."""
         bounds, per_level = self._bounds, end.extra[start] / self.network.weight
         is_near = per_level > tuning.NEAR_START * per_level.max()
         if not 0 < is_near.mean() < tuning.MOST_NEAR_START:
@@ -179,12 +159,12 @@ class Pricer:
         bounds.table[is_near], bounds.coarse[:] = kept
         return is_done
 
-    def _label(self, end: _End, starts: Ints) -> Ints:
+    def _label(self, end: End, starts: Ints) -> Ints:
         """Return the starts that need more labels."""
         found, is_left = self._found, np.zeros(len(starts), dtype=bool)
         found.tally[:] = 0
         arguments = self.network, self._arcs, self._bounds, self._penalties, end._replace(unit=self._unit)
-        _price_starts(*arguments, starts, is_left, self._space, found)
+        price_starts(*arguments, starts, is_left, self._space, found)
         self._trips.append(found.nodes[: found.tally[0]].copy())
         self._labels += int(found.tally[1])
         self._clock.spend(work.of_labelling(int(found.tally[1])))
@@ -203,68 +183,3 @@ class Pricer:
                     return self._clock.spend(work.of_completion(steps))
             self._set_unit(4 * self._unit)
         raise _CutShort
-
-
-@kernel
-def _price_starts(
-    network: Network,
-    arcs: Arcs,
-    bounds: Bounds,
-    penalties: Penalties,
-    end: _End,
-    starts: Ints,
-    is_left: Bools,
-    space: Workspace,
-    found: _Found,
-) -> None:
-    """Raise the shortfall until no trip from these starts is negative, or mark the starts that ran out of labels.
-
-    A higher shortfall makes no trip cheaper, so the bounds and the starts that are done stay valid.
-    """
-    n, exact = len(network.weight), end.margin < 0
-    for at in range(len(starts)):
-        for repairs in range(1 + _REPAIRS):
-            for point in range(n):
-                found.extra[point] = end.extra[starts[at], point] + (end.shortfall[point] if exact else 0.0)
-            limits = end.remembered, end.margin, end.most_labels
-            pair = Pair(end.first[starts[at]], end.prize, found.extra, end.last, end.unit, *limits)
-            ratio, labels = label(network, arcs, bounds, penalties, pair, space)
-            found.tally[1], is_left[at] = found.tally[1] + labels, np.isnan(ratio)
-            if is_left[at]:
-                found.tally[1] += dive(network, arcs, bounds, penalties, pair, space, end.most_trips)
-            if ratio != 0:
-                _take_trips(n, starts[at], end, space, found)
-            if not (exact and ratio < 0):
-                break
-            for point in range(n if repairs == _REPAIRS else 0):  # Labels have reached all points of negative trips.
-                end.shortfall[point] -= ratio * network.weight[point] * (space.kept[point] != NONE)
-
-
-@subkernel
-def _take_trips(n: int, start: int, end: _End, space: Workspace, found: _Found) -> None:
-    """Write out the most negative trips, and charge the points of each with what it still lacks."""
-    for point in range(n):
-        found.extra[point] = end.shortfall[point] if end.margin < 0 else 0.0
-    for taken in range(n if end.margin < 0 else end.most_trips):
-        last = np.argmin(space.best_cost)
-        cost, space.best_cost[last] = space.best_cost[last], 0.0
-        if cost >= 0:
-            return
-        at, size = space.best_label[last], 0
-        while at != NONE:
-            point = space.labels[at].point
-            cost, size, at = (
-                cost + end.shortfall[point] - found.extra[point],
-                size + 1,
-                np.int64(space.labels[at].parent),
-            )
-        first, at = found.tally[0], space.best_label[last]
-        is_written = taken < end.most_trips and first + size + 2 <= len(found.nodes)
-        if is_written:
-            found.nodes[first], found.nodes[first + size + 1] = n + start, n + end.facility
-            found.tally[0] += size + 2
-        for position in range(size, 0, -1):
-            point, at = space.labels[at].point, np.int64(space.labels[at].parent)
-            end.shortfall[point] -= min(0.0, cost) * (1 + 1e-9) / size
-            if is_written:
-                found.nodes[first + position] = point

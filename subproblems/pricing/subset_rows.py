@@ -23,7 +23,7 @@ class SubsetRows(NamedTuple):
     def none(cls, n: int) -> "SubsetRows":
         return cls(np.zeros((0, 3), dtype=np.int64), np.zeros((0, n), dtype=bool))
 
-    def where(self, chosen: Bools) -> "SubsetRows":
+    def where(self, chosen: Bools | Ints) -> "SubsetRows":
         return SubsetRows(self.points[chosen], self.memory[chosen])
 
     def counts(self, heads: Ints, arc_trip: Ints, trips: int) -> Ints:
@@ -80,7 +80,7 @@ def visit(penalties: Penalties, tail: int, head: int, entered: int) -> tuple[int
 
 @kernel
 def _count(roles: Ints, heads: Ints, arc_trip: Ints, entered: Ints, counts: Ints) -> None:
-    """A stop's role in a row is 2 as a member, 1 in its memory, and 0 otherwise, as at the facility that ends a trip."""
+    """A stop's role in a row is 2 as a member, 1 in its memory, and otherwise 0, as at every facility."""
     for arc in range(len(heads)):
         own, total = roles[heads[arc]], counts[arc_trip[arc]]
         for row in range(len(total)):

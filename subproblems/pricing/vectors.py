@@ -1,11 +1,13 @@
 """Vectors of 32 short integers for kernels. LLVM maps them to whatever SIMD registers the processor has."""
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic as _intrinsic
+from numba.extending import models, register_model
 
 WIDTH = 32
 HIGHEST, LOWEST = 32767, -32768
@@ -26,6 +28,11 @@ class _VectorModel(models.PrimitiveModel):
 
 
 _vector = _VectorType()
+
+
+def intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """Kernels call it without its first argument."""
+    return _intrinsic(definition)
 
 
 def _pointer(context: Any, builder: Any, kind: Any, array: Any, at: Any) -> Any:

@@ -15,8 +15,8 @@ from subproblems.relaxation.cheap import degree_cut, radial_cut
 from subproblems.relaxation.pool import TripPool
 from subproblems.relaxation.program import Program, Scope, Share
 from subproblems.relaxation.proximal import Duals, Scratch, descend, take_activity
-from subproblems.separation import cut_off_sets, overloaded_sets
-from subproblems.subset_separation import violated_subsets
+from subproblems.separation.sets import cut_off_sets, overloaded_sets
+from subproblems.separation.triples import violated_subsets
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.problem import Stream
@@ -96,7 +96,7 @@ class Generation:
         self.rounds += 1
 
     def round(self, damping: float, everywhere: bool) -> None:
-        """Two steps, each followed by heuristic pricing. The second looks ``everywhere``, or near the promising trips."""
+        """Two steps, each with heuristic pricing. The second looks ``everywhere``, or near the promising trips."""
         self.step(damping, tuning.DESCENTS)
         self._move()
         self.step(damping, tuning.DESCENTS)
@@ -124,7 +124,7 @@ class Generation:
     def _move(self) -> None:
         """Add the trips that one move makes of those in use, or nearly so."""
         prices, chosen = self.program.prices(self.duals), self._promising(tuning.MOVED)
-        used, costs = self.pool.take(chosen), Costs(*prices[:5])
+        used, costs = self.pool.take(chosen), Costs._make(prices[:5])
         trips = Trips(used.nodes, used.first, self._reduced[chosen])
         below = tuning.MOVE_MARGIN * self.stream.cost_scale
         self.add(moved_trips(self.pricer.network, costs, trips, self.pricer.facilities, below))
@@ -137,7 +137,7 @@ class Generation:
         return priced
 
     def _near(self) -> dict[tuple[int, int], Bools]:
-        """For pairs of facilities: the points of the promising trips between them, and their neighbours. Directions take turns."""
+        """For pairs of facilities, in either direction by turns: the points on and near their promising trips."""
         n, m, trips = self.stream.n, self.stream.m, self.pool.take(self._promising(tuning.PROMISING))
         scope = np.array(self.scope.facilities)
         ends = np.sort(trips.nodes[trips.nodes >= n].reshape(-1, 2) - n, axis=1) @ [m, 1]
@@ -147,10 +147,10 @@ class Generation:
         pairs, row = np.unique(pairs, return_inverse=True)
         near = np.zeros((len(pairs), n), dtype=bool)
         near[row, points] = near[row[:, None], self.pricer.network.neighbours[points, : tuning.NEAR_POINTS]] = True
-        ends = [divmod(pair, m) for pair in pairs.tolist()]
+        listed = [divmod(pair, m) for pair in pairs.tolist()]
         return {
             pair[:: 1 if (self.rounds // 2 + at) % 2 else -1]: marked
-            for at, (pair, marked) in enumerate(zip(ends, near))
+            for at, (pair, marked) in enumerate(zip(listed, near))
         }
 
     def add(self, trips: Ints) -> None:

@@ -28,7 +28,8 @@ class TripPool:
 
     def within(self, facilities: OpenSet) -> Bools:
         """Whether each trip starts and ends among these."""
-        return np.isin(self.nodes[self.nodes >= self.points] - self.points, facilities).reshape(-1, 2).all(axis=1)
+        is_among = np.isin(self.nodes[self.nodes >= self.points] - self.points, facilities)
+        return is_among[::2] & is_among[1::2]
 
     def take(self, trips: Ints) -> "TripPool":
         lengths = np.diff(self.first)[trips]

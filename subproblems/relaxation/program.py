@@ -25,7 +25,7 @@ from subproblems.pricing.matrix import LEAVE, REACH, TOUCH, Columns, Offsets, fi
 from subproblems.pricing.pricer import Prices
 from subproblems.pricing.subset_rows import Penalties, SubsetRows
 from subproblems.relaxation.proximal import PAIRS, Assignments
-from subproblems.separation import add_inside, entries_needed
+from subproblems.separation.sets import add_inside, entries_needed
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import OpenSet, Stream, Tours
@@ -58,7 +58,7 @@ class Program:
         self.in_scope = np.isin(np.arange(m), scope.facilities)
         self.stream, self.blend, self.inside, self.subsets = stream, blend, inside, subsets
         self.rows = rows = Offsets(*accumulate((n, 3 * n * m, m, m, 2, inside.shape[1], len(subsets.points))))
-        self.openness = sum(share.weight * np.isin(np.arange(m), share.facilities) for share in blend)
+        self.openness = np.sum([share.weight * np.isin(np.arange(m), share.facilities) for share in blend], axis=0)
         self._mean_load = float(stream.demand.mean())
         weights = np.array([share.weight for share in blend for _ in share.tours])
         self.rhs, self.floor = np.zeros((2, rows.size + len(weights)))

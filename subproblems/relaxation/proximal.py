@@ -11,7 +11,7 @@ import numpy as np
 
 from subproblems.pricing.matrix import LEAVE, REACH, TOUCH, Columns
 from swiftcore.arrays import Floats, Ints
-from swiftcore.compiled import inlined, kernel, subkernel
+from swiftcore.compiled import inlined, int64, kernel, subkernel
 
 PAIRS = 3  # Of facilities, among which a design may split a point.
 _IDLE_CURVATURE = 0.3  # What a row at its floor counts for, since a move may lift it.
@@ -58,7 +58,7 @@ def descend(
             scratch.reduced[column] = _reduced_cost(columns, duals, column)
             if values[column] > 0 or scratch.reduced[column] < 0:
                 state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-                at = np.int64(state >> np.uint64(33)) % (count + 1)  # A shuffled order converges much faster.
+                at = int64(state >> np.uint64(33)) % (count + 1)  # A shuffled order converges much faster.
                 scratch.active[count], scratch.curvature[column] = (
                     scratch.active[at],
                     _curvature(columns, duals, column),
@@ -153,7 +153,7 @@ def _reassign(assignments: Assignments, duals: Duals, point: int, design: int) -
             top_start, best_start = as_start, at
     worst, source, target = best, -1, -1
     for pair in range(PAIRS):
-        a, b = np.int64(assignments.start[point, design, pair]), np.int64(assignments.end[point, design, pair])
+        a, b = int64(assignments.start[point, design, pair]), int64(assignments.end[point, design, pair])
         if assignments.value[point, design, pair] == 0:
             target = pair if target < 0 else target
         elif a == start and b == end:
@@ -193,7 +193,7 @@ def _move(
         curvature += 2 * duals.step[tour] * assignments.load[point] ** 2
     moved = min(values[source], gain / curvature)
     if target < 0:
-        source = target = np.argmin(values)
+        source = target = int(np.argmin(values))
         moved = values[source]
     _assign(assignments, duals, point, design, source, -moved)
     values[source] -= moved

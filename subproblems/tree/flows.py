@@ -9,8 +9,8 @@ from scipy.sparse import csr_array
 from subproblems import tuning
 from subproblems.chain import follow, packed, pieces, routes_of
 from subproblems.relaxation.pool import TripPool
-from subproblems.separation import cut_off_sets, entries_needed, overloaded_sets
-from subproblems.subset_separation import violated_subsets
+from subproblems.separation.sets import cut_off_sets, entries_needed, overloaded_sets
+from subproblems.separation.triples import violated_subsets
 from subproblems.tree.program import TreeProgram
 from subproblems.tree.rows import Count, Row, subset_rows
 from swiftcore.arrays import Bools, Floats

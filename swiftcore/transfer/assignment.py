@@ -32,9 +32,9 @@ class Transport(NamedTuple):
 
 
 def new_transport(demand: Floats, capacity: float, tours: int) -> Transport:
-    tables, vectors = np.zeros((2, tours, len(demand))), np.zeros((3, tours))
-    edges = np.zeros((tours, tours)), np.zeros((tours, tours), np.int64)
-    return Transport(demand, capacity, *tables, *vectors[:2], *edges, vectors[2], np.zeros(tours, np.int64))
+    (price, flow), (load, toll, distance) = np.zeros((2, tours, len(demand))), np.zeros((3, tours))
+    edge, edge_point = np.zeros((tours, tours)), np.zeros((tours, tours), np.int64)
+    return Transport(demand, capacity, price, flow, load, toll, edge, edge_point, distance, np.zeros(tours, np.int64))
 
 
 def value_at(stream: Stream, cut: PriceCut, tours: Tours) -> float:
@@ -85,7 +85,7 @@ def assign(prices: Floats, tour_of: Ints, tours: int, space: Transport) -> float
             best = tour if price[tour, point] < price[best, point] else best
         _add(space, tours, best, point, space.demand[point])
     for _ in range(_MOST_PATHS * n):
-        source = np.argmax(space.load[:tours])
+        source = int(np.argmax(space.load[:tours]))
         if space.load[source] <= space.capacity * (1 + 1e-9) or not _augment(space, tours, source):
             break
     total = size = 0.0

@@ -30,7 +30,9 @@ class Listing(NamedTuple):
 def new_tables(most: int, least_tours: int) -> Tables:
     tours = 1 << most
     paths, rest, stack = np.zeros((tours, most)), np.zeros((least_tours + 1, tours)), np.zeros((most + 1, 2), np.int64)
-    return Tables(np.zeros((most + 1, most + 1)), paths, *np.zeros((2, tours)), rest, stack, np.zeros(most + 1))
+    return Tables(
+        np.zeros((most + 1, most + 1)), paths, np.zeros(tours), np.zeros(tours), rest, stack, np.zeros(most + 1)
+    )
 
 
 def new_listing(room: int, most: int) -> Listing:

@@ -12,6 +12,7 @@ from itertools import compress
 import numpy as np
 
 from decomp.engine.benders import tuning
+from decomp.engine.benders.targets import similar_designs, target_of
 from decomp.engine.incumbents import Incumbents
 from decomp.engine.options import Options
 from decomp.engine.state import RunState, TreeKey
@@ -87,7 +88,7 @@ class DualTasks:
         return tuning.BROAD_CUTS if self.streams[stream].n > tuning.SMALL_STREAM else 1
 
     def _urgency(self, lead: Rated, stream: int, running: int) -> tuple[int, float, float]:
-        """Lowest first: streams that nobody works on, those whose cuts are broadest here, then by time spent for their gap."""
+        """Lowest first: streams that nobody works on, with the broadest cuts here, and the least time for their gap."""
         narrowest = self._narrowest.get((stream, lead.design.facilities), math.inf)
         routes, best = self.incumbents.routes(lead.design, stream), self.incumbents.best
         gap = best.routes[stream].cost * (self.incumbents.cost / lead.total - 1) if best and lead.total else 1.0
@@ -122,43 +123,27 @@ class DualTasks:
 
     def _broad_task(self, designs: list[Rated], stream: int) -> RelaxTask:
         spread = designs[:: math.ceil(len(designs) / tuning.BROAD_TARGETS)]
-        return self._relaxation(stream, [_target(each, stream, spread[-1].total) for each in spread])
+        return self._relaxation(stream, [target_of(each, stream, spread[-1].total) for each in spread])
 
     def _narrow_task(self, lead: Rated, others: list[Rated], stream: int) -> RelaxTask:
-        """The scope grows from the lead's facilities by those that take in the most designs about as low."""
-        key, window = (stream, lead.design.facilities), tuning.WINDOW * (self.incumbents.cost - lead.total)
-        most = min(tuning.MOST_TARGETS, math.ceil(self._narrowest.get(key, 1 << 20) / tuning.NARROWING))
-        others = [
-            each
-            for each in others
-            if each.total < lead.total + window
-            and self._narrowest.get((stream, each.design.facilities), math.inf) > most
-        ]
-        scope, sets = set(lead.design.facilities), [set(each.design.facilities) for each in others]
-        weights = [1 - (each.total - lead.total) / window if math.isfinite(window) else 1.0 for each in others]
-        while sum(own <= scope for own in sets) < most - 1:
-            gains: Counter[frozenset[int]] = Counter()
-            for own, weight in zip(sets, weights):
-                if 0 < len(own - scope) <= len(lead.design.facilities) + tuning.WIDEST_SCOPE - len(scope):
-                    gains[frozenset(own - scope)] += weight / len(own - scope) ** 2
-            if not gains:
-                break
-            scope |= max(gains, key=gains.__getitem__)
-        chosen = [lead, *(each for each, own in zip(others, sets) if own <= scope)][:most]
+        narrowest = self._narrowest.get((stream, lead.design.facilities), tuning.NARROWING * tuning.MOST_TARGETS)
+        most = math.ceil(narrowest / tuning.NARROWING)
+        others = [each for each in others if self._narrowest.get((stream, each.design.facilities), math.inf) > most]
+        chosen = similar_designs(lead, others, most, tuning.WINDOW * (self.incumbents.cost - lead.total))
         for each in chosen:
             self._narrowest[stream, each.design.facilities] = len(chosen)
         if len(chosen) == 1:
             return self._lone_task(lead, stream)
         scope = {facility for each in chosen for facility in each.design.facilities}
-        return self._relaxation(stream, [_target(each, stream, lead.total) for each in chosen], tuple(sorted(scope)))
+        return self._relaxation(stream, [target_of(each, stream, lead.total) for each in chosen], tuple(sorted(scope)))
 
     def _lone_task(self, lead: Rated, stream: int) -> RelaxTask:
-        """A cut for the lowest tours alone, since the LP gains from mixing tours. Those that stay lowest get subset rows."""
+        """A cut for the lowest tours alone, since mixing tours weakens it. If they come again, it has subset rows."""
         facilities, own = lead.design.facilities, self.streams[stream]
         before = self._alone.setdefault(_tours_key(lead, stream), [])
         before.append(lead.bounds[stream])
         if not lead.tours[stream] or own.n <= tuning.SMALL_STREAM:
-            return self._relaxation(stream, [_target(lead, stream, lead.total)], facilities)
+            return self._relaxation(stream, [target_of(lead, stream, lead.total)], facilities)
         target = Target(facilities, (), lead.tours[stream][:1], None)
         if len(before) == 1 and own.points_per_trip > tuning.SHORT_TRIP:
             return self._start(
@@ -239,8 +224,3 @@ class DualTasks:
 
 def _tours_key(rated: Rated, stream: int) -> tuple[int, Tours]:
     return stream, rated.tours[stream][0] if rated.tours[stream] else (rated.design.facilities,)
-
-
-def _target(rated: Rated, stream: int, level: float) -> Target:
-    bound = rated.bounds[stream]
-    return Target(rated.design.facilities, rated.rivals(stream), rated.tours[stream], bound + level - rated.total)

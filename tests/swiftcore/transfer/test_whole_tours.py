@@ -11,7 +11,7 @@ from decomp.inputs.generator import generate
 from experiments.enumeration import partitions
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import Problem
-from swiftcore.transfer import whole_tours
+from swiftcore.transfer import lowest
 from swiftcore.transfer.assignment import value_at
 from swiftcore.transfer.subsets import Subsets, TourTable
 from swiftcore.transfer.whole_tours import Query, ToursTask, value_designs
@@ -62,7 +62,7 @@ def test_a_cut_at_given_tours_is_a_transportation_problem(seed):
 @pytest.mark.parametrize("room", [40_000, 12])
 @pytest.mark.parametrize("seed", range(15))
 def test_the_bound_is_the_lowest_partition_under_the_highest_cut(seed, room, monkeypatch):
-    monkeypatch.setattr(whole_tours, "_MOST_LISTED", room)
+    monkeypatch.setattr(lowest, "_MOST_LISTED", room)
     stream, cuts = case(seed)
     cost = TourTable(stream, range(7), range(len(stream.plant_ids)), Subsets(7, 7)).cost
     values = {
