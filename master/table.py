@@ -130,13 +130,16 @@ class TableMaster:
             self._raise(task.masks, first + np.array(task.plants), outcome)
             self.backlog.difference_update(task.cuts)
             return
-        last = self._valuing.pop(task)
+        last, asked = self._valuing.pop(task), {query.facilities for query in task.queries}
+        for rated in self._lowest:  # Until the next proposal.
+            rated.stale -= {task.stream} if rated.design.facilities in asked else set()
         for query, valued in zip(task.queries, outcome):
             row = np.searchsorted(self._masks, _mask(query.facilities))
             if row < len(self._masks) and self._masks[row] == _mask(query.facilities):
                 own = self._bounds[row, self._chooser.columns[task.stream]]
                 np.maximum(own, valued.bounds, out=own, where=np.isfinite(query.bounds))
-                self._seen[row, task.stream] = 0 if valued.bounds.min() >= query.enough * (1 - 1e-9) else last
+                was_capped = valued.bounds.min() >= query.enough * (1 - 1e-9) > query.bounds.min()
+                self._seen[row, task.stream] = 0 if was_capped else last
                 self._tours[task.stream, query.facilities] = valued.partitions or self._tours.get(
                     (task.stream, query.facilities), ()
                 )

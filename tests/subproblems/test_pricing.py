@@ -79,10 +79,10 @@ def test_a_single_trip_just_below_zero_is_found(seed):
 
 
 def test_heuristics_find_negative_trips(monkeypatch):
-    monkeypatch.setattr(tuning, "HEURISTIC_LABELS", (0, 0, 0, 5000))
+    monkeypatch.setattr(tuning, "HEURISTIC_LABELS", (0, 0, 0, 0))
     stream, prices = case(0, True)
     pricer = Pricer(stream, range(3), 5)
-    for trips in (pricer.explore(prices, forever()), pricer.guess(prices, forever(), {(0, 1): np.arange(36) < 30})):
+    for trips in (pricer.explore(prices, forever()), pricer.guess(prices, forever(), {(1, 1): np.arange(36) < 30, (0, 0): np.arange(36) < 30})):
         assert max(costs_of(stream, prices, trips)) < 0
     assert not set(trips.tolist()) & set(range(30, 36))
 
@@ -92,7 +92,7 @@ def test_only_complete_pricing_proves_anything(monkeypatch):
     assert Pricer(stream, range(3), 5).prove(prices, Clock(0)).shortfall is None
     assert Pricer(stream, range(3), 5).prove(prices._replace(prize=prices.prize * np.nan), forever()).shortfall is None
     for name in ("SHARED_BOUND_LABELS", "NEAR_BOUND_LABELS", "MOST_LABELS"):
-        monkeypatch.setattr(tuning, name, 20)
+        monkeypatch.setattr(tuning, name, 0)
     assert Pricer(stream, range(3), 5).prove(prices, forever()).shortfall is None
 
 

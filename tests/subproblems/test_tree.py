@@ -11,6 +11,12 @@ from swiftcore.problem import Problem
 from tests.support import SOLVERS, forever
 
 
+@pytest.fixture(autouse=True)
+def without_subset_rows(monkeypatch):
+    """With them these small trees would hardly branch."""
+    monkeypatch.setattr("subproblems.tuning.TREE_SUBSETS", 0)
+
+
 def grow(stream, tree, routes=None, cutoff=math.inf, solves=10**6, solver="highs"):
     facilities = tuple(range(stream.m))
     routes, tree = branch_and_price(stream, TreeTask(0, facilities, 0, cutoff, routes, tree, solver, solves), forever())
