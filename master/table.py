@@ -157,10 +157,10 @@ class TableMaster:
         masks, streams, designs = self._masks[rows], range(len(self._cuts)), []
         is_stale = np.zeros((len(rows), len(streams)), dtype=bool)
         for stream, cuts in enumerate(self._cuts):
+            # The cuts that need no LP have no constant. They are too weak to be worth a valuation.
+            numbers = np.array([number * (cut.constant != 0) for number, cut in cuts.items()], dtype=int)
             covered = masks[:, None] & ~np.array([_mask(cut.scope) for cut in cuts.values()], dtype=int) == 0
-            is_stale[:, stream] = self._seen[rows, stream] < (covered * np.array(list(cuts), dtype=int)).max(
-                axis=1, initial=0
-            )
+            is_stale[:, stream] = self._seen[rows, stream] < (covered * numbers).max(axis=1, initial=0)
         is_stale[np.bitwise_count(masks) > MOST_OPEN] = False
         for row, mask, stale in zip(rows.tolist(), masks.tolist(), is_stale.tolist()):
             facilities = tuple(each for each in range(self._problem.m) if mask >> each & 1)

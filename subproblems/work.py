@@ -13,16 +13,16 @@ def of_cheap_cuts(stream: Stream) -> float:
 
 
 def of_labelling(labels: int) -> float:
-    return 3e-5 + 1e-7 * labels
+    return 8e-5 + 2e-7 * labels
 
 
 def of_completion(steps: int) -> float:
-    return 3e-5 + 1.5e-9 * steps
+    return 8e-5 + 3e-9 * steps
 
 
 def of_round(stream: Stream, entries: int) -> float:
     """A proximal step that visits this many entries, and setting prices."""
-    return 2e-3 + 5e-9 * stream.n**2 + 1e-9 * entries
+    return 2e-3 + 1e-8 * stream.n**2 + 2.5e-9 * entries
 
 
 def of_renewal(stream: Stream, entries: int) -> float:

@@ -28,6 +28,7 @@ from swiftcore.cuts import OpeningCut
 from swiftcore.errors import InputError
 from swiftcore.problem import Problem
 from swiftcore.solvers import gurobi
+from swiftcore.transfer.assignment import value_at
 
 _PACKAGES = (
     "swift-decomp",
@@ -102,6 +103,7 @@ def compile_kernels() -> None:
     cuts = tuple(cut for task in tasks for cut in run_task(problem, task, clock).cuts)
     PlantChooser(problem).choose(np.zeros((1, sum(len(each.plant_ids) for each in problem.streams))), -np.ones(1))
     pack(replace(problem.streams[0], demand=np.array([3.0, 3, 2, 2, 2, 2]), large_capacity=7.0), "highs", clock)
+    value_at(problem.streams[0], cuts[0], (opened,))
     masters: list[Master] = [TableMaster(problem, opening), MilpMaster(problem, opening, "highs")]
     for master in masters:
         master.recall(Memory(cuts))

@@ -198,7 +198,7 @@ def dive(
         cost, space.promise[point] = pair.first[point] + pair.extra[point] - pair.prize[point], 0.0
         count = _push(space, count, NONE, point, 0, penalties.members[point], network.weight[point], cost)
         while point != NONE:
-            here = space.labels[count - 1]
+            here, space.promise[point] = space.labels[count - 1], 0.0  # A dive from here would find much the same.
             tail, room, best = int64(here.point), network.levels - here.load, here.cost + pair.last[here.point]
             if best < space.best_cost[tail]:
                 space.best_cost[tail], space.best_label[tail] = best, count - 1

@@ -138,10 +138,20 @@ class Pricer:
         self._complete(end.prize, end.last)
         hard = self._label(end, self.facilities).tolist()
         for start in [start for start in hard if not self._prove_near(end, start)]:
-            own = self._for_start(end, start)
-            if len(self._label(own, np.array([start]))):
-                raise _CutShort
-            end.shortfall[:] += own.shortfall
+            while not self._prove_alone(end, start):
+                pass
+
+    def _prove_alone(self, end: End, start: int) -> bool:
+        """With the start's own bounds. If too many trips are negative, charge all points for another try."""
+        own = self._for_start(end, start)
+        is_done = not len(self._label(own, np.array([start])))
+        end.shortfall[:] += own.shortfall
+        if not is_done:
+            least = float((own.first[start] + self._unit * self._bounds.table[:, -1, self.network.levels]).min())
+            if self._penalties.cost.any() or not least < -self._unit * self.stream.longest_trip:
+                raise _CutShort  # The bounds are too weak to say what to charge.
+            end.shortfall[:] -= tuning.CHARGED_SHARE * least * self.network.weight / self.network.levels
+        return is_done
 
     def _prove_near(self, end: End, start: int) -> bool:
         """With bounds that count the start's extra prices where they are high. Return whether that was enough."""

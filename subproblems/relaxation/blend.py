@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from subproblems import tuning
+from subproblems.relaxation.cheap import radial_cut
 from subproblems.relaxation.program import Share
 from subproblems.relaxation.rough_tours import RoughTours
 from swiftcore.arrays import Floats
@@ -39,9 +40,10 @@ class Blend:
         self.shares: list[Share] = []
         self._turn = 0
 
-    def start(self, cut: PriceCut) -> None:
-        """With equal weights on the lowest tours, under this cut where none are known."""
-        self.value(cut, [at for at, tours in enumerate(self._tours) if not tours])
+    def start(self) -> None:
+        """With equal weights on the lowest tours, under the radial cut where none are known."""
+        if unknown := [at for at, tours in enumerate(self._tours) if not tours]:
+            self.value(radial_cut(self.stream, 0), unknown)
         chosen = list(dict.fromkeys(self._ranked(range(len(self.targets)))))[: tuning.BLEND_SIZE - tuning.NEW_SHARES]
         self.shares = [Share(tours, 1 / len(chosen)) for tours in chosen]
 

@@ -51,7 +51,7 @@ def first_progress(stream: Stream, blend: Sequence[Share]) -> Progress:
 class Generation:
     def __init__(self, stream: Stream, blend: Sequence[Share], scope: Scope, known: Progress, clock: Clock) -> None:
         self.stream, self.blend, self.clock, self.rounds = stream, blend, clock, known.rounds
-        self.pricer = Pricer(stream, scope.facilities, tuning.TRIPS_PER_PASS)
+        self.pricer = Pricer(stream, scope.facilities, max(tuning.TRIPS_PER_PASS, stream.n // tuning.POINTS_PER_TRIP))
         if stream.points_per_trip > tuning.LONG_TRIP:
             self.pricer.remembered = tuning.REMEMBERED_IN_BOUNDS
         self.random = np.random.default_rng(self.rounds)
@@ -92,6 +92,7 @@ class Generation:
         entries = descend(self.columns, values, self.assignments, duals, scratch, descents, tuning.SWEEPS)
         self.clock.spend(work.of_round(self.stream, entries))
         self.duals, self._reduced = np.maximum(duals.raw, program.floor), scratch.reduced[len(self.end_values) :]
+        self.duals[program.rows.size :].clip(max=program.highest_toll, out=self.duals[program.rows.size :])
         self.end_values, self.pool.values = np.split(values, [len(self.end_values)])
         self.rounds += 1
 

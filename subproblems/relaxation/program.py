@@ -14,6 +14,7 @@ facilities. With y the weight of the designs that open each facility, the rows a
     tour t         a design assigns at most one large load to the ends on one of its tours
 """
 
+import math
 from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
@@ -60,6 +61,7 @@ class Program:
         self.rows = rows = Offsets(*accumulate((n, 3 * n * m, m, m, 2, inside.shape[1], len(subsets.points))))
         self.openness = np.sum([share.weight * np.isin(np.arange(m), share.facilities) for share in blend], axis=0)
         self._mean_load = float(stream.demand.mean())
+        self.highest_toll = self._highest_toll() if len(scope.in_doubt) == m > 1 else math.inf
         weights = np.array([share.weight for share in blend for _ in share.tours])
         self.rhs, self.floor = np.zeros((2, rows.size + len(weights)))
         self.rhs[:n] = self.rhs[rows.ends : rows.sets] = 1.0
@@ -69,7 +71,7 @@ class Program:
         self.rhs[rows.subsets : rows.size] = -1.0
         self.rhs[rows.size :] = -weights * stream.large_load / self._mean_load
         self.floor[:n] = self.floor[rows.balance : rows.arrival] = self.floor[rows.ends : rows.sets] = -np.inf
-        self.step = np.full(len(self.rhs), stream.cost_scale)
+        self.step = np.full(len(self.rhs), stream.cost_scale * min(1.0, tuning.FULL_STEP_POINTS / n) ** 0.5)
         self.step[rows.link : rows.balance] *= tuning.LINK_STEP if scope.in_doubt else tuning.LONE_LINK_STEP
         self.step[rows.balance : rows.sets] *= tuning.FACILITY_STEP
         self.step[rows.sets : rows.subsets] *= tuning.SET_STEP
@@ -79,6 +81,22 @@ class Program:
         words[:, : -(-inside.shape[1] // 8)] = np.packbits(inside, axis=1, bitorder="little")
         self._set_bits, self._penalties = words.view("<i8"), Penalties.of(subsets, np.zeros(len(subsets.points)))
         self._position = np.full(rows.size, -1, dtype=np.int32)
+
+    def _highest_toll(self) -> float:
+        """A cut for all designs is read with its mean tolls, and tours outside the blend would gain from high ones.
+
+        The more facilities there are beyond one for each tour, the more freely the tours can change.
+        """
+        stream, spare = self.stream, self.openness.sum() - self.stream.least_tours
+        round_trip = np.median(stream.round_trips.min(axis=1) + np.median(stream.round_trips, axis=1)) / 2
+        return float(
+            tuning.HIGHEST_TOLL
+            * round_trip
+            * stream.least_tours
+            / max(spare, 1e-3)
+            * self._mean_load
+            / stream.large_load
+        )
 
     def _spare_links(self, scope: Scope) -> Floats:
         """What a link allows beyond the assignments. A little gives its dual a reason to stay low, and 1 removes it."""
@@ -149,7 +167,9 @@ class Program:
             opened[design, :count], value[:, design, 0] = facilities, share.weight
             start[:, design, 0] = (gain[:, facilities] - tolls).argmax(axis=1)
         counts = np.array([len(share.facilities) for share in self.blend])
-        return Assignments(opened, counts, tour_rows, load, start, start.copy(), value, self.rows.link, stream.m)
+        return Assignments(
+            opened, counts, tour_rows, load, start, start.copy(), value, self.highest_toll, self.rows.link, stream.m
+        )
 
     def prices(self, duals: Floats) -> Prices:
         """An arc enters a set if its head is inside, unless its tail is too."""

@@ -33,6 +33,7 @@ class Assignments(NamedTuple):
     start: Ints  # [point, design, pair]: positions.
     end: Ints
     value: Floats
+    highest_toll: float  # For the duals of those rows. At that price a tour may be overloaded.
     first_link: int
     facilities: int
 
@@ -127,7 +128,9 @@ def _dual(duals: Duals, row: int) -> float:
 @inlined
 def _end_gain(assignments: Assignments, duals: Duals, point: int, design: int, links: int, end: int) -> float:
     link = links + 3 * assignments.opened[design, np.uint64(end)]
-    toll = assignments.load[point] * _dual(duals, assignments.tour_row[design, np.uint64(end)])
+    toll = assignments.load[point] * min(
+        _dual(duals, assignments.tour_row[design, np.uint64(end)]), assignments.highest_toll
+    )
     return _dual(duals, link + REACH) + _dual(duals, link + TOUCH) - toll
 
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from subproblems import tuning
 from subproblems.relaxation.blend import Blend, Target
-from subproblems.relaxation.cheap import radial_cut
 from subproblems.relaxation.generation import Generation, Progress, first_progress
 from subproblems.relaxation.program import Scope
 from swiftcore.arrays import Ints
@@ -25,6 +24,7 @@ class RelaxTask:
     progress: Progress | None
     rounds: int
     subset_rows: int = 0  # At most.
+    trips: Ints | None = None  # Packed. Those of a plan keep the first duals in check.
 
 
 class Relaxed(NamedTuple):
@@ -35,10 +35,12 @@ class Relaxed(NamedTuple):
 
 def relax(stream: Stream, task: RelaxTask, clock: Clock) -> Relaxed:
     blend = Blend(stream, task.targets, clock)
-    blend.start(radial_cut(stream, task.stream))
+    blend.start()
     scope = Scope(task.facilities, task.in_doubt)
     generation = Generation(stream, blend.shares, scope, task.progress or first_progress(stream, blend.shares), clock)
     generation.keep_subsets(task.subset_rows)
+    if task.trips is not None:
+        generation.add(task.trips)
     _generate(generation, blend, task, clock)
     cut = _prove(generation, task.stream)
     while cut is None and len(generation.program.subsets.points) and not clock.expired:  # There were too many labels.

@@ -18,7 +18,7 @@ from swiftcore.transfer.lowest import Cuts, Design, new_space, value_design
 
 MOST_OPEN = 16  # Facilities. Each one more triples the work.
 PARTITIONS_RETURNED = 3
-_WORK_PER_DESIGN, _WORK_PER_STEP = 6e-5, 1.5e-9
+_WORK_PER_DESIGN, _WORK_PER_STEP = 3e-4, 2e-9
 
 
 class Query(NamedTuple):

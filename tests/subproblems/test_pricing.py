@@ -82,7 +82,10 @@ def test_heuristics_find_negative_trips(monkeypatch):
     monkeypatch.setattr(tuning, "HEURISTIC_LABELS", (0, 0, 0, 0))
     stream, prices = case(0, True)
     pricer = Pricer(stream, range(3), 5)
-    for trips in (pricer.explore(prices, forever()), pricer.guess(prices, forever(), {(1, 1): np.arange(36) < 30, (0, 0): np.arange(36) < 30})):
+    for trips in (
+        pricer.explore(prices, forever()),
+        pricer.guess(prices, forever(), {(1, 1): np.arange(36) < 30, (0, 0): np.arange(36) < 30}),
+    ):
         assert max(costs_of(stream, prices, trips)) < 0
     assert not set(trips.tolist()) & set(range(30, 36))
 

@@ -17,7 +17,7 @@ from decomp.engine.incumbents import Incumbents
 from decomp.engine.options import Options
 from decomp.engine.state import RunState, TreeKey
 from master import DesignMix, Proposal, Rated
-from subproblems.chain import Trip, unpacked
+from subproblems.chain import Trip, packed, trips_of, unpacked
 from subproblems.relaxation.blend import Target
 from subproblems.relaxation.generation import Progress
 from subproblems.relaxation.run import RelaxTask
@@ -162,9 +162,11 @@ class DualTasks:
         rounds = tuning.LATER_ROUNDS if self._cuts[stream] >= self._broad_cuts(stream) else tuning.FIRST_ROUNDS
         is_cheap = progress is not None and own.points_per_trip <= tuning.SHORT_TRIP and not is_broad
         rows = int(tuning.SUBSET_ROWS * own.n / own.points_per_trip) * is_cheap
+        best = self.incumbents.best
+        trips = packed(trips_of(best.routes[stream].collection, own.n)) if best and own.n > tuning.SEEDED_POINTS else None
         always = set() if is_broad else set(scope).intersection(*(each.facilities for each in targets))
         in_doubt = tuple(facility for facility in scope if facility not in always)
-        return self._start(RelaxTask(stream, tuple(targets), scope, in_doubt, progress, rounds, rows))
+        return self._start(RelaxTask(stream, tuple(targets), scope, in_doubt, progress, rounds, rows, trips))
 
     def _start(self, task: RelaxTask) -> RelaxTask:
         self._running.add(task)

@@ -12,7 +12,7 @@ from subproblems.tree.run import TreeTask
 from swiftcore.problem import Problem
 from swiftcore.transfer.whole_tours import ToursTask
 
-_FIRST_RELAX = 3e-4  # For each point and facility.
+_FIRST_RELAX = 4e-4  # For each point and facility.
 _FIRST_SOLVE = 1e-4  # For each point, in one LP of a tree.
 _FIRST_EVALUATION = 1e-5  # For each open set.
 _FIRST_VALUATION = 2e-3  # For each design.

@@ -42,6 +42,7 @@ SUBSET_ROWS = 2.0  # For each trip. For one design alone they grow or shrink by 
 SUBSET_GROWTH, SUBSET_SHARE = 1.4, 0.035  # so that a cut takes about this share of all the time spent on cuts.
 LONGEST_SUBSET_TRIP = 16  # Mean points. On longer trips even a few subset rows multiply the labels.
 QUICK_ROUNDS = 3  # For tours that are the lowest for the first time. Most then turn out far dearer.
+SEEDED_POINTS = 1000  # Pricing is slow to cover more, so the LP gets the best plan's trips. On fewer, they slow it.
 REFINED_KEPT = 12  # The states of the LP that are kept for tours that have come again.
 SHORT_TRIP = 6  # Mean points. Up to this, subset rows cost next to nothing, and a rounded LP solution is nearly a plan.
 LP_START_TARGETS, LP_START_HEAT = 4, 0.5  # A search begins from such a solution if the LP had few targets, and cooler.
