@@ -21,11 +21,12 @@ from subproblems.relaxation.blend import Target
 from subproblems.relaxation.generation import Progress
 from subproblems.relaxation.run import RelaxTask, relax
 from subproblems.search.run import SearchTask, search
+from subproblems.tuning import LONG_TRIP
 from swiftcore.clock import Clock
 from swiftcore.problem import OpenSet, Problem, Routes, Stream
 from swiftcore.transfer.assignment import value_at
 
-_ROUNDS, _SUBSETS_PER_TRIP, _LONGEST_WITH_SUBSETS, _HEAT = 24, 4, 16, 2.0
+_ROUNDS, _SUBSETS_PER_TRIP, _HEAT = 24, 4, 2.0
 
 
 class Parts(NamedTuple):
@@ -40,9 +41,7 @@ def parts_of(stream: Stream, routes: Routes, progress: Progress | None, bound: f
     best = min([routes, *search(stream, task, Clock(seconds))[0]])
     transfer = stream.transfer(best.plant, best.tours)
     driving, lp, clock = float(stream.large[transfer[:-1], transfer[1:]].sum()), 0.0, Clock(seconds)
-    rows = int(_SUBSETS_PER_TRIP * stream.n / stream.points_per_trip) * (
-        stream.points_per_trip <= _LONGEST_WITH_SUBSETS
-    )
+    rows = int(_SUBSETS_PER_TRIP * stream.n / stream.points_per_trip) * (stream.points_per_trip <= LONG_TRIP)
     target = Target(facilities, (), (best.tours,), None)
     while not clock.expired and lp < best.cost * (1 - 1e-3):
         cut, progress, _ = relax(

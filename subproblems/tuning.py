@@ -32,6 +32,7 @@ RECOMBINED_PER_POINT = 3  # The trips with the lowest reduced costs go from the 
 # Pricing.
 REMEMBERED = 12  # Neighbours that a label can remember, at most 16,
 REMEMBERED_IN_BOUNDS = 4  # and that completion bounds can. Each one more doubles their work.
+SHORT_TRIP = 6  # Mean points. Up to this, subset rows cost next to nothing, and a rounded LP solution is nearly a plan.
 LONG_TRIP = 16  # Mean points in a full trip. Beyond this, labels remember no more than the bounds do.
 CLOSE_POINTS = 8  # Arcs to this many neighbours keep the bounds' memory.
 MOST_LEVELS = 1200  # Of load. Losing 1% of a trip's capacity to rounding costs about 0.5% of the bound.

@@ -27,6 +27,11 @@ class Target(NamedTuple):
     tours: tuple[Tours, ...]  # The lowest known.
     wanted: float | None  # The stream's bound that would lift it to the level of all targets.
 
+    @property
+    def is_drawn(self) -> bool:
+        """Whether it is drawn from the mix of a master that has no bounds for single designs."""
+        return bool(self.plants) and self.wanted is None
+
 
 class Blend:
     def __init__(self, stream: Stream, targets: Sequence[Target], clock: Clock) -> None:
@@ -35,7 +40,7 @@ class Blend:
         self._rough = {
             at: RoughTours(stream, each.facilities, each.plants[0])
             for at, each in enumerate(targets)
-            if each.plants and (len(each.facilities) > tuning.MOST_FOR_WHOLE_TOURS or each.wanted is None)
+            if each.is_drawn or each.plants and len(each.facilities) > tuning.MOST_FOR_WHOLE_TOURS
         }
         self.shares: list[Share] = []
         self._turn = 0
@@ -85,7 +90,7 @@ class Blend:
         wanted = [np.inf if (own := self.targets[at].wanted) is None else own for at in looked_at]
         order = np.argsort(self.value(cut, looked_at) - wanted, kind="stable")
         lowest = self._ranked([looked_at[at] for at in order])[: tuning.NEW_SHARES]
-        self._turn -= (len(looked_at) - len(lowest)) * (self.targets[0].wanted is None)
+        self._turn -= (len(looked_at) - len(lowest)) * self.targets[0].is_drawn
         weights = {tours: weight * (1 - tuning.NEW_WEIGHT) for tours, weight in self.shares}
         for tours in lowest:
             weights[tours] = weights.get(tours, 0.0) + tuning.NEW_WEIGHT / len(lowest)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from subproblems import tuning, work
-from subproblems.pricing.matrix import LEAVE, REACH, Columns
+from subproblems.pricing.matrix import LEAVE, REACH, TOUCH, Columns
 from subproblems.pricing.moves import Costs, Trips, moved_trips
 from subproblems.pricing.pricer import Priced, Pricer
 from subproblems.pricing.subset_rows import SubsetRows
@@ -35,15 +35,18 @@ class Progress(NamedTuple):
     rounds: int
 
 
-def first_progress(stream: Stream, blend: Sequence[Share]) -> Progress:
+def first_progress(stream: Stream, blend: Sequence[Share], scope: Scope) -> Progress:
     """Start from the radial prices, cut off where every design of the blend has a facility."""
     n, inside, subsets = stream.n, np.zeros((stream.n + stream.m, 0), dtype=bool), SubsetRows.none(stream.n)
-    program = Program(stream, blend, Scope(*[tuple(range(stream.m))] * 2), inside, subsets)
+    program = Program(stream, blend, scope, inside, subsets)
     duals, radial, degree = np.zeros(program.rows.size), radial_cut(stream, 0), degree_cut(stream, 0)
     for kind, table in ((LEAVE, radial.leave), (REACH, radial.reach)):
         farthest = np.max([table[list(share.facilities)].min(axis=0) for share in blend], axis=0)
         program.links(duals)[:, :, kind] = np.maximum(0.0, farthest - table).T
         duals[:n] += farthest
+    if LEAVE in program.unused:
+        links = program.links(duals)
+        links[:, :, TOUCH], links[:, :, (LEAVE, REACH)] = links.sum(axis=2), 0.0
     duals[:n] += tuning.FIRST_DEGREE_SHARE * (degree.leave.min(axis=0) + degree.reach.min(axis=0))
     return Progress(np.zeros(0, np.int32), np.zeros(0), duals, inside, *subsets, np.zeros(stream.m), 0)
 

@@ -24,6 +24,7 @@ from subproblems.relaxation.run import RelaxTask
 from subproblems.tasks import Answer
 from subproblems.tree.run import CLOSE_ENOUGH, TreeTask, can_branch, new_tree
 from subproblems.tree.shared import SharedTree
+from subproblems.tuning import LONG_TRIP, SHORT_TRIP
 from swiftcore.cuts import Cut, DesignCut, PriceCut
 from swiftcore.plan import OPTIMAL_GAP
 from swiftcore.problem import OpenSet, Tours
@@ -145,13 +146,11 @@ class DualTasks:
         if not lead.tours[stream] or own.n <= tuning.SMALL_STREAM:
             return self._relaxation(stream, [target_of(lead, stream, lead.total)], facilities)
         target = Target(facilities, (), lead.tours[stream][:1], None)
-        if len(before) == 1 and own.points_per_trip > tuning.SHORT_TRIP:
+        if len(before) == 1 and own.points_per_trip > SHORT_TRIP:
             return self._start(
                 RelaxTask(stream, (target,), facilities, (), self.progress.get(stream), tuning.QUICK_ROUNDS)
             )
-        rows = int(self._subset_rows[stream] * own.n / own.points_per_trip) * (
-            own.points_per_trip <= tuning.LONGEST_SUBSET_TRIP
-        )
+        rows = int(self._subset_rows[stream] * own.n / own.points_per_trip) * (own.points_per_trip <= LONG_TRIP)
         progress = self._refined.get(_tours_key(lead, stream)) or self.progress.get(stream)
         return self._start(RelaxTask(stream, (target,), facilities, (), progress, tuning.LONE_ROUNDS, rows))
 
@@ -160,10 +159,13 @@ class DualTasks:
         is_broad, scope = scope is None, scope or tuple(range(self.incumbents.problem.m))
         progress, own = self.progress.get(stream), self.streams[stream]
         rounds = tuning.LATER_ROUNDS if self._cuts[stream] >= self._broad_cuts(stream) else tuning.FIRST_ROUNDS
-        is_cheap = progress is not None and own.points_per_trip <= tuning.SHORT_TRIP and not is_broad
+        rounds = tuning.DRAWN_ROUNDS if progress and targets[0].is_drawn else rounds
+        is_cheap = progress is not None and own.points_per_trip <= SHORT_TRIP and not is_broad
         rows = int(tuning.SUBSET_ROWS * own.n / own.points_per_trip) * is_cheap
         best = self.incumbents.best
-        trips = packed(trips_of(best.routes[stream].collection, own.n)) if best and own.n > tuning.SEEDED_POINTS else None
+        trips = None
+        if best and own.n > tuning.SEEDED_POINTS:
+            trips = packed(trips_of(best.routes[stream].collection, own.n))
         always = set() if is_broad else set(scope).intersection(*(each.facilities for each in targets))
         in_doubt = tuple(facility for facility in scope if facility not in always)
         return self._start(RelaxTask(stream, tuple(targets), scope, in_doubt, progress, rounds, rows, trips))

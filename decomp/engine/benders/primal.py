@@ -13,6 +13,7 @@ from decomp.engine.incumbents import Incumbent, Incumbents
 from master import Proposal
 from subproblems.relaxation.run import RelaxTask
 from subproblems.search.run import SearchTask
+from subproblems.tuning import SHORT_TRIP
 from swiftcore.arrays import Ints
 from swiftcore.problem import Design, OpenSet, Routes, Tours
 
@@ -133,10 +134,7 @@ class PrimalTasks:
 
     def take_lp_trips(self, task: RelaxTask, trips: Ints) -> None:
         """Where trips are short, the LP's solution is nearly a plan."""
-        if (
-            len(task.targets) <= tuning.LP_START_TARGETS
-            and self.streams[task.stream].points_per_trip <= tuning.SHORT_TRIP
-        ):
+        if len(task.targets) <= tuning.LP_START_TARGETS and self.streams[task.stream].points_per_trip <= SHORT_TRIP:
             self._lp_trips.update(((task.stream, target.facilities), trips) for target in task.targets)
 
     def _nearest_routes(self, facilities: OpenSet, stream: int) -> Routes | None:
