@@ -120,7 +120,7 @@ class _Grower:
             if flows is None:
                 return heapq.heappush(self.nodes, node)
             fractional = flows.fractional()
-            if fractional and node.bound - before < tuning.TAILING_OFF * node.bound:
+            if fractional and node.bound - before <= tuning.TAILING_OFF * node.bound:
                 break
             violated = [row for row in flows.violated_rows(self.random) if row not in self.cuts]
             if fractional and len(violated) < tuning.FEW_SETS:
