@@ -29,7 +29,7 @@ Task = CheapTask | SearchTask | RecombineTask | RelaxTask | TreeTask
 class Answer:
     cuts: tuple[PriceCut, ...] = ()
     routes: tuple[Routes, ...] = ()
-    trip_pool: Ints | None = None
+    trip_pool: Ints | None = None  # Packed: those that a search met, or an LP's solution, rounded.
     progress: Progress | None = None
     tree: Tree | None = None
 

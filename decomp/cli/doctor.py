@@ -15,6 +15,7 @@ from decomp.parallel import launcher
 from master import Master, Memory, run_master_task
 from master.milp import MilpMaster
 from master.plants import PlantChooser
+from master.split.tours import TourPlanes
 from master.table import TableMaster
 from subproblems.packing import pack
 from subproblems.pricing.subset_rows import SubsetRows
@@ -22,6 +23,7 @@ from subproblems.relaxation.blend import Target
 from subproblems.relaxation.run import RelaxTask
 from subproblems.search.run import SearchTask
 from subproblems.tasks import CheapTask, Task, run_task
+from subproblems.tree.run import TreeTask, new_tree
 from swiftcore import compiled, solvers
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut
@@ -97,6 +99,7 @@ def compile_kernels() -> None:
         CheapTask(1),
         SearchTask(0, opened, (0,), None, steps=100, heat=1.0, seed=0),
         *(RelaxTask(0, (Target(opened, (0,), (), each),), opened, opened, None, 6, 9) for each in (None, 0.0)),
+        TreeTask(0, opened, 0, math.inf, None, new_tree(0.0, []), "highs", solves=3),
     ]
     clock = Clock(math.inf)
     SubsetRows.none(1).counts(np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64), 1)
@@ -104,6 +107,7 @@ def compile_kernels() -> None:
     PlantChooser(problem).choose(np.zeros((1, sum(len(each.plant_ids) for each in problem.streams))), -np.ones(1))
     pack(replace(problem.streams[0], demand=np.array([3.0, 3, 2, 2, 2, 2]), large_capacity=7.0), "highs", clock)
     value_at(problem.streams[0], cuts[0], (opened,))
+    TourPlanes(problem.streams[0], 0, np.zeros((0, 2), dtype=bool), 1.0).plane(np.ones(2), np.full(2, 0.5), clock)
     masters: list[Master] = [TableMaster(problem, opening), MilpMaster(problem, opening, "highs")]
     for master in masters:
         master.recall(Memory(cuts))

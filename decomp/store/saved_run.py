@@ -38,7 +38,7 @@ def announce(options: Options, group: RankGroup) -> None:
     _log.info("solver: %s", solvers.describe(options.solver))
     cached, total, _ = compiled.cache_state()
     if cached < total and options.method in ("benders", "search"):
-        _log.warning("kernels may take 40 s of this run to compile; `swift-decomp doctor --compile` does that once")
+        _log.warning("kernels may take a minute of this run to compile; `swift-decomp doctor --compile` does that once")
     if options.work is not None and group.channel and group.channel.size > options.virtual_workers:
         _log.warning(
             "a width of %d cannot keep %d ranks busy; raise --work or --width",

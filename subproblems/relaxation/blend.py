@@ -38,12 +38,15 @@ class Blend:
         self.stream, self.targets, self.clock = stream, targets, clock
         self._tours = [each.tours for each in targets]
         self._rough = {
-            at: RoughTours(stream, each.facilities, each.plants[0])
+            at: self._annealer(each)
             for at, each in enumerate(targets)
             if each.is_drawn or each.plants and len(each.facilities) > tuning.MOST_FOR_WHOLE_TOURS
         }
         self.shares: list[Share] = []
         self._turn = 0
+
+    def _annealer(self, target: Target) -> RoughTours:
+        return RoughTours(self.stream, target.facilities, target.plants[0])
 
     def start(self) -> None:
         """With equal weights on the lowest tours, under the radial cut where none are known."""
@@ -59,16 +62,12 @@ class Blend:
         if whole:
             own = (self.targets[at] for at in whole)
             queries = tuple(Query(each.facilities, np.where(np.isin(plants, each.plants), 0.0, np.inf)) for each in own)
-            for at, valued in zip(
-                whole, value_designs(self.stream, ToursTask(0, (cut,), queries, tuning.TOUR_ROUNDS), self.clock)
-            ):
+            task = ToursTask(0, (cut,), queries, tuning.TOUR_ROUNDS)
+            for at, valued in zip(whole, value_designs(self.stream, task, self.clock)):
                 values[at], self._tours[at] = valued.bounds.min(), valued.partitions or self._tours[at]
         for at in targets:
             if at in self._rough or not self._tours[at]:
-                target = self.targets[at]
-                rough = self._rough.setdefault(
-                    at, self._rough.get(at) or RoughTours(self.stream, target.facilities, target.plants[0])
-                )
+                rough = self._rough[at] = self._rough.get(at) or self._annealer(self.targets[at])
                 driving, tours = rough.cheapest(cut.inflow)
                 values[at], self._tours[at] = driving + value_at(self.stream, cut, tours), (tours,)
                 self.clock.spend(rough.work)

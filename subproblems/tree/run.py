@@ -179,7 +179,7 @@ class _Grower:
             )
             if added:
                 continue
-            if shortfall is None:
+            if shortfall is None:  # Pricing ran out of time, or of labels for the subset rows.
                 self.cuts = {row: used for row, used in self.cuts.items() if not row.quantity.triple}
                 break
             if program.artificial(values) <= WHOLE or program.penalty >= _MOST_PENALTY * program.scale:

@@ -37,6 +37,7 @@ def test_benchmark_sets_a_run_against_its_reference(town_file, town_plan, tmp_pa
     assert "| 34.00 | -50.00% | 34.00 | 0.00% |" in (tmp_path / "benchmark.md").read_text()
 
 
+@pytest.mark.slow
 def test_scaling_measures_replays_and_draws(tmp_path):
     decomp.write(decomp.generate(points=70, facilities=5, types=2), tmp_path / "in.json")
     work = "--work", "0.5", "--project-work", "2", "--repeats", "1", "--project", "2", "4", "64"

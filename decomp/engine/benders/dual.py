@@ -7,6 +7,7 @@ lowest design and those like it, fewer each time that it is the lowest again. In
 import math
 from collections import Counter
 from collections.abc import Sequence, Set
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -42,7 +43,7 @@ class DualTasks:
         self._subset_rows = [tuning.SUBSET_ROWS] * len(self.streams)  # For each trip, in a cut for one design.
         self._running: set[RelaxTask] = set()
         self._narrowest: dict[tuple[int, OpenSet], int] = {}  # The fewest targets that a design has been among.
-        self._alone: dict[tuple[int, Tours], list[float]] = {}  # The bound before each cut for one set of tours.
+        self._lone_bounds: dict[tuple[int, Tours], list[float]] = {}  # The bound before each cut for one set of tours.
         self._refined: dict[tuple[int, Tours], Progress] = {}  # Of the last few sets of tours that came again.
         self._solves: dict[TreeKey, int] = {}
         self._random = np.random.default_rng(options.seed)
@@ -57,45 +58,40 @@ class DualTasks:
         if self._relaxes and proposal.mixes:
             return self._mix_task(proposal.mixes, in_time)
         doubtful = [rated for rated in proposal.designs if rated.total < self.incumbents.cost * (1 - self.gap)]
-        running = Counter(task.stream for task in self._running)
-        waiting = {cut.stream for cut in backlog}
-        broad = [
-            each for each in range(len(self.streams)) if self._relaxes and self._cuts[each] < self._broad_cuts(each)
-        ]
-        if doubtful and (
-            ready := [each for each in broad if each in in_time and not running[each] and each not in waiting]
-        ):
-            return self._broad_task(
-                doubtful, min(ready, key=lambda each: (self._cuts[each], -self.streams[each].points_per_trip))
-            )
+        waiting, streams = {cut.stream for cut in backlog}, range(len(self.streams))
+        broad = {each for each in streams if self._relaxes and self._cuts[each] < self._broad_cuts(each)}
+        ready = [each for each in in_time if each in broad - waiting and not self._running_on(each)]
+        if doubtful and ready:
+            stream = min(ready, key=lambda each: (self._cuts[each], -self.streams[each].points_per_trip))
+            return self._broad_task(doubtful, stream)
         busy = {(task.stream, target.facilities) for task in self._running for target in task.targets}
         for at, lead in enumerate(doubtful):
-            for stream in sorted(range(len(self.streams)), key=lambda each: self._urgency(lead, each, running[each])):
-                if stream in (*broad, *waiting, *lead.stale) or (stream, lead.design.facilities) in busy:
+            free = [each for each in streams if each not in broad | waiting | lead.stale]
+            for stream in sorted(free, key=lambda each: self._urgency(lead, each)):
+                if (stream, lead.design.facilities) in busy or self._is_settled(lead, stream):
                     continue
-                if self._is_settled(lead, stream):
-                    continue
-                if not self._has_stalled(lead, stream):
-                    if stream in in_time:
-                        others = [each for each in doubtful[at + 1 :] if (stream, each.design.facilities) not in busy]
-                        return self._narrow_task(lead, others, stream)
-                elif self._wants_tree(lead, stream) and (
-                    task := self._tree_task(lead, stream, math.ceil(self.workers / len(doubtful)))
-                ):
-                    return task
+                if self._has_stalled(lead, stream):
+                    if task := self._tree_task(lead, stream, math.ceil(self.workers / len(doubtful))):
+                        return task
+                elif stream in in_time:
+                    others = [each for each in doubtful[at + 1 :] if (stream, each.design.facilities) not in busy]
+                    return self._narrow_task(lead, others, stream)
         return None
+
+    def _running_on(self, stream: int) -> int:
+        return sum(task.stream == stream for task in self._running)
 
     def _broad_cuts(self, stream: int) -> int:
         return tuning.BROAD_CUTS if self.streams[stream].n > tuning.SMALL_STREAM else 1
 
-    def _urgency(self, lead: Rated, stream: int, running: int) -> tuple[int, float, float]:
+    def _urgency(self, lead: Rated, stream: int) -> tuple[int, float, float]:
         """Lowest first: streams that nobody works on, with the broadest cuts here, and the least time for their gap."""
         narrowest = self._narrowest.get((stream, lead.design.facilities), math.inf)
         routes, best = self.incumbents.routes(lead.design, stream), self.incumbents.best
         gap = best.routes[stream].cost * (self.incumbents.cost / lead.total - 1) if best and lead.total else 1.0
         gap = max(routes.cost - lead.bounds[stream], gap / 4) if routes else gap
-        tries = len(self._alone.get(_tours_key(lead, stream), ()))
-        return running, -narrowest, self._time[stream] * (1 + tries) ** 2 / max(gap, 1e-300)
+        tries = len(self._lone_bounds.get(_tours_key(lead, stream), ()))
+        return self._running_on(stream), -narrowest, self._time[stream] * (1 + tries) ** 2 / max(gap, 1e-300)
 
     def _is_settled(self, lead: Rated, stream: int) -> bool:
         routes = self.incumbents.routes(lead.design, stream)
@@ -106,7 +102,7 @@ class DualTasks:
             return True
         if self.streams[stream].n <= tuning.SMALL_STREAM:
             return (stream, lead.design.facilities) in self._narrowest
-        before = self._alone.get(_tours_key(lead, stream), [])
+        before = self._lone_bounds.get(_tours_key(lead, stream), [])
         return len(before) >= tuning.CUTS_BEFORE_TREE and lead.bounds[stream] <= before[-3] * (1 + tuning.STALLED)
 
     def _wants_tree(self, lead: Rated, stream: int) -> bool:
@@ -116,8 +112,7 @@ class DualTasks:
 
     def _mix_task(self, mixes: Sequence[DesignMix], in_time: Sequence[int]) -> RelaxTask | None:
         """A cut for the master's mix of designs. The streams take turns."""
-        running = Counter(task.stream for task in self._running)
-        stream = min(in_time, key=lambda each: (running[each], self._cuts[each]), default=None)
+        stream = min(in_time, key=lambda each: (self._running_on(each), self._cuts[each]), default=None)
         if stream is None or not (drawn := mixes[stream].draw(tuning.DRAWN_TARGETS, self._random)):
             return None
         return self._relaxation(stream, [Target(facilities, (plant,), (), None) for facilities, plant in drawn])
@@ -141,18 +136,17 @@ class DualTasks:
     def _lone_task(self, lead: Rated, stream: int) -> RelaxTask:
         """A cut for the lowest tours alone, since mixing tours weakens it. If they come again, it has subset rows."""
         facilities, own = lead.design.facilities, self.streams[stream]
-        before = self._alone.setdefault(_tours_key(lead, stream), [])
+        before = self._lone_bounds.setdefault(_tours_key(lead, stream), [])
         before.append(lead.bounds[stream])
         if not lead.tours[stream] or own.n <= tuning.SMALL_STREAM:
             return self._relaxation(stream, [target_of(lead, stream, lead.total)], facilities)
-        target = Target(facilities, (), lead.tours[stream][:1], None)
-        if len(before) == 1 and own.points_per_trip > SHORT_TRIP:
-            return self._start(
-                RelaxTask(stream, (target,), facilities, (), self.progress.get(stream), tuning.QUICK_ROUNDS)
-            )
-        rows = int(self._subset_rows[stream] * own.n / own.points_per_trip) * (own.points_per_trip <= LONG_TRIP)
-        progress = self._refined.get(_tours_key(lead, stream)) or self.progress.get(stream)
-        return self._start(RelaxTask(stream, (target,), facilities, (), progress, tuning.LONE_ROUNDS, rows))
+        target, progress = Target(facilities, (), lead.tours[stream][:1], None), self.progress.get(stream)
+        task = RelaxTask(stream, (target,), facilities, (), progress, tuning.QUICK_ROUNDS)
+        if len(before) > 1 or own.points_per_trip <= SHORT_TRIP:
+            rows = self._subset_rows[stream] * own.n / own.points_per_trip if own.points_per_trip <= LONG_TRIP else 0
+            progress = self._refined.get(_tours_key(lead, stream), progress)
+            task = replace(task, progress=progress, rounds=tuning.LONE_ROUNDS, subset_rows=int(rows))
+        return self._start(task)
 
     def _relaxation(self, stream: int, targets: list[Target], scope: OpenSet | None = None) -> RelaxTask:
         """Without a scope, the cut is for all designs."""
@@ -177,7 +171,7 @@ class DualTasks:
     def _tree_task(self, lead: Rated, stream: int, shares: int) -> TreeTask | None:
         facilities, plant = lead.design.facilities, lead.design.plants[stream]
         key = stream, facilities, plant
-        if not can_branch(facilities):
+        if not (can_branch(facilities) and self._wants_tree(lead, stream)):
             return None
         if key not in self.trees:
             root = new_tree(lead.bounds[stream], self._known_trips(stream, facilities))
@@ -206,15 +200,10 @@ class DualTasks:
         self._cuts[task.stream] += 1
         self._time[task.stream] += seconds
         if task.subset_rows and len(task.targets) == 1:
-            is_quick, rows = seconds < tuning.SUBSET_SHARE * self._time.sum(), self._subset_rows[task.stream]
-            is_full = len(answer.progress.subset_points) > task.subset_rows / tuning.SUBSET_GROWTH
-            self._subset_rows[task.stream] = (
-                rows * tuning.SUBSET_GROWTH
-                if is_quick and is_full
-                else rows
-                if is_quick
-                else rows / tuning.SUBSET_GROWTH
-            )
+            if seconds >= tuning.SUBSET_SHARE * self._time.sum():
+                self._subset_rows[task.stream] /= tuning.SUBSET_GROWTH
+            elif len(answer.progress.subset_points) > task.subset_rows / tuning.SUBSET_GROWTH:
+                self._subset_rows[task.stream] *= tuning.SUBSET_GROWTH
         return answer.cuts
 
     def _grown(self, task: TreeTask, answer: Answer) -> tuple[Cut, ...]:

@@ -27,6 +27,7 @@ SMALL = decomp.generate(points=5, facilities=4, types=2, max_facilities=2, seed=
 
 @pytest.mark.parametrize("is_milp", [False, True])
 @pytest.mark.parametrize("varied", ["max_facilities", "budget"])
+@pytest.mark.slow
 def test_what_is_carried_over_loses_no_optimum(tmp_path, monkeypatch, varied, is_milp):
     if is_milp:
         monkeypatch.setattr("decomp.engine.run.new_master", MilpMaster)
