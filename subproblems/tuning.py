@@ -102,5 +102,5 @@ KEPT_TREE_COLUMNS_PER_POINT = 6
 UNUSED_AGE = 100  # A trip that was priced but never used counts as last used this many solves ago.
 ALWAYS_EXACT = 5000  # Up to this many labels, exact pricing costs less than a further round.
 FEW_SETS = 3  # With fewer violated sets, subset rows are looked for,
-TREE_SUBSETS, TREE_LABELS = 1.5, 60_000  # up to this many for each point, and while pricing takes fewer labels.
+TREE_SUBSETS, TREE_LABELS = 0.4, 8000  # up to this many for each point, and while pricing takes fewer labels.
 IDLE_SOLVES = 30  # A subset row that has had no dual for this long is dropped.
