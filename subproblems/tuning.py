@@ -93,6 +93,7 @@ MOST_FOR_WHOLE_TOURS = 13  # With more open facilities, annealed tours stand in 
 
 # Branch-and-price.
 TREE_TRIPS_PER_PASS = 20
+TREE_REMEMBERED = 6  # The simplex's duals are far from feasible, so a longer memory makes too many labels.
 TREE_SETS, TREE_SET_MARGIN = 20, 0.02
 TAILING_OFF = 1e-4  # Branch once a round of inequalities gains less than this share.
 STRONG_CANDIDATES = 8  # Branching rows whose two sides are tried on the known columns.

@@ -82,6 +82,7 @@ class _Grower:
         count = len(task.facilities)
         self.table = TourTable(stream, task.facilities, [task.plant], Subsets(count, count))
         self.pricer = Pricer(stream, task.facilities, tuning.TREE_TRIPS_PER_PASS)
+        self.pricer.remembered = min(tuning.TREE_REMEMBERED, tuning.REMEMBERED)
         self._labels = 0  # In the last pricing.
         self.random, self.solves = np.random.default_rng(self.solved), 0
         self._build(
