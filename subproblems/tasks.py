@@ -8,6 +8,7 @@ from subproblems.relaxation.generation import Progress
 from subproblems.relaxation.run import RelaxTask, relax
 from subproblems.search.recombine import RecombineTask, recombine
 from subproblems.search.run import SearchTask, search
+from subproblems.tree.plants import routes_for_all_plants
 from subproblems.tree.run import Tree, TreeTask, branch_and_price
 from swiftcore.arrays import Ints
 from swiftcore.clock import Clock
@@ -50,4 +51,4 @@ def run_task(problem: Problem, task: Task, clock: Clock) -> Answer:
             return Answer(cuts=(cut,) if cut else (), progress=progress, trip_pool=trips)
         case TreeTask():
             routes, tree = branch_and_price(stream, task, clock)
-            return Answer(routes=(routes,) if routes else (), tree=tree)
+            return Answer(routes=routes_for_all_plants(stream, routes) if routes else (), tree=tree)

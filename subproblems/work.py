@@ -35,6 +35,10 @@ def of_tree_round(stream: Stream) -> float:
     return 1e-3 + 2e-8 * stream.n**2
 
 
+def of_pool(paths: int, nodes_each: float) -> float:
+    return 1e-4 + 5e-9 * paths * nodes_each
+
+
 def of_setting_out(stream: Stream) -> float:
     """What a search does before its first step and after its last."""
     return 3e-3 + 2e-5 * stream.n

@@ -18,7 +18,6 @@ from master.plants import PlantChooser
 from master.split.tours import TourPlanes
 from master.table import TableMaster
 from subproblems.packing import pack
-from subproblems.pricing.subset_rows import SubsetRows
 from subproblems.relaxation.blend import Target
 from subproblems.relaxation.run import RelaxTask
 from subproblems.search.run import SearchTask
@@ -102,7 +101,6 @@ def compile_kernels() -> None:
         TreeTask(0, opened, 0, math.inf, None, new_tree(0.0, []), "highs", solves=3),
     ]
     clock = Clock(math.inf)
-    SubsetRows.none(1).counts(np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64), 1)
     cuts = tuple(cut for task in tasks for cut in run_task(problem, task, clock).cuts)
     PlantChooser(problem).choose(np.zeros((1, sum(len(each.plant_ids) for each in problem.streams))), -np.ones(1))
     pack(replace(problem.streams[0], demand=np.array([3.0, 3, 2, 2, 2, 2]), large_capacity=7.0), "highs", clock)

@@ -118,7 +118,8 @@ def _encoded_tree(tree: Tree) -> dict[str, Any]:
     number = {row: at for at, row in enumerate(rows)}
     nodes = [(node.bound, node.height, [number[row] for row in node.decisions]) for node in tree.nodes]
     listed = [{**row.quantity._asdict(), "sign": row.sign, "rhs": row.rhs} for row in rows]
-    return _finite({**tree._asdict(), "rows": listed, "nodes": nodes, "cuts": [number[row] for row in tree.cuts]})
+    own = {name: getattr(tree, name) for name in ("finished", "trips", "solved")}
+    return _finite({**own, "rows": listed, "nodes": nodes, "cuts": [number[row] for row in tree.cuts]})
 
 
 def _decoded(data: dict[str, Any]) -> RunState:

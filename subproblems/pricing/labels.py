@@ -68,23 +68,26 @@ def new_workspace(network: Network, labels: int) -> Workspace:
 
 
 @subkernel
+def begin(network: Network, bounds: Bounds, penalties: Penalties, pair: Pair, space: Workspace) -> int:
+    """Make a label for each first point that can begin a negative trip, and return their number."""
+    count = 0
+    space.waiting.fill(NONE)
+    space.kept.fill(NONE)
+    space.best_cost.fill(0.0)
+    for point in range(len(network.weight)):
+        space.extra[point], cost = in_units(pair.extra[point], pair.unit), pair.first[point] + pair.extra[point]
+        if bounds.is_used[point] and cost + pair.unit * bounds.table[point, -1, network.levels] < 0:
+            cost, entered = cost - pair.prize[point], penalties.members[point]
+            count = _push(space, count, NONE, point, 0, entered, network.weight[point], cost)
+    return count
+
+
+@subkernel
 def label(
     network: Network, arcs: Arcs, bounds: Bounds, penalties: Penalties, pair: Pair, space: Workspace
 ) -> tuple[float, int]:
     """Return the most negative reduced cost per unit of weight (0 if none, NaN if out of room), and the labels made."""
-    n, count, ratio = len(network.weight), 0, 0.0
-    for level in range(network.levels + 1):
-        space.waiting[level] = NONE
-    for point in range(n):
-        space.kept[point], space.best_cost[point], space.extra[point] = (
-            NONE,
-            0.0,
-            in_units(pair.extra[point], pair.unit),
-        )
-        cost = pair.first[point] + pair.extra[point]
-        if bounds.is_used[point] and cost + pair.unit * bounds.table[point, -1, network.levels] < 0:
-            cost, entered = cost - pair.prize[point], penalties.members[point]
-            count = _push(space, count, NONE, point, 0, entered, network.weight[point], cost)
+    count, ratio = begin(network, bounds, penalties, pair, space), 0.0
     for level in range(1, network.levels + 1 if count else 0):
         at = space.waiting[level]
         while at != NONE:
@@ -100,7 +103,7 @@ def label(
                 ratio = min(ratio, total / level)
                 if total < space.best_cost[here.point]:
                     space.best_cost[here.point], space.best_label[here.point] = total, at
-                count = _extend(network, arcs, bounds, penalties, pair, space, at, count)
+                count = extend(network, arcs, bounds, penalties, pair, space, at, count)
             at = following
     return ratio, count
 
@@ -136,7 +139,7 @@ def _push(
 
 
 @inlined
-def _extend(
+def extend(
     network: Network,
     arcs: Arcs,
     bounds: Bounds,

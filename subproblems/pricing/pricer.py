@@ -12,7 +12,8 @@ import numpy as np
 
 from subproblems import tuning, work
 from subproblems.pricing.bounds import Arcs, Bounds, complete, new_arcs, new_bounds, round_arcs
-from subproblems.pricing.labels import new_workspace
+from subproblems.pricing.enumeration import Listing, list_trips
+from subproblems.pricing.labels import Pair, new_workspace
 from subproblems.pricing.network import network_of
 from subproblems.pricing.shortfall import REPAIRS, End, Found, price_starts
 from subproblems.pricing.subset_rows import Penalties, SubsetRows
@@ -105,6 +106,30 @@ class Pricer:
         shortfall[self.facilities] += charged
         return Priced(np.concatenate(self._trips), shortfall, float(shortfall.max(axis=0).sum()), self._labels)
 
+    def list_below(self, prices: Prices, gap: float, clock: Clock) -> Ints | None:
+        """Packed: all trips whose reduced cost is below the gap, unless they are too many. No price may be a start's."""
+        stream, n, zeros = self.stream, self.stream.n, np.zeros(self.stream.n)
+        self._begin(prices, clock)
+        self._bounds.is_used[:] = True
+        room, path = np.empty(tuning.MOST_LISTED_NODES, np.int32), np.zeros(stream.longest_trip + 3, np.int64)
+        with suppress(_CutShort):
+            for facility in self.facilities.tolist():
+                end = self._end(facility, zeros)
+                self._complete(end.prize, end.last)
+                for start in self.facilities.tolist():
+                    limits = (1 << tuning.REMEMBERED) - 1, -1.0, tuning.MOST_LABELS
+                    pair = Pair(end.first[start] - gap, end.prize, zeros, end.last, self._unit, *limits)
+                    listing = Listing(stream.small, stream.demand, stream.trip_load, n + start, n + facility, path, room)
+                    arguments = self.network, self._arcs, self._bounds, self._penalties, pair, self._space, listing
+                    written, labels = list_trips(*arguments)
+                    clock.spend(work.of_labelling(labels))
+                    if written < 0:
+                        return None
+                    self._trips.append(room[:written])
+                    room = room[written:]
+            return np.concatenate(self._trips)
+        return None
+
     def _begin(self, prices: Prices, clock: Clock) -> None:
         """The cheapest way into each point moves to its prize, so that no arc is negative."""
         self._clock, self._labels = clock, 0
@@ -136,7 +161,8 @@ class Pricer:
     def _prove_end(self, end: End) -> None:
         """All starts share bounds. Where those are too weak, they are raised near the start, or else found anew."""
         self._complete(end.prize, end.last)
-        hard = self._label(end, self.facilities).tolist()
+        shared = end if end.extra.any() else end._replace(most_labels=tuning.MOST_LABELS)
+        hard = self._label(shared, self.facilities).tolist()
         for start in [start for start in hard if not self._prove_near(end, start)]:
             while not self._prove_alone(end, start):
                 pass

@@ -10,7 +10,7 @@ import numpy as np
 
 from subproblems.pricing.vectors import lowest_bit
 from swiftcore.arrays import Bools, Floats, Ints
-from swiftcore.compiled import inlined, kernel
+from swiftcore.compiled import inlined
 
 MOST_AT_A_POINT = 62  # Rows that have it in their memory. Each takes a bit.
 
@@ -25,15 +25,6 @@ class SubsetRows(NamedTuple):
 
     def where(self, chosen: Bools | Ints) -> "SubsetRows":
         return SubsetRows(self.points[chosen], self.memory[chosen])
-
-    def counts(self, heads: Ints, arc_trip: Ints, trips: int) -> Ints:
-        """[trip, row], from the head of each arc in driving order."""
-        n, counts = self.memory.shape[1], np.zeros((trips, len(self.points)), np.int16)
-        roles = np.zeros((n + 1, len(self.points)), np.int8)
-        roles[:n][self.memory.T] = 1
-        roles[self.points, np.arange(len(self.points))[:, None]] = 2
-        _count(roles, np.minimum(heads, n), arc_trip, np.zeros(len(self.points), np.int8), counts)
-        return counts
 
     def joined(self, other: "SubsetRows") -> "SubsetRows":
         return SubsetRows(np.vstack([self.points, other.points]), np.vstack([self.memory, other.memory]))
@@ -76,13 +67,3 @@ def visit(penalties: Penalties, tail: int, head: int, entered: int) -> tuple[int
     while again:
         penalty, again = penalty + penalties.cost[head, lowest_bit(again)], again & (again - 1)
     return kept ^ penalties.members[head], penalty
-
-
-@kernel
-def _count(roles: Ints, heads: Ints, arc_trip: Ints, entered: Ints, counts: Ints) -> None:
-    """A stop's role in a row is 2 as a member, 1 in its memory, and otherwise 0, as at every facility."""
-    for arc in range(len(heads)):
-        own, total = roles[heads[arc]], counts[arc_trip[arc]]
-        for row in range(len(total)):
-            total[row] += entered[row] & (own[row] >> 1)
-            entered[row] = (entered[row] & (own[row] > 0)) ^ (own[row] >> 1)

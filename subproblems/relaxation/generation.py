@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from subproblems import tuning, work
 from subproblems.pricing.matrix import LEAVE, REACH, TOUCH, Columns
@@ -15,7 +14,8 @@ from subproblems.relaxation.cheap import degree_cut, radial_cut
 from subproblems.relaxation.pool import TripPool
 from subproblems.relaxation.program import Program, Scope, Share
 from subproblems.relaxation.proximal import Duals, Scratch, descend, take_activity
-from subproblems.separation.sets import cut_off_sets, overloaded_sets
+from subproblems.separation.graph import Graph, cut_off_sets
+from subproblems.separation.sets import overloaded_sets
 from subproblems.separation.triples import violated_subsets
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.clock import Clock
@@ -188,7 +188,8 @@ class Generation:
         self.pool, self._reduced = self.pool.take(kept), self._reduced[kept]
         fixed, on_sets, on_subsets, on_tours = np.split(self.duals, old.rows[-3:])
         inside, subsets = old.inside[:, on_sets > 0], old.subsets.where(on_subsets > 0)
-        flows, most = used.flows(stream.n + stream.m), 5 + int(tuning.SETS_PER_ROUND * stream.n)
+        flows = Graph.of(stream.n, *used.arcs(), self.end_values[: stream.m])
+        most = 5 + int(tuning.SETS_PER_ROUND * stream.n)
         sets = overloaded_sets(stream, flows, inside, most, tuning.SET_MARGIN, self.random)
         if with_connectivity and stream.m > 1:
             sets = np.hstack([sets, self._cut_off_sets(flows)])
@@ -202,11 +203,11 @@ class Generation:
         self.assignments = self.assignments._replace(tour_row=self.program.tour_rows())
         self.clock.spend(work.of_renewal(stream, len(self.columns.row)))
 
-    def _cut_off_sets(self, flows: csr_array) -> Bools:
+    def _cut_off_sets(self, flows: Graph) -> Bools:
         """An idle facility joins the set of its nearest point, so that opening it is no way round the inequality."""
-        n, m, nearest = self.stream.n, self.stream.m, self._nearest
-        idle = flows.sum(axis=0)[n:] + flows.sum(axis=1)[n:] < tuning.SET_MARGIN
-        sets = cut_off_sets(flows, self.end_values[:m], set(nearest[~idle].tolist()), 2 * tuning.SET_MARGIN)
+        n, nearest = self.stream.n, self._nearest
+        idle = flows.entering[n:-1] < tuning.SET_MARGIN
+        sets = cut_off_sets(flows, np.unique(nearest[~idle]), 2 * tuning.SET_MARGIN)
         sets[n + np.flatnonzero(idle)] = sets[nearest[idle]]
         return sets
 

@@ -1,7 +1,6 @@
 """The trips that the LP knows, packed, with their values."""
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from subproblems.chain import packed, unpacked
 from swiftcore.arrays import Bools, Floats, Ints
@@ -54,14 +53,7 @@ class TripPool:
                 served.update(new)
         return packed(trips)
 
-    def flows(self, nodes: int) -> csr_array:
-        """How much of each arc is driven."""
+    def arcs(self) -> tuple[Ints, Ints, Floats]:
+        """The tail, the head and the value of each arc of each trip."""
         tails, heads = np.delete(self.nodes, self.first[1:] - 1), np.delete(self.nodes, self.first[:-1])
-        return csr_array((np.repeat(self.values, np.diff(self.first) - 1), (tails, heads)), shape=(nodes, nodes))
-
-    def unloaded(self, facilities: int) -> Floats:
-        """[facility, point]: how much of the point is unloaded there."""
-        lengths, is_point = np.diff(self.first), self.nodes < self.points
-        cells = np.repeat(self.nodes[self.first[1:] - 1] - self.points, lengths) * self.points + self.nodes
-        values = np.repeat(self.values, lengths)[is_point]
-        return np.bincount(cells[is_point], values, facilities * self.points).reshape(facilities, -1)
+        return tails, heads, np.repeat(self.values, np.diff(self.first) - 1)

@@ -1,18 +1,16 @@
 """An LP solution in the terms that cuts and branching use, and what can be read from it."""
 
-from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from subproblems import tuning
-from subproblems.chain import follow, packed, pieces, routes_of
-from subproblems.relaxation.pool import TripPool
-from subproblems.separation.sets import cut_off_sets, entries_needed, overloaded_sets
+from subproblems.chain import follow, pieces, routes_of
+from subproblems.separation.graph import Graph, cut_off_sets
+from subproblems.separation.sets import entries_needed, overloaded_sets
 from subproblems.separation.triples import violated_subsets
 from subproblems.tree.program import TreeProgram
-from subproblems.tree.rows import Count, Row, subset_rows
+from subproblems.tree.rows import Count, Quantities, Row
 from swiftcore.arrays import Bools, Floats
 from swiftcore.problem import Routes
 
@@ -26,37 +24,28 @@ def _nodes(inside: Bools) -> tuple[int, ...]:
 class Flows:
     def __init__(self, program: TreeProgram, values: Floats) -> None:
         self.table, self.stream = program.table, program.stream
-        stream, trips, on_trips = self.stream, program.arrays, values[list(program.trips.values())]
-        self.opened = [stream.n + facility for facility in self.table.facilities]
-        self.arcs = trips.flows(on_trips, len(stream.small))
-        self._trips, self._on_trips = list(program.trips), on_trips
-        self.starts = values[: len(self.opened)]
-        self.unloaded = np.zeros((stream.m, stream.n))
-        np.add.at(self.unloaded, (trips.end[trips.point_trip], trips.points), on_trips[trips.point_trip])
+        stream, on_paths = self.stream, values[program.path_columns]
+        used = np.argsort(-on_paths, kind="stable")[: np.count_nonzero(on_paths > WHOLE / 100)]
+        self._paths, self._on_paths = program.paths.take(used), on_paths[used]
+        self.opened, nodes = [stream.n + facility for facility in self.table.facilities], len(stream.small)
+        tails, heads, path = self._paths.arcs()
+        self.arcs = np.bincount(tails * nodes + heads, self._on_paths[path], nodes * nodes).reshape(nodes, nodes)
+        cells = self._paths.unloading[path] * nodes + heads
+        self.unloaded = np.bincount(cells, self._on_paths[path], stream.m * nodes).reshape(-1, nodes)[:, : stream.n]
+        self.starts = np.bincount(self.table.facilities, values[: len(self.opened)], stream.m)
+        self._graph = Graph.of(stream.n, tails, heads, self._on_paths[path], self.starts)
         self.masks, self.on_tours = program.tour_masks, values[list(program.tours.values())]
 
-    def violated_rows(self, random: np.random.Generator) -> list[Row]:
+    def violated_sets(self, random: np.random.Generator) -> list[Row]:
         """An open facility is visited, so here it can stand in for the point of a connectivity set."""
-        sets = overloaded_sets(
-            self.stream,
-            csr_array(self.arcs),
-            np.zeros((len(self.arcs), 0), dtype=bool),
-            tuning.TREE_SETS,
-            tuning.TREE_SET_MARGIN,
-            random,
-        )
-        if len(self.opened) > 1:
-            starts = np.bincount(self.table.facilities, self.starts, self.stream.m)
-            sets = np.hstack([sets, cut_off_sets(self.arcs, starts, self.opened, tuning.TREE_SET_MARGIN)])
-        return [Row(Count(entering=_nodes(s)), 1, int(k)) for s, k in zip(sets.T, entries_needed(self.stream, sets))]
+        stream, none, margin = self.stream, np.zeros((len(self.arcs), 0), dtype=bool), tuning.TREE_SET_MARGIN
+        overloaded = overloaded_sets(stream, self._graph, none, tuning.TREE_SETS, margin, random)
+        sets = np.hstack([overloaded, cut_off_sets(self._graph, np.append(self.opened, np.arange(stream.n)), margin)])
+        return [Row(Count(entering=_nodes(s)), 1, int(k)) for s, k in zip(sets.T, entries_needed(stream, sets))]
 
-    def violated_subsets(self, known: Sequence[Row]) -> list[Row]:
-        n, used = self.stream.n, np.argsort(-self._on_trips, kind="stable")[: np.count_nonzero(self._on_trips > WHOLE)]
-        pool, rows = (
-            TripPool(n, packed(self._trips[at] for at in used), self._on_trips[used]),
-            subset_rows([row.quantity for row in known], n),
-        )
-        found = violated_subsets(pool.nodes, pool.first, pool.values, rows, tuning.TREE_SETS)
+    def violated_subsets(self, known: list[Count]) -> list[Row]:
+        rows = Quantities.of(self.stream, known).subset_rows(np.arange(len(known)), self.stream.n)
+        found = violated_subsets(self._paths.nodes, self._paths.first, self._on_paths, rows, tuning.TREE_SETS)
         return [
             Row(Count(triple=tuple(points.tolist()), memory=_nodes(memory)), -1, -1) for points, memory in zip(*found)
         ]
@@ -70,20 +59,31 @@ class Flows:
     def _single_arcs(self, chosen: Bools) -> list[tuple[Count, float]]:
         return [(Count((a,), (b,)), self.arcs[a, b]) for a, b in np.argwhere(chosen).tolist()]
 
-    def fractional(self) -> list[list[tuple[Count, float]]]:
-        """Families of quantities that should be whole and are not, from coarse to fine."""
+    @property
+    def is_whole(self) -> bool:
+        tours = np.array([value for _, value in [self._tours_through(0), *self._pairs()]])
+        return not (_split(self.arcs).any() or _split(self.unloaded).any() or _split(tours).any())
+
+    def fractional(self, sets: list[Count]) -> list[list[tuple[Count, float]]]:
+        """Families of quantities that should be whole and are not, from coarse to fine, each least whole first.
+
+        ``sets`` are counts of entries.
+        """
         points, edges = tuple(range(self.stream.n)), np.triu(self.arcs + self.arcs.T)
         arrivals = [(Count(points, (node,)), self.arcs[:, node].sum()) for node in self.opened]
+        inside = Quantities.of(self.stream, sets).inside.astype(float)
+        entries = (self.arcs @ inside * (1 - inside)).sum(axis=0) + self.starts @ inside[self.stream.n :]
         families = [
             [self._tours_through(0), *self._pairs()],
             [(Count(points, tuple(self.opened)), self.arcs[:, self.opened].sum()), *arrivals],
-            [(Count(point=i, facility=j), self.unloaded[j, i]) for j, i in np.argwhere(_split(self.unloaded)).tolist()],
-            [(Count((a, b), (a, b)), edges[a, b]) for a, b in np.argwhere(_split(edges)).tolist()],
+            [(Count(point=i, facility=j), self.unloaded[j, i]) for j, i in _most_split(self.unloaded)],
+            [(Count((a, b), (a, b)), edges[a, b]) for a, b in _most_split(edges)],
+            list(zip(sets, entries.tolist())),
         ]
         families = [[each for each in family if abs(each[1] - round(each[1])) > WHOLE] for family in families]
         if not any(families):
             families = [self._single_arcs(_split(self.arcs))]
-        return [family for family in families if family]
+        return [sorted(family, key=lambda each: abs(each[1] % 1 - 0.5)) for family in families if family]
 
     def decisions(self) -> list[tuple[Count, int]]:
         """Quantities that are 0 or 1 in every plan, and that at these values leave no other plan."""
@@ -116,3 +116,8 @@ class Flows:
 
 def _split(values: Floats) -> Bools:
     return np.abs(values - np.rint(values)) > WHOLE
+
+
+def _most_split(values: Floats) -> list[list[int]]:
+    cells = np.argwhere(_split(values))
+    return cells[np.argsort(np.abs(values[tuple(cells.T)] % 1 - 0.5), kind="stable")[: tuning.CANDIDATES]].tolist()

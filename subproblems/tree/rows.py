@@ -6,12 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from subproblems.pricing.subset_rows import SubsetRows
+from subproblems.tree.paths import Paths
+from swiftcore.arrays import Bools, Floats, Ints
+from swiftcore.compiled import kernel
+from swiftcore.problem import Stream
 
 NOTHING = -1
 
 
 class Count(NamedTuple):
-    """A quantity that is a whole number in every plan: the sum of whichever of these parts are set."""
+    """A quantity that is a whole number in every plan: whichever of these is set."""
 
     tails: tuple[int, ...] = ()  # The arcs from these nodes
     heads: tuple[int, ...] = ()  # to these.
@@ -31,14 +35,68 @@ class Row(NamedTuple):
     rhs: int
 
 
-def subset_rows(quantities: Sequence[Count], points: int) -> SubsetRows:
-    """Of quantities that have a triple."""
-    memory = np.zeros((len(quantities), points), dtype=bool)
-    for row, quantity in zip(memory, quantities):
-        row[list(quantity.memory)] = True
-    return SubsetRows(np.array([quantity.triple for quantity in quantities], dtype=np.int64).reshape(-1, 3), memory)
-
-
 def either_side(quantity: Count, floor: int) -> tuple[Row, Row]:
     """At most ``floor``, or more."""
     return Row(quantity, -1, -floor), Row(quantity, 1, floor + 1)
+
+
+class Quantities(NamedTuple):
+    """Some counts as arrays. The last axis of each runs over the counts."""
+
+    tails: Bools  # [node]
+    heads: Bools
+    inside: Bools
+    role: Ints  # [node]: 2 in the triple, 1 in the rest of its memory, and otherwise 0.
+    point: Ints
+    facility: Ints
+    toured: Ints
+
+    @classmethod
+    def of(cls, stream: Stream, counts: Sequence[Count]) -> "Quantities":
+        tails, heads, inside = np.zeros((3, len(stream.small), len(counts)), dtype=bool)
+        role = np.zeros(tails.shape, np.int8)
+        for at, count in enumerate(counts):
+            if count.entering:
+                inside[count.entering, at] = True
+            elif count.tails:
+                tails[count.tails, at] = heads[count.heads, at] = True
+            elif count.triple:
+                role[count.memory, at], role[count.triple, at] = 1, 2
+        numbers = np.array([(each.point, each.facility, each.toured) for each in counts], np.int64).reshape(-1, 3)
+        return cls(tails | (~inside & inside.any(axis=0)), heads | inside, inside, role, *numbers.T.copy())
+
+    def joined(self, other: "Quantities") -> "Quantities":
+        return Quantities(*(np.concatenate(both, axis=-1) for both in zip(self, other)))
+
+    def subset_rows(self, chosen: Ints, points: int) -> SubsetRows:
+        """Of counts that have a triple."""
+        role = self.role[:points, chosen].T
+        return SubsetRows(np.nonzero(role == 2)[1].reshape(-1, 3).copy(), np.ascontiguousarray(role > 0))
+
+    def on_paths(self, paths: Paths) -> Ints:
+        """[path, count]"""
+        counts = np.zeros((paths.size, len(self.point)), np.int16)
+        _count(self, paths, np.zeros(len(self.point), np.int8), counts)
+        return counts
+
+    def on_tours(self, masks: Ints) -> Bools:
+        return masks[:, None] & self.toured == self.toured
+
+    def on_arcs(self, duals: Floats) -> Floats:
+        """What each arc earns from them."""
+        active = np.flatnonzero(duals)
+        return (self.tails[:, active] * duals[active]) @ self.heads[:, active].T.astype(float)
+
+
+@kernel
+def _count(quantities: Quantities, paths: Paths, entered: Ints, counts: Ints) -> None:
+    for path in range(len(counts)):
+        total, end = counts[path], paths.unloading[path]
+        entered.fill(0)
+        for at in range(paths.first[path] + 1, paths.first[path + 1]):
+            head = paths.nodes[at]
+            leaves, enters, role = quantities.tails[paths.nodes[at - 1]], quantities.heads[head], quantities.role[head]
+            for row in range(len(total)):
+                unloads = (quantities.point[row] == head) & (quantities.facility[row] == end)
+                total[row] += (leaves[row] & enters[row]) + unloads + (entered[row] & (role[row] >> 1))
+                entered[row] = (entered[row] & (role[row] > 0)) ^ (role[row] >> 1)

@@ -2,33 +2,38 @@
 
 import heapq
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
-from subproblems import tuning, work
+from subproblems import tuning
 from subproblems.chain import Trip, trips_of, unpacked
-from subproblems.pricing.pricer import Pricer
-from subproblems.tree.flows import WHOLE, Flows
-from subproblems.tree.program import TreeProgram
-from subproblems.tree.rows import Count, Row, either_side
-from swiftcore.arrays import Floats
+from subproblems.tree.branching import Gains, shortlist, sides, strongest
+from subproblems.tree.columns import Columns
+from subproblems.tree.flows import Flows
+from subproblems.tree.node import CLOSE_ENOUGH, NodeProgram, Start
+from subproblems.tree.rows import NOTHING, Row, either_side
 from swiftcore.checker import FIT
 from swiftcore.clock import Clock
 from swiftcore.problem import PROOF_FIT, OpenSet, Routes, Stream
 from swiftcore.solvers import SolverName
 from swiftcore.transfer.subsets import Subsets, TourTable
 
-CLOSE_ENOUGH = 1e-7  # A node this near the best plan is finished. Its own bound, not the plan's cost, is kept.
-_MOST_PENALTY = 1e7  # Times the LP's value. An artificial column that survives this is within rounding of zero.
-
 
 class Node(NamedTuple):
     bound: float
     height: int  # Falls with depth, so that ties go to the deeper node.
     decisions: tuple[Row, ...]
+
+
+class Hints(NamedTuple):
+    """What only saves time, and is not in a checkpoint."""
+
+    starts: Mapping[tuple[Row, ...], Start] = {}  # By the decisions of open nodes.
+    gains: Gains = {}
+    unlisted: float = math.inf  # The least gap within which trips were too many to list.
 
 
 class Tree(NamedTuple):
@@ -39,11 +44,17 @@ class Tree(NamedTuple):
     trips: list[Trip]
     cuts: list[Row]
     solved: int = 0
+    hints: Hints = Hints()
 
     @property
     def bound(self) -> float:
         """Every plan that it covers lies in an open node or a finished one."""
         return min(self.finished, self.nodes[0].bound if self.nodes else math.inf)
+
+    def with_nodes(self, nodes: list[Node]) -> "Tree":
+        """Some of its nodes, with their own hints alone."""
+        starts = {node.decisions: start for node in nodes if (start := self.hints.starts.get(node.decisions))}
+        return self._replace(nodes=nodes, hints=self.hints._replace(starts=starts))
 
 
 @dataclass(frozen=True)
@@ -79,149 +90,70 @@ class _Grower:
     def __init__(self, stream: Stream, task: TreeTask, clock: Clock) -> None:
         self.stream, self.task, self.clock, self.routes = stream, task, clock, task.routes
         self.nodes, self.finished, self.solved = list(task.tree.nodes), task.tree.finished, task.tree.solved
-        count = len(task.facilities)
+        count, hints = len(task.facilities), task.tree.hints
         self.table = TourTable(stream, task.facilities, [task.plant], Subsets(count, count))
-        self.pricer = Pricer(stream, task.facilities, tuning.TREE_TRIPS_PER_PASS)
-        self.pricer.remembered = min(tuning.TREE_REMEMBERED, tuning.REMEMBERED)
-        self._labels = 0  # In the last pricing.
+        tells_unloading = any(row.quantity.point != NOTHING for node in self.nodes for row in node.decisions)
+        self.columns = columns = Columns(stream, task.facilities, tells_unloading, clock)
+        self.starts, self.gains, columns.unlisted = dict(hints.starts), dict(hints.gains), hints.unlisted
         self.random, self.solves = np.random.default_rng(self.solved), 0
-        self._build(
-            task.tree.trips, task.tree.cuts, max(task.tree.bound if self.nodes else 0.0, stream.n * stream.cost_scale)
-        )
+        trips = [*(trips_of(self.routes.collection, stream.n) if self.routes else []), *task.tree.trips]
+        cuts = tuple(row for row in task.tree.cuts if not (columns.arcs and row.quantity.triple))
+        self.latest = Start(columns.of_trips(trips), (), cuts, None)  # Also for a node without a start of its own.
 
     @property
     def must_pause(self) -> bool:
         return self.solves >= self.task.solves or self.clock.expired
 
-    def _build(self, trips: list[Trip], cuts: list[Row], scale: float) -> None:
-        stream = self.stream
-        self.program = TreeProgram(self.table, self.task.solver, scale)
-        self.program.add_trips([*(trips_of(self.routes.collection, stream.n) if self.routes else []), *trips])
-        self.cuts = dict.fromkeys(cuts, self.solves)  # Each with when it last had a dual.
-        self.last_used = np.full(len(self.program.trips), float(self.solves))
-        self.built = len(self.program.trips), len(cuts)
+    @property
+    def _finishing(self) -> float:
+        """The bound that finishes a node."""
+        return self.routes.cost * (1 - CLOSE_ENOUGH) if self.routes else self.stream.ceiling
 
     def tree(self) -> Tree:
-        """The tree, with the trips and cuts that were used last."""
-        trips, room = list(self.program.trips), tuning.KEPT_TREE_COLUMNS_PER_POINT * self.stream.n
-        kept = np.sort(np.argsort(-self.last_used, kind="stable")[: tuning.KEPT_TREE_COLUMNS + room])
-        cuts = sorted(self.cuts, key=self.cuts.__getitem__, reverse=True)[: tuning.TREE_SETS + 2 * self.stream.n]
-        return Tree(self.nodes, self.finished, [trips[at] for at in kept], cuts, self.solved)
+        trips = [] if self.columns.arcs else unpacked(self.latest.paths.nodes, self.stream.n)
+        hints = Hints(self.starts, self.gains, self.columns.unlisted)
+        return Tree(self.nodes, self.finished, trips, list(self.latest.cuts), self.solved, hints)
 
     def process(self, node: Node) -> None:
         """Finish a node, branch on it, or put it back with the bound reached so far."""
-        columns, rows = len(self.program.trips) - self.built[0], len(self.program.rows) - self.built[1]
-        if columns > tuning.SPARE_TREE_COLUMNS or rows > tuning.SPARE_TREE_ROWS:
-            self._build(*self.tree()[2:4], self.program.scale)
-        before = -math.inf
-        while True:
-            node, flows = self._generate_columns(node)
-            if self._is_finished(node.bound):
-                return self._finish(node.bound)
-            if flows is None:
-                return heapq.heappush(self.nodes, node)
-            fractional = flows.fractional()
-            if fractional and node.bound - before <= tuning.TAILING_OFF * node.bound:
-                break
-            violated = [row for row in flows.violated_rows(self.random) if row not in self.cuts]
-            if fractional and len(violated) < tuning.FEW_SETS:
-                violated += self._violated_subsets(flows)
-            if not violated:
-                break
-            self.cuts.update(dict.fromkeys(violated, self.solves))
-            before = node.bound
-        if fractional:
-            return self._branch(node, *self._strongest(node, fractional))
-        return self._accept(node, flows)
+        limit, start = min(self.task.cutoff, self._finishing), self.starts.pop(node.decisions, None)
+        if node.bound >= self._finishing:
+            return self._finish(node.bound)
+        if not (start and start.pool and start.pool.limit >= limit):
+            start = (start or self.latest)._replace(pool=self.columns.arcs)
+        lp = NodeProgram(self.table, self.task.solver, self.columns, node.decisions, node.bound)
+        lp.build(start)
+        flows = lp.solve(limit, max(self.task.solves - self.solves, tuning.SOLVES_FOR_A_NODE), self.random)
+        node, self.solves = node._replace(bound=lp.bound), self.solves + lp.solves
+        if node.bound >= self._finishing:
+            return self._finish(node.bound)
+        self.latest = lp.start()
+        if flows is None:
+            return self._open(node)
+        return self._accept(node, flows) if flows.is_whole else self._branch(node, self._strongest(lp, flows, limit))
 
-    def _violated_subsets(self, flows: Flows) -> list[Row]:
-        """Idle rows make way for them, since each slows pricing."""
-        for row in [
-            row for row, used in self.cuts.items() if row.quantity.triple and used < self.solves - tuning.IDLE_SOLVES
-        ]:
-            del self.cuts[row]
-        known = [row for row in self.cuts if row.quantity.triple]
-        if len(known) >= tuning.TREE_SUBSETS * self.stream.n or self._labels > tuning.TREE_LABELS:
-            return []
-        return [row for row in flows.violated_subsets(known) if row not in self.cuts]
-
-    def _is_finished(self, bound: float) -> bool:
-        return bound >= (self.routes.cost * (1 - CLOSE_ENOUGH) if self.routes else self.stream.ceiling)
+    def _open(self, node: Node) -> None:
+        heapq.heappush(self.nodes, node)
+        self.starts[node.decisions] = self.latest
 
     def _finish(self, bound: float) -> None:
         self.finished, self.solved = min(self.finished, bound), self.solved + 1
 
-    def _generate_columns(self, node: Node) -> tuple[Node, Flows | None]:
-        """Raise the node's bound. Return flows only if its LP was solved to the end."""
-        program, stream = self.program, self.stream
-        program.impose([*self.cuts, *node.decisions])
-        while not self._is_finished(node.bound) and node.bound < self.task.cutoff and not self.must_pause:
-            _, value, values, duals = program.solve(self.clock)
-            self.solves += 1
-            self.clock.spend(work.of_tree_round(stream))
-            if values is None or duals is None:
-                self._build(*self.tree()[2:4], self.program.scale)
-                break
-            if program.rescale(values):
-                continue
-            self.last_used[values[list(program.trips.values())] > WHOLE] = self.solves
-            self.cuts.update((row, self.solves) for row in self.cuts if duals[program.rows[row[:2]]] > 0)
-            trips, shortfall, violation = self._price(duals)
-            tour_costs, served = program.price_tours(duals)
-            if shortfall is not None:
-                node = node._replace(bound=max(node.bound, program.bound(duals, shortfall, tour_costs)))
-            slight = CLOSE_ENOUGH * value / 10
-            tours = [
-                (int(at), int(served[at])) for at in np.argsort(tour_costs)[:20] if tour_costs[at] < -slight / stream.m
-            ]
-            added = program.add_tours(tours) + (program.add_trips(trips) if violation > slight else 0)
-            self.last_used = np.append(
-                self.last_used, np.full(len(program.trips) - len(self.last_used), self.solves - tuning.UNUSED_AGE)
-            )
-            if added:
-                continue
-            if shortfall is None:  # Pricing ran out of time, or of labels for the subset rows.
-                self.cuts = {row: used for row, used in self.cuts.items() if not row.quantity.triple}
-                break
-            if program.artificial(values) <= WHOLE or program.penalty >= _MOST_PENALTY * program.scale:
-                return node, Flows(program, values)
-            program.set_penalty(10 * program.penalty)
-        return node, None
-
-    def _price(self, duals: Floats) -> tuple[list[Trip], Floats | None, float]:
-        """Exactly, unless that has been slow and a heuristic finds new trips."""
-        prices, n = self.program.prices(duals), self.stream.n
-        if self._labels > tuning.ALWAYS_EXACT:
-            trips = unpacked(self.pricer.explore(prices, self.clock), n)
-            if sum(trip not in self.program.trips for trip in trips) > tuning.FEW_SETS:
-                return trips, None, math.inf
-        found, shortfall, violation, self._labels = self.pricer.prove(prices, self.clock)
-        return unpacked(found, n), shortfall, violation
-
-    def _strongest(self, node: Node, families: list[list[tuple[Count, float]]]) -> tuple[Count, int]:
-        """Try the most fractional quantities of each family on the known columns, and take the best."""
-        ranked = (sorted(family, key=lambda each: abs(each[1] % 1 - 0.5)) for family in families)
-        candidates = [(each[0], math.floor(each[1])) for tier in zip_longest(*ranked) for each in tier if each]
-        candidates = candidates[: tuning.STRONG_CANDIDATES]
-        if len(candidates) == 1:
-            return candidates[0]
-        self.program.add_rows(row for candidate in candidates for row in either_side(*candidate))
-        rows, limit = (
-            [*self.cuts, *node.decisions],
-            min(self.task.cutoff, self.routes.cost if self.routes else math.inf),
-        )
+    def _strongest(self, lp: NodeProgram, flows: Flows, limit: float) -> tuple[Row, Row]:
+        slight = CLOSE_ENOUGH * lp.program.scale
+        candidates = shortlist(flows.fractional([row.quantity for row in lp.cuts if row.quantity.entering]), self.gains, slight)
+        lp.program.prepare_rows(row for candidate in candidates for row in sides(candidate))
 
         def gain(row: Row) -> float:
-            self.program.impose([*rows, row])
             self.solves += 1
-            return max(min(self.program.solve(self.clock).bound, limit) - node.bound, CLOSE_ENOUGH * self.program.scale)
+            return max(0.0, min(lp.program.value_with(row, self.clock), limit) - lp.value)
 
-        return max(candidates, key=lambda candidate: math.prod(map(gain, either_side(*candidate))))
+        return sides(strongest(candidates, gain, self.gains, slight))
 
-    def _branch(self, node: Node, quantity: Count, floor: int) -> None:
+    def _branch(self, node: Node, rows: tuple[Row, Row]) -> None:
         self.solved += 1
-        for row in either_side(quantity, floor):
-            heapq.heappush(self.nodes, Node(node.bound, node.height - 1, (*node.decisions, row)))
+        for row in rows:
+            self._open(Node(node.bound, node.height - 1, (*node.decisions, row)))
 
     def _accept(self, node: Node, flows: Flows) -> None:
         """Take whole flows. The node is finished by its bound, or once its decisions leave no other plan."""
@@ -229,7 +161,7 @@ class _Grower:
             return self._finish(node.bound)
         if routes := flows.routes(FIT):
             self.routes = min(routes, self.routes or routes)
-        if self._is_finished(node.bound):
+        if node.bound >= self._finishing:
             return self._finish(node.bound)
         # The LP has leant on the solver's tolerances. Branch until these flows are all that is left of the node.
         for quantity, value in flows.decisions():
@@ -237,6 +169,6 @@ class _Grower:
             if opposed in node.decisions:
                 return self._finish(node.bound)
             if agreeing not in node.decisions:
-                return self._branch(node, quantity, 0)
+                return self._branch(node, either_side(quantity, 0))
         only = flows.routes(PROOF_FIT)
         return self._finish(only.cost if only else math.inf)

@@ -2,7 +2,7 @@
 
 import math
 
-from subproblems.tree.run import Tree
+from subproblems.tree.run import Hints, Tree
 
 
 class SharedTree:
@@ -27,16 +27,18 @@ class SharedTree:
         taken = {at for at in range(0, len(nodes), step) if nodes[at].bound < cutoff}
         if not taken:
             return None
-        self.lent.append(self._idle._replace(nodes=[nodes[at] for at in sorted(taken)], finished=math.inf))
-        self._idle = self._idle._replace(nodes=[node for at, node in enumerate(nodes) if at not in taken])
+        self.lent.append(self._idle.with_nodes([nodes[at] for at in sorted(taken)])._replace(finished=math.inf))
+        self._idle = self._idle.with_nodes([node for at, node in enumerate(nodes) if at not in taken])
         return self.lent[-1]
 
     def take_back(self, lent: Tree, grown: Tree) -> None:
         self.lent = [tree for tree in self.lent if tree is not lent]
         nodes, finished = sorted([*self._idle.nodes, *grown.nodes]), min(self._idle.finished, grown.finished)
         solved = self._idle.solved + grown.solved - lent.solved
+        old, new = self._idle.hints, grown.hints
+        hints = Hints({**old.starts, **new.starts}, {**old.gains, **new.gains}, min(old.unlisted, new.unlisted))
         is_done = not nodes and not self.lent
-        self._idle = Tree(nodes, finished, *(([], []) if is_done else (grown.trips, grown.cuts)), solved)
+        self._idle = Tree([], finished, [], [], solved) if is_done else Tree(nodes, finished, *grown[2:4], solved, hints)
 
     def whole(self) -> Tree:
         """As if nothing had been lent."""

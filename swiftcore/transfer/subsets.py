@@ -9,6 +9,7 @@ import numpy as np
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.compiled import kernel
 from swiftcore.problem import Stream
+from swiftcore.proof import ROUNDING
 
 MOST_FACILITIES = 22  # The index from bit masks to rows has 2 ** facilities entries.
 MOST_SUBSETS = 300_000  # Keeps a table with 20 plants under 50 MB.
@@ -94,21 +95,12 @@ class TourTable:
         wanted[rows] = True
         return np.hstack([part[-1, rows] for part in self._partitions(net, wanted)])
 
-    def cheapest_cover(self, inflow: Floats) -> tuple[int, list[int]] | None:
-        """The plant and the tours (rows) that attain ``cover`` on all facilities."""
-        net = self.cost - self.credits(inflow)[:, None]
-        masks, row = self.subsets.masks, self.subsets.row
-        best = np.dstack(list(self._partitions(net, masks == masks[-1])))
-        plant = int(np.argmin(best[-1, -1]))
-        if math.isinf(best[-1, -1, plant]):
-            return None
-        left, needed, tours = int(masks[-1]), self.stream.least_tours, []
-        while left:
-            needed = max(needed - 1, 0)
-            inside = np.flatnonzero((masks & ~left == 0) & (masks & left & -left != 0))
-            tours.append(int(inside[np.argmin(net[inside, plant] + best[needed, row[left ^ masks[inside]], plant])]))
-            left ^= int(masks[tours[-1]])
-        return plant, tours
+    def least_changes(self, plant: int) -> Floats:
+        """For each plant, the least by which any tours through all facilities cost more from there than from this one."""
+        cost, wanted = self.cost, self.subsets.masks == self.subsets.masks[-1]
+        own = np.where(np.isinf(cost[:, [plant]]), 2 * self.stream.ceiling, cost[:, [plant]])  # So that it gives nothing.
+        changes = cost * (1 - ROUNDING) - own * (1 + ROUNDING)
+        return np.hstack([part[-1, -1] for part in self._partitions(changes, wanted)])
 
     def _partitions(self, net: Floats, wanted: Bools) -> Iterator[Floats]:
         """``[tours, subset, plant]``, for a few plants at a time."""

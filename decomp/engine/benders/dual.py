@@ -23,9 +23,11 @@ from subproblems.relaxation.blend import Target
 from subproblems.relaxation.generation import Progress
 from subproblems.relaxation.run import RelaxTask
 from subproblems.tasks import Answer
-from subproblems.tree.run import CLOSE_ENOUGH, TreeTask, can_branch, new_tree
+from subproblems.tree.node import CLOSE_ENOUGH
+from subproblems.tree.plants import cuts_for_all_plants
+from subproblems.tree.run import TreeTask, can_branch, new_tree
 from subproblems.tree.shared import SharedTree
-from subproblems.tuning import LONG_TRIP, SHORT_TRIP
+from subproblems.tuning import ARC_TRIP, LONG_TRIP, SHORT_TRIP
 from swiftcore.cuts import Cut, DesignCut, PriceCut
 from swiftcore.plan import OPTIMAL_GAP
 from swiftcore.problem import OpenSet, Tours
@@ -184,7 +186,8 @@ class DualTasks:
 
     def _known_trips(self, stream: int, facilities: OpenSet) -> list[Trip]:
         n, progress = self.streams[stream].n, self.progress.get(stream)
-        used = compress(unpacked(progress.trips, n), progress.values) if progress else ()
+        is_wanted = self.streams[stream].points_per_trip <= ARC_TRIP
+        used = compress(unpacked(progress.trips, n), (progress.values > 0) | is_wanted) if progress else ()
         return [trip for trip in used if trip[0] - n in facilities and trip[-1] - n in facilities]
 
     def finished(self, task: RelaxTask | TreeTask, answer: Answer, seconds: float) -> tuple[Cut, ...]:
@@ -212,7 +215,10 @@ class DualTasks:
         self.trees[key].take_back(task.tree, answer.tree)
         most = tuning.MOST_SOLVES if answer.tree.solved > task.tree.solved else tuning.MOST_SOLVES_AT_ONE_NODE
         self._solves[key] = min(2 * task.solves, most)
-        return (DesignCut(*key, self.trees[key].bound),)
+        bound, own = self.trees[key].bound, self.streams[task.stream]
+        if len(task.facilities) > tuning.MOST_FOR_OTHER_PLANTS:
+            return (DesignCut(*key, bound),)
+        return tuple(cuts_for_all_plants(own, DesignCut(*key, bound)))
 
 
 def _tours_key(rated: Rated, stream: int) -> tuple[int, Tours]:

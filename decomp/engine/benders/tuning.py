@@ -45,6 +45,7 @@ SEEDED_POINTS = 1000  # Pricing is slow to cover more, so the LP gets the best p
 REFINED_KEPT = 12  # The states of the LP that are kept for tours that have come again.
 LP_START_TARGETS, LP_START_HEAT = 4, 0.5  # A search begins from a rounded LP with this few targets, and cooler.
 CUTS_BEFORE_TREE, STALLED = 5, 2e-4  # After this many for the same tours, two that gain less than this share end them.
+MOST_FOR_OTHER_PLANTS = 10  # Open facilities. With more, it is slow to carry a tree's bound to other plants.
 FIRST_SOLVES, MOST_SOLVES = 100, 1500  # LPs in a tree task. They double while a design stays the lowest.
 MOST_SOLVES_AT_ONE_NODE = 1 << 30  # A task that did not get past its first node has no such limit,
 TREE_SECONDS, TREE_SHARE = 5.0, 0.05  # but each ends after this long, or this share of the time so far.
