@@ -14,6 +14,7 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 int64 = cast(Callable[[Any], int], np.int64)  # Widens a narrow integer in a kernel, which ``int`` does not.
+index = cast(Callable[[Any], int], np.uint64)  # Spares a kernel the check for a negative index.
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _kernels: list[Any] = []

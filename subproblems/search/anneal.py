@@ -15,13 +15,20 @@ from subproblems.search.state import (
     draw,
     end_edit,
     open_trip,
+    penalised,
     recount,
     roll_back,
     tour_excess,
 )
-from subproblems.search.tuning import CHANGE_ENDS, REBUILD_AFTER_RESHAPING, RESHAPE
+from subproblems.search.tuning import (
+    CHANGE_ENDS,
+    POINTS_IN_ONE_PLACE,
+    REBUILD_AFTER_RESHAPING,
+    RESHAPE,
+    STEPS_IN_ONE_PLACE,
+)
 from swiftcore.arrays import Ints
-from swiftcore.compiled import inlined, kernel, subkernel
+from swiftcore.compiled import kernel, subkernel
 
 END = -1  # Closes a listing of trips.
 
@@ -46,7 +53,7 @@ def load_trips(data: SearchData, state: State, listing: Ints, seed: int) -> None
         if state.trip_of[point] == UNUSED:
             state.loose[tally.loose] = point
             tally.loose += 1
-    recreate(data, state)
+    recreate(data, state, np.inf)
     commit(state)
 
 
@@ -72,16 +79,22 @@ def anneal(
     tally = state.tally[0]
     recount(state)
     faults, excess, trips_fit, tours_fit = count_faults(data, state), tour_excess(data, state), 0, 0
-    for _ in range(steps):
+    centre = 0
+    for step in range(steps):
+        if step % STEPS_IN_ONE_PLACE == 0:
+            centre = seeds[draw(len(seeds))] if faults == 0 else draw(len(state.trip_of))
         if faults == 0 and excess == 0 and tally.overloaded == 0 and tally.cost < record:
             record = tally.cost * (1 - 1e-12)
             list_trips(state, listing)
         trips_fit += tally.overloaded == 0
         tours_fit += excess == 0
-        allowed = _penalised(state, excess) - temperature * np.log(1 - np.random.random())
-        _change(data, state, seeds[draw(len(seeds))] if faults == 0 else draw(len(state.trip_of)), faults)
+        allowed = penalised(state, excess) - temperature * np.log(1 - np.random.random())
+        seed = data.neighbours[centre, draw(min(POINTS_IN_ONE_PLACE, data.neighbours.shape[1]))]
+        if not _change(data, state, seed, faults, allowed if faults == 0 else np.inf):
+            roll_back(state)
+            continue
         new_excess = tour_excess(data, state)
-        slack = allowed - _penalised(state, new_excess)
+        slack = allowed - penalised(state, new_excess)
         new_faults = count_faults(data, state) if tally.reshaped and (slack >= 0 or faults > 0) else faults
         if slack >= data.forbidden * (new_faults - faults):
             commit(state)
@@ -91,16 +104,9 @@ def anneal(
     return record, trips_fit / steps, tours_fit / steps
 
 
-@inlined
-def _penalised(state: State, excess: float) -> float:
-    tally = state.tally[0]
-    return (
-        tally.cost + tally.tour_penalty * excess + (tally.trip_penalty * tally.trip_excess if tally.overloaded else 0.0)
-    )
-
-
 @subkernel
-def _change(data: SearchData, state: State, seed: int, faults: int) -> None:
+def _change(data: SearchData, state: State, seed: int, faults: int, allowed: float) -> bool:
+    """Return false if it was given up, having passed the allowed cost."""
     tally = state.tally[0]
     if np.random.random() < RESHAPE:
         before = tally.cost
@@ -109,8 +115,8 @@ def _change(data: SearchData, state: State, seed: int, faults: int) -> None:
         else:
             exchange(data, state, seed)
         if tally.touched == 0 or tally.cost - before > data.hopeless * np.random.random():
-            return
+            return True
         if np.random.random() > REBUILD_AFTER_RESHAPING or count_faults(data, state) > faults:
-            return
+            return True
     ruin(data, state, seed)
-    recreate(data, state)
+    return recreate(data, state, allowed)

@@ -12,19 +12,20 @@ from subproblems.search.state import (
     SearchData,
     State,
     begin_edit,
-    book,
     close_trip,
     draw,
     end_edit,
     end_of,
     most_points,
     open_trip,
+    penalised,
     position_of,
     start_of,
     touch,
+    tour_excess,
 )
 from subproblems.search.tuning import BLINK, LONGEST_STRING, MEAN_REMOVED, NEAR_POINTS, SCAN_ALL_TRIPS, SPLIT_STRING
-from swiftcore.compiled import inlined, subkernel
+from swiftcore.compiled import index, inlined, int64, subkernel
 
 
 @subkernel
@@ -74,17 +75,23 @@ def _remove_string(data: SearchData, state: State, trip: int, around: int, lengt
 
 
 @subkernel
-def recreate(data: SearchData, state: State) -> None:
-    """Insert every loose point, then dissolve the trips that stayed empty."""
+def recreate(data: SearchData, state: State, allowed: float) -> bool:
+    """Insert every loose point, then dissolve the trips that stayed empty. Give up once past the allowed cost."""
     tally = state.tally[0]
     _sort_loose(data, state)
     everywhere = np.random.random() < SCAN_ALL_TRIPS
-    for k in range(tally.loose):
-        _insert(data, state, state.loose[k], everywhere)
-    tally.loose = 0
+    count, tally.loose = tally.loose, 0
+    for k in range(tally.touched):  # Dissolving an empty trip saves no more than it stands in for.
+        allowed += state.trips.cost[state.touched[k]] if state.trips.size[state.touched[k]] == 0 else 0.0
+    room = allowed - penalised(state, tour_excess(data, state))
+    for k in range(count):
+        room -= _insert(data, state, state.loose[k], everywhere)
+        if room < 0:
+            return False
     for k in range(tally.touched):
         if state.trips.size[state.touched[k]] == 0:
             dissolve(data, state, state.touched[k])
+    return True
 
 
 @inlined
@@ -106,72 +113,89 @@ def _sort_loose(data: SearchData, state: State) -> None:
 
 @inlined
 def _surcharge(data: SearchData, state: State, facility: int, demand: float) -> float:
-    excess = state.tour_load[state.tour_of[facility - len(state.trip_of)]] + demand - data.tour_capacity
-    return state.tally[0].tour_penalty * min(demand, max(0.0, excess))
+    tour = index(state.tour_of[index(facility - len(state.trip_of))])
+    return state.tally[0].tour_penalty * min(demand, max(0.0, state.tour_load[tour] + demand - data.tour_capacity))
 
 
 @inlined
 def _list_candidates(data: SearchData, state: State, point: int, everywhere: bool) -> int:
     """List the trips of a point's neighbours and those that this change has touched, or all with room too."""
-    tally, count = state.tally[0], 0
-    tally.stamp += 1
-    near, room = min(NEAR_POINTS, data.neighbours.shape[1]), tally.trip_capacity - data.demand[point]
-    for k in range(near + tally.touched):
-        trip = state.trip_of[data.neighbours[point, k]] if k < near else state.touched[k - near]
-        if trip != UNUSED:
-            state.candidates[count] = trip
-            count += state.marks[trip] != tally.stamp  # Without a branch, which could not be predicted.
-            state.marks[trip] = tally.stamp
+    tally, marks, candidates = state.tally[0], state.marks, state.candidates
+    tally.stamp = stamp = tally.stamp + 1
+    marks[-1], near = stamp, data.neighbours[point]  # The last mark is that of ``UNUSED``.
+    for k in range(tally.touched):
+        candidates[k], marks[index(state.touched[k])] = state.touched[k], stamp
+    count = tally.touched
+    for k in range(1, min(NEAR_POINTS, len(near))):
+        candidates[index(count)] = trip = state.trip_of[index(near[k])]
+        count += marks[trip] != stamp  # Without a branch, which could not be predicted.
+        marks[trip] = stamp
+    room = tally.trip_capacity - data.demand[point]
     for trip in range(tally.slots if everywhere else 0):
-        state.candidates[count] = trip
-        count += (state.trips.load[trip] <= room) & (state.marks[trip] != tally.stamp)
+        candidates[index(count)] = trip
+        count += (state.trips.load[trip] <= room) & (marks[trip] != stamp)
     return count
 
 
 @inlined
-def _insert(data: SearchData, state: State, point: int, everywhere: bool) -> None:
-    """Put a point at its cheapest place in a trip nearby, or on a round trip of its own."""
+def _insert(data: SearchData, state: State, point: int, everywhere: bool) -> float:
+    """Put a point at its cheapest place in a trip nearby, or on a round trip of its own. Return the penalised cost."""
     trips, tally, demand = state.trips, state.tally[0], data.demand[point]
-    best, home, best_trip, best_at = np.inf, 0, UNUSED, 0
-    for facility in data.opened:
-        cost = data.arcs_into[point, facility] + data.arcs[point, facility]
-        if cost < best:
-            cost += _surcharge(data, state, facility, demand)
-            if cost < best:
-                best, home = cost, facility
+    into, onward = data.arcs_into[point], data.arcs[point]
+    best, home, best_trip, detour = np.inf, 0, UNUSED, 0.0
+    for facility in data.homes[point]:
+        cost = into[index(facility)] + onward[index(facility)]
+        if cost >= best:
+            break
+        cost += _surcharge(data, state, facility, demand)
+        best, home = (cost, facility) if cost < best else (best, home)
+    room, penalty, count = tally.trip_capacity - demand, tally.trip_penalty, 0
     for k in range(_list_candidates(data, state, point, everywhere)):
-        trip = state.candidates[k]
-        if not 0 <= trips.size[trip] < most_points(trips):
-            continue
-        excess = trips.load[trip] + demand - tally.trip_capacity
-        surcharge = tally.trip_penalty * min(demand, max(0.0, excess))
-        if surcharge >= best:
-            continue
-        surcharge += _surcharge(data, state, end_of(trips, trip), demand)
-        before = data.arcs_into[point, trips.stops[trip, 0]]
-        for at in range(trips.size[trip] + 1):
-            following = trips.stops[trip, at + 1]
-            cost = surcharge + before + data.arcs[point, following] - trips.legs[trip, at]
-            if cost < best and np.random.random() > BLINK:
-                best, best_trip, best_at = cost, trip, at
-            before = data.arcs_into[point, following]
+        state.candidates[index(count)] = trip = state.candidates[k]
+        size, excess = trips.size[index(trip)], trips.load[index(trip)] - room
+        count += (size >= 0) & (size < most_points(trips)) & (penalty * min(demand, excess) < best)
+    blinked = int(np.random.random() / BLINK)
+    for k in range(count):
+        trip = index(state.candidates[k])
+        stops, legs, size, least = trips.stops[trip], trips.legs[trip], trips.size[trip], np.inf
+        for at in range(size + 1):
+            cost = into[index(stops[at])] + onward[index(stops[index(at + 1)])] - legs[at]
+            least = cost if cost < least else least
+        cost = least + penalty * min(demand, max(0.0, trips.load[trip] - room))
+        cost += _surcharge(data, state, stops[index(size + 1)], demand)
+        best, best_trip, detour = (
+            (cost, int64(trip), least) if cost < best and k != blinked else (best, best_trip, detour)
+        )
     if best_trip == UNUSED:
-        best_trip = open_trip(data, state, home, home)
-    _insert_after(data, state, point, best_trip, best_at)
+        best_trip, detour = open_trip(data, state, home, home), np.inf
+    _insert_at_detour(data, state, point, best_trip, detour)
+    return best
 
 
 @inlined
-def _insert_after(data: SearchData, state: State, point: int, trip: int, after: int) -> None:
-    trips = state.trips
+def _insert_at_detour(data: SearchData, state: State, point: int, trip: int, detour: float) -> None:
+    """At the last place that costs no more, shifting the stops on the way there."""
+    trips, into, onward = state.trips, data.arcs_into[point], data.arcs[point]
     touch(state, trip)
-    book(state, trip, -1)
-    for at in range(trips.size[trip] + 1, after, -1):
-        trips.stops[trip, at + 1], trips.legs[trip, at + 1] = trips.stops[trip, at], trips.legs[trip, at]
-    into, onward = data.arcs_into[point, trips.stops[trip, after]], data.arcs[point, trips.stops[trip, after + 2]]
-    change = into + onward - trips.legs[trip, after]
-    trips.stops[trip, after + 1], trips.legs[trip, after], trips.legs[trip, after + 1] = point, into, onward
-    trips.size[trip] += 1
-    trips.load[trip] += data.demand[point]
-    trips.cost[trip] += change
-    book(state, trip, 1)
-    state.trip_of[point] = trip
+    stops, legs, at = trips.stops[trip], trips.legs[trip], trips.size[trip]
+    end = stops[index(at + 1)]
+    while True:
+        here, following = index(at), index(at + 1)
+        stops[index(at + 2)], legs[index(at + 2)] = stops[following], legs[following]
+        before, after = into[index(stops[here])], onward[index(stops[following])]
+        if before + after - legs[here] <= detour or at == 0:
+            break
+        at -= 1
+    change, demand, tally = before + after - legs[here], data.demand[point], state.tally[0]
+    stops[following], legs[here], legs[following], state.trip_of[point] = point, before, after, trip
+    was_over = trips.load[trip] - tally.trip_capacity
+    trips.size[trip], trips.load[trip], trips.cost[trip] = (
+        trips.size[trip] + 1,
+        trips.load[trip] + demand,
+        trips.cost[trip] + change,
+    )
+    tally.cost += change
+    state.tour_load[state.tour_of[end - len(state.trip_of)]] += demand
+    if trips.load[trip] > tally.trip_capacity:
+        tally.trip_excess += trips.load[trip] - tally.trip_capacity - max(0.0, was_over)
+        tally.overloaded += was_over <= 0

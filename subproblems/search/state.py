@@ -90,7 +90,7 @@ def new_state(points: int, facilities: int, longest_trip: int, trip_capacity: fl
         touched=np.zeros(slots, int),
         is_touched=np.zeros(slots, bool),
         loose=np.zeros(points, int),
-        marks=np.zeros(slots, int),
+        marks=np.zeros(slots + 1, int),
         candidates=np.zeros(slots + 1, int),
         buffer=np.zeros(2 * width + facilities, int),
         keys=np.zeros(points),
@@ -145,9 +145,9 @@ def book(state: State, trip: int, sign: int) -> None:
 @inlined
 def _copy(source: Trips, target: Trips, trip: int) -> None:
     target.size[trip], target.load[trip], target.cost[trip] = source.size[trip], source.load[trip], source.cost[trip]
+    stops, legs, to_stops, to_legs = source.stops[trip], source.legs[trip], target.stops[trip], target.legs[trip]
     for at in range(source.size[trip] + 2):
-        target.stops[trip, at] = source.stops[trip, at]
-        target.legs[trip, at] = source.legs[trip, at]
+        to_stops[at], to_legs[at] = stops[at], legs[at]
 
 
 @inlined
@@ -245,6 +245,14 @@ def tour_excess(data: SearchData, state: State) -> float:
     for tour in range(len(data.opened)):
         excess += max(0.0, state.tour_load[tour] - data.tour_capacity)
     return excess
+
+
+@inlined
+def penalised(state: State, excess: float) -> float:
+    """The cost with penalties, for this load above the tours' capacity."""
+    tally = state.tally[0]
+    overload = tally.trip_penalty * tally.trip_excess if tally.overloaded else 0.0
+    return tally.cost + tally.tour_penalty * excess + overload
 
 
 @subkernel
