@@ -21,7 +21,6 @@ import decomp
 from experiments.enumeration import optimum
 from experiments.families import FAMILIES, instance_of
 from experiments.output import markdown_table, single_threaded
-from master.milp import MilpMaster
 
 Verdict = Literal["proven", "unproven", "wrong", "crash"]
 VERDICTS: tuple[Verdict, ...] = ("proven", "unproven", "wrong", "crash")
@@ -133,7 +132,7 @@ def _trial(seed: int, args: argparse.Namespace) -> Trial:
 def _prepare(no_table: bool) -> None:
     logging.disable()
     if no_table:
-        patch("decomp.engine.run.new_master", MilpMaster).start()
+        patch("master.tuning.LISTS_FEW_DESIGNS", False).start()
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -149,7 +148,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--solver", help="for every instance")
     parser.add_argument("--method", help="for every instance, limited by time")
     parser.add_argument("--formulation", default="paper", help="with --method milp")
-    parser.add_argument("--no-table", action="store_true", help="use the master of instances with many candidates")
+    parser.add_argument("--no-table", action="store_true", help="make the master branch, however few the designs")
     args = parser.parse_args(arguments)
     single_threaded()
     trials = (_trial(seed, args) for seed in range(args.first_seed, args.first_seed + args.count))

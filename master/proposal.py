@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from master.node import Node
 from master.plants import PlantChooser
 from swiftcore.arrays import Floats, Ints
 from swiftcore.problem import Design, OpenSet, Tours
@@ -40,28 +41,7 @@ class Rated:
         return tuple(lowest[bounds[lowest] <= bounds.min() * (1 + _RIVAL)].tolist())
 
 
-def rounded(y: Floats, random: np.random.Generator) -> OpenSet:
-    """An open set drawn with these probabilities. Its size is their sum, rounded."""
-    order = random.permutation(len(y))
-    marks = np.floor(np.cumsum(y[order]).round(5) + random.random())
-    return tuple(np.sort(order[np.diff(marks, prepend=0) > 0]).tolist())
-
-
-class DesignMix(NamedTuple):
-    """A mix of designs for one stream."""
-
-    shares: Floats  # By plant.
-    opened: Floats  # [plant, facility]: the share of the designs that have both.
-
-    def draw(self, count: int, random: np.random.Generator) -> list[tuple[OpenSet, int]]:
-        """Open sets, each with its plant."""
-        marks = (np.arange(count) + random.random()) / count * self.shares.sum()
-        plants = np.searchsorted(np.cumsum(self.shares)[:-1], marks, side="right").tolist()
-        drawn = [(rounded(self.opened[plant] / self.shares[plant], random), plant) for plant in plants]
-        return [each for each in drawn if each[0]]
-
-
 class Proposal(NamedTuple):
     bound: float  # Proven for all designs. Infinite if none is feasible.
     designs: list[Rated]  # Lowest first.
-    mixes: Sequence[DesignMix] = ()  # For each stream, while a mix of designs holds the bound down rather than any one.
+    nodes: Sequence[Node] = ()  # Some of the lowest, each with a mix, while they hold the bound rather than a design.

@@ -1,121 +1,120 @@
-"""The master as a table: the best bound so far for every affordable open set, stream and plant.
+"""The designs that the master knows one by one: a proven bound for each open set, stream and plant.
 
-A cut that holds everywhere is evaluated at every design at once, with its own tolls. The lowest designs are then
-valued one by one under all cuts, with whole tours. Both steps are tasks for any rank.
+They are the leaves of its tree, and the designs that dives have found. Where all designs are few, they are all listed
+from the start, and a cut for all facilities is evaluated at every one with its own tolls. The lowest designs are valued
+under all cuts, with whole tours. Both steps are tasks for any rank.
 """
 
 import math
-from functools import lru_cache
-from typing import Any
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from master import tuning
 from master.evaluation import EvaluateTask
-from master.memory import CutStore, Memory, SavedTable
 from master.plants import PlantChooser
-from master.proposal import Proposal, Rated
+from master.proposal import Rated
+from master.store import CutStore, mask_of
 from swiftcore.arrays import Bools, Floats, Ints
-from swiftcore.clock import Clock
-from swiftcore.cuts import Cut, DesignCut, OpeningCut, PriceCut
+from swiftcore.cuts import DesignCut, OpeningCut, PriceCut
 from swiftcore.problem import PROOF_FIT, OpenSet, Problem, Tours
 from swiftcore.transfer.subsets import Subsets
-from swiftcore.transfer.whole_tours import MOST_OPEN, Query, ToursTask
-
-DESIGNS_PROPOSED = 200
-_FORGET_ABOVE = 1 + 1e-5  # Times the cutoff. The margin keeps the best plan's design, whatever the rounding.
-_CUTS_SAVED = 3  # For each stream, to start the table of a larger limit. This one has the values of all.
-_CUTS_KEPT, _BYTES_KEPT = 250, 6e7  # For each stream.
-_CURRENT = 6  # This many of the lowest designs must have seen every cut. Once one has not,
-_BATCH = 48  # those among this many are valued.
-_HEADROOM = 6e-3  # A design is valued no further than this share of the bound above the batch.
+from swiftcore.transfer.whole_tours import MOST_OPEN, Query, ToursTask, Valued
 
 
-@lru_cache(maxsize=1 << 14)
-def _mask(facilities: OpenSet) -> int:
-    return sum(1 << int(facility) for facility in facilities)
-
-
-class TableMaster:
-    def __init__(self, problem: Problem, opening: OpeningCut) -> None:
-        self._problem, self._most, self._chooser = problem, opening.most, PlantChooser(problem)
-        self._store = CutStore(len(problem.streams), _CUTS_SAVED)
-        subsets, forced = Subsets(problem.m, opening.most), _mask(tuple(np.flatnonzero(problem.forced).tolist()))
-        money = problem.budget * PROOF_FIT - subsets.members @ problem.facility_price
-        allowed = (subsets.masks & (forced | _mask(opening.barred)) == forced) & (subsets.sizes >= opening.least)
-        allowed &= money >= self._chooser.least_spent
-        self._masks, self._money = subsets.masks[allowed], money[allowed]
-        self._bounds = np.zeros((len(self._masks), len(self._chooser.price)))
-        self._seen = np.zeros((len(self._masks), len(problem.streams)), dtype=int)  # The last cut valued at each.
+class Table:
+    def __init__(self, problem: Problem, opening: OpeningCut, store: CutStore) -> None:
+        self._problem, self._opening, self._store, self._chooser = problem, opening, store, PlantChooser(problem)
+        self.masks: Ints = np.zeros(0, np.int64 if problem.m < 63 else object)  # Ascending.
+        self.bounds = np.zeros((0, len(self._chooser.price)))
+        self.is_leaf = np.zeros(0, dtype=bool)  # The others also lie in an open node.
+        self._money = np.zeros(0)
+        self._seen = np.zeros((0, len(problem.streams)), dtype=int)  # The last cut valued at each.
         self._tours: dict[tuple[int, OpenSet], tuple[Tours, ...]] = {}
-        self._cuts: list[dict[int, PriceCut]] = [{} for _ in problem.streams]  # By number.
-        self._numbered = 0
-        self._forgotten = math.inf  # The least bound among the designs no longer in the table.
-        self._cutoff = math.inf
-        self._lowest: list[Rated] = []
-        self._waiting: list[PriceCut] = []
         self._valuing: dict[ToursTask, int] = {}  # With the number of its last cut.
-        self.backlog: set[PriceCut] = set()
+        self.forgotten = math.inf  # The least bound among the leaves no longer in the table.
+        self.lowest: list[Rated] = []
+        self._cutoff = math.inf
 
-    def add(self, cut: Cut) -> None:
-        if isinstance(cut, DesignCut):
-            self._store.add(cut)
-            self._raise(np.array([_mask(cut.facilities)]), [self._chooser.first[cut.stream] + cut.plant], [[cut.bound]])
-            return
-        self._numbered += 1
-        cuts = self._cuts[cut.stream]
-        cuts[self._numbered] = cut
-        if len(cuts) > max(2 * _CUTS_SAVED, min(_CUTS_KEPT, _BYTES_KEPT / (3 * cut.reach.nbytes))):
-            del cuts[next(number for number, old in cuts.items() if old not in self._store.prices[cut.stream])]
-        if len(cut.scope) == self._problem.m:
-            self._store.add(cut)
-            self._waiting.append(cut)
-            self.backlog.add(cut)
+    def list_all(self) -> None:
+        problem, opening = self._problem, self._opening
+        subsets, forced = Subsets(problem.m, opening.most), mask_of(tuple(np.flatnonzero(problem.forced).tolist()))
+        money = problem.budget * PROOF_FIT - subsets.members @ problem.facility_price
+        allowed = (subsets.masks & (forced | mask_of(opening.barred)) == forced) & (subsets.sizes >= opening.least)
+        allowed &= money >= self._chooser.least_spent
+        self._insert(subsets.masks[allowed], money[allowed])
+        self.is_leaf[:] = True
 
-    def _raise(self, masks: Ints, columns: Ints | list[int], bounds: Floats | list[list[float]]) -> None:
-        _, mine, theirs = np.intersect1d(self._masks, masks, assume_unique=True, return_indices=True)
-        cells = np.ix_(mine, np.asarray(columns))
-        self._bounds[cells] = np.maximum(self._bounds[cells], np.asarray(bounds)[theirs])
+    def _insert(self, masks: Ints, money: Floats) -> None:
+        rows = np.searchsorted(self.masks, masks)
+        self.masks, self._money = np.insert(self.masks, rows, masks), np.insert(self._money, rows, money)
+        self.bounds, self._seen = np.insert(self.bounds, rows, 0, axis=0), np.insert(self._seen, rows, 0, axis=0)
+        self.is_leaf = np.insert(self.is_leaf, rows, False)
 
-    def next_task(self, clock: Clock, workers: int, is_free: bool) -> tuple[EvaluateTask | ToursTask, float] | None:
-        task = self._evaluation() if self._waiting else self._valuation(_BATCH if is_free else _CURRENT)
-        return (task, clock.left) if task else None
+    def _row(self, facilities: OpenSet) -> int | None:
+        row = int(np.searchsorted(self.masks, mask_of(facilities)))
+        return row if row < len(self.masks) and self.masks[row] == mask_of(facilities) else None
 
-    def _evaluation(self) -> EvaluateTask:
-        stream = self._waiting[0].stream
-        cuts = tuple(cut for cut in self._waiting if cut.stream == stream)
-        self._waiting = [cut for cut in self._waiting if cut.stream != stream]
-        return EvaluateTask(stream, cuts, self._masks, self._plants_in_doubt(stream), self._most)
+    def facilities_of(self, mask: int) -> OpenSet:
+        return tuple(each for each in range(self._problem.m) if mask >> each & 1)
+
+    def add(self, designs: Mapping[OpenSet, Floats], are_leaves: bool, seen: int) -> None:
+        """With bounds that show the cuts up to the number ``seen``."""
+        new = sorted((each for each in designs if self._row(each) is None), key=mask_of)
+        money = [self._problem.left_for_plants(each, PROOF_FIT) for each in new]
+        self._insert(np.array([*map(mask_of, new)], self.masks.dtype), np.array(money))
+        for facilities, bounds in designs.items():
+            row = self._row(facilities)
+            self.bounds[row] = np.maximum(self.bounds[row], bounds)
+            self.is_leaf[row] |= are_leaves
+            if len(facilities) > MOST_OPEN:  # Whole tours would give others more.
+                self._seen[row] = seen
+        for facilities in new:
+            for cut in self._store.designs.get(facilities, {}).values():
+                self.add_cut(cut)
+
+    def add_cut(self, cut: DesignCut) -> None:
+        if (row := self._row(cut.facilities)) is not None:
+            column = self._chooser.first[cut.stream] + cut.plant
+            self.bounds[row, column] = max(self.bounds[row, column], cut.bound)
+
+    def raise_bounds(self, masks: Ints, columns: Ints, bounds: Floats) -> None:
+        _, mine, theirs = np.intersect1d(self.masks, masks, assume_unique=True, return_indices=True)
+        cells = np.ix_(mine, columns)
+        self.bounds[cells] = np.maximum(self.bounds[cells], bounds[theirs])
+
+    def evaluation(self, stream: int, cuts: Iterable[PriceCut]) -> EvaluateTask:
+        return EvaluateTask(stream, tuple(cuts), self.masks, self._plants_in_doubt(stream), self._opening.most)
 
     def _plants_in_doubt(self, stream: int) -> tuple[int, ...]:
         """The others are dearer than the best plan at every open set, so nothing is gained by raising them."""
-        least = [self._bounds[:, columns].min(axis=1) for columns in self._chooser.columns]
-        others = sum((each for index, each in enumerate(least) if index != stream), np.zeros(len(self._masks)))
-        totals = (self._bounds[:, self._chooser.columns[stream]] + others[:, None]).min(axis=0, initial=np.inf)
-        return tuple(np.flatnonzero(totals <= max(totals.min(), self._cutoff * _FORGET_ABOVE)).tolist())
+        least = [self.bounds[:, columns].min(axis=1) for columns in self._chooser.columns]
+        others = sum((each for index, each in enumerate(least) if index != stream), np.zeros(len(self.masks)))
+        totals = (self.bounds[:, self._chooser.columns[stream]] + others[:, None]).min(axis=0, initial=np.inf)
+        return tuple(np.flatnonzero(totals <= max(totals.min(), self._cutoff)).tolist())
 
-    def _valuation(self, current: int) -> ToursTask | None:
-        """For the stream whose cuts the lowest designs have seen least."""
+    def evaluated(self, task: EvaluateTask, bounds: Floats) -> None:
+        self.raise_bounds(task.masks, self._chooser.first[task.stream] + np.array(task.plants), bounds)
+
+    def valuation(self, current: int, batch: int, streams: set[int]) -> ToursTask | None:
+        """Once one of the ``current`` lowest designs has not seen all cuts of a stream, for those among a ``batch``."""
         busy = {(task.stream, query.facilities) for task in self._valuing for query in task.queries}
-        streams = set(range(len(self._cuts))) - {cut.stream for cut in self.backlog}
-        for rated in self._lowest[:current]:
-            for stream in sorted(streams & rated.stale):
-                if (stream, rated.design.facilities) not in busy:
-                    stale = (each for each in self._lowest[:_BATCH] if stream in each.stale)
-                    return self._tours_task(
-                        stream, [each for each in stale if (stream, each.design.facilities) not in busy]
-                    )
+
+        def is_due(rated: Rated, stream: int) -> bool:
+            facilities = rated.design.facilities
+            return stream in rated.stale and len(facilities) <= MOST_OPEN and (stream, facilities) not in busy
+
+        for rated in self.lowest[:current]:
+            for stream in sorted(streams):
+                if is_due(rated, stream):
+                    return self._tours_task(stream, [each for each in self.lowest[:batch] if is_due(each, stream)])
         return None
 
     def _tours_task(self, stream: int, batch: list[Rated]) -> ToursTask:
-        masks, queries = [_mask(rated.design.facilities) for rated in batch], []
-        cuts = {
-            number: cut
-            for number, cut in self._cuts[stream].items()
-            if (np.array(masks) & ~_mask(cut.scope) == 0).any()
-        }
-        level = min(batch[-1].total + _HEADROOM * abs(batch[-1].total), self._cutoff * _FORGET_ABOVE**2)
+        cuts, queries = self._store.covering(stream, (mask_of(rated.design.facilities) for rated in batch)), []
+        level = min(batch[-1].total + tuning.HEADROOM * abs(batch[-1].total), self._cutoff * tuning.FORGET_ABOVE)
         for rated in batch:
-            seen = self._seen[np.searchsorted(self._masks, _mask(rated.design.facilities)), stream]
+            seen = int(self._seen[self._row(rated.design.facilities), stream])
             tours = rated.tours[stream][0] if rated.tours[stream] and seen else ()
             enough = level - rated.total + rated.bounds[stream]
             known = sum(number <= seen for number in cuts)
@@ -124,66 +123,44 @@ class TableMaster:
         self._valuing[task] = max(cuts)
         return task
 
-    def finished(self, task: EvaluateTask | ToursTask, outcome: Any, seconds: float) -> None:
-        first = self._chooser.first[task.stream]
-        if isinstance(task, EvaluateTask):
-            self._raise(task.masks, first + np.array(task.plants), outcome)
-            self.backlog.difference_update(task.cuts)
-            return
+    def valued(self, task: ToursTask, outcome: list[Valued]) -> None:
         last, asked = self._valuing.pop(task), {query.facilities for query in task.queries}
-        for rated in self._lowest:  # Until the next proposal.
+        for rated in self.lowest:  # Until they are rated again.
             rated.stale -= {task.stream} if rated.design.facilities in asked else set()
         for query, valued in zip(task.queries, outcome):
-            row = np.searchsorted(self._masks, _mask(query.facilities))
-            if row < len(self._masks) and self._masks[row] == _mask(query.facilities):
-                own = self._bounds[row, self._chooser.columns[task.stream]]
+            if (row := self._row(query.facilities)) is not None:
+                own, key = self.bounds[row, self._chooser.columns[task.stream]], (task.stream, query.facilities)
                 np.maximum(own, valued.bounds, out=own, where=np.isfinite(query.bounds))
                 was_capped = valued.bounds.min() >= query.enough * (1 - 1e-9) > query.bounds.min()
                 self._seen[row, task.stream] = 0 if was_capped else last
-                self._tours[task.stream, query.facilities] = valued.partitions or self._tours.get(
-                    (task.stream, query.facilities), ()
-                )
+                self._tours[key] = valued.partitions or self._tours.get(key, ())
 
-    def propose(self, cutoff: float, near: OpenSet | None) -> Proposal:
-        totals, plants = self._chooser.choose(self._bounds, self._money)
-        bound = min(self._forgotten, float(totals.min(initial=math.inf)))
-        kept = np.isfinite(totals) & (totals <= cutoff * _FORGET_ABOVE)
-        lowest = np.argsort(totals, kind="stable")[: min(DESIGNS_PROPOSED, kept.sum())]
-        self._lowest, self._cutoff = self._rated(lowest, plants), cutoff
-        self._forget(~kept, float(totals[~kept].min(initial=math.inf)))
-        return Proposal(bound, self._lowest)
+    def rate(self, cutoff: float) -> float:
+        """Note the lowest designs, and forget those above the cutoff. Return the least bound of the other leaves."""
+        totals, plants = self._chooser.choose(self.bounds, self._money)
+        kept = np.isfinite(totals) & (totals <= cutoff)
+        lowest = np.argsort(totals, kind="stable")[: min(tuning.DESIGNS_PROPOSED, kept.sum())]
+        self.lowest, self._cutoff = self._rated(lowest, plants), cutoff
+        bound = float(totals[kept & self.is_leaf].min(initial=math.inf))
+        self.forget(~kept, float(totals[~kept & self.is_leaf].min(initial=math.inf)))
+        return bound
 
     def _rated(self, rows: Ints, plants: Ints) -> list[Rated]:
-        masks, streams, designs = self._masks[rows], range(len(self._cuts)), []
+        masks, streams, designs = self.masks[rows], range(len(self._problem.streams)), []
         is_stale = np.zeros((len(rows), len(streams)), dtype=bool)
-        for stream, cuts in enumerate(self._cuts):
-            # The cuts that need no LP have no constant. They are too weak to be worth a valuation.
-            numbers = np.array([number * (cut.constant != 0) for number, cut in cuts.items()], dtype=int)
-            covered = masks[:, None] & ~np.array([_mask(cut.scope) for cut in cuts.values()], dtype=int) == 0
+        for stream, cuts in enumerate(self._store.prices):
+            numbers = np.array([number * (not cut.is_cheap) for number, cut in cuts.items()], dtype=int)
+            covered = masks[:, None] & ~np.array([mask_of(cut.scope) for cut in cuts.values()], masks.dtype) == 0
             is_stale[:, stream] = self._seen[rows, stream] < (covered * numbers).max(axis=1, initial=0)
-        is_stale[np.bitwise_count(masks) > MOST_OPEN] = False
         for row, mask, stale in zip(rows.tolist(), masks.tolist(), is_stale.tolist()):
-            facilities = tuple(each for each in range(self._problem.m) if mask >> each & 1)
-            designs.append(rated := Rated(self._chooser, facilities, plants[row], self._bounds[row], self._money[row]))
+            facilities = self.facilities_of(mask)
+            designs.append(rated := Rated(self._chooser, facilities, plants[row], self.bounds[row], self._money[row]))
             rated.tours = [self._tours.get((stream, facilities), ()) for stream in streams]
             rated.stale = {stream for stream in streams if stale[stream]}
         return designs
 
-    def _forget(self, rows: Bools, least: float) -> None:
+    def forget(self, rows: Bools, least: float) -> None:
         if rows.any():
-            self._forgotten = min(self._forgotten, least)
-            self._masks, self._money = self._masks[~rows], self._money[~rows]
-            self._bounds, self._seen = self._bounds[~rows], self._seen[~rows]
-
-    def memory(self) -> Memory:
-        table = SavedTable(self._masks, self._bounds.copy(), self._forgotten, self._most, self._problem.budget)
-        return Memory(self._store.cuts(), table)
-
-    def recall(self, memory: Memory) -> None:
-        if table := memory.table:
-            self._raise(table.masks, np.arange(len(self._chooser.price)), table.bounds)
-            if self._problem.budget <= table.budget:  # More money could buy a forgotten open set better plants.
-                covered = np.bitwise_count(self._masks) <= table.most
-                self._forget(covered & ~np.isin(self._masks, table.masks), table.forgotten)
-        for cut in memory.cuts:
-            self.add(cut)
+            self.forgotten = min(self.forgotten, least)
+            self.masks, self._money, self.is_leaf = self.masks[~rows], self._money[~rows], self.is_leaf[~rows]
+            self.bounds, self._seen = self.bounds[~rows], self._seen[~rows]

@@ -92,6 +92,7 @@ TOURS_PER_TARGET, TARGETS_PER_TURN, TOUR_ROUNDS = 3, 16, 8  # The effort of look
 MOST_FOR_WHOLE_TOURS = 13  # With more open facilities, annealed tours stand in for the lowest.
 
 # Branch-and-price.
+MOST_OPEN_IN_TREE = 20  # Facilities. Listing their tours takes a second and 0.4 GB, and each one more doubles that.
 TREE_TRIPS_PER_PASS = 20
 TREE_REMEMBERED = 6  # The simplex's duals are far from feasible, so a longer memory makes too many labels.
 TREE_SETS, TREE_SET_MARGIN = 20, 0.02

@@ -35,6 +35,17 @@ class PriceCut:
     arrival: Floats
     inflow: Floats
 
+    @classmethod
+    def of_tables(cls, stream: int, leave: Floats, reach: Floats) -> "PriceCut":
+        """A cut that needs no LP has only these."""
+        m = len(leave)
+        return cls(stream, 0.0, leave, reach, np.zeros_like(leave), np.zeros((m, 2)), *np.zeros((2, m)))
+
+    @property
+    def is_cheap(self) -> bool:
+        """Whether it is one of those."""
+        return self.constant == 0
+
     @property
     def is_sound(self) -> bool:
         """Whether its numbers are finite and have the signs that its proof needs. No other cut may be used."""

@@ -13,10 +13,9 @@ import numpy as np
 from decomp.inputs.generator import generate
 from decomp.parallel import launcher
 from master import Master, Memory, run_master_task
-from master.milp import MilpMaster
+from master.branching import NodeTask
+from master.node import Node
 from master.plants import PlantChooser
-from master.split.tours import TourPlanes
-from master.table import TableMaster
 from subproblems.packing import pack
 from subproblems.relaxation.blend import Target
 from subproblems.relaxation.run import RelaxTask
@@ -105,11 +104,11 @@ def compile_kernels() -> None:
     PlantChooser(problem).choose(np.zeros((1, sum(len(each.plant_ids) for each in problem.streams))), -np.ones(1))
     pack(replace(problem.streams[0], demand=np.array([3.0, 3, 2, 2, 2, 2]), large_capacity=7.0), "highs", clock)
     value_at(problem.streams[0], cuts[0], (opened,))
-    TourPlanes(problem.streams[0], 0, np.zeros((0, 2), dtype=bool), 1.0).plane(np.ones(2), np.full(2, 0.5), clock)
-    masters: list[Master] = [TableMaster(problem, opening), MilpMaster(problem, opening, "highs")]
-    for master in masters:
-        master.recall(Memory(cuts))
+    run_master_task(
+        problem, NodeTask(opening, dict(enumerate(cuts)), {}, math.inf, (Node.root(problem, opening),)), clock
+    )
+    master = Master(problem, opening, Memory(cuts))
+    master.propose(math.inf, None)
+    while due := master.next_task(clock, 1, is_free=True):
+        master.finished(due[0], run_master_task(problem, due[0], clock), 0.0)
         master.propose(math.inf, None)
-        while due := master.next_task(clock, 1, is_free=True):
-            master.finished(due[0], run_master_task(problem, due[0], clock), 0.0)
-            master.propose(math.inf, None)

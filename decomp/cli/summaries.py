@@ -82,8 +82,9 @@ def summary(result: Result) -> str:
             ("gap", percent(plan.gap)),
         ]
     rows.append(("facilities", ", ".join(plan.facilities)))
+    rows += [("proven open", ", ".join(result.proven_open)), ("proven closed", ", ".join(result.proven_closed))]
     for name, stream in plan.streams.items():
         trips = sum(stop in plan.facilities for stop in stream.collection) - 1
         rows.append((name, f"plant {stream.plant}, trips {trips}, tours {stream.transfer.count(stream.plant) - 1}"))
     rows.append(("time", f"{result.seconds:.1f} s on {result.ranks} rank{'s' * (result.ranks > 1)}"))
-    return "\n".join(f"{name:<12} {text}" for name, text in rows if text)
+    return "\n".join(f"{name:<13} {text}" for name, text in rows if text)

@@ -22,7 +22,7 @@ class TaskRecord:
     """One finished task. Times are seconds of wall time in this run."""
 
     kind: str  # cheap, search, recombine, relax, tree or master
-    stream: str  # Empty for a MILP master.
+    stream: str  # Empty for the master's tree.
     rank: int
     started: float  # When rank 0 sent it,
     finished: float  # and when it had the answer.
@@ -42,6 +42,8 @@ class Result:
     ranks: int
     history: tuple[Snapshot, ...]  # One for each change of the cost or the bound.
     tasks: tuple[TaskRecord, ...]
+    proven_open: tuple[str, ...] = ()  # The ids of the facilities that every optimal design opens,
+    proven_closed: tuple[str, ...] = ()  # and of those that none does. Fixed ones are left out.
 
     @property
     def master_seconds(self) -> float:

@@ -18,7 +18,7 @@ from decomp.engine.result import Result, Snapshot
 from decomp.engine.state import RunState
 from decomp.parallel.deterministic import VirtualWorkers
 from decomp.parallel.pool import Pool
-from master import new_master
+from master import Master
 from subproblems.packing import Packing
 from swiftcore import solvers
 from swiftcore.checker import check
@@ -64,7 +64,16 @@ class Run:
             self.infeasible = str(proof)
         self._observe()
         solver, tasks = solvers.describe(self.options.solver), tuple(self.timeline.tasks)
-        return Result(self.plan(), solver, self.pool.ranks, tuple(self.history), tasks)
+        return Result(self.plan(), solver, self.pool.ranks, tuple(self.history), tasks, *self._proven_sites())
+
+    def _proven_sites(self) -> list[tuple[str, ...]]:
+        if not (isinstance(self.proof, Benders) and self.incumbents.best):
+            return []
+        ids, forced = self.problem.facility_ids, self.problem.forced
+        return [
+            tuple(ids[at] for at in sites if not forced[at])
+            for sites in self.proof.master.decided(self.incumbents.cost)
+        ]
 
     def _solve(self) -> None:
         problem, options = self.problem, self.options
@@ -84,8 +93,7 @@ class Run:
     def _decompose(self, opening: OpeningCut, first: Design | None) -> None:
         options, known = self.options, self.known
         workers = self.pool if options.work is None else VirtualWorkers(self.pool, options.virtual_workers, self.clock)
-        master = new_master(self.problem, opening, options.solver)
-        master.recall(known.memory)
+        master = Master(self.problem, opening, known.memory, gets_prices=options.cuts == "all")
         primal = PrimalTasks(self.incumbents, first, options.seed + len(known.history), known.rungs)
         dual = DualTasks(self.incumbents, options, workers.size, known)
         scheduler = Scheduler(primal, dual, options, self.clock, workers.size, known.memory.cuts)

@@ -15,7 +15,7 @@ import numpy as np
 from decomp.engine.result import Snapshot
 from decomp.engine.state import RunState
 from decomp.store import migration
-from master.memory import Memory, PriceRow, SavedTable
+from master.memory import Memory, SavedNodes, SavedTable
 from subproblems.relaxation.generation import Progress
 from subproblems.tree.rows import Count, Row
 from subproblems.tree.run import Node, Tree
@@ -35,6 +35,8 @@ def write(known: RunState, fingerprint: str, path: Path) -> None:
     def set_aside(value: Any) -> Any:
         if not isinstance(value, np.ndarray):
             return value.item()
+        if value.dtype == object:  # Bit masks of many facilities.
+            return {"integers": [*map(hex, value)]}
         if not value.any():
             return {"zeros": value.shape, "type": value.dtype.name}
         arrays.append(value)
@@ -73,6 +75,8 @@ def _with_arrays(data: Any, archive: zipfile.ZipFile) -> Any:
     match data:
         case {"array": name}:
             return np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
+        case {"integers": texts}:
+            return np.array([int(text, 16) for text in texts], object)
         case {"zeros": shape, "type": kind}:
             return np.zeros(shape, kind)
         case dict():
@@ -105,7 +109,7 @@ def _encoded(known: RunState) -> dict[str, Any]:
             "price_cuts": _records(cut for cut in memory.cuts if isinstance(cut, PriceCut)),
             "design_cuts": _records(cut for cut in memory.cuts if isinstance(cut, DesignCut)),
             "table": _records([memory.table])[0] if memory.table else None,
-            "rows": _records(memory.rows),
+            "nodes": _records([memory.nodes])[0] if memory.nodes else None,
             "progress": list(zip(known.progress, _records(known.progress.values()))),
             "trees": [(key, _encoded_tree(tree)) for key, tree in known.trees.items()],
         }
@@ -133,7 +137,7 @@ def _decoded(data: dict[str, Any]) -> RunState:
         memory=Memory(
             tuple(cut for cut in cuts if cut.is_sound),
             data["table"] and SavedTable(**data["table"]),
-            tuple(PriceRow(**row) for row in data["rows"]),
+            data["nodes"] and SavedNodes(**data["nodes"]),
         ),
         progress={stream: Progress(**progress) for stream, progress in data["progress"]},
         trees={key: _decoded_tree(tree) for key, tree in data["trees"]},

@@ -10,10 +10,11 @@ FIRST = "swift-checkpoint/1"
 
 
 def from_first(data: dict[str, Any]) -> dict[str, Any]:
-    if not data["progress"]:
-        return data
-    facilities = len(data["price_cuts"][0]["arrival"])
-    return data | {"progress": tuple((stream, _progress(old, facilities)) for stream, old in data["progress"])}
+    """Its master had no tree to save. The linear rows that it had instead follow from its price cuts."""
+    progress = tuple(
+        (stream, _progress(old, len(data["price_cuts"][0]["arrival"]))) for stream, old in data["progress"]
+    )
+    return data | {"progress": progress, "nodes": None}
 
 
 def _progress(old: dict[str, Any], m: int) -> dict[str, Any]:

@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from subproblems.pricing.network import Network
-from subproblems.pricing.vectors import (
+from swiftcore.arrays import Bools, Floats, Ints
+from swiftcore.compiled import inlined, kernel, subkernel
+from swiftcore.vectors import (
     HIGHEST,
     LOWEST,
     WIDTH,
@@ -23,8 +25,6 @@ from subproblems.pricing.vectors import (
     prefetch,
     store,
 )
-from swiftcore.arrays import Bools, Floats, Ints
-from swiftcore.compiled import inlined, kernel, subkernel
 
 _COARSE_ROWS = 100
 _MOVE = np.dtype([("source", "u4"), ("target", "u2"), ("cost", "i2")])

@@ -12,9 +12,9 @@ import numpy as np
 from subproblems.pricing.bounds import Arcs, Bounds, in_units
 from subproblems.pricing.network import Network
 from subproblems.pricing.subset_rows import Penalties, visit
-from subproblems.pricing.vectors import HIGHEST, WIDTH, add, below, filled, load, lowest_bit
 from swiftcore.arrays import Floats, Ints
 from swiftcore.compiled import inlined, int64, subkernel
+from swiftcore.vectors import HIGHEST, WIDTH, add, below, filled, load, lowest_bit
 
 NONE = -1
 LABEL = np.dtype(

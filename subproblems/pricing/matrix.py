@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from subproblems.pricing.subset_rows import Penalties, carried
-from subproblems.pricing.vectors import lowest_bit
 from swiftcore.arrays import Floats, Ints
 from swiftcore.compiled import inlined, int64, kernel
+from swiftcore.vectors import lowest_bit
 
 LEAVE, REACH, TOUCH = range(3)  # The three links between a point and a facility.
 

@@ -17,10 +17,10 @@ from subproblems.pricing.labels import Pair, new_workspace
 from subproblems.pricing.network import network_of
 from subproblems.pricing.shortfall import REPAIRS, End, Found, price_starts
 from subproblems.pricing.subset_rows import Penalties, SubsetRows
-from subproblems.pricing.vectors import HIGHEST
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.problem import Stream
+from swiftcore.vectors import HIGHEST
 
 _tables: WeakKeyDictionary[Stream, tuple[Arcs, Bounds]] = WeakKeyDictionary()
 
@@ -107,7 +107,7 @@ class Pricer:
         return Priced(np.concatenate(self._trips), shortfall, float(shortfall.max(axis=0).sum()), self._labels)
 
     def list_below(self, prices: Prices, gap: float, clock: Clock) -> Ints | None:
-        """Packed: all trips whose reduced cost is below the gap, unless they are too many. No price may be a start's."""
+        """Packed: all trips with a reduced cost below the gap, unless they are too many. No price may be a start's."""
         stream, n, zeros = self.stream, self.stream.n, np.zeros(self.stream.n)
         self._begin(prices, clock)
         self._bounds.is_used[:] = True
@@ -119,7 +119,9 @@ class Pricer:
                 for start in self.facilities.tolist():
                     limits = (1 << tuning.REMEMBERED) - 1, -1.0, tuning.MOST_LABELS
                     pair = Pair(end.first[start] - gap, end.prize, zeros, end.last, self._unit, *limits)
-                    listing = Listing(stream.small, stream.demand, stream.trip_load, n + start, n + facility, path, room)
+                    listing = Listing(
+                        stream.small, stream.demand, stream.trip_load, n + start, n + facility, path, room
+                    )
                     arguments = self.network, self._arcs, self._bounds, self._penalties, pair, self._space, listing
                     written, labels = list_trips(*arguments)
                     clock.spend(work.of_labelling(labels))

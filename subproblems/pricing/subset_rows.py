@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subproblems.pricing.vectors import lowest_bit
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.compiled import inlined
+from swiftcore.vectors import lowest_bit
 
 MOST_AT_A_POINT = 62  # Rows that have it in their memory. Each takes a bit.
 

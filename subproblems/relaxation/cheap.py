@@ -10,7 +10,7 @@ from swiftcore.problem import Stream
 
 def _plain_cut(stream: Stream, index: int, leave: Floats, reach: Floats) -> PriceCut:
     leave, reach = (np.ascontiguousarray(np.minimum(table, stream.ceiling)) for table in (leave, reach))
-    return PriceCut(index, 0.0, leave, reach, np.zeros_like(leave), np.zeros((stream.m, 2)), *np.zeros((2, stream.m)))
+    return PriceCut.of_tables(index, leave, reach)
 
 
 def degree_cut(stream: Stream, index: int) -> PriceCut:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from subproblems import tuning, work
-from subproblems.pricing.matrix import LEAVE, REACH, TOUCH, Columns
+from subproblems.pricing.matrix import LEAVE, REACH, Columns
 from subproblems.pricing.moves import Costs, Trips, moved_trips
 from subproblems.pricing.pricer import Priced, Pricer
 from subproblems.pricing.subset_rows import SubsetRows
@@ -44,9 +44,6 @@ def first_progress(stream: Stream, blend: Sequence[Share], scope: Scope) -> Prog
         farthest = np.max([table[list(share.facilities)].min(axis=0) for share in blend], axis=0)
         program.links(duals)[:, :, kind] = np.maximum(0.0, farthest - table).T
         duals[:n] += farthest
-    if LEAVE in program.unused:
-        links = program.links(duals)
-        links[:, :, TOUCH], links[:, :, (LEAVE, REACH)] = links.sum(axis=2), 0.0
     duals[:n] += tuning.FIRST_DEGREE_SHARE * (degree.leave.min(axis=0) + degree.reach.min(axis=0))
     return Progress(np.zeros(0, np.int32), np.zeros(0), duals, inside, *subsets, np.zeros(stream.m), 0)
 

@@ -47,7 +47,6 @@ class Share(NamedTuple):
 class Scope(NamedTuple):
     facilities: OpenSet  # Trips are priced between these.
     in_doubt: OpenSet  # Only these need links for leaving and touching them, which make pricing slow.
-    is_linear: bool = False  # Whether the cut will be read as linear rows, which take each kind of link by itself.
 
 
 class Program:
@@ -63,10 +62,6 @@ class Program:
         self.openness = np.sum([share.weight * np.isin(np.arange(m), share.facilities) for share in blend], axis=0)
         self._mean_load = float(stream.demand.mean())
         self.highest_toll = self._highest_toll() if len(scope.in_doubt) == m > 1 else math.inf
-        self.unused: tuple[int, ...] = ()  # Kinds of link.
-        if scope.is_linear:  # Either choice loses nothing in being read so. Touching matters more on longer trips.
-            is_short = stream.points_per_trip <= tuning.SHORT_TRIP
-            self.unused, self.highest_toll = ((TOUCH,), self.highest_toll) if is_short else ((LEAVE, REACH), 0.0)
         weights = np.array([share.weight for share in blend for _ in share.tours])
         self.rhs, self.floor = np.zeros((2, rows.size + len(weights)))
         self.rhs[:n] = self.rhs[rows.ends : rows.sets] = 1.0
@@ -112,7 +107,6 @@ class Program:
         is_far = nearer > (tuning.LONG_TRIP_LINKS if stream.points_per_trip > tuning.LONG_TRIP else tuning.LINKS)
         for kind in (LEAVE, TOUCH):
             spare[:, :, kind][is_far | ~np.isin(np.arange(stream.m), scope.in_doubt)] = 1.0
-        spare[:, :, self.unused] = 1.0
         spare[:, ~self.in_scope] = 0.0  # Those duals stay as they are, for a later task.
         return spare
 

@@ -36,7 +36,7 @@ class Relaxed(NamedTuple):
 def relax(stream: Stream, task: RelaxTask, clock: Clock) -> Relaxed:
     blend = Blend(stream, task.targets, clock)
     blend.start()
-    scope = Scope(task.facilities, task.in_doubt, is_linear=task.targets[0].is_drawn)
+    scope = Scope(task.facilities, task.in_doubt)
     generation = Generation(
         stream, blend.shares, scope, task.progress or first_progress(stream, blend.shares, scope), clock
     )

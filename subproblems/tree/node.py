@@ -127,14 +127,14 @@ class NodeProgram:
     def _price(self, duals: Floats, limit: float) -> tuple[bool, int]:
         """Add columns, and raise the bound if pricing is exact. Return whether it was, and the number added."""
         program, slight = self.program, CLOSE_ENOUGH * self.value / 10
-        self._tour_costs, served = program.price_tours(duals)
+        self._tour_costs = program.price_tours(duals)
         cheap = np.flatnonzero(self._tour_costs < -slight / self.stream.m)
         cheap = cheap[np.argsort(self._tour_costs[cheap], kind="stable")[: tuning.TOURS_PER_PASS]]
         found, added = self.columns.price(program, duals, self.pool, exactly=False), 0
         if found.owed is None and (added := program.add_paths(found.paths)) <= tuning.FEW_SETS:
             found = self.columns.price(program, duals, self.pool, exactly=True)
         added += program.add_paths(found.paths) if found.owed is None or found.owed > slight else 0
-        added += program.add_tours(zip(cheap.tolist(), served[cheap].tolist()))
+        added += program.add_tours(program.best_tours(cheap, duals))
         if found.owed is not None:
             bound = program.bound(duals, found.owed, self._tour_costs)
             self.bound = max(self.bound, min(bound, self.pool.limit if self.pool else math.inf))

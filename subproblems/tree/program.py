@@ -23,7 +23,7 @@ from swiftcore.proof import ROUNDING
 from swiftcore.solvers import Solution, SolverName, new_model
 from swiftcore.transfer.subsets import TourTable
 
-Tour = tuple[int, int]  # A row of the tour table, and the position of the facility that gets its large load.
+Tour = tuple[int, int]  # A bit mask of the open facilities, and the position of the one that gets its large load.
 
 _UNITS = 1e5  # The LP's value in the solver's units, so that its tolerances are far below the gap that is optimal.
 _DRIFT = 30.0  # The units are set again when the value is off by this factor.
@@ -37,9 +37,16 @@ class TreeProgram:
         self.penalty = min(scale, self.stream.ceiling / (self.stream.n + self.stream.m))
         n, p, self._unloading = self.stream.n, len(table.facilities), list(unloading)
         edges = pairwise(accumulate((n * len(unloading), n, p, p, 2, p, p, 1), initial=0))
-        self._through, self._point, self._balance, self._toured, self._ends, self._arrival, self._inflow, self._tours = (
-            slice(*edge) for edge in edges
-        )
+        (
+            self._through,
+            self._point,
+            self._balance,
+            self._toured,
+            self._ends,
+            self._arrival,
+            self._inflow,
+            self._tours,
+        ) = (slice(*edge) for edge in edges)
         self._fixed, self._opened = self._tours.stop, n + np.array(table.facilities)
         self._load = self.stream.large_load / self.stream.trip_load
         self.rhs = np.ones(self._fixed)
@@ -96,7 +103,8 @@ class TreeProgram:
         stream, n, (tails, heads, path) = self.stream, self.stream.n, paths.arcs()
         cells, each = (paths.size, len(stream.small)), np.arange(paths.size)
         enters, leaves = (
-            np.bincount(path * cells[1] + nodes, minlength=cells[0] * cells[1]).reshape(cells) for nodes in (heads, tails)
+            np.bincount(path * cells[1] + nodes, minlength=cells[0] * cells[1]).reshape(cells)
+            for nodes in (heads, tails)
         )
         entries, position = np.zeros((paths.size, len(self.rhs))), np.searchsorted(self._opened, n + paths.unloading)
         for at, facility in enumerate(self._unloading):
@@ -110,17 +118,16 @@ class TreeProgram:
     def add_tours(self, tours: Iterable[Tour]) -> int:
         new = [tour for tour in tours if tour not in self.tours]
         if new:
-            subset, served = np.array(new).T
-            masks, entries = self.table.subsets.masks[subset], np.zeros((len(new), len(self.rhs)))
-            entries[:, self._toured], entries[:, self._tours] = self.table.subsets.members[subset], 1.0
+            (masks, served), entries = np.array(new).T, np.zeros((len(new), len(self.rhs)))
+            entries[:, self._toured], entries[:, self._tours] = self._members(masks), 1.0
             entries[np.arange(len(new)), self._inflow.start + served] = self._load
             entries[:, self._fixed :] = self.added.on_tours(masks) * self._signs
-            self.tours.update(zip(new, self._add_columns(self.table.cost[subset, 0], entries)))
+            self.tours.update(zip(new, self._add_columns(self.table.cost[masks, 0], entries)))
         return len(new)
 
     @property
     def tour_masks(self) -> Ints:
-        return self.table.subsets.masks[[subset for subset, _ in self.tours]]
+        return np.array([mask for mask, _ in self.tours], dtype=np.int64)
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         self.prepare_rows(rows)
@@ -202,15 +209,23 @@ class TreeProgram:
         potential[self._unloading, : self.stream.n] = duals[self._through].reshape(-1, self.stream.n)
         return potential
 
-    def price_tours(self, duals: Floats) -> tuple[Floats, Ints]:
-        """The least reduced cost of each subset as a tour, and the facility that then gets its load."""
-        subsets, signed = self.table.subsets, duals[self._fixed :] * self._signs
-        credits = np.where(subsets.members, duals[self._inflow], -1.0)
-        reduced = self.table.cost[:, 0] - subsets.members @ duals[self._toured] - duals[self._tours]
-        reduced -= self._load * credits.max(axis=1)
+    def price_tours(self, duals: Floats) -> Floats:
+        """The least reduced cost of each subset as a tour, by its bit mask."""
+        prizes, credits, signed = np.zeros(1), np.zeros(1), duals[self._fixed :] * self._signs
+        for prize, credit in zip(duals[self._toured], self._load * duals[self._inflow]):
+            prizes, credits = np.append(prizes, prizes + prize), np.append(credits, np.maximum(credits, credit))
+        reduced, masks = self.table.cost[:, 0] - prizes - credits - duals[self._tours], self.table.subsets.masks
         for row in np.flatnonzero((self.added.toured != NOTHING) & (signed != 0)):
-            reduced -= signed[row] * (subsets.masks & self.added.toured[row] == self.added.toured[row])
-        return reduced, credits.argmax(axis=1)
+            reduced[masks & self.added.toured[row] == self.added.toured[row]] -= signed[row]
+        return reduced
+
+    def best_tours(self, masks: Ints, duals: Floats) -> list[Tour]:
+        """Each gives its large load to the facility where that earns most."""
+        served = np.where(self._members(masks), duals[self._inflow], -1.0).argmax(axis=1)
+        return list(zip(masks.tolist(), served.tolist()))
+
+    def _members(self, masks: Ints) -> Ints:
+        return masks[:, None] >> np.arange(len(self._opened)) & 1
 
     def bound(self, duals: Floats, owed: float, tour_costs: Floats) -> float:
         """A plan costs at least rhs . duals plus the reduced costs of its columns.

@@ -75,7 +75,7 @@ def new_tree(bound: float, trips: list[Trip]) -> Tree:
 
 def can_branch(facilities: OpenSet) -> bool:
     """Whether a design's tours are few enough to list."""
-    return Subsets.affordable(len(facilities), len(facilities))
+    return len(facilities) <= tuning.MOST_OPEN_IN_TREE
 
 
 def branch_and_price(stream: Stream, task: TreeTask, clock: Clock) -> tuple[Routes | None, Tree]:
@@ -141,7 +141,9 @@ class _Grower:
 
     def _strongest(self, lp: NodeProgram, flows: Flows, limit: float) -> tuple[Row, Row]:
         slight = CLOSE_ENOUGH * lp.program.scale
-        candidates = shortlist(flows.fractional([row.quantity for row in lp.cuts if row.quantity.entering]), self.gains, slight)
+        candidates = shortlist(
+            flows.fractional([row.quantity for row in lp.cuts if row.quantity.entering]), self.gains, slight
+        )
         lp.program.prepare_rows(row for candidate in candidates for row in sides(candidate))
 
         def gain(row: Row) -> float:

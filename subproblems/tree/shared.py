@@ -38,7 +38,9 @@ class SharedTree:
         old, new = self._idle.hints, grown.hints
         hints = Hints({**old.starts, **new.starts}, {**old.gains, **new.gains}, min(old.unlisted, new.unlisted))
         is_done = not nodes and not self.lent
-        self._idle = Tree([], finished, [], [], solved) if is_done else Tree(nodes, finished, *grown[2:4], solved, hints)
+        self._idle = (
+            Tree([], finished, [], [], solved) if is_done else Tree(nodes, finished, *grown[2:4], solved, hints)
+        )
 
     def whole(self) -> Tree:
         """As if nothing had been lent."""

@@ -71,8 +71,6 @@ class Model(Protocol):
 
     def set_costs(self, columns: ArrayLike, cost: ArrayLike) -> None: ...
 
-    def set_limits(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None: ...
-
     def set_start(self, columns: ArrayLike, values: Floats) -> None:
         """Offer part of a feasible solution to the next MILP solve. The solver completes it."""
 

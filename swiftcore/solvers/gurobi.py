@@ -137,11 +137,6 @@ class GurobiModel:
         self._assign("Obj", self._columns, columns, cost)
 
     @_locked
-    def set_limits(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
-        self._assign("LB", self._columns, columns, lower)
-        self._assign("UB", self._columns, columns, upper)
-
-    @_locked
     def set_start(self, columns: ArrayLike, values: Floats) -> None:
         self._assign("Start", self._columns, columns, values)
 

@@ -75,10 +75,6 @@ class HighsModel:
         count = np.size(columns)
         _accepted(self._highs.changeColsCost(count, _indices(columns), _filled(cost, count)))
 
-    def set_limits(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
-        count = np.size(columns)
-        _accepted(self._highs.changeColsBounds(count, _indices(columns), _filled(lower, count), _filled(upper, count)))
-
     def set_start(self, columns: ArrayLike, values: Floats) -> None:
         self._start = _indices(columns), values
 

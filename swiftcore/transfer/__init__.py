@@ -1,1 +1,1 @@
-"""Bounds that take in the transfer tours: by subsets of facilities, by stars, and with whole tours at one design."""
+"""Bounds that take in the transfer tours: by subsets of facilities and with whole tours at one design."""

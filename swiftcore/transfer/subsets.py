@@ -58,7 +58,13 @@ class TourTable:
         """``known`` holds each plant's column for the next table over the same subsets."""
         self.stream, self.facilities, self.plants, self.subsets = stream, list(facilities), list(plants), subsets
         known = {} if known is None else known
-        known.update({plant: self._tours(at)[0] for at, plant in enumerate(plants) if plant not in known})
+        known.update(
+            {
+                plant: self._tours(self.facilities, at, subsets)[0]
+                for at, plant in enumerate(plants)
+                if plant not in known
+            }
+        )
         self.cost = np.column_stack([known[plant] for plant in plants])
 
     @cached_property
@@ -67,21 +73,22 @@ class TourTable:
         splits = float((1 << self.subsets.sizes).sum()) / 2
         return _WORK_PER_COVER + _WORK_PER_SPLIT * splits * math.ceil(len(self.plants) / _PLANTS_AT_ONCE)
 
-    def _tours(self, plant: int) -> tuple[Floats, Floats, Floats]:
-        nodes = [*self.facilities, self.stream.m + self.plants[plant]]
+    def _tours(self, facilities: list[int], plant: int, subsets: Subsets) -> tuple[Floats, Floats, Floats]:
+        nodes = [*facilities, self.stream.m + self.plants[plant]]
         arcs = np.ascontiguousarray(self.stream.large[np.ix_(nodes, nodes)])
-        paths = np.full((len(self.subsets.masks), self.subsets.count), np.inf)
-        _extend_paths(self.subsets.masks, self.subsets.row, arcs.copy(), paths)
+        paths = np.full((len(subsets.masks), subsets.count), np.inf)
+        _extend_paths(subsets.masks, subsets.row, arcs.copy(), paths)
         return (paths + arcs[:-1, -1]).min(axis=1), paths, arcs
 
     def order(self, mask: int, plant: int) -> tuple[int, ...]:
         """The facilities of a subset in the order of its cheapest tour."""
-        _, paths, arcs = self._tours(plant)
-        stops = [self.subsets.count]
-        while mask:
-            stops.append(int(np.argmin(paths[self.subsets.row[mask]] + arcs[:-1, stops[-1]])))
-            mask ^= 1 << stops[-1]
-        return tuple(self.facilities[stop] for stop in stops[:0:-1])
+        facilities = [facility for at, facility in enumerate(self.facilities) if mask >> at & 1]
+        _, paths, arcs = self._tours(facilities, plant, Subsets(len(facilities), len(facilities)))
+        stops, left = [len(facilities)], len(paths) - 1
+        while left:
+            stops.append(int(np.argmin(paths[left] + arcs[:-1, stops[-1]])))
+            left ^= 1 << stops[-1]
+        return tuple(facilities[stop] for stop in stops[:0:-1])
 
     def credits(self, inflow: Floats) -> Floats:
         """For each subset, one large load at the highest price among its facilities."""
@@ -96,9 +103,11 @@ class TourTable:
         return np.hstack([part[-1, rows] for part in self._partitions(net, wanted)])
 
     def least_changes(self, plant: int) -> Floats:
-        """For each plant, the least by which any tours through all facilities cost more from there than from this one."""
+        """For each plant, the least by which tours through all facilities cost more from there than from this one."""
         cost, wanted = self.cost, self.subsets.masks == self.subsets.masks[-1]
-        own = np.where(np.isinf(cost[:, [plant]]), 2 * self.stream.ceiling, cost[:, [plant]])  # So that it gives nothing.
+        own = np.where(
+            np.isinf(cost[:, [plant]]), 2 * self.stream.ceiling, cost[:, [plant]]
+        )  # So that it gives nothing.
         changes = cost * (1 - ROUNDING) - own * (1 + ROUNDING)
         return np.hstack([part[-1, -1] for part in self._partitions(changes, wanted)])
 

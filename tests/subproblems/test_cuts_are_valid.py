@@ -8,15 +8,15 @@ import pytest
 
 from decomp.engine import diagnosis
 from experiments.enumeration import optimum
-from master.plants import PlantChooser
-from master.pool import CutPool
 from subproblems import tuning
 from subproblems.pricing.pricer import Pricer
 from subproblems.pricing.subset_rows import SubsetRows
 from subproblems.relaxation.cheap import degree_cut, radial_cut
 from subproblems.relaxation.program import Program, Scope, Share
+from subproblems.tree.plants import cuts_for_all_plants
 from subproblems.tree.run import TreeTask, branch_and_price, new_tree
 from subproblems.tree.shared import SharedTree
+from swiftcore.cuts import DesignCut
 from swiftcore.errors import InfeasibleError
 from swiftcore.problem import Problem
 from tests.support import (
@@ -52,22 +52,11 @@ def streams(seed):
 
 
 def assert_valid(problem, cut, costs):
-    """With whole tours, in the table's form, the pool's form, and as the linear rows of the MILP."""
-    stream, chooser = problem.streams[cut.stream], PlantChooser(problem)
-    pool, random = CutPool(problem, chooser), np.random.default_rng(0)
-    pool.store.add(cut)
-    mixes = random.dirichlet(np.ones(len(stream.plant_ids)), 3 + problem.m)
-    rows = [
-        pool.tangent(cut.stream, y, xi) for y, xi in zip((*random.random((3, problem.m)), *np.eye(problem.m)), mixes)
-    ]
+    """With its own tolls, and with whole tours."""
+    stream = problem.streams[cut.stream]
     for (facilities, plant), cost in costs.items():
-        y, xi = np.isin(np.arange(problem.m), facilities), np.arange(len(stream.plant_ids)) == plant
-        in_pool = pool.bounds(facilities)[chooser.first[cut.stream] + plant]
         assert price_cut_value(stream, cut, facilities, plant) <= cost + 1e-9
         assert whole_tour_bounds(stream, [cut], facilities)[plant] <= cost + 1e-9
-        assert in_pool <= cost + 1e-9
-        assert max(row.at(y, xi) for row in rows) <= cost + 1e-9
-        assert max(0, pool.tangent(cut.stream, y, xi).at(y, xi)) <= in_pool + 1e-7
 
 
 def test_the_instances_have_every_awkward_feature():
@@ -137,7 +126,14 @@ def test_no_trip_costs_less_than_a_cut_charges_it():
                 assert charge <= sum(stream.small[arc] for arc in pairwise([n + a, *path, n + b])) + 1e-9
 
 
-@pytest.mark.usefixtures("relaxation")
+@pytest.fixture(params=["listed trips", "labelled trips", "arcs"])
+def columns(request, monkeypatch):
+    changes = {"listed trips": {}, "labelled trips": {"MOST_LISTED_NODES": 0}, "arcs": {"ARC_TRIP": 0}}
+    for name, value in changes[request.param].items():
+        monkeypatch.setattr(tuning, name, value)
+
+
+@pytest.mark.usefixtures("relaxation", "columns")
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_design_cuts_hold_at_every_pause_and_end_exact(solver):
     for seed in SEEDS[SOLVERS.index(solver) :: 4]:
@@ -153,6 +149,18 @@ def test_design_cuts_hold_at_every_pause_and_end_exact(solver):
                         assert tree.bound <= cost + 1e-9
                 assert tree.bound == pytest.approx(cost, rel=1e-6, abs=1e-9)
                 assert (routes.cost if routes else math.inf) == pytest.approx(cost)
+
+
+def test_a_design_cut_carries_to_other_plants():
+    carried = 0
+    for seed in SEEDS:
+        for problem, index, stream, costs in streams(seed):
+            for facilities, plant in product(open_sets(problem.m), range(len(stream.plant_ids))):
+                own = DesignCut(index, facilities, plant, costs.get((facilities, plant), math.inf))
+                for cut in cuts_for_all_plants(stream, own):
+                    assert cut.bound <= costs.get((facilities, cut.plant), math.inf)
+                    carried += cut.bound > 0.9 * costs.get((facilities, cut.plant), math.inf) and cut.plant != plant
+    assert carried > 50
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -15,6 +15,7 @@ from tests.support import SOLVERS, forever
 def without_subset_rows(monkeypatch):
     """With them these small trees would hardly branch."""
     monkeypatch.setattr("subproblems.tuning.TREE_SUBSETS", 0)
+    monkeypatch.setattr("subproblems.tuning.POOL_SUBSETS", 0)
 
 
 def grow(stream, tree, routes=None, cutoff=math.inf, solves=10**6, solver="highs"):

@@ -17,7 +17,8 @@ from decomp.engine.benders.targets import similar_designs, target_of
 from decomp.engine.incumbents import Incumbents
 from decomp.engine.options import Options
 from decomp.engine.state import RunState, TreeKey
-from master import DesignMix, Proposal, Rated
+from master import Proposal, Rated
+from master.node import Node
 from subproblems.chain import Trip, packed, trips_of, unpacked
 from subproblems.relaxation.blend import Target
 from subproblems.relaxation.generation import Progress
@@ -57,8 +58,8 @@ class DualTasks:
 
         Only the streams ``in_time`` get price cuts.
         """
-        if self._relaxes and proposal.mixes:
-            return self._mix_task(proposal.mixes, in_time)
+        if self._relaxes and proposal.nodes:
+            return self._mix_task(proposal.nodes, in_time)
         doubtful = [rated for rated in proposal.designs if rated.total < self.incumbents.cost * (1 - self.gap)]
         waiting, streams = {cut.stream for cut in backlog}, range(len(self.streams))
         broad = {each for each in streams if self._relaxes and self._cuts[each] < self._broad_cuts(each)}
@@ -112,12 +113,21 @@ class DualTasks:
         others = (self._has_stalled(lead, each) or self._is_settled(lead, each) for each in range(len(self.streams)))
         return self.streams[stream].n <= tuning.TREE_POINTS or all(others)
 
-    def _mix_task(self, mixes: Sequence[DesignMix], in_time: Sequence[int]) -> RelaxTask | None:
-        """A cut for the master's mix of designs. The streams take turns."""
+    def _mix_task(self, nodes: Sequence[Node], in_time: Sequence[int]) -> RelaxTask | None:
+        """A cut for designs drawn from the master's lowest nodes. The streams take turns."""
         stream = min(in_time, key=lambda each: (self._running_on(each), self._cuts[each]), default=None)
-        if stream is None or not (drawn := mixes[stream].draw(tuning.DRAWN_TARGETS, self._random)):
+        if stream is None:
             return None
-        return self._relaxation(stream, [Target(facilities, (plant,), (), None) for facilities, plant in drawn])
+        targets, columns = [], self.incumbents.chooser.columns[stream]
+        for at in range(tuning.DRAWN_TARGETS):
+            node = nodes[at * len(nodes) // tuning.DRAWN_TARGETS]
+            assert node.mix
+            shares = (node.mix.plants[columns] + 1e-9) * node.plants[columns]
+            if facilities := node.draw(self._random):
+                targets.append(
+                    Target(facilities, (int(self._random.choice(len(shares), p=shares / shares.sum())),), (), None)
+                )
+        return self._relaxation(stream, targets) if targets else None
 
     def _broad_task(self, designs: list[Rated], stream: int) -> RelaxTask:
         spread = designs[:: math.ceil(len(designs) / tuning.BROAD_TARGETS)]

@@ -1,9 +1,8 @@
 """How long a task is likely to take. Reproducible runs order their answers by this."""
 
 from master import MasterTask
+from master.branching import NodeTask
 from master.evaluation import EvaluateTask
-from master.model import BoundTask
-from master.split.run import SplitTask
 from subproblems import work
 from subproblems.relaxation.run import RelaxTask
 from subproblems.search.run import SearchTask
@@ -16,7 +15,7 @@ _FIRST_RELAX = 4e-4  # For each point and facility.
 _FIRST_SOLVE = 1e-4  # For each point, in one LP of a tree.
 _FIRST_EVALUATION = 1e-5  # For each open set.
 _FIRST_VALUATION = 2e-3  # For each design.
-_FIRST_BOUND = 1e-3  # For each facility and plant.
+_FIRST_BOUND = 3e-4  # For each facility and plant.
 
 
 class Forecast:
@@ -49,7 +48,7 @@ class Forecast:
                 return _FIRST_EVALUATION * len(task.masks)
             case ToursTask():
                 return _FIRST_VALUATION
-            case BoundTask() | SplitTask():
+            case NodeTask():
                 return _FIRST_BOUND * self._problem.m * sum(len(each.plant_ids) for each in self._problem.streams)
         return allowance
 

@@ -10,7 +10,6 @@ from decomp.engine import limits
 from decomp.parallel import worker
 from experiments.agreement import disagreement
 from experiments.awkward import awkward_instance
-from master.milp import MilpMaster
 from subproblems.tasks import Answer, CheapTask, run_task
 from swiftcore.errors import InternalError
 from tests.support import PATIENCE, SOLVERS, true_optimum
@@ -28,8 +27,8 @@ def test_every_exact_method_agrees_with_enumeration(solver, method):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVERS)
-def test_the_loop_is_exact_with_a_milp_master_too(solver, monkeypatch):
-    monkeypatch.setattr("decomp.engine.run.new_master", MilpMaster)
+def test_the_loop_is_exact_when_the_master_branches(solver, monkeypatch):
+    monkeypatch.setattr("master.tuning.LISTS_FEW_DESIGNS", False)
     for seed in range(152, 169):
         result = decomp.solve(awkward_instance(seed), solver=solver, time_limit=PATIENCE)
         assert (seed, disagreement(result, true_optimum(seed))) == (seed, None)

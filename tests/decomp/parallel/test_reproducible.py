@@ -10,7 +10,6 @@ import decomp
 from decomp.parallel.deterministic import VirtualWorkers
 from decomp.parallel.pool import Done, computing_ranks
 from decomp.parallel.worker import Job
-from master.milp import MilpMaster
 from swiftcore.clock import Clock
 from tests.support import run
 
@@ -65,9 +64,7 @@ def test_a_seed_gives_the_same_result_on_any_number_of_ranks(tmp_path):
 
 @pytest.mark.parametrize("solver", ["highs", "gurobi"])
 def test_solvers_are_limited_by_work_too(solver, monkeypatch):
-    monkeypatch.setattr("decomp.engine.run.new_master", MilpMaster)
-    monkeypatch.setattr("master.split.schedule._STALLED", math.inf)  # So that trees come within so little work.
-    monkeypatch.setattr("master.split.schedule._STALL_CUTS", 1)
+    monkeypatch.setattr("master.tuning.LISTS_FEW_DESIGNS", False)
     city = decomp.generate(points=24, facilities=4, types=1)
     first, second = (decomp.solve(city, work=1.5, width=2, solver=solver) for _ in range(2))
     assert [(t.kind, t.forecast) for t in first.tasks] == [(t.kind, t.forecast) for t in second.tasks]

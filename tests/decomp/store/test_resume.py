@@ -15,7 +15,7 @@ from decomp.store.lock import claimed
 from experiments import kills
 from experiments.agreement import disagreement
 from experiments.awkward import awkward_instance
-from master.milp import MilpMaster
+from subproblems.tree.run import Hints
 from tests.support import PATIENCE, run, true_optimum
 
 STORED = Path(__file__).parents[2] / "stored"
@@ -50,7 +50,8 @@ def test_a_checkpoint_holds_all_that_was_written(stopped, tmp_path, monkeypatch)
     monkeypatch.setattr(checkpoint, "write", lambda known, *rest: (written.append(known), write(known, *rest)))
     decomp.solve(stopped[0], work=2, width=2, out=tmp_path)
     known = checkpoint.read(tmp_path / "checkpoint.zip", fingerprint(stopped[0]))
-    assert plain(known) == plain(written[-1])
+    trees = {key: tree._replace(hints=Hints()) for key, tree in written[-1].trees.items()}
+    assert plain(known) == plain(dataclasses.replace(written[-1], trees=trees))
     assert all([known.routes, known.memory.cuts, known.memory.table, known.progress, known.rungs])
     assert any(node.decisions for tree in known.trees.values() for node in tree.nodes)
 
@@ -72,10 +73,10 @@ def test_a_resumed_run_starts_where_the_last_ended_on_other_ranks(stopped, folde
     assert not list(folder.glob("earlier-*"))
 
 
-@pytest.mark.parametrize("is_milp", [False, pytest.param(True, marks=pytest.mark.slow)])
-def test_many_short_runs_end_at_the_true_optimum(tmp_path, monkeypatch, is_milp):
-    if is_milp:
-        monkeypatch.setattr("decomp.engine.run.new_master", MilpMaster)
+@pytest.mark.parametrize("branches", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_many_short_runs_end_at_the_true_optimum(tmp_path, monkeypatch, branches):
+    if branches:
+        monkeypatch.setattr("master.tuning.LISTS_FEW_DESIGNS", False)
     resumed = 0
     for seed in range(8, 18):
         for turn in range(30):
@@ -148,12 +149,12 @@ def test_a_later_format_is_refused(town, tmp_path):
 @pytest.mark.parametrize("master", ["table", "milp"])
 def test_stored_checkpoints_open_whole_and_go_on(tmp_path, monkeypatch, master):
     if master == "milp":
-        monkeypatch.setattr("decomp.engine.run.new_master", MilpMaster)
+        monkeypatch.setattr("master.tuning.LISTS_FEW_DESIGNS", False)
     city = decomp.read(STORED / "checkpointed-1.json")
     known = checkpoint.read(
         shutil.copy(STORED / f"checkpoint-1-{master}.zip", tmp_path / "checkpoint.zip"), fingerprint(city)
     )
-    assert all([known.routes, known.memory.cuts, known.memory.table or known.memory.rows, known.progress, known.trees])
+    assert all([known.routes, known.memory.cuts, known.memory.table or master == "milp", known.progress, known.trees])
     result = decomp.solve(city, out=tmp_path, resume=True, time_limit=PATIENCE)
     assert (result.status, result.objective) == ("optimal", pytest.approx(STORED_OPTIMUM))
     assert result.history[: len(known.history)] == known.history

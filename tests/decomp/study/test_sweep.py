@@ -14,7 +14,6 @@ from decomp.study.grid import Grid
 from experiments.agreement import disagreement
 from experiments.awkward import awkward_instance
 from experiments.enumeration import optimum
-from master.milp import MilpMaster
 from tests.support import run
 
 QUICK = {"figures": "none", "baselines": False, "scenarios": ["original"]}
@@ -25,14 +24,14 @@ SEEDS = {
 SMALL = decomp.generate(points=5, facilities=4, types=2, max_facilities=2, seed=1)
 
 
-@pytest.mark.parametrize("is_milp", [False, True])
+@pytest.mark.parametrize("branches", [False, True])
 @pytest.mark.parametrize("varied", ["max_facilities", "budget"])
 @pytest.mark.slow
-def test_what_is_carried_over_loses_no_optimum(tmp_path, monkeypatch, varied, is_milp):
-    if is_milp:
-        monkeypatch.setattr("decomp.engine.run.new_master", MilpMaster)
+def test_what_is_carried_over_loses_no_optimum(tmp_path, monkeypatch, varied, branches):
+    if branches:
+        monkeypatch.setattr("master.tuning.LISTS_FEW_DESIGNS", False)
     improvements = 0
-    for seed in SEEDS[varied][is_milp::2]:
+    for seed in SEEDS[varied][branches::2]:
         city = awkward_instance(seed).replace(budget=None, max_facilities=None)
         most = sum(site.cost for site in (*city.facilities, *city.plants))
         limits = [1, 2, 3] if varied == "max_facilities" else [most * share for share in (0.4, 0.55, 0.7, 1)]

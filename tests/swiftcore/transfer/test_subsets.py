@@ -33,10 +33,8 @@ def test_cover_is_the_cheapest_partition(seed):
         assert costs == pytest.approx([by_exhaustion(stream, facilities, plant, inflow) for plant in (0, 1)])
 
     table = TourTable(stream, [0, 2, 3, 5], [0, 1], Subsets(4, 4))
-    if np.isinf(table.cover(inflow)[-1]).all():
-        assert table.cheapest_cover(inflow) is None
-        return
-    plant, rows = table.cheapest_cover(inflow)
-    tours = [table.order(int(table.subsets.masks[row]), plant) for row in rows]
-    driven = sum(stream.large[arc] for arc in pairwise(stream.transfer(plant, tours)))
-    assert driven - table.credits(inflow)[rows].sum() == pytest.approx(table.cover(inflow)[-1].min())
+    for row in np.flatnonzero(np.isfinite(table.cost[:, 1])):
+        tour = table.order(int(table.subsets.masks[row]), 1)
+        assert sum(stream.large[arc] for arc in pairwise(stream.transfer(1, [tour]))) == pytest.approx(
+            table.cost[row, 1]
+        )

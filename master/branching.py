@@ -1,0 +1,142 @@
+"""The tasks of the master's tree: bound the lowest nodes and branch on them, and dive to designs worth routing."""
+
+import heapq
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from master import tuning
+from master.lagrangian.relaxation import Relaxation, Relaxed
+from master.node import Node
+from swiftcore.arrays import Floats
+from swiftcore.clock import Clock
+from swiftcore.cuts import OpeningCut, PriceCut
+from swiftcore.problem import OpenSet, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class NodeTask:
+    opening: OpeningCut
+    cuts: Mapping[int, PriceCut]
+    multipliers: Mapping[int, Floats]  # The latest of each row.
+    cutoff: float  # Designs proven dearer are dropped.
+    nodes: tuple[Node, ...] = ()
+    branches: bool = True  # Otherwise each node is only bounded again.
+    dives: tuple[Node, ...] = ()  # Each is to give a design within it.
+
+
+class Grown(NamedTuple):
+    """Each design of the task's nodes lies in one of ``nodes`` or ``leaves``, or costs at least ``dropped``."""
+
+    nodes: list[Node]
+    leaves: dict[OpenSet, Floats]  # With a bound for each plant of each stream.
+    dropped: float
+    found: dict[OpenSet, Floats]  # By dives.
+    multipliers: Mapping[int, Floats]
+    solved: int
+
+
+def grow(problem: Problem, task: NodeTask, clock: Clock) -> Grown:
+    """Best bound first, until the clock ends."""
+    tree = _Tree(problem, task, clock)
+    found = dict(filter(None, map(tree.dive, task.dives)))
+    if task.branches:
+        for node in task.nodes:
+            tree.push(node)
+        while tree.heap and not (tree.solved and clock.expired):
+            tree.branch(heapq.heappop(tree.heap)[-1])
+    else:
+        for node in task.nodes:
+            tree.push(tree.relax(node, tuning.ROOT).node)
+    changed = {row: own for row, own in tree.relaxation.multipliers.items() if own is not task.multipliers.get(row)}
+    return Grown([entry[-1] for entry in tree.heap], tree.leaves, tree.dropped, found, changed, tree.solved)
+
+
+class _Tree:
+    def __init__(self, problem: Problem, task: NodeTask, clock: Clock) -> None:
+        self.problem, self.task, self.clock = problem, task, clock
+        self.relaxation = Relaxation(problem, task.opening, task.cuts, task.multipliers)
+        self.heap: list[tuple[float, int, Node]] = []
+        self.leaves: dict[OpenSet, Floats] = {}
+        self.dropped, self.solved, self._order = math.inf, 0, count(0, -1)
+
+    def relax(self, node: Node, effort: tuple[int, float, float]) -> Relaxed:
+        return self.relaxation.relax(node, effort if node.start else tuning.ROOT, self.task.cutoff, self.clock)
+
+    def push(self, child: Node) -> None:
+        if child.bound > self.task.cutoff:
+            self.dropped = min(self.dropped, child.bound)
+        elif node := child.within_limits(self.problem, self.task.opening):
+            heapq.heappush(self.heap, (node.bound, next(self._order), node))
+
+    def branch(self, node: Node) -> None:
+        self.solved += 1
+        if node.is_leaf:
+            self.leaves[node.facilities] = self._value(node)
+            return
+        relaxed = self.relax(node, tuning.NODE)
+        if relaxed.node.bound > self.task.cutoff:
+            self.push(relaxed.node)
+            return
+        for child in self._children(relaxed._replace(node=self._fixed(relaxed))):
+            self.push(child)
+
+    def _value(self, leaf: Node) -> Floats:
+        """With every plant."""
+        start = self.relaxation.relax(
+            leaf._replace(plants=leaf.plants | True), tuning.LEAF, math.inf, self.clock
+        ).node.start
+        assert start
+        return np.maximum(0.0, start.constant + start.slopes[:, leaf.is_open].sum(axis=1))
+
+    def _fixed(self, relaxed: Relaxed) -> Node:
+        """Without the choices that would take it above the cutoff."""
+        node, cutoff = relaxed.node, self.task.cutoff
+        is_dear, plants = relaxed.if_facility > cutoff, relaxed.if_plant <= cutoff
+        is_dear &= (node.may_open & ~node.is_open)[:, None]
+        self.dropped = min([self.dropped, *relaxed.if_facility[is_dear].tolist(), *relaxed.if_plant[~plants].tolist()])
+        return node.deciding(np.flatnonzero(is_dear[:, 0]), np.flatnonzero(is_dear[:, 1]))._replace(
+            plants=node.plants & plants
+        )
+
+    def _children(self, relaxed: Relaxed) -> Iterator[Node]:
+        """On the facility or the plant that the solution is least sure of."""
+        node, first = relaxed.node, self.relaxation.first
+        assert node.mix
+        opened, shares = node.mix
+        if node.is_leaf or (node.is_open & ~node.may_open).any():
+            yield node
+            return
+        doubt = np.where(node.may_open & ~node.is_open, opened * (1 - opened), -1.0)
+        streams = np.repeat(np.arange(len(first) - 1), np.diff(first))
+        has_rival = node.plants & (np.add.reduceat(node.plants.astype(int), first[:-1]) > 1)[streams]
+        plant_doubt = np.where(has_rival, tuning.PLANT_DOUBT * shares * (1 - shares), -2.0)
+        if plant_doubt.max() > doubt.max():
+            is_chosen, is_own = np.arange(len(shares)) == plant_doubt.argmax(), streams == streams[plant_doubt.argmax()]
+            for plants in (node.plants & ~is_chosen, node.plants & (is_chosen | ~is_own)):
+                yield node._replace(bound=float(relaxed.if_plant[plants & is_own].min()), plants=plants)
+            return
+        facility = doubt.argmax()
+        yield node.deciding(closed=facility)._replace(bound=float(relaxed.if_facility[facility, 0]))
+        yield node.deciding(opened=facility)._replace(bound=float(relaxed.if_facility[facility, 1]))
+
+    def dive(self, top: Node) -> tuple[OpenSet, Floats] | None:
+        """Open the likeliest facilities and close the least likely, a few at a time."""
+        node = top.within_limits(self.problem, self.task.opening)
+        while node and not node.is_leaf and not self.clock.halt.is_set():
+            node = self.relaxation.relax(node, tuning.DIVE if node.start else tuning.ROOT, math.inf, self.clock).node
+            assert node.mix
+            free = np.flatnonzero(node.may_open & ~node.is_open)
+            free, opened = free[np.argsort(-node.mix.opened[free], kind="stable")], node.mix.opened
+            likely = free[
+                : max(int((opened[free] > tuning.SURE).sum()), math.ceil(tuning.DIVE_SHARE * opened[free].sum()))
+            ]
+            unlikely = [each for each in free[len(likely) :] if opened[each] < tuning.UNLIKELY]
+            options = [node.deciding(likely, unlikely), node.deciding(free[0]), node.deciding(closed=free[0])]
+            options = options if opened[free].sum() >= 0.5 else [node.deciding(closed=free), *options[::-1]]
+            node = next(filter(None, (each.within_limits(self.problem, self.task.opening) for each in options)), None)
+        return (node.facilities, self._value(node)) if node and node.is_leaf else None

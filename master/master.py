@@ -1,0 +1,158 @@
+"""The master: branch-and-bound on facilities and plants, whose leaves are kept in a table.
+
+Every design within the limits lies in an open node, is a leaf in the table, or has been proven dearer than a plan. So
+the least of those bounds holds for all. Its methods are quick. What takes time is a task, which any rank can run.
+"""
+
+import math
+from functools import reduce
+from operator import and_, or_
+from typing import Any
+
+import numpy as np
+
+from master import tuning
+from master.branching import NodeTask, grow
+from master.evaluation import EvaluateTask, evaluate
+from master.memory import Memory, SavedNodes, SavedTable
+from master.node import Node
+from master.proposal import Proposal
+from master.store import CutStore
+from master.table import Table
+from master.tree import Tree
+from swiftcore.clock import Clock
+from swiftcore.cuts import Cut, DesignCut, OpeningCut, PriceCut
+from swiftcore.problem import OpenSet, Problem
+from swiftcore.transfer.subsets import Subsets
+from swiftcore.transfer.whole_tours import MOST_OPEN, ToursTask, value_designs
+
+MasterTask = EvaluateTask | ToursTask | NodeTask
+
+
+def run_master_task(problem: Problem, task: MasterTask, clock: Clock) -> object:
+    if isinstance(task, EvaluateTask):
+        return evaluate(problem.streams[task.stream], task, clock)
+    if isinstance(task, ToursTask):
+        return value_designs(problem.streams[task.stream], task, clock)
+    return grow(problem, task, clock)
+
+
+class Master:
+    def __init__(self, problem: Problem, opening: OpeningCut, memory: Memory, gets_prices: bool = True) -> None:
+        """``memory`` is what a master has learnt of the same city, under any limits."""
+        self._problem, self._opening, self._store = problem, opening, CutStore(problem)
+        self._table = Table(problem, opening, self._store)
+        self._is_listed = tuning.LISTS_FEW_DESIGNS and Subsets.affordable(problem.m, opening.most)
+        self._tree = Tree(
+            problem, opening, self._store, self._list(memory) if self._is_listed else self._resume(memory)
+        )
+        self._waiting: list[PriceCut] = []
+        self._valuing: NodeTask | None = None
+        self._bound, self._leaf_bound, self._good = 0.0, math.inf, list[OpenSet]()
+        self.backlog: set[PriceCut] = set()  # The cuts that its ratings do not show yet.
+        if not (gets_prices or self._is_listed):
+            for index, stream in enumerate(problem.streams):
+                self._store.add(PriceCut.of_tables(index, *np.zeros((2, stream.m, stream.n))))
+        for cut in memory.cuts:
+            self.add(cut)
+
+    def _list(self, memory: Memory) -> list[Node]:
+        table, saved = self._table, memory.table
+        table.list_all()
+        if saved:
+            table.raise_bounds(saved.masks, np.arange(saved.bounds.shape[1]), saved.bounds)
+            if self._problem.budget <= saved.budget and not memory.nodes:  # More money could buy better plants.
+                covered = np.bitwise_count(table.masks) <= saved.most
+                table.forget(covered & ~np.isin(table.masks, saved.masks), saved.forgotten)
+        return []
+
+    def _resume(self, memory: Memory) -> list[Node]:
+        """A tree is of use only under the limits that it grew under."""
+        table, saved = self._table, memory.table
+        if not saved or (saved.most, saved.budget) != (self._opening.most, self._problem.budget):
+            return list(
+                filter(None, [Node.root(self._problem, self._opening).within_limits(self._problem, self._opening)])
+            )
+        table.add(dict(zip(map(table.facilities_of, saved.masks.tolist()), saved.bounds)), are_leaves=True, seen=0)
+        table.forgotten = saved.forgotten
+        return [Node(float(bound), *rest) for bound, *rest in zip(*memory.nodes or ())]
+
+    def add(self, cut: Cut) -> None:
+        self._store.add(cut)
+        if isinstance(cut, DesignCut):
+            self._table.add_cut(cut)
+        elif self._is_listed and len(cut.scope) == self._problem.m:
+            self._waiting.append(cut)
+            self.backlog.add(cut)
+        elif cut.is_cheap and self._tree.bound < math.inf:  # Until the first dive.
+            self.backlog.add(cut)
+
+    def next_task(self, clock: Clock, workers: int, is_free: bool) -> tuple[MasterTask, float] | None:
+        """A task that is due, and the seconds that it may take. ``is_free`` says that nothing else wants the rank."""
+        if self._waiting:
+            stream = self._waiting[0].stream
+            cuts = [cut for cut in self._waiting if cut.stream == stream]
+            self._waiting = [cut for cut in self._waiting if cut.stream != stream]
+            return self._table.evaluation(stream, cuts), clock.left
+        is_lowest = self._tree.bound < self._leaf_bound
+        current, batch = tuning.FOUND_BATCH if is_lowest else tuning.LEAF_BATCH
+        streams = set(range(len(self._problem.streams))) - {cut.stream for cut in self.backlog}
+        task = self._table.valuation(batch if is_free else current, batch, streams) or self._large_valuation(current)
+        return (task, clock.left) if task else self._tree.next_task(clock, workers, is_free, is_lowest, self._good)
+
+    def _large_valuation(self, current: int) -> NodeTask | None:
+        """Where whole tours are too many, by the relaxation of nodes."""
+        stale = [each.design.facilities for each in self._table.lowest[:current] if each.stale]
+        if self._valuing or not (stale := [each for each in stale if len(each) > MOST_OPEN]):
+            return None
+        root = Node.root(self._problem, self._opening)
+        leaves = (root.deciding(opened=each) for each in stale)
+        self._valuing = self._tree.task(dives=tuple(leaf._replace(may_open=leaf.is_open) for leaf in leaves))
+        return self._valuing
+
+    def finished(self, task: MasterTask, outcome: Any, seconds: float) -> None:
+        if isinstance(task, EvaluateTask):
+            self._table.evaluated(task, outcome)
+            self.backlog.difference_update(task.cuts)
+        elif isinstance(task, ToursTask):
+            self._table.valued(task, outcome)
+        else:
+            self._table.add(outcome.leaves, are_leaves=True, seen=max(task.cuts))
+            self._table.add(outcome.found, are_leaves=False, seen=max(task.cuts))
+            self._table.forgotten = min(self._table.forgotten, outcome.dropped)
+            if task is self._valuing:
+                self._valuing = None
+            else:
+                self._tree.finished(task, outcome, seconds)
+            if task.dives or self._tree.bound == math.inf:
+                self.backlog.clear()
+
+    def propose(self, cutoff: float, best: OpenSet | None) -> Proposal:
+        """``cutoff`` is the cost of a plan, and ``best`` its open set. Designs proven dearer are forgotten."""
+        table, tree, cutoff = self._table, self._tree, cutoff * tuning.FORGET_ABOVE
+        self._leaf_bound, table.forgotten = table.rate(cutoff), min(table.forgotten, tree.prune(cutoff))
+        self._bound = max(self._bound, min(self._leaf_bound, tree.bound, table.forgotten))
+        self._good = [rated.design.facilities for rated in table.lowest[:1]] + ([best] if best else [])
+        self._good += [rated.design.facilities for rated in table.lowest[1:8]]
+        return Proposal(self._bound, table.lowest, tree.sample() if tree.bound < self._leaf_bound else ())
+
+    def decided(self, cost: float) -> tuple[OpenSet, OpenSet]:
+        """The facilities that every design as cheap as this plan opens, and those that none does."""
+        masks, nodes = self._table.masks[self._table.is_leaf].tolist(), list(self._tree)
+        if self._table.forgotten <= cost or not (masks or nodes):
+            return (), ()
+        every = np.arange(self._problem.m)
+        is_open, may_open = (
+            np.isin(every, self._table.facilities_of(mask)) for mask in (reduce(and_, masks, -1), reduce(or_, masks, 0))
+        )
+        for node in nodes:
+            is_open, may_open = is_open & node.is_open, may_open | node.may_open
+        return tuple(every[is_open].tolist()), tuple(every[~may_open].tolist())
+
+    def memory(self) -> Memory:
+        table, leaves = self._table, self._table.is_leaf
+        saved = SavedTable(
+            table.masks[leaves], table.bounds[leaves], table.forgotten, self._opening.most, self._problem.budget
+        )
+        fields = [np.array(each) for each in zip(*(node[: len(SavedNodes._fields)] for node in self._tree))]
+        return Memory(self._store.saved(), saved, SavedNodes(*fields) if fields else None)

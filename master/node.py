@@ -1,0 +1,83 @@
+"""A node of the master's tree: the designs that agree with some decisions on facilities and plants."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swiftcore.arrays import Bools, Floats
+from swiftcore.cuts import OpeningCut
+from swiftcore.problem import PROOF_FIT, OpenSet, Problem
+
+
+class Start(NamedTuple):
+    """What the bound of a node, or of its parent, was found with. It is not in a checkpoint."""
+
+    constant: Floats  # [plant of any stream]: with the slopes, a row that holds within the node.
+    slopes: Floats
+    charges: Floats
+    for_budget: float
+    multipliers: Mapping[int, Floats]  # Of the rows that were lowest.
+    weights: Mapping[int, float]  # Of the cuts, by their numbers.
+
+
+class Mix(NamedTuple):
+    """A fractional design."""
+
+    opened: Floats  # [facility]
+    plants: Floats  # [plant of any stream]
+
+
+class Node(NamedTuple):
+    bound: float
+    is_open: Bools  # [facility]
+    may_open: Bools
+    plants: Bools  # [plant of any stream]: those that are allowed.
+    start: Start | None = None
+    mix: Mix | None = None  # The solution of its relaxation, or of its parent's.
+
+    @classmethod
+    def root(cls, problem: Problem, opening: OpeningCut) -> "Node":
+        plants = sum(len(stream.plant_ids) for stream in problem.streams)
+        return cls(0.0, problem.forced, ~np.isin(np.arange(problem.m), opening.barred), np.ones(plants, dtype=bool))
+
+    @property
+    def is_leaf(self) -> bool:
+        return bool((self.is_open == self.may_open).all())
+
+    @property
+    def facilities(self) -> OpenSet:
+        """Those that must open."""
+        return tuple(np.flatnonzero(self.is_open).tolist())
+
+    def deciding(self, opened: ArrayLike = (), closed: ArrayLike = ()) -> "Node":
+        every = np.arange(len(self.is_open))
+        return self._replace(
+            is_open=self.is_open | np.isin(every, opened), may_open=self.may_open & ~np.isin(every, closed)
+        )
+
+    def within_limits(self, problem: Problem, opening: OpeningCut) -> "Node | None":
+        """With the decisions that the limits leave no choice in. ``None`` if counting shows that it has no design."""
+        prices = np.where(self.plants, np.concatenate([stream.plant_price for stream in problem.streams]), np.inf)
+        firsts = np.cumsum([0, *(len(stream.plant_ids) for stream in problem.streams[:-1])])
+        plants, count = float(np.minimum.reduceat(prices, firsts).sum()), int(self.is_open.sum())
+        if math.isinf(plants) or count > opening.most or (self.is_open & ~self.may_open).any():
+            return None
+        money = problem.left_for_plants(self.facilities, PROOF_FIT) - plants
+        free = self.may_open & ~self.is_open & (problem.facility_price <= money) & (count < opening.most)
+        lacking = max(0, opening.least - count)
+        if lacking > free.sum() or np.sort(problem.facility_price[free])[:lacking].sum() > money:
+            return None
+        return self._replace(is_open=self.is_open | (free & (lacking == free.sum())), may_open=self.is_open | free)
+
+    def draw(self, random: np.random.Generator) -> OpenSet:
+        """An open set within it, with about the probabilities of its mix."""
+        assert self.mix
+        free = random.permutation(np.flatnonzero(self.may_open & ~self.is_open))
+        wanted, shares = round(self.mix.opened.sum()) - self.is_open.sum(), self.mix.opened[free] + 1e-6
+        for _ in range(3):
+            shares = np.minimum(1.0, shares * wanted / shares.sum()) if wanted > 0 else 0 * shares
+        marks = np.floor(np.cumsum(shares).round(2) + random.random())
+        return self.deciding(opened=free[np.diff(marks, prepend=0) > 0]).facilities

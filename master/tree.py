@@ -1,0 +1,130 @@
+"""The open nodes of the master's tree, and which task they are due for."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from master import tuning
+from master.branching import Grown, NodeTask
+from master.node import Node
+from master.store import CutStore, mask_of
+from swiftcore.arrays import Floats
+from swiftcore.clock import Clock
+from swiftcore.cuts import OpeningCut
+from swiftcore.problem import OpenSet, Problem
+
+
+class Tree:
+    def __init__(self, problem: Problem, opening: OpeningCut, store: CutStore, nodes: list[Node]) -> None:
+        self._problem, self._opening, self._store = problem, opening, store
+        self._nodes = sorted(nodes, key=_bound)  # Those that no task has.
+        self._tasks: set[NodeTask] = set()
+        self._multipliers: dict[int, Floats] = {}
+        self._top = Node.root(problem, opening)  # With the start of the last time that it was bounded.
+        self._seen = self._dives = 0  # The last cut of a task, and the dives begun.
+        self._branching = self._diving = 0.0  # Seconds so far.
+        self._pace = 1.0  # Nodes in a task.
+        self._random = np.random.default_rng(0)
+        self.cutoff = math.inf
+
+    def __iter__(self) -> Iterator[Node]:
+        yield from self._nodes
+        yield from (node for task in self._tasks for node in task.nodes)
+
+    @property
+    def bound(self) -> float:
+        return min(
+            [*map(_bound, self._nodes[:1]), *(task.nodes[0].bound for task in self._tasks if task.nodes)],
+            default=math.inf,
+        )
+
+    def prune(self, cutoff: float) -> float:
+        """Return the least bound of the nodes dropped."""
+        self.cutoff, dropped = cutoff, math.inf
+        while self._nodes and self._nodes[-1].bound > cutoff:
+            dropped = self._nodes.pop().bound
+        return dropped
+
+    def sample(self) -> list[Node]:
+        """From all over the lower half."""
+        nodes = [node for node in sorted(self, key=_bound) if node.mix]
+        return nodes[: (len(nodes) + 1) // 2 : math.ceil(len(nodes) / 2 / tuning.NODES_SAMPLED) or 1]
+
+    def next_task(
+        self, clock: Clock, workers: int, is_free: bool, is_lowest: bool, good: Sequence[OpenSet]
+    ) -> tuple[NodeTask, float] | None:
+        """``is_lowest`` says that a node holds the bound, and ``good`` are designs to look around."""
+        if self.bound == math.inf or not all(self._store.broad):
+            return None
+        so_far, seconds = (
+            clock.elapsed * workers,
+            min(tuning.LONGEST_TASK, tuning.TASK_SHARE * clock.elapsed, clock.left),
+        )
+        is_ripe = is_free or min(map(len, self._store.prices)) >= tuning.CUTS_BEFORE_BRANCHING or len(self._nodes) > 1
+        is_diving, branching = any(task.dives for task in self._tasks), sum(bool(task.nodes) for task in self._tasks)
+        if not is_ripe and self._nodes and self._seen < self._store.numbered:
+            return self._lend(1, 1, branches=False), clock.left
+        if self._multipliers and not is_diving and self._diving <= tuning.DIVING * so_far:
+            dives = tuple(self._dive(good) for _ in range(tuning.DIVES if self._dives else 1))
+            return self._start(self.task(dives=dives)), clock.left
+        is_due = is_lowest and self._branching <= tuning.BRANCHING * so_far and branching < tuning.BRANCHING * workers
+        if is_ripe and self._nodes and (is_free or is_due):
+            shares = max(1, math.ceil((1 if is_free else tuning.BRANCHING) * workers) - branching)
+            return self._lend(math.ceil(self._pace), shares, branches=True), seconds
+        return None
+
+    def _lend(self, count: int, shares: int, branches: bool) -> NodeTask:
+        taken = slice(0, count * shares, shares)
+        nodes, self._seen = tuple(self._nodes[taken]), self._store.numbered
+        del self._nodes[taken]
+        return self._start(self.task(nodes, branches))
+
+    def _start(self, task: NodeTask) -> NodeTask:
+        self._tasks.add(task)
+        return task
+
+    def task(self, nodes: tuple[Node, ...] = (), branches: bool = True, dives: tuple[Node, ...] = ()) -> NodeTask:
+        """With the latest cuts that hold in its nodes."""
+        store, cuts = self._store, {}
+        masks = {mask_of(tuple(np.flatnonzero(node.may_open).tolist())) for node in (*nodes, *dives)}
+        for stream, broad in enumerate(store.broad):
+            latest = [*store.covering(stream, masks)][-tuning.CUTS_MIXED :]
+            cuts.update({number: store.prices[stream][number] for number in sorted({broad[-1], *latest})})
+        return NodeTask(self._opening, cuts, dict(self._multipliers), self.cutoff, nodes, branches, dives)
+
+    def _dive(self, good: Sequence[OpenSet]) -> Node:
+        """Now and then within a low node. Otherwise a good design closes one facility, and frees those near it."""
+        self._dives, nodes, top = self._dives + 1, self.sample(), self._top
+        near = nodes[self._random.integers(len(nodes))] if nodes else top
+        if not good or self._dives % tuning.DIVES_PER_NODE_DIVE == 0:
+            return near
+        design = np.array(good[min(len(good), self._random.geometric(0.5)) - 1])
+        closed, large = self._random.choice(design), self._problem.streams[0].large
+        apart = np.where(design == closed, 0.0, large[closed, design]) * self._random.lognormal(0, 0.5, len(design))
+        kept = design[np.argsort(apart, kind="stable")[self._random.integers(1, tuning.MOST_FREED + 1) :]]
+        return top.deciding(kept, () if top.is_open[closed] else closed)
+
+    def finished(self, task: NodeTask, grown: Grown, seconds: float) -> None:
+        self._tasks.remove(task)
+        self._multipliers.update(grown.multipliers)
+        if task.dives:
+            self._diving += seconds
+            return
+        self._branching += seconds
+        self._pace = max(1.0, grown.solved)
+        self._nodes = sorted([*self._nodes, *grown.nodes], key=_bound)
+        if grown.nodes and (not task.branches or not self._top.start):
+            self._top = (
+                self._top._replace(start=grown.nodes[0].start)
+                if (grown.nodes[0].may_open == self._top.may_open).all()
+                else self._top
+            )
+        most = (
+            int(tuning.START_BYTES / sum(own.nbytes for own in self._multipliers.values())) if self._multipliers else 0
+        )
+        self._nodes[most:] = [node._replace(start=None) if node.start else node for node in self._nodes[most:]]
+
+
+def _bound(node: Node) -> float:
+    return node.bound
