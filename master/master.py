@@ -6,6 +6,7 @@ the least of those bounds holds for all. Its methods are quick. What takes time 
 
 import math
 from functools import reduce
+from itertools import combinations
 from operator import and_, or_
 from typing import Any
 
@@ -17,8 +18,8 @@ from master.evaluation import EvaluateTask, evaluate
 from master.memory import Memory, SavedNodes, SavedTable
 from master.node import Node
 from master.proposal import Proposal
-from master.store import CutStore
-from master.table import Table
+from master.store import CutStore, mask_of
+from master.table import UNVALUED, Table
 from master.tree import Tree
 from swiftcore.clock import Clock
 from swiftcore.cuts import Cut, DesignCut, OpeningCut, PriceCut
@@ -42,27 +43,31 @@ class Master:
         """``memory`` is what a master has learnt of the same city, under any limits."""
         self._problem, self._opening, self._store = problem, opening, CutStore(problem)
         self._table = Table(problem, opening, self._store)
-        self._is_listed = tuning.LISTS_FEW_DESIGNS and Subsets.affordable(problem.m, opening.most)
-        self._tree = Tree(
-            problem, opening, self._store, self._list(memory) if self._is_listed else self._resume(memory)
-        )
+        self._evaluates = tuning.LISTS_FEW_DESIGNS and Subsets.affordable(problem.m, opening.most)
+        count = sum(math.comb(problem.m, size) for size in range(opening.most + 1))
+        is_listed = self._evaluates or (tuning.LISTS_FEW_DESIGNS and count <= tuning.FEW_DESIGNS)
+        self._tree = Tree(problem, opening, self._store, self._list(memory) if is_listed else self._resume(memory))
         self._waiting: list[PriceCut] = []
         self._valuing: NodeTask | None = None
         self._bound, self._leaf_bound, self._good = 0.0, math.inf, list[OpenSet]()
         self.backlog: set[PriceCut] = set()  # The cuts that its ratings do not show yet.
-        if not (gets_prices or self._is_listed):
+        if not (gets_prices or is_listed):
             for index, stream in enumerate(problem.streams):
                 self._store.add(PriceCut.of_tables(index, *np.zeros((2, stream.m, stream.n))))
         for cut in memory.cuts:
             self.add(cut)
 
     def _list(self, memory: Memory) -> list[Node]:
-        table, saved = self._table, memory.table
-        table.list_all()
+        table, saved, m, most = self._table, memory.table, self._problem.m, self._opening.most
+        if self._evaluates:
+            table.list_all(Subsets(m, most).masks, seen=0)
+        else:
+            masks = (mask_of(each) for size in range(most + 1) for each in combinations(range(m), size))
+            table.list_all(np.array(sorted(masks), table.masks.dtype), UNVALUED)
         if saved:
             table.raise_bounds(saved.masks, np.arange(saved.bounds.shape[1]), saved.bounds)
             if self._problem.budget <= saved.budget and not memory.nodes:  # More money could buy better plants.
-                covered = np.bitwise_count(table.masks) <= saved.most
+                covered = np.array([mask.bit_count() <= saved.most for mask in table.masks.tolist()], dtype=bool)
                 table.forget(covered & ~np.isin(table.masks, saved.masks), saved.forgotten)
         return []
 
@@ -81,7 +86,7 @@ class Master:
         self._store.add(cut)
         if isinstance(cut, DesignCut):
             self._table.add_cut(cut)
-        elif self._is_listed and len(cut.scope) == self._problem.m:
+        elif self._evaluates and len(cut.scope) == self._problem.m:
             self._waiting.append(cut)
             self.backlog.add(cut)
         elif cut.is_cheap and self._tree.bound < math.inf:  # Until the first dive.
@@ -98,7 +103,9 @@ class Master:
         current, batch = tuning.FOUND_BATCH if is_lowest else tuning.LEAF_BATCH
         streams = set(range(len(self._problem.streams))) - {cut.stream for cut in self.backlog}
         task = self._table.valuation(batch if is_free else current, batch, streams) or self._large_valuation(current)
-        return (task, clock.left) if task else self._tree.next_task(clock, workers, is_free, is_lowest, self._good)
+        if task:
+            return task, clock.left
+        return self._tree.next_task(clock, workers, is_free and not self.backlog, is_lowest, self._good)
 
     def _large_valuation(self, current: int) -> NodeTask | None:
         """Where whole tours are too many, by the relaxation of nodes."""

@@ -18,8 +18,9 @@ from master.store import CutStore, mask_of
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.cuts import DesignCut, OpeningCut, PriceCut
 from swiftcore.problem import PROOF_FIT, OpenSet, Problem, Tours
-from swiftcore.transfer.subsets import Subsets
 from swiftcore.transfer.whole_tours import MOST_OPEN, Query, ToursTask, Valued
+
+UNVALUED = -1  # In place of a cut's number. Cheap cuts count as number 0, which most designs come with.
 
 
 class Table:
@@ -36,14 +37,15 @@ class Table:
         self.lowest: list[Rated] = []
         self._cutoff = math.inf
 
-    def list_all(self) -> None:
+    def list_all(self, masks: Ints, seen: int) -> None:
+        """Of these ascending masks, all that the limits allow."""
         problem, opening = self._problem, self._opening
-        subsets, forced = Subsets(problem.m, opening.most), mask_of(tuple(np.flatnonzero(problem.forced).tolist()))
-        money = problem.budget * PROOF_FIT - subsets.members @ problem.facility_price
-        allowed = (subsets.masks & (forced | mask_of(opening.barred)) == forced) & (subsets.sizes >= opening.least)
-        allowed &= money >= self._chooser.least_spent
-        self._insert(subsets.masks[allowed], money[allowed])
-        self.is_leaf[:] = True
+        members = np.column_stack([masks >> facility & 1 == 1 for facility in range(problem.m)])
+        money = problem.budget * PROOF_FIT - members @ problem.facility_price
+        allowed = members[:, problem.forced].all(axis=1) & ~members[:, list(opening.barred)].any(axis=1)
+        allowed &= (members.sum(axis=1) >= opening.least) & (money >= self._chooser.least_spent)
+        self._insert(masks[allowed], money[allowed])
+        self.is_leaf[:], self._seen[:] = True, seen
 
     def _insert(self, masks: Ints, money: Floats) -> None:
         rows = np.searchsorted(self.masks, masks)
@@ -115,7 +117,7 @@ class Table:
         level = min(batch[-1].total + tuning.HEADROOM * abs(batch[-1].total), self._cutoff * tuning.FORGET_ABOVE)
         for rated in batch:
             seen = int(self._seen[self._row(rated.design.facilities), stream])
-            tours = rated.tours[stream][0] if rated.tours[stream] and seen else ()
+            tours = rated.tours[stream][0] if rated.tours[stream] and seen > 0 else ()
             enough = level - rated.total + rated.bounds[stream]
             known = sum(number <= seen for number in cuts)
             queries.append(Query(rated.design.facilities, rated.affordable_bounds(stream), tours, known, enough))
@@ -151,7 +153,9 @@ class Table:
         for stream, cuts in enumerate(self._store.prices):
             numbers = np.array([number * (not cut.is_cheap) for number, cut in cuts.items()], dtype=int)
             covered = masks[:, None] & ~np.array([mask_of(cut.scope) for cut in cuts.values()], masks.dtype) == 0
-            is_stale[:, stream] = self._seen[rows, stream] < (covered * numbers).max(axis=1, initial=0)
+            is_stale[:, stream] = self._seen[rows, stream] < np.where(covered, numbers, UNVALUED).max(
+                axis=1, initial=UNVALUED
+            )
         for row, mask, stale in zip(rows.tolist(), masks.tolist(), is_stale.tolist()):
             facilities = self.facilities_of(mask)
             designs.append(rated := Rated(self._chooser, facilities, plants[row], self.bounds[row], self._money[row]))

@@ -22,6 +22,7 @@ class Tree:
         self._tasks: set[NodeTask] = set()
         self._multipliers: dict[int, Floats] = {}
         self._top = Node.root(problem, opening)  # With the start of the last time that it was bounded.
+        self._is_branching, self._root_bounds = len(nodes) > 1, list[float]()
         self._seen = self._dives = 0  # The last cut of a task, and the dives begun.
         self._branching = self._diving = 0.0  # Seconds so far.
         self._pace = 1.0  # Nodes in a task.
@@ -61,18 +62,25 @@ class Tree:
             clock.elapsed * workers,
             min(tuning.LONGEST_TASK, tuning.TASK_SHARE * clock.elapsed, clock.left),
         )
-        is_ripe = is_free or min(map(len, self._store.prices)) >= tuning.CUTS_BEFORE_BRANCHING or len(self._nodes) > 1
+        self._is_branching |= is_free or self._has_root_stalled
         is_diving, branching = any(task.dives for task in self._tasks), sum(bool(task.nodes) for task in self._tasks)
-        if not is_ripe and self._nodes and self._seen < self._store.numbered:
+        if not self._is_branching and self._nodes and self._seen < self._store.numbered:
             return self._lend(1, 1, branches=False), clock.left
         if self._multipliers and not is_diving and self._diving <= tuning.DIVING * so_far:
             dives = tuple(self._dive(good) for _ in range(tuning.DIVES if self._dives else 1))
             return self._start(self.task(dives=dives)), clock.left
+        self._branching = max(self._branching, tuning.BRANCHING * so_far - workers * seconds)  # No catching up.
         is_due = is_lowest and self._branching <= tuning.BRANCHING * so_far and branching < tuning.BRANCHING * workers
-        if is_ripe and self._nodes and (is_free or is_due):
+        if self._is_branching and self._nodes and (is_free or is_due):
             shares = max(1, math.ceil((1 if is_free else tuning.BRANCHING) * workers) - branching)
             return self._lend(math.ceil(self._pace), shares, branches=True), seconds
         return None
+
+    @property
+    def _has_root_stalled(self) -> bool:
+        bounds, streams = self._root_bounds, len(self._problem.streams)
+        gap = min(self.cutoff - self.bound, self.bound)
+        return len(bounds) > streams and bounds[-1] - bounds[-1 - streams] <= tuning.STALLED * gap
 
     def _lend(self, count: int, shares: int, branches: bool) -> NodeTask:
         taken = slice(0, count * shares, shares)
@@ -112,6 +120,7 @@ class Tree:
             self._diving += seconds
             return
         self._branching += seconds
+        self._root_bounds += [] if task.branches else [node.bound for node in grown.nodes]
         self._pace = max(1.0, grown.solved)
         self._nodes = sorted([*self._nodes, *grown.nodes], key=_bound)
         if grown.nodes and (not task.branches or not self._top.start):

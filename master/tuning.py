@@ -3,13 +3,15 @@
 # The relaxation of a node. An effort is a number of rounds, and their first and last step.
 ROOT, NODE = (200, 0.06, 0.003), (40, 0.02, 0.004)
 LEAF, DIVE = (60, 0.02, 0.002), (20, 0.03, 0.008)
+LONGEST_ROUND = 0.012  # Seconds. If rounds take longer, there are fewer.
+OVERTIME = 0.1  # Seconds beyond a task's end, so that its last node is not left half done.
 EXPANSIONS = 40  # Of the search for the tours from one first stop.
 CUTS_MIXED = 4  # A stream's latest cuts, whose weighted mean a node is bounded with.
 NEW_WEIGHT = 0.5  # That of a cut that the node has not seen.
 MIXING = 0.003  # A cut that is lower by this share at the node's solution loses weight by the factor e.
 
 # The tree.
-CUTS_BEFORE_BRANCHING = 5  # For each stream. Nodes made under weaker cuts would all be bounded again.
+STALLED = 0.05  # Branching begins once a cut for each stream closes less of the root's gap. Earlier nodes go stale.
 PLANT_DOUBT = 1.2  # A plant is branched on before a facility that is as much in doubt.
 NODES_SAMPLED = 24  # For the targets of cuts.
 LONGEST_TASK, TASK_SHARE = 2.0, 0.03  # A task branches for these seconds, or this share of the time so far.
@@ -24,6 +26,7 @@ DIVE_SHARE = 0.25  # It opens at least this share of those that are still to ope
 
 # The table.
 LISTS_FEW_DESIGNS = True  # Without, the tree does all the work, which tests use.
+FEW_DESIGNS = 2000  # So many are listed whatever the number of candidates. They are valued one by one.
 DESIGNS_PROPOSED = 200
 FORGET_ABOVE = 1 + 1e-5  # Times a plan's cost. The margin keeps its own design, whatever the rounding.
 BROAD_CUTS_KEPT = 3

@@ -6,6 +6,7 @@ An empty cluster is given a point. When the repair stalls, the clusters are take
 
 import math
 from collections.abc import Sequence
+from itertools import filterfalse, islice
 
 import numpy as np
 import scipy  # Its subpackages load when they are first used, and most runs never need this one.
@@ -35,7 +36,7 @@ def choose_facilities(
     needed = min(opening.most, max(opening.least, *(int(packing.bin_of.max()) + 1 for packing in packings)))
 
     def least_spent(facilities: list[int]) -> float:
-        cheapest = [facility for facility in free if facility not in facilities][: max(0, needed - len(facilities))]
+        cheapest = [*islice(filterfalse(set(facilities).__contains__, free), max(0, needed - len(facilities)))]
         return float(price[facilities + cheapest].sum())
 
     money = problem.budget * PLAN_FIT - sum(stream.plant_price.max() for stream in problem.streams)
@@ -44,10 +45,8 @@ def choose_facilities(
     def best_addition(facilities: list[int]) -> tuple[float, int] | None:
         nearest = costs[:, facilities].min(axis=1, initial=np.inf)
         totals = np.minimum(costs, nearest[:, None]).sum(axis=0)
-        options = [
-            each for each in free if each not in facilities and least_spent([*facilities, each]) <= money * (1 + 1e-13)
-        ]
-        return min(((float(totals[each]), each) for each in options), default=None)
+        options = sorted((float(totals[each]), each) for each in set(free).difference(facilities))
+        return next((each for each in options if least_spent([*facilities, each[1]]) <= money * (1 + 1e-13)), None)
 
     while len(chosen) < opening.most and (addition := best_addition(chosen)):
         chosen.append(addition[1])

@@ -20,6 +20,7 @@ from master.lagrangian.tuning import (
     PLANT_SOFTNESS,
     PRIZE_STEP,
     SOFTNESS,
+    STEEPEST,
     TOUR_STEP,
 )
 from swiftcore.arrays import Floats, Ints
@@ -60,7 +61,8 @@ class Pace(NamedTuple):
     rounds: int
     first_step: float
     last_step: float
-    enough: float  # A bound that ends the ascent.
+    enough: float  # A bound that ends the ascent,
+    work: float  # and the number of steps that does.
 
 
 class Means(NamedTuple):
@@ -85,9 +87,10 @@ def ascend(
     """Return the highest bound met, and the steps taken."""
     best, steps = _bound(choice, rows, charges), 0
     for done in range(pace.rounds):
-        if best >= pace.enough:
+        progress = max(done / pace.rounds, steps / pace.work)
+        if best >= pace.enough or progress >= 1:
             break
-        step = pace.first_step * (pace.last_step / pace.first_step) ** (done / pace.rounds)
+        step = pace.first_step * (pace.last_step / pace.first_step) ** progress
         counted = (done + 1.0) ** 2
         charges.opened.fill(0.0)
         for stream in range(len(charges.each)):
@@ -195,8 +198,8 @@ def _move(streams: Streams, stream: int, multipliers: Floats, velocity: Floats, 
     width, tours = streams.load.shape[1], streams.least_tours[stream]
     per_point = OFFER_STEP * (tours + streams.longest[stream] - 1) / (streams.points[stream] + 2)
     for at in range(len(multipliers) - 1):
-        push = step * gradient[at]
-        push *= per_point if at < 2 * width else PRIZE_STEP if at < len(multipliers) - EXTRAS else TOUR_STEP / tours
+        share = per_point if at < 2 * width else PRIZE_STEP if at < len(multipliers) - EXTRAS else TOUR_STEP / tours
+        push = step * share * max(gradient[at], -STEEPEST)
         velocity[at] = MOMENTUM * velocity[at] + push
         multipliers[at] += MOMENTUM * velocity[at] + push
     for at in range(2 * width):

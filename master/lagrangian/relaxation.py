@@ -87,7 +87,8 @@ class Relaxation:
             self._price, self._budget, np.array([start.for_budget, 0.0]), start.charges.copy(), *np.zeros((2, *shape))
         )
         means = Means(np.zeros(len(allowed)), np.zeros_like(rows.slopes), np.zeros_like(self._streams.table))
-        pace = Pace(self._unit, *effort, enough)
+        seconds = min(clock.left + tuning.OVERTIME, tuning.LONGEST_ROUND * effort[0])
+        pace = Pace(self._unit, *effort, enough, seconds / _WORK_PER_STEP)
         bound, steps = ascend(self._streams, choice, rows, charges, pace, means, self._scratch)
         clock.spend(_WORK_PER_ASCENT + _WORK_PER_STEP * steps)
         total = means.weight.sum() / len(self.problem.streams) or 1.0

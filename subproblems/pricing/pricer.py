@@ -85,8 +85,15 @@ class Pricer:
                     margin=self._margin, most_labels=self._heuristic_labels(prices, True)
                 )
                 self._complete(end.prize, end.last)
-                self._label(end, self.facilities)
+                self._label(end, self._likeliest_starts(end))
         return np.concatenate(self._trips)
+
+    def _likeliest_starts(self, end: End) -> Ints:
+        if len(self.facilities) <= tuning.EXPLORED_STARTS:
+            return self.facilities
+        onward = self._unit * self._bounds.table[:, -1, self.network.levels]
+        least = (end.first + end.extra + onward)[self.facilities].min(axis=1)
+        return self.facilities[np.argsort(least, kind="stable")[: tuning.EXPLORED_STARTS]]
 
     @staticmethod
     def _heuristic_labels(prices: Prices, is_shared: bool) -> int:
