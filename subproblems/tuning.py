@@ -23,6 +23,7 @@ TRANSFER_PENALTY = 3.0  # At least, in choosing tours. Tours that the loads do n
 BATCHES_PER_TRANSFER = 10  # Choosing tours costs about a tenth of a batch.
 PLANTS_TRIED = 4  # The plants whose tours are improved, out of those ranked on the known order.
 REROUTE_SLOPES = (-1.7, 0.3)  # Powers of ten: the penalties under which other tours are tried.
+REROUTE_POINTS = 1000  # The lowest is a stream's share of so many points, since large loads are dear to move far.
 REROUTE_SHARE = 0.6  # The part of a run for which those tours are kept, so that the loads can follow.
 
 # Recombination.
@@ -113,4 +114,3 @@ SOLVES_FOR_A_NODE = 30  # Even at the end of a task, which would otherwise leave
 ALWAYS_EXACT = 5000  # Up to this many labels, exact pricing costs less than a further round.
 FEW_SETS = 3  # With fewer violated sets, subset rows are looked for,
 TREE_SUBSETS, TREE_LABELS = 0.4, 8000  # up to this many for each point, and while pricing takes fewer labels.
-XR = 1

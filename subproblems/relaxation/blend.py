@@ -40,7 +40,7 @@ class Blend:
         self._rough = {
             at: self._annealer(each)
             for at, each in enumerate(targets)
-            if tuning.XR and each.is_drawn or each.plants and len(each.facilities) > tuning.MOST_FOR_WHOLE_TOURS
+            if each.is_drawn or each.plants and len(each.facilities) > tuning.MOST_FOR_WHOLE_TOURS
         }
         self.shares: list[Share] = []
         self._turn = 0

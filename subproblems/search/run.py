@@ -96,7 +96,9 @@ class _Run:
         if task.tours:
             self._keep(min((self._ordered(plant, task.tours) for plant in self.plants), key=self._cost))
         elif task.reroute:
-            self.choose_transfer(self.slope * 10 ** self.random.uniform(*tuning.REROUTE_SLOPES), tuning.PLANTS_TRIED)
+            lowest, highest = tuning.REROUTE_SLOPES
+            lowest = max(lowest, math.log10(min(1.0, stream.n / tuning.REROUTE_POINTS)))
+            self.choose_transfer(self.slope * 10 ** self.random.uniform(lowest, highest), tuning.PLANTS_TRIED)
         else:
             self.choose_transfer(math.inf if same else self.slope * tuning.TRANSFER_PENALTY, tuning.PLANTS_TRIED)
 
