@@ -28,7 +28,22 @@ class Polish:
         self._recombinations: deque[tuple[RecombineTask, float]] = deque()
         self._early_polish: deque[tuple[int, float]] = deque()  # Streams, and their seconds.
         self._next_early_polish = 0.0
+        self._bounds: deque[tuple[float, float]] = deque()  # Of late, with their times.
+        self._longest = clock.left * tuning.LONGEST_POLISH
+        self._gain = tuning.POLISH_GAIN * math.sqrt(max(stream.n for stream in streams))
         self.has_begun = False
+
+    def weigh(self, bound: float) -> None:
+        """Both the bound and the polish gain with the logarithm of their time, so they share it by those gains."""
+        elapsed, left, cost = self._clock.elapsed, self._clock.left, self._primal.incumbents.cost
+        self._bounds.append((elapsed, bound))
+        while len(self._bounds) > 1 and self._bounds[1][0] <= tuning.RECENT * elapsed:
+            self._bounds.popleft()
+        then, before = self._bounds[0]
+        if 0 < then < elapsed and left < self._longest and 0 < bound < cost < math.inf:
+            gain = min(self._gain * cost, tuning.POLISH_OF_GAP * (cost - bound))
+            if left * (bound - before) / math.log(elapsed / then) < elapsed * gain:
+                self._seconds = max(self._seconds, self._longest)
 
     def early_polish(self) -> None:
         """Have a short polish now, unless there was one recently."""

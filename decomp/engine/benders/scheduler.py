@@ -57,6 +57,7 @@ class Scheduler:
             1 - self._gap
         ):
             self._polish.early_polish()
+        self._polish.weigh(proposal.bound)
         if turn := self._polish.next_task():
             return self.job(*turn)
         if self._search_is_due and not self._polish.has_begun:

@@ -4,6 +4,10 @@
 SEARCH_SHARE = 0.2  # Before the polish. Cuts also rank the designs, so the search gains from their share too.
 LEAST_SEARCH_SHARE = 0.05  # What it falls to once further searching has stopped paying.
 POLISH = 0.22  # The last part of the time limit goes to one long annealing run on each stream of the best design.
+LONGEST_POLISH = 0.45  # It begins up to this early if the bound has risen slowly
+RECENT = 0.7  # since the run was this share as old.
+POLISH_GAIN = 7e-5  # What e times as long a polish takes off a plan, times the root of its points,
+POLISH_OF_GAP = 0.15  # but no more than this share of the gap.
 SEARCH_POLISH = 0.6  # The same when all the time goes to plans.
 RECOMBINING = 0.08  # Of a polish run's time goes to recombining its trips,
 LONGEST_RECOMBINED_TRIP = 15  # unless they are so long that two runs seldom share one.
