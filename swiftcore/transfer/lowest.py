@@ -24,8 +24,8 @@ from swiftcore.transfer.partitions import (
     spread_credits,
 )
 
-_CUTS_TRIED = 3  # With their best tolls, at each partition.
-_MOST_LISTED = 40_000
+_CUTS_TRIED = 6  # With their best tolls, at each partition.
+_MOST_LISTED = 120_000
 _MARGIN = 1e-3  # Partitions and plants within this share of the lowest are still told apart.
 _SLIGHT = 1e-4  # A design that new cuts raise by less than this share is left as it is.
 

@@ -13,7 +13,7 @@ from itertools import compress
 import numpy as np
 
 from decomp.engine.benders import tuning
-from decomp.engine.benders.targets import similar_designs, target_of
+from decomp.engine.benders.targets import shared_scope, similar_designs, similar_tours, target_of
 from decomp.engine.incumbents import Incumbents
 from decomp.engine.options import Options
 from decomp.engine.state import RunState, TreeKey
@@ -22,6 +22,7 @@ from master.node import Node
 from subproblems.chain import Trip, packed, trips_of, unpacked
 from subproblems.relaxation.blend import Target
 from subproblems.relaxation.generation import Progress
+from subproblems.relaxation.program import Share
 from subproblems.relaxation.run import RelaxTask
 from subproblems.tasks import Answer
 from subproblems.tree.node import CLOSE_ENOUGH
@@ -48,6 +49,7 @@ class DualTasks:
         self._narrowest: dict[tuple[int, OpenSet], int] = {}  # The fewest targets that a design has been among.
         self._lone_bounds: dict[tuple[int, Tours], list[float]] = {}  # The bound before each cut for one set of tours.
         self._refined: dict[tuple[int, Tours], Progress] = {}  # Of the last few sets of tours that came again.
+        self._led: set[tuple[int, Tours]] = set()  # The tours that have led a cut for similar ones.
         self._solves: dict[TreeKey, int] = {}
         self._random = np.random.default_rng(options.seed)
 
@@ -127,7 +129,7 @@ class DualTasks:
                 targets.append(
                     Target(facilities, (int(self._random.choice(len(shares), p=shares / shares.sum())),), (), None)
                 )
-        return self._relaxation(stream, targets) if targets else None
+        return self._relaxation(stream, targets, is_short=True) if targets else None
 
     def _broad_task(self, designs: list[Rated], stream: int) -> RelaxTask:
         spread = designs[:: math.ceil(len(designs) / tuning.BROAD_TARGETS)]
@@ -136,6 +138,8 @@ class DualTasks:
     def _narrow_task(self, lead: Rated, others: list[Rated], stream: int) -> RelaxTask:
         narrowest = self._narrowest.get((stream, lead.design.facilities), tuning.NARROWING * tuning.MOST_TARGETS)
         most = math.ceil(narrowest / tuning.NARROWING)
+        if most < tuning.MOST_TARGETS and (task := self._similar_tours_task(lead, others, stream)):
+            return task
         others = [each for each in others if self._narrowest.get((stream, each.design.facilities), math.inf) > most]
         chosen = similar_designs(lead, others, most, tuning.WINDOW * (self.incumbents.cost - lead.total))
         for each in chosen:
@@ -144,6 +148,22 @@ class DualTasks:
             return self._lone_task(lead, stream)
         scope = {facility for each in chosen for facility in each.design.facilities}
         return self._relaxation(stream, [target_of(each, stream, lead.total) for each in chosen], tuple(sorted(scope)))
+
+    def _similar_tours_task(self, lead: Rated, others: list[Rated], stream: int) -> RelaxTask | None:
+        """For tours that are the lowest for the first time. Most are far dearer, and so are their like elsewhere."""
+        own, key = self.streams[stream], _tours_key(lead, stream)
+        has_choice = lead.tours[stream] and len(lead.design.facilities) > own.least_tours
+        if not has_choice or own.n <= tuning.SMALL_STREAM or key in self._led:
+            return None
+        self._led.add(key)
+        window = tuning.WINDOW * (self.incumbents.cost - lead.total)
+        others = [each for each in others[: tuning.SIMILAR_AMONG] if each.total < lead.total + window]
+        extra = min(tuning.WIDEST_SCOPE, own.m - 1 - len(lead.design.facilities))  # So that it is no broad cut.
+        scope = shared_scope(lead, others, len(others) + 1, window, extra)
+        within = [each for each in (lead, *others) if scope.issuperset(each.design.facilities)]
+        chosen = similar_tours(own, lead.tours[stream][0], [tours for each in within for tours in each.tours[stream]])
+        targets = [Target(Share(tours, 1.0).facilities, (), (tours,), None) for tours in chosen]
+        return self._relaxation(stream, targets, tuple(sorted(scope)), is_short=True)
 
     def _lone_task(self, lead: Rated, stream: int) -> RelaxTask:
         """A cut for the lowest tours alone, since mixing tours weakens it. If they come again, it has subset rows."""
@@ -160,12 +180,14 @@ class DualTasks:
             task = replace(task, progress=progress, rounds=tuning.LONE_ROUNDS, subset_rows=int(rows))
         return self._start(task)
 
-    def _relaxation(self, stream: int, targets: list[Target], scope: OpenSet | None = None) -> RelaxTask:
+    def _relaxation(
+        self, stream: int, targets: list[Target], scope: OpenSet | None = None, is_short: bool = False
+    ) -> RelaxTask:
         """Without a scope, the cut is for all designs."""
         is_broad, scope = scope is None, scope or tuple(range(self.incumbents.problem.m))
         progress, own = self.progress.get(stream), self.streams[stream]
         rounds = tuning.LATER_ROUNDS if self._cuts[stream] >= self._broad_cuts(stream) else tuning.FIRST_ROUNDS
-        rounds = tuning.DRAWN_ROUNDS if progress and targets[0].is_drawn else rounds
+        rounds = tuning.SHORT_ROUNDS if progress and is_short else rounds
         is_cheap = progress is not None and own.points_per_trip <= SHORT_TRIP and not is_broad
         rows = int(tuning.SUBSET_ROWS * own.n / own.points_per_trip) * is_cheap
         best = self.incumbents.best
