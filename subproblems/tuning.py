@@ -21,6 +21,7 @@ FIRST_TRIP_PENALTY = 10.0
 SHORTEST_OVERLOADED_TRIP = 12  # Mean points. Shorter trips gain less from overloading than it costs in speed.
 TRANSFER_PENALTY = 3.0  # At least, in choosing tours. Tours that the loads do not suit distort the whole route.
 BATCHES_PER_TRANSFER = 10  # Choosing tours costs about a tenth of a batch.
+POINTS_PER_BATCH = 10  # With few points it is due sooner, since each point that moves changes which tours fit.
 PLANTS_TRIED = 4  # The plants whose tours are improved, out of those ranked on the known order.
 REROUTE_SLOPES = (-1.7, 0.3)  # Powers of ten: the penalties under which other tours are tried.
 REROUTE_POINTS = 1000  # The lowest is a stream's share of so many points, since large loads are dear to move far.

@@ -94,6 +94,11 @@ class Stream:
         return float(self.n * self.trip_capacity / self.demand.sum())
 
     @cached_property
+    def longest_tour(self) -> int:
+        """The most stops on a tour. Each has a point of its own, and all those fit one large load."""
+        return max(1, int(np.searchsorted(np.cumsum(np.sort(self.demand)), self.large_load, side="right")))
+
+    @cached_property
     def longest_trip(self) -> int:
         """The most points that fit in a trip."""
         loads = np.cumsum(np.sort(self.demand))

@@ -36,7 +36,9 @@ def change_ends(data: SearchData, state: State, point: int) -> None:
     partner = data.neighbours[point, draw(1 + draw(data.neighbours.shape[1]))]
     other = state.trip_of[partner]
     move = draw(8)
-    if move <= 1 and start == end:
+    if len(data.opened) * np.random.random() * 2 > state.tally[0].slots:  # Then many visits are a facility's only one.
+        _swap_visits(data, state, trip, other, point)
+    elif move <= 1 and start == end:
         _move_round_trip(data, state, trip, facility, point, move == 1)
     elif move <= 1:
         reseat(data, state, trip, end, start)
@@ -129,6 +131,18 @@ def _move_visit(data: SearchData, state: State, trip: int, facility: int, near: 
         reseat(data, state, before, start_of(trips, before), facility)
     if after != UNUSED:
         reseat(data, state, after, facility, end_of(trips, after))
+
+
+@subkernel
+def _swap_visits(data: SearchData, state: State, trip: int, other: int, near: int) -> None:
+    """Two trips exchange the facilities that they unload at, and so do two that follow them."""
+    trips = state.trips
+    end, other_end = end_of(trips, trip), end_of(trips, other)
+    after, other_after = _find(data, state, end, ANY, trip, near), _find(data, state, other_end, ANY, other, near)
+    for before, following, facility in ((trip, after, other_end), (other, other_after, end)):
+        reseat(data, state, before, start_of(trips, before), facility)
+        if following != UNUSED:
+            reseat(data, state, following, facility, end_of(trips, following))
 
 
 @subkernel

@@ -24,7 +24,15 @@ from subproblems.search.state import (
     touch,
     tour_excess,
 )
-from subproblems.search.tuning import BLINK, LONGEST_STRING, MEAN_REMOVED, NEAR_POINTS, SCAN_ALL_TRIPS, SPLIT_STRING
+from subproblems.search.tuning import (
+    BLINK,
+    LONGEST_STRING,
+    MEAN_REMOVED,
+    NEAR_POINTS,
+    NEEDED_BLINK,
+    SCAN_ALL_TRIPS,
+    SPLIT_STRING,
+)
 from swiftcore.compiled import index, inlined, int64, subkernel
 
 
@@ -70,14 +78,37 @@ def _remove_string(data: SearchData, state: State, trip: int, around: int, lengt
             kept += 1
     trips.size[trip] -= length
     end_edit(data, state, trip)
-    if trips.size[trip] == 0 and start_of(trips, trip) == end_of(trips, trip):
+    if trips.size[trip] == 0 and start_of(trips, trip) == end_of(trips, trip) and not _is_needed(state, trip):
         close_trip(state, trip)
+
+
+@subkernel
+def _is_needed(state: State, trip: int) -> bool:
+    """Whether it is the only arrival at its facility."""
+    return state.links[:, end_of(state.trips, trip) - len(state.trip_of)].sum() == 1
+
+
+@subkernel
+def _fill_needed(data: SearchData, state: State) -> None:
+    """Give each empty trip that is needed the loose point that suits it best."""
+    trips, tally, loose = state.trips, state.tally[0], state.loose
+    for trip in state.touched[: tally.touched]:
+        if trips.size[trip] == 0 and tally.loose and _is_needed(state, trip):
+            out, back = data.arcs[start_of(trips, trip)], data.arcs_into[end_of(trips, trip)]
+            best, least = draw(tally.loose), np.inf
+            for k in range(tally.loose):
+                if out[loose[k]] + back[loose[k]] < least and np.random.random() > NEEDED_BLINK:
+                    best, least = k, out[loose[k]] + back[loose[k]]
+            point, tally.loose = int64(loose[best]), tally.loose - 1
+            loose[best] = loose[tally.loose]
+            _insert_at_detour(data, state, point, int64(trip), np.inf)
 
 
 @subkernel
 def recreate(data: SearchData, state: State, allowed: float) -> bool:
     """Insert every loose point, then dissolve the trips that stayed empty. Give up once past the allowed cost."""
     tally = state.tally[0]
+    _fill_needed(data, state)
     _sort_loose(data, state)
     everywhere = np.random.random() < SCAN_ALL_TRIPS
     count, tally.loose = tally.loose, 0

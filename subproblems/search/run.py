@@ -48,7 +48,9 @@ def search(stream: Stream, task: SearchTask, clock: Clock) -> tuple[tuple[Routes
     hottest, coldest = heat * stream.cost_scale, min(heat, tuning.COLDEST) * stream.cost_scale
     done, progress, rounds, next_pooling = 0, 0.0, 0, 0.0
     batch = min(tuning.BATCH_STEPS, max(1, task.steps // tuning.LEAST_BATCHES))
-    between_transfers = max(tuning.BATCHES_PER_TRANSFER, len(task.facilities))
+    between_transfers = min(
+        max(tuning.BATCHES_PER_TRANSFER, len(task.facilities)), 1 + stream.n // tuning.POINTS_PER_BATCH
+    )
     while progress < 1:
         temperature = hottest * (coldest / hottest) ** progress
         run.anneal(batch, temperature, focused=progress < tuning.FOCUS_SHARE)

@@ -5,6 +5,7 @@ MEAN_REMOVED = 10
 LONGEST_STRING = 10.0
 SPLIT_STRING = 0.5
 BLINK = 0.02  # The chance that a trip is passed over.
+NEEDED_BLINK = 0.2  # That a point is, for a trip that must not stay empty.
 NEAR_POINTS = 20  # A point is offered to the trips of this many neighbours,
 SCAN_ALL_TRIPS = 0.2  # and on this share of steps to every trip with room, since a far trip may pass by.
 

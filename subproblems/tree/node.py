@@ -57,7 +57,8 @@ class NodeProgram:
         most = tuning.KEPT_TREE_COLUMNS + tuning.KEPT_TREE_COLUMNS_PER_POINT * self.stream.n
         kept = np.argsort(reduced, kind="stable")[: max(least, most)]
         kept = kept[reduced[kept] <= (self.pool.limit - self.bound if self.pool else math.inf)]
-        tours = sorted(program.tours, key=lambda tour: self._tour_costs[tour[0]])[: tuning.KEPT_TOURS]
+        row = self._table.subsets.row
+        tours = sorted(program.tours, key=lambda tour: self._tour_costs[row[tour[0]]])[: tuning.KEPT_TOURS]
         return Start(program.paths.take(kept), tuple(tours), tuple(self._tight), self.pool)
 
     def solve(self, limit: float, most_solves: int, random: np.random.Generator) -> Flows | None:
@@ -129,12 +130,15 @@ class NodeProgram:
         program, slight = self.program, CLOSE_ENOUGH * self.value / 10
         self._tour_costs = program.price_tours(duals)
         cheap = np.flatnonzero(self._tour_costs < -slight / self.stream.m)
-        cheap = cheap[np.argsort(self._tour_costs[cheap], kind="stable")[: tuning.TOURS_PER_PASS]]
+        if len(cheap) > tuning.TOURS_PER_PASS:
+            cheap = np.sort(
+                cheap[np.argpartition(self._tour_costs[cheap], tuning.TOURS_PER_PASS)[: tuning.TOURS_PER_PASS]]
+            )
         found, added = self.columns.price(program, duals, self.pool, exactly=False), 0
         if found.owed is None and (added := program.add_paths(found.paths)) <= tuning.FEW_SETS:
             found = self.columns.price(program, duals, self.pool, exactly=True)
         added += program.add_paths(found.paths) if found.owed is None or found.owed > slight else 0
-        added += program.add_tours(program.best_tours(cheap, duals))
+        added += program.add_tours(program.best_tours(self._table.subsets.masks[cheap], duals))
         if found.owed is not None:
             bound = program.bound(duals, found.owed, self._tour_costs)
             self.bound = max(self.bound, min(bound, self.pool.limit if self.pool else math.inf))

@@ -122,7 +122,7 @@ class TreeProgram:
             entries[:, self._toured], entries[:, self._tours] = self._members(masks), 1.0
             entries[np.arange(len(new)), self._inflow.start + served] = self._load
             entries[:, self._fixed :] = self.added.on_tours(masks) * self._signs
-            self.tours.update(zip(new, self._add_columns(self.table.cost[masks, 0], entries)))
+            self.tours.update(zip(new, self._add_columns(self.table.cost[self.table.subsets.row[masks], 0], entries)))
         return len(new)
 
     @property
@@ -210,11 +210,14 @@ class TreeProgram:
         return potential
 
     def price_tours(self, duals: Floats) -> Floats:
-        """The least reduced cost of each subset as a tour, by its bit mask."""
-        prizes, credits, signed = np.zeros(1), np.zeros(1), duals[self._fixed :] * self._signs
-        for prize, credit in zip(duals[self._toured], self._load * duals[self._inflow]):
-            prizes, credits = np.append(prizes, prizes + prize), np.append(credits, np.maximum(credits, credit))
-        reduced, masks = self.table.cost[:, 0] - prizes - credits - duals[self._tours], self.table.subsets.masks
+        """The least reduced cost of each subset as a tour. It is looked up in a table for each half of its mask."""
+        masks, half, signed = self.table.subsets.masks, len(self._opened) // 2, duals[self._fixed :] * self._signs
+        members, prizes, credits = self._members(np.arange(2 << half)), 0.0, 0.0
+        for part, bits in ((slice(half), masks & (1 << half) - 1), (slice(half, None), masks >> half)):
+            own = members[:, : len(self._opened[part])]
+            prizes += (own @ duals[self._toured][part])[bits]
+            credits = np.maximum(credits, (own * duals[self._inflow][part]).max(axis=1, initial=0.0)[bits])
+        reduced = self.table.cost[:, 0] - prizes - self._load * credits - duals[self._tours]
         for row in np.flatnonzero((self.added.toured != NOTHING) & (signed != 0)):
             reduced[masks & self.added.toured[row] == self.added.toured[row]] -= signed[row]
         return reduced

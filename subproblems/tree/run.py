@@ -91,7 +91,8 @@ class _Grower:
         self.stream, self.task, self.clock, self.routes = stream, task, clock, task.routes
         self.nodes, self.finished, self.solved = list(task.tree.nodes), task.tree.finished, task.tree.solved
         count, hints = len(task.facilities), task.tree.hints
-        self.table = TourTable(stream, task.facilities, [task.plant], Subsets(count, count))
+        longest = max(1, min(stream.longest_tour, count - stream.least_tours + 1))
+        self.table = TourTable(stream, task.facilities, [task.plant], Subsets(count, longest))
         tells_unloading = any(row.quantity.point != NOTHING for node in self.nodes for row in node.decisions)
         self.columns = columns = Columns(stream, task.facilities, tells_unloading, clock)
         self.starts, self.gains, columns.unlisted = dict(hints.starts), dict(hints.gains), hints.unlisted
