@@ -104,6 +104,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--generate", nargs="*", default=[], metavar="POINTS,FACILITIES,SEED")
     parser.add_argument("--references", type=Path, help="a folder of NAME.plan.json")
     parser.add_argument("--time-limits", nargs="+", type=float, default=[60.0, 600.0])
+    parser.add_argument("--max-facilities", help="in place of each instance's own")
     parser.add_argument("--ranks", type=int, default=2)
     parser.add_argument("--method", default="benders")
     parser.add_argument("--seed", type=int, default=0)
@@ -115,6 +116,7 @@ def main(arguments: list[str] | None = None) -> None:
         decomp.write(decomp.generate(points=points, facilities=facilities, seed=seed), args.instances[-1])
     single_threaded()
     options, rows = ["--ranks", str(args.ranks), "--method", args.method, "--seed", str(args.seed)], []
+    options += ["--max-facilities", args.max_facilities] if args.max_facilities else []
     with ThreadPoolExecutor(1) as beside:
         for limit in args.time_limits:
             for path in args.instances:

@@ -4,7 +4,7 @@ import pytest
 
 import decomp
 from decomp.engine.result import TaskRecord
-from experiments import benchmark, carry_over, case_study, compare, gap_parts, scaling
+from experiments import benchmark, candidates, carry_over, case_study, compare, gap_parts, scaling
 from experiments.enumeration import optimum
 from experiments.replay import replay
 
@@ -35,6 +35,15 @@ def test_benchmark_sets_a_run_against_its_reference(town_file, town_plan, tmp_pa
     (tmp_path / "town.plan.json").write_text(json.dumps(town_plan | {"objective": 68}))
     benchmark.main([str(town_file), "--out", str(tmp_path), "--references", str(tmp_path), "--time-limits", "60"])
     assert "| 34.00 | -50.00% | 34.00 | 0.00% |" in (tmp_path / "benchmark.md").read_text()
+
+
+@pytest.mark.slow
+def test_more_candidates_cost_no_more_and_are_plotted(tmp_path):
+    candidates.main(["--out", str(tmp_path), "--points", "4", "--open", "2", "--candidates", "2", "24", "--ranks", "1"])
+    few, many = map(json.loads, (tmp_path / "candidates.jsonl").read_text().splitlines())
+    assert many["cost"] <= few["cost"]
+    assert max(few["gap"], many["gap"]) <= 1e-6
+    assert (tmp_path / "candidates.png").read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.slow

@@ -3,6 +3,7 @@ import math
 import os
 import signal
 
+import numpy as np
 import pytest
 
 import decomp
@@ -32,6 +33,21 @@ def test_the_loop_is_exact_when_the_master_branches(solver, monkeypatch):
     for seed in range(152, 169):
         result = decomp.solve(awkward_instance(seed), solver=solver, time_limit=PATIENCE)
         assert (seed, disagreement(result, true_optimum(seed))) == (seed, None)
+
+
+@pytest.mark.slow
+def test_eighteen_facilities_that_must_all_open_are_proven():
+    random = np.random.default_rng(0)
+    city = decomp.Instance.from_arrays(
+        points=random.random((20, 2)),
+        demand={"paper": [2] * 16 + [1] * 4},
+        facilities=random.random((18, 2)),
+        plants={"paper": random.random((3, 2))},
+        small_capacity=2,
+        large_capacity=2,
+    )
+    result = decomp.solve(city, time_limit=PATIENCE)
+    assert (result.status, len(result.proven_open)) == ("optimal", 18)
 
 
 def test_price_cuts_lose_no_optimum_beyond_the_reach_of_enumeration():
