@@ -75,9 +75,8 @@ class Master:
         """A tree is of use only under the limits that it grew under."""
         table, saved = self._table, memory.table
         if not saved or (saved.most, saved.budget) != (self._opening.most, self._problem.budget):
-            return list(
-                filter(None, [Node.root(self._problem, self._opening).within_limits(self._problem, self._opening)])
-            )
+            root = Node.root(self._problem, self._opening).within_limits(self._problem, self._opening)
+            return [root] if root else []
         table.add(dict(zip(map(table.facilities_of, saved.masks.tolist()), saved.bounds)), are_leaves=True, seen=0)
         table.forgotten = saved.forgotten
         return [Node(float(bound), *rest) for bound, *rest in zip(*memory.nodes or ())]

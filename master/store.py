@@ -18,9 +18,7 @@ class CutStore:
     def __init__(self, problem: Problem) -> None:
         self._m, self.numbered = problem.m, 0
         self.prices: list[dict[int, PriceCut]] = [{} for _ in problem.streams]
-        self.broad: list[deque[int]] = [
-            deque(maxlen=tuning.BROAD_CUTS_KEPT) for _ in problem.streams
-        ]  # For all designs.
+        self.broad = [deque[int](maxlen=tuning.BROAD_CUTS_KEPT) for _ in problem.streams]  # Those for all designs.
         self.designs: dict[OpenSet, dict[tuple[int, int], DesignCut]] = {}
 
     def add(self, cut: Cut) -> None:

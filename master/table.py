@@ -1,8 +1,8 @@
 """The designs that the master knows one by one: a proven bound for each open set, stream and plant.
 
 They are the leaves of its tree, and the designs that dives have found. Where all designs are few, they are all listed
-from the start, and a cut for all facilities is evaluated at every one with its own tolls. The lowest designs are valued
-under all cuts, with whole tours. Both steps are tasks for any rank.
+from the start. If the candidates are few too, a cut for all facilities is evaluated at every one with its own tolls.
+The lowest designs are valued under all cuts, with whole tours. Both steps are tasks for any rank.
 """
 
 import math

@@ -35,10 +35,8 @@ class Tree:
 
     @property
     def bound(self) -> float:
-        return min(
-            [*map(_bound, self._nodes[:1]), *(task.nodes[0].bound for task in self._tasks if task.nodes)],
-            default=math.inf,
-        )
+        lent = (task.nodes[0] for task in self._tasks if task.nodes)
+        return min(map(_bound, [*self._nodes[:1], *lent]), default=math.inf)
 
     def prune(self, cutoff: float) -> float:
         """Return the least bound of the nodes dropped."""
@@ -58,23 +56,27 @@ class Tree:
         """``is_lowest`` says that a node holds the bound, and ``good`` are designs to look around."""
         if self.bound == math.inf or not all(self._store.broad):
             return None
-        so_far, seconds = (
-            clock.elapsed * workers,
-            min(tuning.LONGEST_TASK, tuning.TASK_SHARE * clock.elapsed, clock.left),
-        )
         self._is_branching |= is_free or self._has_root_stalled
-        is_diving, branching = any(task.dives for task in self._tasks), sum(bool(task.nodes) for task in self._tasks)
         if not self._is_branching and self._nodes and self._seen < self._store.numbered:
             return self._lend(1, 1, branches=False), clock.left
-        if self._multipliers and not is_diving and self._diving <= tuning.DIVING * so_far:
+        is_diving = any(task.dives for task in self._tasks)
+        if self._multipliers and not is_diving and self._diving <= tuning.DIVING * clock.elapsed * workers:
             dives = tuple(self._dive(good) for _ in range(tuning.DIVES if self._dives else 1))
             return self._start(self.task(dives=dives)), clock.left
-        self._branching = max(self._branching, tuning.BRANCHING * so_far - workers * seconds)  # No catching up.
-        is_due = is_lowest and self._branching <= tuning.BRANCHING * so_far and branching < tuning.BRANCHING * workers
-        if self._is_branching and self._nodes and (is_free or is_due):
-            shares = max(1, math.ceil((1 if is_free else tuning.BRANCHING) * workers) - branching)
-            return self._lend(math.ceil(self._pace), shares, branches=True), seconds
-        return None
+        return self._branching_task(clock, workers, is_free, is_lowest)
+
+    def _branching_task(
+        self, clock: Clock, workers: int, is_free: bool, is_lowest: bool
+    ) -> tuple[NodeTask, float] | None:
+        """Branching has its share of the time while a node holds the bound, and any rank that is free."""
+        seconds = min(tuning.LONGEST_TASK, tuning.TASK_SHARE * clock.elapsed, clock.left)
+        allowed, running = tuning.BRANCHING * clock.elapsed * workers, sum(bool(task.nodes) for task in self._tasks)
+        self._branching = max(self._branching, allowed - workers * seconds)  # Time that it did not use is not saved up.
+        is_due = is_lowest and self._branching <= allowed and running < tuning.BRANCHING * workers
+        if not (self._is_branching and self._nodes and (is_free or is_due)):
+            return None
+        shares = max(1, math.ceil((1 if is_free else tuning.BRANCHING) * workers) - running)
+        return self._lend(math.ceil(self._pace), shares, branches=True), seconds
 
     @property
     def _has_root_stalled(self) -> bool:
@@ -123,15 +125,15 @@ class Tree:
         self._root_bounds += [] if task.branches else [node.bound for node in grown.nodes]
         self._pace = max(1.0, grown.solved)
         self._nodes = sorted([*self._nodes, *grown.nodes], key=_bound)
-        if grown.nodes and (not task.branches or not self._top.start):
-            self._top = (
-                self._top._replace(start=grown.nodes[0].start)
-                if (grown.nodes[0].may_open == self._top.may_open).all()
-                else self._top
-            )
-        most = (
-            int(tuning.START_BYTES / sum(own.nbytes for own in self._multipliers.values())) if self._multipliers else 0
-        )
+        is_top = grown.nodes and (grown.nodes[0].may_open == self._top.may_open).all()
+        if is_top and not (task.branches and self._top.start):
+            self._top = self._top._replace(start=grown.nodes[0].start)
+        self._limit_starts()
+
+    def _limit_starts(self) -> None:
+        """Only the lowest nodes keep their multipliers."""
+        size = sum(own.nbytes for own in self._multipliers.values())
+        most = int(tuning.START_BYTES / size) if size else 0
         self._nodes[most:] = [node._replace(start=None) if node.start else node for node in self._nodes[most:]]
 
 

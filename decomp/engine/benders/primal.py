@@ -24,9 +24,8 @@ class PrimalTasks:
     def __init__(self, incumbents: Incumbents, first: Design | None, seed: int, rungs: Mapping[OpenSet, int]) -> None:
         self.incumbents, self.streams, self.random = incumbents, incumbents.problem.streams, np.random.default_rng(seed)
         self.first = first
-        self.designs = {
-            each: incumbents.entries[each].design for each in rungs if each in incumbents.entries
-        }  # All searched.
+        entries = incumbents.entries
+        self.designs = {each: entries[each].design for each in rungs if each in entries}  # All searched.
         self.rung = Counter({each: rungs[each] for each in self.designs})  # The next for each.
         self.fruitless = 0  # Rungs that the best design has been promoted since it last improved.
         self._pending: set[SearchTask] = set()  # Waiting or running.

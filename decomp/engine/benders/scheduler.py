@@ -28,13 +28,8 @@ class Scheduler:
         self, primal: PrimalTasks, dual: DualTasks, options: Options, clock: Clock, workers: int, cuts: Sequence[Cut]
     ) -> None:
         """``cuts`` are those that the master starts with."""
-        self.primal, self.dual, self.incumbents, self.clock, self.workers = (
-            primal,
-            dual,
-            primal.incumbents,
-            clock,
-            workers,
-        )
+        self.primal, self.dual, self.incumbents = primal, dual, primal.incumbents
+        self.clock, self.workers = clock, workers
         self._proving, self._gap = options.method == "benders", options.gap
         self._forecast = Forecast(self.incumbents.problem)
         self._polish = Polish(primal, options.solver, clock, workers, is_all=not self._proving)
