@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 _IMPORTED_AT = time.monotonic()  # The command line's time limit counts from here.
 
 if TYPE_CHECKING:
-    from decomp.api import report, shifts, solve, sweep
+    from decomp.api import report, robust, shifts, solve, sweep
     from decomp.engine.result import Result
     from decomp.inputs.formats import read, read_plan, write
     from decomp.inputs.generator import generate
     from decomp.scheduling.schedule import Schedule
     from decomp.study.cell import Sweep
+    from decomp.study.robust.design import RobustDesign
     from decomp.study.scenario import Scenario
     from swiftcore.checker import check
     from swiftcore.errors import InputError
@@ -24,6 +25,7 @@ __all__ = [
     "Instance",
     "Plan",
     "Result",
+    "RobustDesign",
     "Scenario",
     "Schedule",
     "Sweep",
@@ -32,6 +34,7 @@ __all__ = [
     "read",
     "read_plan",
     "report",
+    "robust",
     "shifts",
     "solve",
     "sweep",
@@ -44,13 +47,14 @@ _HOMES = {
     "Instance": "swiftcore.instance",
     "Plan": "swiftcore.plan",
     "Result": "decomp.engine.result",
+    "RobustDesign": "decomp.study.robust.design",
     "Scenario": "decomp.study.scenario",
     "Schedule": "decomp.scheduling.schedule",
     "Sweep": "decomp.study.cell",
     "check": "swiftcore.checker",
     "generate": "decomp.inputs.generator",
     **dict.fromkeys(("read", "read_plan", "write"), "decomp.inputs.formats"),
-    **dict.fromkeys(("report", "shifts", "solve", "sweep"), "decomp.api"),
+    **dict.fromkeys(("report", "robust", "shifts", "solve", "sweep"), "decomp.api"),
 }
 
 

@@ -1,4 +1,4 @@
-"""``solve`` and ``sweep``, for one process or for all ranks of a communicator, ``report`` and ``shifts``."""
+"""``solve``, ``sweep`` and ``robust``, for one process or all ranks of a communicator, ``report`` and ``shifts``."""
 
 import math
 from collections.abc import Sequence
@@ -19,9 +19,12 @@ from decomp.scheduling.schedule import Schedule
 from decomp.scheduling.settings import SHIFTS_PER_WEEK, START, Settings
 from decomp.store.folder import read_history
 from decomp.store.lock import claimed, move_aside
-from decomp.store.saved_run import OnProgress, Start, announce, run_and_save
+from decomp.store.saved_run import OnProgress, announce, run_and_save
 from decomp.study.cell import Sweep
 from decomp.study.grid import Grid
+from decomp.study.robust.demands import default_scenarios, weighted
+from decomp.study.robust.design import RobustDesign
+from decomp.study.robust.run import RobustOptions, run_robust
 from decomp.study.scenario import PAPER, Scenario
 from decomp.study.sweep import SweepOptions, run_sweep
 from swiftcore.checker import check
@@ -69,11 +72,9 @@ def solve(
         wall, limited = Clock(options.seconds, group.halt), _instance(instance).with_limits(budget, max_facilities)
         if scenario is not None:
             limited = _scenario(scenario).apply(limited)
-        if resume and out is None:
-            raise InputError("resume: needs `out`, the folder of the earlier run")
+        folder = _folder(out, resume)
         announce(options, group)
-        folder = None if out is None else Path(out)
-        return run_and_save(limited, options, wall, group, folder, Start(resume=resume), on_progress)
+        return run_and_save(limited, options, wall, group, folder, resume, on_progress=on_progress)
 
     return on_all_ranks(comm, lead)
 
@@ -101,13 +102,55 @@ def sweep(
 
     def lead(group: RankGroup) -> Sweep:
         limits, budgets, gaps = map(_listed, (max_facilities, budget, gap))
-        chosen = list(map(_scenario, [scenarios] if isinstance(scenarios, str) else scenarios))
+        chosen = _scenarios(scenarios)
         settings = SweepOptions(
             Options(solver=solver, time_limit=time_limit, seed=seed), gaps, resume, baselines, figures
         )
         return run_sweep(
             Grid.of(_instance(instance), limits, budgets, chosen), settings, group, Path(out), lambda *_: None
         )
+
+    return on_all_ranks(comm, lead)
+
+
+def robust(
+    instance: Instance | None,
+    out: PathLike | None = None,
+    *,
+    scenarios: Sequence[Scenario | str] | None = None,
+    weights: Sequence[float] | None = None,
+    sample: int | None = None,
+    spread: float | None = None,
+    method: Method = "benders",
+    solver: SolverName = "auto",
+    time_limit: float | None = None,
+    gap: float = OPTIMAL_GAP,
+    seed: int = 0,
+    work: float | None = None,
+    width: int | None = None,
+    budget: float | None = None,
+    max_facilities: int | None = None,
+    compare: bool = True,
+    resume: bool = False,
+    report: bool = True,
+    on_progress: OnProgress | None = None,
+    comm: Any = None,
+) -> RobustDesign:
+    """Choose the facilities and plants that serve every scenario at the least weighted mean cost, with a proven bound.
+
+    By default the scenarios are the paper's six, with equal weights. ``sample`` draws so many instead, around the
+    original or around ``scenarios``, with each demand varied by up to ``spread`` (0.2). ``compare`` also costs the
+    design for the first scenario alone, and fresh samples. ``out`` is a folder for the design, the plans and, with
+    ``report``, the pages. All else is as for ``solve``.
+    """
+
+    def lead(group: RankGroup) -> RobustDesign:
+        options = Options(method, solver, time_limit, gap, seed, work=work, width=width)
+        wall, limited = Clock(options.seconds, group.halt), _instance(instance).with_limits(budget, max_facilities)
+        chosen = default_scenarios(None, sample is not None) if scenarios is None else _scenarios(scenarios)
+        named = weighted(limited, chosen, None if weights is None else _listed(weights))
+        settings = RobustOptions(options, sample, spread, compare, resume, report)
+        return run_robust(named, settings, wall, group, _folder(out, resume), on_progress)
 
     return on_all_ranks(comm, lead)
 
@@ -127,11 +170,7 @@ def report(
     else:
         history, place, plan = read_history(Path(plan).parent), str(plan), read_plan(plan)
     if plan.streams:
-        verdict = check(instance, plan)
-        if not verdict.valid:
-            advice = "give the instance, limits and scenario that it was solved with"
-            raise InputError(f"{place}: does not fit the instance: {listing(verdict.broken, 2)}; {advice}")
-        plan = plan.replace(objective=verdict.cost).with_bound(plan.lower_bound)
+        plan = plan.replace(objective=_cost(instance, plan, place)).with_bound(plan.lower_bound)
     return write_report(instance, plan, Path(out), history, kind, workbook=True)
 
 
@@ -180,10 +219,16 @@ def _checked_plan(instance: Instance, given: Result | Plan | PathLike) -> Plan:
         place, plan = str(given), read_plan(given)
     if not plan.streams:
         raise InputError(f"{place}: has no routes (its status is {plan.status})")
-    if broken := check(instance, plan).broken:
-        advice = "give the instance, limits and scenario that it was solved with"
-        raise InputError(f"{place}: does not fit the instance: {listing(broken, 2)}; {advice}")
+    _cost(instance, plan, place)
     return plan
+
+
+def _cost(instance: Instance, plan: Plan, place: str) -> float | None:
+    """Raise ``InputError`` unless the plan passes the checker."""
+    if not (verdict := check(instance, plan)):
+        advice = "give the instance, limits and scenario that it was solved with"
+        raise InputError(f"{place}: does not fit the instance: {listing(verdict.broken, 2)}; {advice}")
+    return verdict.cost
 
 
 def _listed(values: Any) -> list[Any]:
@@ -192,6 +237,16 @@ def _listed(values: Any) -> list[Any]:
 
 def _scenario(scenario: Scenario | str) -> Scenario:
     return scenario if isinstance(scenario, Scenario) else Scenario.named(scenario)
+
+
+def _scenarios(scenarios: Sequence[Scenario | str]) -> list[Scenario]:
+    return list(map(_scenario, [scenarios] if isinstance(scenarios, str | Scenario) else scenarios))
+
+
+def _folder(out: PathLike | None, resume: bool) -> Path | None:
+    if resume and out is None:
+        raise InputError("resume: needs `out`, the folder of the earlier run")
+    return None if out is None else Path(out)
 
 
 def _instance(instance: object) -> Instance:

@@ -8,7 +8,7 @@ import logging
 import math
 import tempfile
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -18,13 +18,16 @@ from unittest.mock import patch
 import numpy as np
 
 import decomp
-from experiments.enumeration import optimum
-from experiments.families import FAMILIES, instance_of
+from decomp.study.robust.demands import weighted
+from experiments.enumeration import optimum, robust_optimum
+from experiments.families import FAMILIES, instance_of, scenarios_of
 from experiments.output import markdown_table, single_threaded
 
 Verdict = Literal["proven", "unproven", "wrong", "crash"]
 VERDICTS: tuple[Verdict, ...] = ("proven", "unproven", "wrong", "crash")
 MODES = ("benders", "work", "resumed", "paper", "flow")
+
+Outcome = decomp.Result | decomp.Plan | decomp.RobustDesign
 
 _MANY_CANDIDATES = 0.15  # The share of instances that have them.
 _ROUNDING = 1e-12  # Between two sums of the same costs.
@@ -39,6 +42,7 @@ class Trial(NamedTuple):
     method: str = "benders"  # In the modes that are no MILP.
     points: int = 6  # At most,
     facilities: int = 4  # unless it has many candidates.
+    is_robust: bool = False  # Whether it has two or three scenarios.
 
     @classmethod
     def of(cls, seed: int) -> "Trial":
@@ -58,7 +62,7 @@ class Judged(NamedTuple):
     status: str = ""
 
 
-def falsehood(result: decomp.Result | decomp.Plan, expected: float) -> str | None:
+def falsehood(result: Outcome, expected: float) -> str | None:
     """What a result claims that is untrue. The ``expected`` optimum is infinite for an infeasible instance."""
     bound = max([result.lower_bound or 0.0, *(each.lower_bound or 0.0 for each in getattr(result, "history", ()))])
     cost = math.inf if result.objective is None else result.objective
@@ -71,7 +75,7 @@ def falsehood(result: decomp.Result | decomp.Plan, expected: float) -> str | Non
     return None
 
 
-def disagreement(result: decomp.Result | decomp.Plan, expected: float) -> str | None:
+def disagreement(result: Outcome, expected: float) -> str | None:
     """How a result falls short of proving the ``expected`` optimum."""
     if result.status in ("optimal", "infeasible"):
         return falsehood(result, expected)
@@ -79,28 +83,37 @@ def disagreement(result: decomp.Result | decomp.Plan, expected: float) -> str | 
     return falsehood(result, expected) or shortfall
 
 
-def _results(instance: decomp.Instance, trial: Trial, seconds: float) -> Iterator[decomp.Result]:
+def _results(solve: Callable[..., Outcome], trial: Trial, seconds: float) -> Iterator[Outcome]:
     # The size-limited licence refuses large models by design, so those go to whichever solver takes them.
     options: dict[str, Any] = {"solver": "auto" if trial.many_candidates and trial.solver == "gurobi" else trial.solver}
     options["method"] = trial.method
     if trial.mode in ("paper", "flow"):
         options |= {"method": "milp", "formulation": trial.mode}
     if trial.mode == "work":
-        yield decomp.solve(instance, work=seconds, width=1 + trial.seed % 3, **options)
+        yield solve(work=seconds, width=1 + trial.seed % 3, **options)
     elif trial.mode == "resumed":
         with tempfile.TemporaryDirectory() as folder:
             for work in (0.02, 0.06, 0.2):
-                yield decomp.solve(instance, work=work, width=1, out=folder, resume=True, **options)
-            yield decomp.solve(instance, time_limit=seconds, out=folder, resume=True, **options)
+                yield solve(work=work, width=1, out=folder, resume=True, **options)
+            yield solve(time_limit=seconds, out=folder, resume=True, **options)
     else:
-        yield decomp.solve(instance, time_limit=seconds, **options)
+        yield solve(time_limit=seconds, **options)
+
+
+def _posed(trial: Trial) -> tuple[Callable[..., Outcome], float]:
+    """What solves its instance, given options, and the true optimum."""
+    instance = instance_of(trial.family, trial.seed, trial.many_candidates, trial.points, trial.facilities)
+    if not trial.is_robust:
+        return partial(decomp.solve, instance), optimum(instance)
+    scenarios, weights = scenarios_of(instance, trial.seed)
+    solve = partial(decomp.robust, instance, scenarios=scenarios, weights=weights, compare=False, report=False)
+    return solve, robust_optimum(weighted(instance, scenarios, weights))
 
 
 def judge(trial: Trial, seconds: float) -> Judged:
-    instance = instance_of(trial.family, trial.seed, trial.many_candidates, trial.points, trial.facilities)
-    expected = optimum(instance)
+    solve, expected = _posed(trial)
     try:
-        for result in _results(instance, trial, seconds):
+        for result in _results(solve, trial, seconds):
             if fault := falsehood(result, expected):
                 return Judged(trial, "wrong", fault)
             if not (shortfall := disagreement(result, expected)):
@@ -124,6 +137,10 @@ def _trial(seed: int, args: argparse.Namespace) -> Trial:
     trial = Trial.of(seed)._replace(points=args.points)
     if args.facilities:
         trial = trial._replace(many_candidates=False, facilities=args.facilities)
+    if args.many_candidates:
+        trial = trial._replace(many_candidates=True)
+    if args.robust:
+        trial = trial._replace(is_robust=True, mode=trial.mode if trial.mode in MODES[:3] else MODES[0])
     if args.method:
         trial = trial._replace(method=args.method, mode=args.formulation if args.method == "milp" else "benders")
     return trial._replace(solver=args.solver or trial.solver)
@@ -148,6 +165,8 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--solver", help="for every instance")
     parser.add_argument("--method", help="for every instance, limited by time")
     parser.add_argument("--formulation", default="paper", help="with --method milp")
+    parser.add_argument("--many-candidates", action="store_true", help="23 to 25, in every instance")
+    parser.add_argument("--robust", action="store_true", help="one design for two or three scenarios of each")
     parser.add_argument("--no-table", action="store_true", help="make the master branch, however few the designs")
     args = parser.parse_args(arguments)
     single_threaded()

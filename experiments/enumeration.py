@@ -12,6 +12,7 @@ from swiftcore.checker import FIT
 from swiftcore.driving import arc_costs
 from swiftcore.instance import Instance
 from swiftcore.parts import Vehicle, WasteType
+from swiftcore.scenarios import Scenarios, alone
 
 Costs = dict[tuple[tuple[int, ...], int], float]  # By (open set, plant). Infeasible designs are absent.
 Group = frozenset[int]
@@ -19,17 +20,28 @@ Group = frozenset[int]
 
 def optimum(instance: Instance) -> float:
     """Infinite if the instance is infeasible."""
+    return robust_optimum(alone(instance))
+
+
+def robust_optimum(scenarios: Scenarios) -> float:
+    """The least weighted mean cost of one design. Infinite if none serves all scenarios."""
+    instance = scenarios[0].instance
     facilities = [facility for facility in instance.facilities if facility.fixed != "closed"]
     plants = [instance.plants_of(waste) for waste in instance.waste_types]
     forced = {at for at, facility in enumerate(facilities) if facility.fixed == "open"}
     limit = len(facilities) if instance.max_facilities is None else instance.max_facilities
-    tables = [stream_costs(instance, waste, limit) for waste in instance.waste_types]
+    tables = [
+        (at, weight, stream_costs(city, waste, limit))
+        for _, city, weight in scenarios
+        for at, waste in enumerate(city.waste_types)
+    ]
     budget, best = math.inf if instance.budget is None else instance.budget, math.inf
-    for opened in {opened for opened, _ in tables[0] if forced <= set(opened) and len(opened) <= limit}:
+    for opened in {opened for opened, _ in tables[0][2] if forced <= set(opened) and len(opened) <= limit}:
         for choice in product(*(range(len(options)) for options in plants)):
             spent = sum(facilities[at].cost for at in opened) + sum(each[at].cost for each, at in zip(plants, choice))
             if spent <= budget * FIT:
-                best = min(best, sum(table.get((opened, plant), math.inf) for table, plant in zip(tables, choice)))
+                costs = (weight * table.get((opened, choice[at]), math.inf) for at, weight, table in tables)
+                best = min(best, sum(costs))
     return best
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from decomp.study.scenario import Scenario
 from experiments.awkward import awkward_instance
 from swiftcore.checker import FIT
 from swiftcore.instance import Instance
@@ -131,3 +132,19 @@ def instance_of(
         data = awkward_instance(seed, points, facilities).to_dict()
     _CHANGES[family](data, random)
     return Instance.from_dict(data | {"name": f"{family}-{seed}"})
+
+
+def scenarios_of(instance: Instance, seed: int) -> tuple[list[Scenario], list[float]]:
+    """Two or three, and their weights. Some leave a waste type as it is, and so share its stream."""
+    random, names = np.random.default_rng([seed, len(FAMILIES)]), [waste.id for waste in instance.waste_types]
+
+    def factors(least: float, most: float) -> dict[str, float]:
+        return {name: random.uniform(least, most) for name in names if random.random() < 0.6}
+
+    def drawn(name: str) -> Scenario:
+        capacities = {"small_capacity": factors(1.0, 2.5), "large_capacity": factors(0.9, 2.0)}
+        cost = random.choice([1.0, 1.0, 0.3, 0.9])
+        return Scenario.from_dict({"name": name, "demand": factors(0.4, 1.15), "cost": cost, **capacities})
+
+    scenarios = [Scenario(name="original"), *map(drawn, "ab"[: random.integers(1, 3)])]
+    return scenarios, (10 ** random.uniform(-1, 1, len(scenarios))).tolist()

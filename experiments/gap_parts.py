@@ -75,7 +75,7 @@ def main(arguments: list[str] | None = None) -> None:
     if bounds is None or not plan.objective or plan.lower_bound is None:
         raise SystemExit(f"{args.folder}: has no plan with a bound for each stream, which takes a table of designs")
     rows, totals = [], np.zeros(len(Parts._fields))
-    for index, (stream, routes) in enumerate(zip(problem.streams, routes_in(problem, plan))):
+    for index, (stream, routes) in enumerate(zip(problem.streams, routes_in(problem, plan).values())):
         parts = (
             np.array(parts_of(stream, routes, state.progress.get(index), bounds[index], args.seconds)) / plan.objective
         )

@@ -43,9 +43,11 @@ class Master:
         """``memory`` is what a master has learnt of the same city, under any limits."""
         self._problem, self._opening, self._store = problem, opening, CutStore(problem)
         self._table = Table(problem, opening, self._store)
-        self._evaluates = tuning.LISTS_FEW_DESIGNS and Subsets.affordable(problem.m, opening.most)
-        count = sum(math.comb(problem.m, size) for size in range(opening.most + 1))
-        is_listed = self._evaluates or (tuning.LISTS_FEW_DESIGNS and count <= tuning.FEW_DESIGNS)
+        sets = [math.comb(problem.m, size) for size in range(opening.most + 1)]
+        cells = sum(sets[opening.least :]) * sum(len(stream.plant_ids) for stream in problem.streams)
+        may_list = tuning.LISTS_FEW_DESIGNS and cells <= tuning.MOST_CELLS
+        self._evaluates = may_list and Subsets.affordable(problem.m, opening.most)
+        is_listed = self._evaluates or (may_list and sum(sets) <= tuning.FEW_DESIGNS)
         self._tree = Tree(problem, opening, self._store, self._list(memory) if is_listed else self._resume(memory))
         self._waiting: list[PriceCut] = []
         self._valuing: NodeTask | None = None

@@ -60,9 +60,8 @@ class Node(NamedTuple):
 
     def within_limits(self, problem: Problem, opening: OpeningCut) -> "Node | None":
         """With the decisions that the limits leave no choice in. ``None`` if counting shows that it has no design."""
-        prices = np.where(self.plants, np.concatenate([stream.plant_price for stream in problem.streams]), np.inf)
-        firsts = np.cumsum([0, *(len(stream.plant_ids) for stream in problem.streams[:-1])])
-        plants, count = float(np.minimum.reduceat(prices, firsts).sum()), int(self.is_open.sum())
+        allowed, plants = _shared_plants(problem, self.plants)
+        count = int(self.is_open.sum())
         if math.isinf(plants) or count > opening.most or (self.is_open & ~self.may_open).any():
             return None
         money = problem.left_for_plants(self.facilities, PROOF_FIT) - plants
@@ -70,7 +69,8 @@ class Node(NamedTuple):
         lacking = max(0, opening.least - count)
         if lacking > free.sum() or np.sort(problem.facility_price[free])[:lacking].sum() > money:
             return None
-        return self._replace(is_open=self.is_open | (free & (lacking == free.sum())), may_open=self.is_open | free)
+        is_open = self.is_open | (free & (lacking == free.sum()))
+        return self._replace(is_open=is_open, may_open=self.is_open | free, plants=allowed)
 
     def draw(self, random: np.random.Generator) -> OpenSet:
         """An open set within it, with about the probabilities of its mix."""
@@ -81,3 +81,14 @@ class Node(NamedTuple):
             shares = np.minimum(1.0, shares * wanted / shares.sum()) if wanted > 0 else 0 * shares
         marks = np.floor(np.cumsum(shares).round(2) + random.random())
         return self.deciding(opened=free[np.diff(marks, prepend=0) > 0]).facilities
+
+
+def _shared_plants(problem: Problem, plants: Bools) -> tuple[Bools, float]:
+    """The plants that all streams of their waste type allow, and the least that one for each type costs."""
+    ends = np.cumsum([len(own) * len(prices) for own, prices in zip(problem.types, problem.plant_prices)])
+    allowed, least = [], 0.0
+    for own, prices, block in zip(problem.types, problem.plant_prices, np.split(plants, ends[:-1])):
+        shared = block.reshape(len(own), -1).all(axis=0)
+        allowed.append(np.tile(shared, len(own)))
+        least += float(prices.min(where=shared, initial=np.inf))
+    return np.concatenate(allowed), least

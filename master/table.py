@@ -7,6 +7,7 @@ The lowest designs are valued under all cuts, with whole tours. Both steps are t
 
 import math
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,21 +18,27 @@ from master.proposal import Rated
 from master.store import CutStore, mask_of
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.cuts import DesignCut, OpeningCut, PriceCut
-from swiftcore.problem import PROOF_FIT, OpenSet, Problem, Tours
+from swiftcore.problem import PROOF_FIT, Design, OpenSet, Problem, Tours
 from swiftcore.transfer.whole_tours import MOST_OPEN, Query, ToursTask, Valued
 
 UNVALUED = -1  # In place of a cut's number. Cheap cuts count as number 0, which most designs come with.
+
+
+class _Valuation(NamedTuple):
+    seen: int  # The last cut.
+    tours: tuple[Tours, ...]  # The lowest.
 
 
 class Table:
     def __init__(self, problem: Problem, opening: OpeningCut, store: CutStore) -> None:
         self._problem, self._opening, self._store, self._chooser = problem, opening, store, PlantChooser(problem)
         self.masks: Ints = np.zeros(0, np.int64 if problem.m < 63 else object)  # Ascending.
-        self.bounds = np.zeros((0, len(self._chooser.price)))
+        self.bounds = np.zeros((0, self._chooser.width))
         self.is_leaf = np.zeros(0, dtype=bool)  # The others also lie in an open node.
         self._money = np.zeros(0)
-        self._seen = np.zeros((0, len(problem.streams)), dtype=int)  # The last cut valued at each.
-        self._tours: dict[tuple[int, OpenSet], tuple[Tours, ...]] = {}
+        self._seen = np.zeros(0, dtype=int)  # The last cut that each came with.
+        self._valued: dict[OpenSet, dict[tuple[int, int], _Valuation]] = {}  # By ``_key``.
+        self._by_type = self._chooser.by_type(self.bounds)  # When they were last rated.
         self._valuing: dict[ToursTask, int] = {}  # With the number of its last cut.
         self.forgotten = math.inf  # The least bound among the leaves no longer in the table.
         self.lowest: list[Rated] = []
@@ -50,7 +57,7 @@ class Table:
     def _insert(self, masks: Ints, money: Floats) -> None:
         rows = np.searchsorted(self.masks, masks)
         self.masks, self._money = np.insert(self.masks, rows, masks), np.insert(self._money, rows, money)
-        self.bounds, self._seen = np.insert(self.bounds, rows, 0, axis=0), np.insert(self._seen, rows, 0, axis=0)
+        self.bounds, self._seen = np.insert(self.bounds, rows, 0, axis=0), np.insert(self._seen, rows, 0)
         self.is_leaf = np.insert(self.is_leaf, rows, False)
 
     def _row(self, facilities: OpenSet) -> int | None:
@@ -72,6 +79,7 @@ class Table:
             if len(facilities) > MOST_OPEN:  # Whole tours would give others more.
                 self._seen[row] = seen
         for facilities in new:
+            self._valued.pop(facilities, None)  # It may have been here, and been forgotten with its bounds.
             for cut in self._store.designs.get(facilities, {}).values():
                 self.add_cut(cut)
 
@@ -90,9 +98,9 @@ class Table:
 
     def _plants_in_doubt(self, stream: int) -> tuple[int, ...]:
         """The others are dearer than the best plan at every open set, so nothing is gained by raising them."""
-        least = [self.bounds[:, columns].min(axis=1) for columns in self._chooser.columns]
-        others = sum((each for index, each in enumerate(least) if index != stream), np.zeros(len(self.masks)))
-        totals = (self.bounds[:, self._chooser.columns[stream]] + others[:, None]).min(axis=0, initial=np.inf)
+        own, least = self._chooser.type_of[stream], [bounds.min(axis=1) for bounds in self._by_type]
+        others = sum((each for index, each in enumerate(least) if index != own), np.zeros(len(least[0])))
+        totals = (self._by_type[own] + others[:, None]).min(axis=0, initial=np.inf)
         return tuple(np.flatnonzero(totals <= max(totals.min(), self._cutoff)).tolist())
 
     def evaluated(self, task: EvaluateTask, bounds: Floats) -> None:
@@ -116,8 +124,9 @@ class Table:
         cuts, queries = self._store.covering(stream, (mask_of(rated.design.facilities) for rated in batch)), []
         level = min(batch[-1].total + tuning.HEADROOM * abs(batch[-1].total), self._cutoff * tuning.FORGET_ABOVE)
         for rated in batch:
-            seen = int(self._seen[self._row(rated.design.facilities), stream])
-            tours = rated.tours[stream][0] if rated.tours[stream] and seen > 0 else ()
+            came_with = int(self._seen[self._row(rated.design.facilities)])
+            seen, lowest = self._valuation(rated.design, stream, came_with)
+            tours = lowest[0] if lowest and seen > 0 else ()
             enough = level - rated.total + rated.bounds[stream]
             known = sum(number <= seen for number in cuts)
             queries.append(Query(rated.design.facilities, rated.affordable_bounds(stream), tours, known, enough))
@@ -125,21 +134,33 @@ class Table:
         self._valuing[task] = max(cuts)
         return task
 
+    def _key(self, stream: int, plant: int) -> tuple[int, int]:
+        """A stream with a plant of its own is valued at all plants at once, and any other at one at a time."""
+        return stream, plant if len(self._problem.siblings[stream]) > 1 else -1
+
+    def _valuation(self, design: Design, stream: int, seen: int) -> _Valuation:
+        """``seen`` is the last cut that the design came with."""
+        known = self._valued.get(design.facilities)
+        return (known and known.get(self._key(stream, design.plants[stream]))) or _Valuation(seen, ())
+
     def valued(self, task: ToursTask, outcome: list[Valued]) -> None:
         last, asked = self._valuing.pop(task), {query.facilities for query in task.queries}
         for rated in self.lowest:  # Until they are rated again.
             rated.stale -= {task.stream} if rated.design.facilities in asked else set()
         for query, valued in zip(task.queries, outcome):
             if (row := self._row(query.facilities)) is not None:
-                own, key = self.bounds[row, self._chooser.columns[task.stream]], (task.stream, query.facilities)
+                own = self.bounds[row, self._chooser.columns[task.stream]]
                 np.maximum(own, valued.bounds, out=own, where=np.isfinite(query.bounds))
                 was_capped = valued.bounds.min() >= query.enough * (1 - 1e-9) > query.bounds.min()
-                self._seen[row, task.stream] = 0 if was_capped else last
-                self._tours[key] = valued.partitions or self._tours.get(key, ())
+                known = self._valued.setdefault(query.facilities, {})
+                key = self._key(task.stream, int(query.bounds.argmin()))
+                tours = valued.partitions or (known[key].tours if key in known else ())
+                known[key] = _Valuation(0 if was_capped else last, tours)
 
     def rate(self, cutoff: float) -> float:
         """Note the lowest designs, and forget those above the cutoff. Return the least bound of the other leaves."""
-        totals, plants = self._chooser.choose(self.bounds, self._money)
+        self._by_type = self._chooser.by_type(self.bounds)
+        totals, plants = self._chooser.choose_by_type(self._by_type, self._money)
         kept = np.isfinite(totals) & (totals <= cutoff)
         lowest = np.argsort(totals, kind="stable")[: min(tuning.DESIGNS_PROPOSED, kept.sum())]
         self.lowest, self._cutoff = self._rated(lowest, plants), cutoff
@@ -149,18 +170,17 @@ class Table:
 
     def _rated(self, rows: Ints, plants: Ints) -> list[Rated]:
         masks, streams, designs = self.masks[rows], range(len(self._problem.streams)), []
-        is_stale = np.zeros((len(rows), len(streams)), dtype=bool)
+        latest = np.zeros((len(rows), len(streams)), dtype=int)  # The last cut that holds at each.
         for stream, cuts in enumerate(self._store.prices):
             numbers = np.array([number * (not cut.is_cheap) for number, cut in cuts.items()], dtype=int)
             covered = masks[:, None] & ~np.array([mask_of(cut.scope) for cut in cuts.values()], masks.dtype) == 0
-            is_stale[:, stream] = self._seen[rows, stream] < np.where(covered, numbers, UNVALUED).max(
-                axis=1, initial=UNVALUED
-            )
-        for row, mask, stale in zip(rows.tolist(), masks.tolist(), is_stale.tolist()):
-            facilities = self.facilities_of(mask)
-            designs.append(rated := Rated(self._chooser, facilities, plants[row], self.bounds[row], self._money[row]))
-            rated.tours = [self._tours.get((stream, facilities), ()) for stream in streams]
-            rated.stale = {stream for stream in streams if stale[stream]}
+            latest[:, stream] = np.where(covered, numbers, UNVALUED).max(axis=1, initial=UNVALUED)
+        for row, mask, seen, last in zip(rows.tolist(), masks.tolist(), self._seen[rows].tolist(), latest.tolist()):
+            rated = Rated(self._chooser, self.facilities_of(mask), plants[row], self.bounds[row], self._money[row])
+            valuations = [self._valuation(rated.design, stream, seen) for stream in streams]
+            rated.tours = [each.tours for each in valuations]
+            rated.stale = {stream for stream in streams if valuations[stream].seen < last[stream]}
+            designs.append(rated)
         return designs
 
     def forget(self, rows: Bools, least: float) -> None:

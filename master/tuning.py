@@ -3,7 +3,7 @@
 # The relaxation of a node. An effort is a number of rounds, and their first and last step.
 ROOT, NODE = (200, 0.06, 0.003), (40, 0.02, 0.004)
 LEAF, DIVE = (60, 0.02, 0.002), (20, 0.03, 0.008)
-LONGEST_ROUND = 0.012  # Seconds. If rounds take longer, there are fewer.
+LONGEST_ROUND = 0.012  # Seconds for one scenario. If rounds take longer, there are fewer.
 OVERTIME = 0.1  # Seconds beyond a task's end, so that its last node is not left half done.
 EXPANSIONS = 40  # Of the search for the tours from one first stop.
 CUTS_MIXED = 4  # A stream's latest cuts, whose weighted mean a node is bounded with.
@@ -27,6 +27,7 @@ DIVE_SHARE = 0.25  # It opens at least this share of those that are still to ope
 # The table.
 LISTS_FEW_DESIGNS = True  # Without, the tree does all the work, which tests use.
 FEW_DESIGNS = 2000  # So many are listed whatever the number of candidates. They are valued one by one.
+MOST_CELLS = 1.2e8  # Of open sets times plants of all streams, when all are listed. Each takes 8 bytes.
 DESIGNS_PROPOSED = 200
 FORGET_ABOVE = 1 + 1e-5  # Times a plan's cost. The margin keeps its own design, whatever the rounding.
 BROAD_CUTS_KEPT = 3

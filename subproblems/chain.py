@@ -7,7 +7,7 @@ import numpy as np
 
 from swiftcore.arrays import Floats, Ints
 from swiftcore.checker import FIT
-from swiftcore.problem import Routes, Stream, Tours
+from swiftcore.problem import PLAN_FIT, Routes, Stream, Tours
 
 Trip = tuple[int, ...]
 
@@ -35,6 +35,15 @@ def follow(tails: Ints, heads: Ints, stops: int) -> list[Trip]:
         while path[-1] < stops:
             path.append(following[path[-1]])
     return list(map(tuple, paths))
+
+
+def trimmed(stream: Stream, trips: Iterable[Trip]) -> list[Trip]:
+    """Trips of another scenario, without the last points of those that this one would overload."""
+    kept = []
+    for start, *points, end in trips:
+        count = np.searchsorted(np.cumsum(stream.demand[points]), stream.trip_capacity * PLAN_FIT, side="right")
+        kept.append((start, *points[: max(1, int(count))], end))
+    return kept
 
 
 def stock_of(stream: Stream, trips: Sequence[Trip]) -> Floats:

@@ -1,5 +1,6 @@
 """A plan, as users read it: the design, the routes, and what is proven about them."""
 
+import math
 from typing import Any, Literal, Self
 
 from swiftcore.schema import Id, Real, Record
@@ -44,3 +45,8 @@ class Plan(Record):
 def relative_gap(objective: float, lower_bound: float) -> float:
     """(objective - lower bound) / objective. Costs are non-negative, so a plan that costs nothing has no gap."""
     return max(0.0, 1 - lower_bound / objective) if objective > 0 else 0.0
+
+
+def rounded_up(gap: float) -> float:
+    """To a hundredth of a percent, for a claim that a gap is no larger. That of an optimal plan becomes 0."""
+    return 0.0 if gap <= OPTIMAL_GAP else math.ceil(round(gap * 1e4, 2)) / 1e4

@@ -1,8 +1,10 @@
 """An instance as the solver sees it: arrays and indices, without the facilities that are fixed closed."""
 
+import hashlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from swiftcore.checker import FIT
 from swiftcore.driving import arc_costs
 from swiftcore.instance import Instance
 from swiftcore.parts import Vehicle, WasteType
+from swiftcore.scenarios import Scenarios, alone
 
 # Sums of loads depend on their order. So proofs allow a hair more than the checker does, and heuristics build to a
 # hair less. Whether a finished plan fits is decided with the checker's own sums: see ``Stream.fits``.
@@ -43,13 +46,16 @@ class Routes(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """One waste type.
+    """One waste type, under one scenario or under several that agree on it.
 
     ``small`` holds the arc costs among the n points, then the m facilities; ``large`` among the facilities, then
     the plants. Unloading costs are part of the arcs that arrive. An arc that no plan may use is infinite.
+    Costs are multiplied by ``weight``, so that the objective is the plain sum over the streams.
     """
 
-    name: str
+    name: str  # For messages. Among several scenarios it names its first.
+    waste: str
+    weight: float
     point_ids: tuple[str, ...]
     plant_ids: tuple[str, ...]
     demand: Floats
@@ -170,10 +176,20 @@ class Problem:
     forced: Bools
     budget: float
     max_facilities: int
-    streams: tuple[Stream, ...]
+    streams: tuple[Stream, ...]  # Those of a waste type follow each other, and share a plant.
+    scenarios: tuple[tuple[int, ...], ...]  # Each one's stream for each waste type.
 
     @classmethod
     def of(cls, instance: Instance) -> "Problem":
+        return cls.of_scenarios(alone(instance))
+
+    @classmethod
+    def of_scenarios(cls, scenarios: Scenarios) -> "Problem":
+        instance, streams, by_type = scenarios[0].instance, list[Stream](), []
+        for waste in range(len(instance.waste_types)):
+            distinct, places = _distinct_streams(scenarios, waste)
+            by_type.append([len(streams) + place for place in places])
+            streams += distinct
         facilities = [facility for facility in instance.facilities if facility.fixed != "closed"]
         return cls(
             facility_ids=tuple(facility.id for facility in facilities),
@@ -181,12 +197,28 @@ class Problem:
             forced=np.array([facility.fixed == "open" for facility in facilities], dtype=bool),
             budget=math.inf if instance.budget is None else instance.budget,
             max_facilities=len(facilities) if instance.max_facilities is None else instance.max_facilities,
-            streams=tuple(_stream(instance, waste) for waste in instance.waste_types),
+            streams=tuple(streams),
+            scenarios=tuple(zip(*by_type)),
         )
 
     @property
     def m(self) -> int:
         return len(self.facility_ids)
+
+    @cached_property
+    def types(self) -> tuple[tuple[int, ...], ...]:
+        """The streams of each waste type."""
+        return tuple(tuple(own) for _, own in groupby(range(len(self.streams)), lambda at: self.streams[at].waste))
+
+    @cached_property
+    def siblings(self) -> tuple[tuple[int, ...], ...]:
+        """For each stream, all those of its waste type."""
+        return tuple(own for own in self.types for _ in own)
+
+    @property
+    def plant_prices(self) -> list[Floats]:
+        """For each waste type."""
+        return [self.streams[own[0]].plant_price for own in self.types]
 
     def left_for_plants(self, facilities: OpenSet, fit: float = PLAN_FIT) -> float:
         """What the budget leaves once these facilities are paid for."""
@@ -194,9 +226,27 @@ class Problem:
 
     def affords(self, design: Design, fit: float = FIT) -> bool:
         """Whether it is within the budget. Prices are added in the instance's order, exactly as the checker does."""
-        plants = sorted((s.plant_position[at], float(s.plant_price[at])) for s, at in zip(self.streams, design.plants))
+        chosen = ((self.streams[own[0]], design.plants[own[0]]) for own in self.types)
+        plants = sorted((stream.plant_position[at], float(stream.plant_price[at])) for stream, at in chosen)
         spent = sum(self.facility_price[list(design.facilities)].tolist()) + sum(price for _, price in plants)
         return spent <= self.budget * fit
+
+
+def _distinct_streams(scenarios: Scenarios, waste: int) -> tuple[list[Stream], list[int]]:
+    """The streams of one waste type, and each scenario's among them. Scenarios that agree on the type share one."""
+    if len(scenarios) == 1:
+        return [_stream(scenarios[0].instance, scenarios[0].instance.waste_types[waste])], [0]
+    streams, weights, places, place_of = list[Stream](), list[float](), [], dict[bytes, int]()
+    for name, instance, weight in scenarios:
+        stream = _stream(instance, instance.waste_types[waste])
+        parts = stream.demand, np.array([stream.small_capacity, stream.large_capacity]), stream.small, stream.large
+        digest = hashlib.sha256(b"".join(part.tobytes() for part in parts)).digest()
+        places.append(place_of.setdefault(digest, len(streams)))
+        if places[-1] == len(streams):
+            streams.append(replace(stream, name=f"{stream.waste} under {name}"))
+            weights.append(0.0)
+        weights[places[-1]] += weight
+    return [replace(s, weight=by, small=by * s.small, large=by * s.large) for s, by in zip(streams, weights)], places
 
 
 def _stream(instance: Instance, waste: WasteType) -> Stream:
@@ -206,6 +256,8 @@ def _stream(instance: Instance, waste: WasteType) -> Stream:
     enough = float(demand.sum())  # A larger capacity changes no plan, and would cost the proofs precision.
     return Stream(
         name=waste.id,
+        waste=waste.id,
+        weight=1.0,
         point_ids=tuple(point.id for point in points),
         plant_ids=tuple(plant.id for plant in plants),
         demand=demand,

@@ -12,6 +12,8 @@ from enum import IntEnum
 from decomp.parallel.launcher import THREAD_VARIABLES, finalize, is_launched, launched_rank, relaunch
 from swiftcore.errors import InfeasibleError, InputError, InternalError
 
+_ON_ALL_RANKS = ("solve", "sweep", "robust")
+
 
 class Exit(IntEnum):
     OK = 0
@@ -44,7 +46,7 @@ def main() -> None:
 def _launch_if_asked(words: list[str]) -> None:
     """Before the libraries load, since every rank loads them again. The ranks find any fault in the options."""
     asked = re.findall(r"\0--ranks[=\0](\d+)(?=\0|$)", "\0".join(words))
-    if asked and int(asked[-1]) > 1 and words[0] in ("solve", "sweep") and "--help" not in words and not is_launched():
+    if asked and int(asked[-1]) > 1 and words[0] in _ON_ALL_RANKS and "--help" not in words and not is_launched():
         relaunch(int(asked[-1]), words)
 
 

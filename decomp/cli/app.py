@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from decomp.cli import files, shifts, solving
+from decomp.cli import files, robust, shifts, solving
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -25,7 +25,7 @@ def _root(
     """Design a city's recycling network, with a proven bound on how good the plan is."""
 
 
-for command in (solving.solve, solving.sweep, files.check, files.report, shifts.shifts):
+for command in (solving.solve, solving.sweep, robust.robust, files.check, files.report, shifts.shifts):
     app.command()(command)
 for maker in (files.template, files.convert, files.generate, files.export):
     app.command()(maker)

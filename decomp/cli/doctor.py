@@ -101,7 +101,7 @@ def compile_kernels() -> None:
     ]
     clock = Clock(math.inf)
     cuts = tuple(cut for task in tasks for cut in run_task(problem, task, clock).cuts)
-    PlantChooser(problem).choose(np.zeros((1, sum(len(each.plant_ids) for each in problem.streams))), -np.ones(1))
+    (chooser := PlantChooser(problem)).choose(np.zeros((1, chooser.width)), -np.ones(1))
     pack(replace(problem.streams[0], demand=np.array([3.0, 3, 2, 2, 2, 2]), large_capacity=7.0), "highs", clock)
     value_at(problem.streams[0], cuts[0], (opened,))
     run_master_task(

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from decomp.cli.summaries import number, percent
+from decomp.cli.summaries import gap, number
 from decomp.engine.result import Snapshot
 
 _HEADER = f"{'time':>8} {'incumbent':>14} {'bound':>14} {'gap':>8} {'designs':>8} {'cuts':>7}"
@@ -17,7 +17,7 @@ _LINE_SECONDS, _SILENT_SECONDS = 2.0, 30.0  # Between lines while figures change
 
 
 def _line(now: Snapshot) -> str:
-    figures = f"{number(now.objective):>14} {number(now.lower_bound):>14} {percent(now.gap):>8}"
+    figures = f"{number(now.objective):>14} {number(now.lower_bound):>14} {gap(now.gap):>8}"
     return f"{now.seconds:7.1f}s {figures} {now.designs:8d} {now.cuts:7d}"
 
 

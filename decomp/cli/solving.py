@@ -1,8 +1,8 @@
-"""The commands that run on all ranks."""
+"""``solve`` and ``sweep``, which run on all ranks."""
 
 import sys
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 import typer
 
@@ -12,28 +12,6 @@ from decomp.cli.progress import ProgressPrinter
 from decomp.cli.summaries import cell_line, describe, summary, sweep_summary
 from decomp.engine.options import Cuts, Method, Options
 from decomp.parallel import launcher
-from swiftcore.clock import Clock
-from swiftcore.errors import InputError
-
-Number = TypeVar("Number", int, float)
-
-_EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.NO_PLAN}
-_LATE_SECONDS, _LATE_SHARE = 2.0, 0.1
-_ENDING_SECONDS, _SECONDS_PER_STOP, _SECONDS_PER_STOP_AND_NODE = 1.5, 2e-4, 4e-9
-
-
-def _require_ranks(ranks: int | None) -> None:
-    """``--ranks`` has started the launcher by now."""
-    if ranks is not None and ranks != (launcher.launched_size() or 1):
-        raise InputError(f"--ranks: {ranks} differs from the ranks that the launcher started; use one or the other")
-
-
-def _reserve(instance: decomp.Instance, limit: float) -> float:
-    """A run may end a little late. What a large city's report needs beyond that is taken from the search."""
-    stops = sum(len(point.demand) for point in instance.points)
-    nodes = len(instance.streets.x) if instance.streets else 0
-    needed = _ENDING_SECONDS + stops * (_SECONDS_PER_STOP + _SECONDS_PER_STOP_AND_NODE * nodes)
-    return min(limit / 2, max(0.0, needed - max(_LATE_SECONDS, _LATE_SHARE * limit)))
 
 
 def solve(
@@ -41,10 +19,8 @@ def solve(
     out: Annotated[Path, typer.Option(help="The folder for plan.json, the report and the checkpoint.")],
     method: Annotated[Method, typer.Option(help="search spends all its time on plans.")] = Options.method,
     solver: shared.Solver = Options.solver,
-    time_limit: Annotated[
-        float | None, typer.Option(help="Seconds of wall time from the start. 60, unless --work is given.")
-    ] = None,
-    gap: Annotated[float, typer.Option(help="Stop at this proven gap; 0.05 is 5%.")] = Options.gap,
+    time_limit: shared.TimeLimit = None,
+    gap: shared.Gap = Options.gap,
     seed: shared.Seed = Options.seed,
     ranks: shared.Ranks = None,
     resume: shared.Resume = False,
@@ -53,46 +29,31 @@ def solve(
     scenario: shared.ScenarioName = None,
     scenario_file: shared.ScenarioFile = None,
     rounding: shared.RoundingOption = None,
-    work: Annotated[
-        float | None, typer.Option(help="Stop after about this many core-seconds, with a reproducible result.")
-    ] = None,
-    width: Annotated[int | None, typer.Option(help="The tasks in flight under --work.")] = None,
+    work: shared.Work = None,
+    width: shared.Width = None,
     formulation: shared.FormulationOption = Options.formulation,
     cuts: Annotated[Cuts, typer.Option(help="no-good leaves out all other cuts, for ablations.")] = Options.cuts,
     report: Annotated[bool, typer.Option(help="Write report.html, the map layers and routes.csv.")] = True,
 ) -> None:
     """Find a plan and a bound. Ctrl-C stops early and keeps the best plan."""
     options = Options(method, solver, time_limit, gap, seed, formulation, cuts, work, width)
-    _require_ranks(ranks)
+    shared.require_ranks(ranks)
     from decomp.parallel.group import RankGroup, on_all_ranks
     from decomp.reporting import write_report
-    from decomp.store.saved_run import Start, announce, run_and_save
+    from decomp.store.saved_run import announce, run_and_save
 
     def lead(group: RankGroup) -> tuple[decomp.Result, list[Path]]:
         instance = shared.load(path, budget, max_facilities, scenario, scenario_file, rounding)
         print(describe(instance), file=sys.stderr)
         announce(options, group)
         with ProgressPrinter() as progress:
-            wall = Clock(
-                options.seconds - report * _reserve(instance, options.seconds), group.halt, decomp._IMPORTED_AT
-            )
-            result = run_and_save(instance, options, wall, group, out, Start(resume=resume), progress)
+            wall = shared.wall_clock(instance, options, group.halt, reports=report)
+            result = run_and_save(instance, options, wall, group, out, resume, on_progress=progress)
         return result, write_report(instance, result.plan, out, result.history)[:1] if report else []
 
     result, pages = on_all_ranks(launcher.world(), lead)
-    files = [f"{'plan':<12} {out / 'plan.json'}", *(f"{'report':<12} {page}" for page in pages)]
-    print(summary(result), *files, sep="\n", flush=True)
-    raise typer.Exit(_EXITS.get(result.status, Exit.OK))
-
-
-def _listed(option: str, values: list[str] | None, kind: type[Number]) -> list[Number]:
-    try:
-        return [kind(part) for value in values or () for part in value.split(",")]
-    except ValueError:
-        numbers = "whole numbers" if kind is int else "numbers"
-        raise InputError(
-            f"{option}: should be {numbers} with commas between them, not {' '.join(values or ())!r}"
-        ) from None
+    print(summary(result, [("plan", out / "plan.json"), *(("report", page) for page in pages)]), flush=True)
+    raise typer.Exit(shared.exit_code(result.status))
 
 
 def sweep(
@@ -117,9 +78,9 @@ def sweep(
     figures: shared.FigureFormat = None,
 ) -> None:
     """Solve every combination of a limit and a scenario, and compare them."""
-    limits, budgets = _listed("--max-facilities", max_facilities, int), _listed("--budget", budget, float)
-    gaps, names = _listed("--gap", gap, float), [name for value in scenario or () for name in value.split(",")]
-    _require_ranks(ranks)
+    limits, budgets = shared.numbers("--max-facilities", max_facilities, int), shared.numbers("--budget", budget, float)
+    gaps, names = shared.numbers("--gap", gap, float), shared.names(scenario)
+    shared.require_ranks(ranks)
     from decomp.parallel.group import RankGroup, on_all_ranks
     from decomp.study.grid import Grid
     from decomp.study.scenario import choose

@@ -1,12 +1,19 @@
-"""What the commands say of an instance, a result and a sweep."""
+"""What the commands say of an instance, a result, a sweep and a robust design."""
+
+from collections.abc import Iterable
+from pathlib import Path
 
 import numpy as np
 
 from decomp.engine.result import Result
 from decomp.study.cell import Sweep
+from decomp.study.robust.design import RobustDesign
 from swiftcore.driving import straight_km
+from swiftcore.errors import listing
 from swiftcore.instance import Instance
-from swiftcore.plan import Plan
+from swiftcore.plan import Plan, rounded_up
+
+Row = tuple[str, str | Path | None]
 
 
 def number(value: float | None) -> str:
@@ -15,6 +22,11 @@ def number(value: float | None) -> str:
 
 def percent(value: float | None) -> str:
     return "-" if value is None else f"{value:.2%}"
+
+
+def gap(value: float | None) -> str:
+    """Rounded up, as in the report."""
+    return "-" if value is None else percent(rounded_up(value))
 
 
 def describe(instance: Instance) -> str:
@@ -48,7 +60,7 @@ def _extent(instance: Instance) -> str:
 
 
 def cell_line(name: str, plan: Plan) -> str:
-    figures = f"cost {number(plan.objective)}, bound {number(plan.lower_bound)}, gap {percent(plan.gap)}"
+    figures = f"cost {number(plan.objective)}, bound {number(plan.lower_bound)}, gap {gap(plan.gap)}"
     return f"{name}: {figures if plan.streams else plan.status} ({plan.seconds or 0:.1f} s)"
 
 
@@ -60,7 +72,7 @@ def sweep_summary(sweep: Sweep) -> str:
             each.status if each and not each.streams else percent(cell.extra_cost(each))
             for each in (cell.kept, cell.sequential)
         ]
-        shares = map(percent, (plan.gap, cell.collection_share, cell.saving))
+        shares = gap(plan.gap), percent(cell.collection_share), percent(cell.saving)
         table.append(
             [*name, number(plan.objective), number(plan.lower_bound), *shares, *extras] if plan.streams else name
         )
@@ -72,19 +84,44 @@ def sweep_summary(sweep: Sweep) -> str:
     return "\n".join([*lines, f"{len(sweep.cells)} cells in {sweep.seconds:.0f} s{ending}"])
 
 
-def summary(result: Result) -> str:
-    plan = result.plan
-    rows = [("status", plan.status), ("reason", plan.reason)]
-    if plan.objective is not None or plan.lower_bound is not None:
-        rows += [
-            ("cost", number(plan.objective)),
-            ("lower bound", number(plan.lower_bound)),
-            ("gap", percent(plan.gap)),
-        ]
-    rows.append(("facilities", ", ".join(plan.facilities)))
+def _rows(rows: Iterable[Row]) -> str:
+    return "\n".join(f"{name:<13} {text}" for name, text in rows if text)
+
+
+def _outcome(found: Plan | RobustDesign, cost: str) -> list[Row]:
+    rows: list[Row] = [("status", found.status), ("reason", found.reason)]
+    if found.objective is not None or found.lower_bound is not None:
+        rows += [(cost, number(found.objective)), ("lower bound", number(found.lower_bound)), ("gap", gap(found.gap))]
+    return [*rows, ("facilities", ", ".join(found.facilities))]
+
+
+def summary(result: Result, files: Iterable[Row] = ()) -> str:
+    plan, rows = result.plan, _outcome(result.plan, "cost")
     rows += [("proven open", ", ".join(result.proven_open)), ("proven closed", ", ".join(result.proven_closed))]
     for name, stream in plan.streams.items():
         trips = sum(stop in plan.facilities for stop in stream.collection) - 1
         rows.append((name, f"plant {stream.plant}, trips {trips}, tours {stream.transfer.count(stream.plant) - 1}"))
     rows.append(("time", f"{result.seconds:.1f} s on {result.ranks} rank{'s' * (result.ranks > 1)}"))
-    return "\n".join(f"{name:<13} {text}" for name, text in rows if text)
+    return _rows([*rows, *files])
+
+
+def design_summary(design: RobustDesign, files: Iterable[Row]) -> str:
+    rows = _outcome(design, "mean cost")
+    rows.append(("plants", ", ".join(f"{plant} for {waste}" for waste, plant in design.plants.items())))
+    if design.facilities and design.spread is None:
+        rows += [(name, f"cost {number(own.cost)}, weight {own.weight:.4g}") for name, own in design.scenarios.items()]
+    elif design.facilities:
+        rows.append(("samples", f"{len(design.scenarios)}, and the bound is proven for this sample only"))
+    if baseline := design.baseline:
+        alone = f"the design for {baseline.scenario} alone"
+        if baseline.saving is not None:
+            rows.append(("saving", f"{percent(baseline.saving)} over {alone}"))
+        elif baseline.infeasible:
+            rows.append(("saving", f"{alone} cannot serve {listing(baseline.infeasible)}"))
+    if fresh := design.fresh:
+        low, high = map(percent, fresh.unserved_interval)
+        rows.append(("fresh samples", f"{fresh.unserved} of {fresh.count} not served (95% interval {low} to {high})"))
+        if fresh.mean_interval:
+            low, high = map(number, fresh.mean_interval)
+            rows.append(("fresh cost", f"{number(fresh.mean)} (95% interval {low} to {high})"))
+    return _rows([*rows, ("time", f"{design.seconds:.1f} s"), *files])

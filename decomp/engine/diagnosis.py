@@ -93,7 +93,7 @@ def _opening_cut(problem: Problem, packings: Sequence[Packing]) -> OpeningCut:
         )
 
     free = ~problem.forced & ~np.isin(np.arange(problem.m), list(barred))
-    fixed_spending = problem.facility_price[problem.forced].sum() + sum(s.plant_price.min() for s in problem.streams)
+    fixed_spending = problem.facility_price[problem.forced].sum() + sum(map(min, problem.plant_prices))
     spending = fixed_spending + np.cumsum([0.0, *np.sort(problem.facility_price[free])])
     affordable = forced - 1 + int((spending <= problem.budget * PROOF_FIT).sum())
     if least > affordable:

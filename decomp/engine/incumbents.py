@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from master.plants import PlantChooser
+from swiftcore.arrays import Floats
 from swiftcore.plan import Plan, StreamPlan
 from swiftcore.problem import PLAN_FIT, PROOF_FIT, Design, OpenSet, Problem, Routes
 
@@ -30,6 +31,7 @@ class Incumbents:
         self.entries: dict[OpenSet, Incumbent] = {}
         self.best: Incumbent | None = None
         self._routes: dict[OpenSet, dict[tuple[int, int], Routes]] = defaultdict(dict)
+        self._costs: dict[OpenSet, Floats] = defaultdict(lambda: np.full((1, self.chooser.width), np.inf))
 
     @property
     def cost(self) -> float:
@@ -50,12 +52,10 @@ class Incumbents:
         facilities = tuple(sorted(stop for tour in found[0].tours for stop in tour))
         if len(facilities) > self.problem.max_facilities:
             return
-        known = self._routes[facilities]
+        known, costs = self._routes[facilities], self._costs[facilities]
         for routes in found:
-            known[stream, routes.plant] = min(routes, known.get((stream, routes.plant), routes))
-        costs = np.full((1, len(self.chooser.price)), np.inf)
-        for (index, plant), routes in known.items():
-            costs[0, self.chooser.first[index] + plant] = routes.cost
+            known[stream, routes.plant] = best = min(routes, known.get((stream, routes.plant), routes))
+            costs[0, self.chooser.first[stream] + routes.plant] = best.cost
         for fit in (PROOF_FIT, PLAN_FIT):  # The first may overspend by a rounding error.
             totals, plants = self.chooser.choose(costs, np.array([self.problem.left_for_plants(facilities, fit)]))
             design = Design(facilities, tuple(plants[0].tolist()))
@@ -67,25 +67,27 @@ class Incumbents:
                 return
 
 
-def to_plan(problem: Problem, entry: Incumbent) -> Plan:
-    """Put ids on an entry."""
-    streams = {}
-    for stream, routes in zip(problem.streams, entry.routes):
+def to_plan(problem: Problem, entry: Incumbent, scenario: int = 0) -> Plan:
+    """Put ids on one scenario's part of an entry."""
+    streams, cost = {}, 0.0
+    for stream, routes in ((problem.streams[index], entry.routes[index]) for index in problem.scenarios[scenario]):
         ids, plant = (*stream.point_ids, *problem.facility_ids), stream.plant_ids[routes.plant]
         transfer = [stop for tour in routes.tours for stop in (*(problem.facility_ids[at] for at in tour), plant)]
         collection = tuple(ids[node] for node in routes.collection)
-        streams[stream.name] = StreamPlan(plant=plant, collection=collection, transfer=(plant, *transfer))
+        streams[stream.waste] = StreamPlan(plant=plant, collection=collection, transfer=(plant, *transfer))
+        cost += routes.cost / stream.weight
     facilities = tuple(problem.facility_ids[facility] for facility in entry.facilities)
-    return Plan(objective=entry.cost, facilities=facilities, streams=streams)
+    return Plan(objective=cost, facilities=facilities, streams=streams)
 
 
-def routes_in(problem: Problem, plan: Plan) -> list[Routes]:
-    """Take the ids off a plan that passes the checker."""
-    found, facility = [], {name: at for at, name in enumerate(problem.facility_ids)}
-    for stream in problem.streams:
-        own, node = plan.streams[stream.name], {name: at for at, name in enumerate((*stream.point_ids, *facility))}
+def routes_in(problem: Problem, plan: Plan, scenario: int = 0) -> dict[int, Routes]:
+    """Take the ids off a plan that has the problem's sites. By stream."""
+    found, facility = {}, {name: at for at, name in enumerate(problem.facility_ids)}
+    for index in problem.scenarios[scenario]:
+        stream = problem.streams[index]
+        own, node = plan.streams[stream.waste], {name: at for at, name in enumerate((*stream.point_ids, *facility))}
         tours = (stops for is_tour, stops in groupby(own.transfer, facility.__contains__) if is_tour)
         numbered = tuple(tuple(facility[stop] for stop in tour) for tour in tours)
         collection = tuple(node[stop] for stop in own.collection)
-        found.append(stream.routes(stream.plant_ids.index(own.plant), collection, numbered))
+        found[index] = stream.routes(stream.plant_ids.index(own.plant), collection, numbered)
     return found

@@ -16,7 +16,7 @@ _WORKING_BYTES_PER_ARC = 64  # Of the largest stream, while it is priced.
 _MILP_BYTES_PER_ARC = 6000  # About 12 non-zeros, each held many times over by a solver.
 
 
-def require_room(instance: Instance, options: Options) -> None:
+def require_room(instance: Instance, options: Options, scenarios: int = 1) -> None:
     facilities = sum(facility.fixed != "closed" for facility in instance.facilities)
     if facilities > MOST_FACILITIES:
         raise InputError(f"facilities: {facilities} candidates are over the limit of {MOST_FACILITIES}; close some")
@@ -31,14 +31,14 @@ def require_room(instance: Instance, options: Options) -> None:
         if plants > MOST_PLANTS:
             raise InputError(f"plants: {plants} candidates for {waste.id} are over the limit of {MOST_PLANTS}")
         arcs.append((points + facilities) ** 2)
-    needed, memory = _BYTES_PER_ARC * sum(arcs) + _WORKING_BYTES_PER_ARC * max(arcs), _memory()
-    advice = "merge neighbouring points, or split the city"
+    needed, memory = _BYTES_PER_ARC * sum(arcs) * scenarios + _WORKING_BYTES_PER_ARC * max(arcs), _memory()
+    advice = "merge neighbouring points, or " + ("split the city" if scenarios == 1 else "take fewer scenarios")
     if options.method == "milp":
         needed, advice = _MILP_BYTES_PER_ARC * sum(arcs), "the benders method needs far less"
     if needed > memory:
         raise InputError(
-            f"points: the {options.method} method would need about {needed / 1e9:.1f} GB for {sum(arcs):,} arcs, "
-            f"and this machine has {memory / 1e9:.1f} GB; {advice}"
+            f"points: the {options.method} method would need about {needed / 1e9:.1f} GB for "
+            f"{sum(arcs) * scenarios:,} arcs, and this machine has {memory / 1e9:.1f} GB; {advice}"
         )
 
 

@@ -44,6 +44,7 @@ class Result:
     tasks: tuple[TaskRecord, ...]
     proven_open: tuple[str, ...] = ()  # The ids of the facilities that every optimal design opens,
     proven_closed: tuple[str, ...] = ()  # and of those that none does. Fixed ones are left out.
+    plans: tuple[Plan, ...] = ()  # One for each scenario. ``plan`` is the first.
 
     @property
     def master_seconds(self) -> float:

@@ -1,9 +1,10 @@
-"""One run on rank 0: diagnose, warm start, the chosen method, and a checked plan."""
+"""One run on rank 0: diagnose, warm start, the chosen method, and checked plans."""
 
 import logging
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import cycle
 
 from decomp.engine import diagnosis, warm_start
 from decomp.engine.benders.dual import DualTasks
@@ -15,7 +16,7 @@ from decomp.engine.incumbents import Incumbents, routes_in, to_plan
 from decomp.engine.monolith.run import Monolith
 from decomp.engine.options import Options
 from decomp.engine.result import Result, Snapshot
-from decomp.engine.state import RunState
+from decomp.engine.state import RunState, Start
 from decomp.parallel.deterministic import VirtualWorkers
 from decomp.parallel.pool import Pool
 from master import Master
@@ -25,35 +26,33 @@ from swiftcore.checker import check
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut
 from swiftcore.errors import InfeasibleError, InternalError
-from swiftcore.instance import Instance
 from swiftcore.plan import OPTIMAL_GAP, Plan, relative_gap
 from swiftcore.problem import Design
 from swiftcore.proof import bound_below
+from swiftcore.scenarios import Scenarios
 
-_DESIGNS_REMEMBERED = 20
+_DESIGNS_REMEMBERED = 20  # In a checkpoint. The scenarios share them.
 
 _log = logging.getLogger(__name__)
 
 
 class Run:
-    def __init__(
-        self, instance: Instance, options: Options, wall: Clock, pool: Pool, known: RunState, starts: Sequence[Plan]
-    ) -> None:
-        """``known`` must be about the same city. Of ``starts``, those that the checker passes are taken."""
-        self.instance, self.options, self.wall, self.pool, self.known = instance, options, wall, pool, known
+    def __init__(self, scenarios: Scenarios, options: Options, wall: Clock, pool: Pool, start: Start) -> None:
+        self.scenarios, self.options, self.wall, self.pool, self.known = scenarios, options, wall, pool, start.known
         self.clock = wall if options.work is None else Clock.of_work(options.work / options.virtual_workers, wall.halt)
         self.problem = pool.problem
         self.incumbents, self.timeline = Incumbents(self.problem), Timeline(self.problem, wall.started)
         self.proof: Benders | Monolith | None = None
-        self.history = list(known.history)
+        self.history = list(self.known.history)
         self.infeasible: str | None = None
         self.no_plan = "the run ended before it found a plan or proved that there is none; raise the time limit"
-        for stream, routes in known.routes:
+        for stream, routes in self.known.routes:
             self.incumbents.record(stream, (routes,))
-        for plan in starts:
+        for plan, (scenario, (_, instance, _)) in zip(start.plans, cycle(enumerate(scenarios))):
             if check(instance, Plan(facilities=plan.facilities, streams=plan.streams)):
-                for stream, routes in enumerate(routes_in(self.problem, plan)):
+                for stream, routes in routes_in(self.problem, plan, scenario).items():
                     self.incumbents.record(stream, (routes,))
+        self._similar = routes_in(self.problem, start.similar) if start.similar else {}
 
     def solve(self, observer: Callable[[Snapshot], None]) -> Result:
         """``observer`` is called several times a second."""
@@ -63,17 +62,15 @@ class Run:
         except InfeasibleError as proof:
             self.infeasible = str(proof)
         self._observe()
-        solver, tasks = solvers.describe(self.options.solver), tuple(self.timeline.tasks)
-        return Result(self.plan(), solver, self.pool.ranks, tuple(self.history), tasks, *self._proven_sites())
+        solver, tasks, plans = solvers.describe(self.options.solver), tuple(self.timeline.tasks), self.plans()
+        return Result(plans[0], solver, self.pool.ranks, tuple(self.history), tasks, *self._proven_sites(), plans)
 
-    def _proven_sites(self) -> list[tuple[str, ...]]:
+    def _proven_sites(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         if not (isinstance(self.proof, Benders) and self.incumbents.best):
-            return []
+            return (), ()
         ids, forced = self.problem.facility_ids, self.problem.forced
-        return [
-            tuple(ids[at] for at in sites if not forced[at])
-            for sites in self.proof.master.decided(self.incumbents.cost)
-        ]
+        opened, closed = self.proof.master.decided(self.incumbents.cost)
+        return tuple(ids[at] for at in opened if not forced[at]), tuple(ids[at] for at in closed)
 
     def _solve(self) -> None:
         problem, options = self.problem, self.options
@@ -94,7 +91,7 @@ class Run:
         options, known = self.options, self.known
         workers = self.pool if options.work is None else VirtualWorkers(self.pool, options.virtual_workers, self.clock)
         master = Master(self.problem, opening, known.memory, gets_prices=options.cuts == "all")
-        primal = PrimalTasks(self.incumbents, first, options.seed + len(known.history), known.rungs)
+        primal = PrimalTasks(self.incumbents, first, options.seed + len(known.history), known.rungs, self._similar)
         dual = DualTasks(self.incumbents, options, workers.size, known)
         scheduler = Scheduler(primal, dual, options, self.clock, workers.size, known.memory.cuts)
         self.proof = benders = Benders(master, self.incumbents, scheduler, workers, self.timeline)
@@ -146,18 +143,24 @@ class Run:
             self.history.append(snapshot)
         self._observer(snapshot)
 
-    def plan(self, most_bound: float | None = math.inf) -> Plan:
-        """The best plan so far, after the checker has passed it."""
-        now = self.snapshot(most_bound)
+    def plans(self, most_bound: float | None = math.inf) -> tuple[Plan, ...]:
+        """Each scenario's plan at the best design so far, after the checker has passed it.
+
+        The bound is for the weighted mean, so a plan carries it only if it is alone.
+        """
+        now, best, count = self.snapshot(most_bound), self.incumbents.best, len(self.scenarios)
+        bound = now.lower_bound if count == 1 else None
         if self.infeasible:
-            return Plan(status="infeasible", reason=self.infeasible, seconds=now.seconds)
-        if self.incumbents.best is None:
-            return Plan(status="unknown", reason=self.no_plan, lower_bound=now.lower_bound, seconds=now.seconds)
-        plan = to_plan(self.problem, self.incumbents.best).with_bound(now.lower_bound)
-        plan = plan.replace(seconds=now.seconds, reason=self._withheld)
-        if broken := check(self.instance, plan).broken:
-            raise InternalError(f"the best plan fails the checker: {'; '.join(broken)}")
-        return plan
+            return (Plan(status="infeasible", reason=self.infeasible, seconds=now.seconds),) * count
+        if best is None:
+            return (Plan(status="unknown", reason=self.no_plan, lower_bound=bound, seconds=now.seconds),) * count
+        plans = []
+        for scenario, (_, instance, _) in enumerate(self.scenarios):
+            plan = to_plan(self.problem, best, scenario).with_bound(bound)
+            plans.append(plan.replace(seconds=now.seconds, reason=self._withheld))
+            if broken := check(instance, plans[-1]).broken:
+                raise InternalError(f"the best plan fails the checker: {'; '.join(broken)}")
+        return tuple(plans)
 
     def state(self) -> RunState:
         now, problem = self.snapshot(), self.problem
@@ -168,7 +171,8 @@ class Run:
             memory, progress = self.proof.master.memory(), dict(dual.progress)
             known = replace(known, rungs=dict(primal.rung), memory=memory, progress=progress, trees=trees)
         # A finished tree cannot find its routes again, so they are kept with it.
-        best = [entry.facilities for entry in sorted(self.incumbents.entries.values())[:_DESIGNS_REMEMBERED]]
+        count = math.ceil(_DESIGNS_REMEMBERED / len(self.scenarios))
+        best = [entry.facilities for entry in sorted(self.incumbents.entries.values())[:count]]
         kept = dict.fromkeys([*best, *(facilities for _, facilities, _ in known.trees)])
         return replace(
             known,

@@ -1,13 +1,15 @@
 """What a run has learnt about a city. Another run goes on from it, under the same limits or under others."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from decomp.engine.result import Snapshot
 from master import Memory
 from subproblems.relaxation.generation import Progress
 from subproblems.tree.run import Tree
+from swiftcore.plan import Plan
 from swiftcore.problem import OpenSet, Problem, Routes
 
 TreeKey = tuple[int, OpenSet, int]  # Stream, open set, plant.
@@ -30,3 +32,11 @@ class RunState:
         """A bound holds under tighter limits too, since they allow no other designs."""
         holds = problem.budget <= self.budget and problem.max_facilities <= self.max_facilities
         return self.bound if holds and self.bound > 0 else None
+
+
+class Start(NamedTuple):
+    """What a run may build on."""
+
+    known: RunState = RunState()  # About the same city.
+    plans: Sequence[Plan] = ()  # They go to the scenarios in turn. Those that the checker passes are taken.
+    similar: Plan | None = None  # With the same sites, under other demands. The search begins from its routes.

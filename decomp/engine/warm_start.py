@@ -28,9 +28,10 @@ def choose_facilities(
     problem: Problem, opening: OpeningCut, packings: Sequence[Packing], weighted: bool = False
 ) -> OpenSet:
     """Stage I. The choice is affordable with the cheapest plants. Points count alike, or by their share of a trip."""
-    costs = np.vstack([np.minimum(stream.small[: stream.n, stream.n :], stream.ceiling) for stream in problem.streams])
+    streams = [problem.streams[own[0]] for own in problem.types]
+    costs = np.vstack([np.minimum(s.small[: s.n, s.n :], s.ceiling) / s.weight for s in streams])
     if weighted:
-        costs *= np.concatenate([stream.demand / stream.trip_capacity for stream in problem.streams])[:, None]
+        costs *= np.concatenate([stream.demand / stream.trip_capacity for stream in streams])[:, None]
     price, chosen = problem.facility_price, np.flatnonzero(problem.forced).tolist()
     free = [facility for facility in np.argsort(price).tolist() if facility not in (*chosen, *opening.barred)]
     needed = min(opening.most, max(opening.least, *(int(packing.bin_of.max()) + 1 for packing in packings)))
@@ -39,7 +40,7 @@ def choose_facilities(
         cheapest = [*islice(filterfalse(set(facilities).__contains__, free), max(0, needed - len(facilities)))]
         return float(price[facilities + cheapest].sum())
 
-    money = problem.budget * PLAN_FIT - sum(stream.plant_price.max() for stream in problem.streams)
+    money = problem.budget * PLAN_FIT - sum(map(max, problem.plant_prices))
     money = max(money, least_spent(chosen))
 
     def best_addition(facilities: list[int]) -> tuple[float, int] | None:

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple, Protocol
 
 from decomp.parallel.channel import POLL_SECONDS, Channel
 from decomp.parallel.worker import Failure, Job, Reply, Worker
-from swiftcore.instance import Instance
 from swiftcore.problem import Problem
+from swiftcore.scenarios import Scenarios
 
 HALT, GONE = "halt", "gone"
 MOST_RANKS_SHARING_RANK_0 = 16  # With more, handing out their tasks is work enough for it.
@@ -25,7 +25,7 @@ _runs = count()
 
 class Setup(NamedTuple):
     run: int
-    instance: Instance
+    scenarios: Scenarios
 
 
 class Shutdown(NamedTuple):
@@ -66,9 +66,9 @@ def computing_ranks(ranks: int) -> range:
 
 
 class Pool:
-    """The ``Workers`` of one run. All ranks turn the instance into a problem at the same time."""
+    """The ``Workers`` of one run. All ranks turn the scenarios into a problem at the same time."""
 
-    def __init__(self, instance: Instance, channel: Channel | None, signalled: threading.Event) -> None:
+    def __init__(self, scenarios: Scenarios, channel: Channel | None, signalled: threading.Event) -> None:
         self._signalled = signalled
         self._channel, self._run, self._numbers = channel, next(_runs), count()
         self.ranks = channel.size if channel else 1
@@ -77,8 +77,9 @@ class Pool:
         self._running: dict[int, tuple[int, Job, float]] = {}
         self._warm: dict[object, set[int]] = defaultdict(set)  # The ranks that have built a kind of task's tables.
         self._is_halted = False
-        self._tell_others(Setup(self._run, instance.model_copy(update={"streets": None})))
-        self.problem = Problem.of(instance)
+        bare = (each._replace(instance=each.instance.model_copy(update={"streets": None})) for each in scenarios)
+        self._tell_others(Setup(self._run, tuple(bare)))
+        self.problem = Problem.of_scenarios(scenarios)
         self._worker = Worker(self.problem, self._run)
 
     def _tell_others(self, message: object) -> None:
@@ -149,9 +150,9 @@ def serve(channel: Channel, signalled: threading.Event) -> Any:
         match channel.poll():
             case None if not busy:
                 channel.rest()
-            case _, Setup(run, instance):
+            case _, Setup(run, scenarios):
                 try:
-                    worker, busy = Worker(Problem.of(instance), run), False
+                    worker, busy = Worker(Problem.of_scenarios(scenarios), run), False
                 except Exception as error:
                     worker = None
                     channel.send(0, Reply(run, Failure.of(error)))

@@ -11,6 +11,7 @@ from decomp.reporting import wording
 from decomp.reporting.chart import Series, chart
 from decomp.reporting.drawing import drawing
 from decomp.reporting.map_layout import MapLayout
+from swiftcore.errors import listing
 
 _LOWEST_BOUND_SHOWN = 0.5  # Of the last one. The first bounds would flatten the rest of the chart.
 
@@ -20,7 +21,7 @@ def _templates() -> jinja2.Environment:
     loader = jinja2.PackageLoader("decomp.reporting")
     templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     templates.filters.update(figure=wording.figure, alike=wording.alike, at_least=wording.at_least)
-    templates.filters.update(percent=wording.percent, at_most=wording.percent_at_most)
+    templates.filters.update(percent=wording.percent, at_most=wording.percent_at_most, listing=listing)
     templates.filters.update(duration=wording.duration, time_of_day=wording.time_of_day, counted=wording.counted)
     templates.globals.update(share=wording.share)
     return templates
@@ -30,14 +31,19 @@ def render(template: str, **context: Any) -> str:
     return _templates().get_template(template).render(**context)
 
 
-def plan_page(layout: MapLayout, history: Sequence[Snapshot]) -> str:
-    account, instance = layout.account, layout.instance
-    lowest = _LOWEST_BOUND_SHOWN * (account.plan.lower_bound or 0.0)
+def progress_chart(history: Sequence[Snapshot], seconds: float) -> dict[str, Any] | None:
+    """Cost and bound, up to ``seconds``."""
+    lowest = _LOWEST_BOUND_SHOWN * max((now.lower_bound or 0.0 for now in history), default=0.0)
     costs = [(now.seconds, now.objective) for now in history if now.objective is not None]
     bounds = [(now.seconds, now.lower_bound) for now in history if now.lower_bound and now.lower_bound >= lowest]
     for points in filter(None, (costs, bounds)):
-        points.append((max(points[-1][0], account.plan.seconds or 0.0), points[-1][1]))
+        points.append((max(points[-1][0], seconds), points[-1][1]))
     progress = [Series("Best plan", "#1d2b3a", costs), Series("Proven lower bound", "#2f6fd0", bounds, True)]
+    return chart(progress, "Seconds of computing", "Cost", in_steps=True)
+
+
+def plan_page(layout: MapLayout, history: Sequence[Snapshot]) -> str:
+    account, instance = layout.account, layout.instance
     return render(
         "plan.html",
         instance=instance,
@@ -48,5 +54,5 @@ def plan_page(layout: MapLayout, history: Sequence[Snapshot]) -> str:
         streams=list(zip(account.drives[::2], account.drives[1::2])),
         stocks=[drive.received() for drive in account.drives[::2]],
         map=drawing(layout),
-        progress=chart(progress, "Seconds of computing", "Cost", in_steps=True),
+        progress=progress_chart(history, account.plan.seconds or 0.0),
     )

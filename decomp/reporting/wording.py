@@ -2,6 +2,8 @@
 
 import math
 
+from swiftcore.plan import rounded_up
+
 NONE = "–"
 
 
@@ -40,7 +42,7 @@ def percent(value: float | None, decimals: int = 1) -> str:
 
 def percent_at_most(value: float | None) -> str:
     """Rounded up, for a claim that something is no larger."""
-    return NONE if value is None else percent(math.ceil(round(value * 1e4, 2)) / 1e4, 2)
+    return NONE if value is None else percent(rounded_up(value), 2)
 
 
 def share(part: float | None, whole: float | None) -> float | None:

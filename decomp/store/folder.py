@@ -7,7 +7,7 @@ checkpoint. So whenever a run is killed, the next one has a proof of all that th
 import json
 import logging
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -15,13 +15,11 @@ from typing import Any
 from decomp import reporting
 from decomp.engine.result import Result, Snapshot
 from decomp.engine.run import Run
-from decomp.engine.state import RunState
+from decomp.engine.state import Start
 from decomp.inputs.formats import read_plan, write
 from decomp.store import checkpoint
-from decomp.store.fingerprint import fingerprint
 from decomp.store.lock import move_aside
 from swiftcore.errors import InputError
-from swiftcore.instance import Instance
 from swiftcore.plan import Plan
 from swiftcore.textfile import write_text
 
@@ -34,56 +32,72 @@ _log = logging.getLogger(__name__)
 
 
 class OutputFolder:
-    def __init__(self, path: Path, instance: Instance, resume: bool) -> None:
-        """Read what an earlier run left, or move it aside."""
-        self.path, self._fingerprint = path, fingerprint(instance)
-        self.known: RunState | None = None
-        self.plans: list[Plan] = []
+    saves_plans_alone = True  # Between checkpoints.
+
+    def __init__(self, path: Path, digest: str, resume: bool) -> None:
+        """Read what an earlier run left, or move it aside. ``digest`` is the fingerprint of what is solved."""
+        self.path, self._digest = path, digest
         self._checkpointed: Snapshot | None = None
         self._saved_cost: float | None = None
         self._plan_due = self._checkpoint_due = -math.inf
-        if resume and (path / CHECKPOINT).exists():
-            self.known = checkpoint.read(path / CHECKPOINT, self._fingerprint)
-        elif resume:
+        self._known = checkpoint.read(path / CHECKPOINT, digest) if resume and (path / CHECKPOINT).exists() else None
+        if resume and self._known is None:
             _log.warning("%s has no checkpoint, so this run starts from the beginning", path)
-        if resume and (path / PLAN).exists():
-            try:
-                self.plans.append(read_plan(path / PLAN))
-            except InputError as error:
-                _log.warning("%s", error)
-        if self.known is None:
-            move_aside(path, (PLAN, CHECKPOINT, PROGRESS, TASKS, *reporting.FILES))
+        self._plans = [_saved_plan(each) for each in self.plan_paths()] if resume else []
+        if self._known is None:
+            move_aside(path, self.results())
+
+    def plan_paths(self) -> list[Path]:
+        """One for each scenario."""
+        return [self.path / PLAN]
+
+    def results(self) -> list[str]:
+        """The names of all that a run leaves here."""
+        return [PLAN, CHECKPOINT, PROGRESS, TASKS, *reporting.FILES]
+
+    def resumed(self, start: Start) -> Start:
+        """A checkpoint replaces what was known."""
+        return start._replace(known=self._known or start.known, plans=[*start.plans, *self._plans])
 
     def observe(self, now: Snapshot, run: Run) -> None:
         last = self._checkpointed
-        is_news = not last or (now.objective, now.lower_bound, now.cuts) != (
-            last.objective,
-            last.lower_bound,
-            last.cuts,
-        )
-        if is_news and now.seconds >= self._checkpoint_due:
-            self.save(run, run.plan())
-        elif last and now.objective != self._saved_cost and now.seconds >= self._plan_due:
-            self._save_plan(run.plan(most_bound=last.lower_bound), now)
+        if now.seconds >= self._checkpoint_due and (not last or _figures(now) != _figures(last)):
+            self.save(run, run.plans())
+        elif self.saves_plans_alone and last and now.objective != self._saved_cost and now.seconds >= self._plan_due:
+            self.write_plans(run.plans(most_bound=last.lower_bound), now)
 
-    def _save_plan(self, plan: Plan, now: Snapshot) -> None:
-        write(plan, self.path / PLAN)
-        self._saved_cost, self._plan_due = plan.objective, now.seconds + _PLAN_SECONDS
+    def write_plans(self, plans: Sequence[Plan], now: Snapshot) -> None:
+        for plan, path in zip(plans, self.plan_paths()):
+            write(plan, path)
+        self._saved_cost, self._plan_due = now.objective, now.seconds + _PLAN_SECONDS
 
-    def save(self, run: Run, plan: Plan) -> None:
+    def save(self, run: Run, plans: Sequence[Plan]) -> None:
         self._checkpointed, started = (now := run.snapshot()), run.wall.elapsed
-        checkpoint.write(run.state(), self._fingerprint, self.path / CHECKPOINT)
-        self._save_plan(plan, now)
+        checkpoint.write(run.state(), self._digest, self.path / CHECKPOINT)
+        self.write_plans(plans, now)
         self._write_lines(PROGRESS, run.history)
         pause = min(_CHECKPOINT_SHARE * started, _MOST_CHECKPOINT_SECONDS)
         self._checkpoint_due = now.seconds + max(_PLAN_SECONDS, pause, (run.wall.elapsed - started) / _SAVING_SHARE)
 
     def finish(self, run: Run, result: Result) -> None:
-        self.save(run, result.plan)
+        self.save(run, result.plans)
         self._write_lines(TASKS, result.tasks)
 
     def _write_lines(self, name: str, records: Iterable[Any]) -> None:
         write_text(self.path / name, "".join(json.dumps(asdict(record)) + "\n" for record in records))
+
+
+def _figures(now: Snapshot) -> tuple[float | None, float | None, int]:
+    return now.objective, now.lower_bound, now.cuts
+
+
+def _saved_plan(path: Path) -> Plan:
+    """One without routes if there is none to read."""
+    try:
+        return read_plan(path) if path.exists() else Plan()
+    except InputError as error:
+        _log.warning("%s", error)
+        return Plan()
 
 
 def read_history(folder: Path) -> list[Snapshot]:

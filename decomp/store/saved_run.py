@@ -1,37 +1,29 @@
 """A run with all that surrounds it: the refusals that come first, the workers, and the output folder."""
 
 import logging
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
 from pathlib import Path
-from typing import NamedTuple
 
 from decomp.engine.limits import require_room
 from decomp.engine.options import Options
 from decomp.engine.result import Result, Snapshot
 from decomp.engine.run import Run
-from decomp.engine.state import RunState
+from decomp.engine.state import Start
 from decomp.parallel.group import RankGroup
 from decomp.parallel.pool import Pool
+from decomp.store.fingerprint import fingerprint
 from decomp.store.folder import OutputFolder
 from decomp.store.lock import claimed
 from swiftcore import compiled, solvers
 from swiftcore.clock import Clock
 from swiftcore.errors import InputError, InternalError
 from swiftcore.instance import Instance
-from swiftcore.plan import Plan
+from swiftcore.scenarios import Scenarios, alone
 
 OnProgress = Callable[[Snapshot], object]
 
 _log = logging.getLogger(__name__)
-
-
-class Start(NamedTuple):
-    """What a run may build on. A checkpoint that it resumes replaces ``known``."""
-
-    known: RunState = RunState()
-    plans: Sequence[Plan] = ()
-    resume: bool = False
 
 
 def announce(options: Options, group: RankGroup) -> None:
@@ -53,7 +45,24 @@ def run_and_save(
     wall: Clock,
     group: RankGroup,
     out: Path | None,
-    start: Start,
+    resume: bool = False,
+    start: Start | None = None,
+    on_progress: OnProgress | None = None,
+) -> Result:
+    """Solve one instance."""
+    require_room(instance, options)
+    with claimed(out) if out else nullcontext():
+        folder = OutputFolder(out, fingerprint(instance), resume) if out else None
+        return run_scenarios(alone(instance), options, wall, group, folder, start, on_progress)
+
+
+def run_scenarios(
+    scenarios: Scenarios,
+    options: Options,
+    wall: Clock,
+    group: RankGroup,
+    folder: OutputFolder | None = None,
+    start: Start | None = None,
     on_progress: OnProgress | None = None,
 ) -> Result:
     def observe(snapshot: Snapshot) -> None:
@@ -62,24 +71,19 @@ def run_and_save(
         if on_progress:
             on_progress(snapshot)
 
-    require_room(instance, options)
-    with ExitStack() as stack:
-        folder, known, plans = None, start.known, list(start.plans)
-        if out is not None:
-            stack.enter_context(claimed(out))
-            folder = OutputFolder(out, instance, start.resume)
-            known, plans = folder.known or known, plans + folder.plans
-        pool = Pool(instance, *group)
-        stack.callback(pool.halt)
-        run = Run(instance, options, wall, pool, known, plans)
+    start = start or Start()
+    pool = Pool(scenarios, *group)
+    try:
+        run = Run(scenarios, options, wall, pool, folder.resumed(start) if folder else start)
         try:
             result = run.solve(observe)
         except BaseException:
             if folder:
                 with suppress(InternalError, InputError):  # The first error is the one to report.
-                    folder.save(run, run.plan())
+                    folder.save(run, run.plans())
             raise
+    finally:
         pool.halt()
-        if folder:
-            folder.finish(run, result)
-        return result
+    if folder:
+        folder.finish(run, result)
+    return result

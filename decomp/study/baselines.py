@@ -1,9 +1,12 @@
 """Designs to hold fixed while only the routes are chosen: another plan's, or that of locating before routing."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from decomp.engine import diagnosis, warm_start
+from decomp.engine.benders import tuning
+from decomp.engine.options import Options
 from swiftcore.clock import Clock
 from swiftcore.errors import InfeasibleError
 from swiftcore.instance import Instance
@@ -28,6 +31,11 @@ class NamedDesign(NamedTuple):
         ]
         plants = [plant for plant in instance.plants if self.plants[plant.waste] == plant.id]
         return instance.replace(facilities=facilities, plants=plants)
+
+
+def for_routing(instance: Instance, options: Options) -> Options:
+    """The options for a fixed design. Small ones are solved exactly."""
+    return replace(options, method="benders" if len(instance.points) <= tuning.SMALL_STREAM else "search", gap=0.0)
 
 
 def located_first(instance: Instance, solver: SolverName, clock: Clock) -> NamedDesign | None:

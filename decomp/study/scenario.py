@@ -109,14 +109,14 @@ def choose(names: list[str], path: Path | None) -> list[Scenario]:
     """Those named, or all, of the paper's and the file's. A table named like one of the paper's changes that one."""
     known = {name: Scenario.from_dict({"name": name, **factors}) for name, factors in PAPER.items()}
     if path is not None:
-        known |= _read(path)
+        known |= read_scenarios(path)
     try:
         return [known[Scenario.from_dict({"name": name}).name] for name in names or known]
     except KeyError as missing:
         raise InputError(f"scenario: {missing} is not one of {', '.join(known)}") from None
 
 
-def _read(path: Path) -> dict[str, Scenario]:
+def read_scenarios(path: Path) -> dict[str, Scenario]:
     from decomp.inputs.city.project import read_toml  # Its package takes a while to import.
 
     scenarios, place = {}, ""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from decomp.engine.benders import tuning
 from decomp.engine.limits import require_room
 from decomp.engine.options import DEFAULT_SECONDS, Options
-from decomp.engine.state import RunState
+from decomp.engine.state import RunState, Start
 from decomp.inputs.formats import read_plan, write
 from decomp.parallel.group import RankGroup
 from decomp.reporting import figure_format
@@ -18,9 +18,9 @@ from decomp.store import checkpoint
 from decomp.store.fingerprint import fingerprint
 from decomp.store.folder import CHECKPOINT, PLAN
 from decomp.store.lock import claimed
-from decomp.store.saved_run import Start, announce, run_and_save
+from decomp.store.saved_run import announce, run_and_save
 from decomp.study import findings
-from decomp.study.baselines import NamedDesign, located_first
+from decomp.study.baselines import NamedDesign, for_routing, located_first
 from decomp.study.cell import Cell, Sweep
 from decomp.study.exchange import best_of, scaled
 from decomp.study.grid import Grid
@@ -108,10 +108,9 @@ class _Solver:
         starts = list(smaller.values())
         if self.baselines and (baseline := self._baseline(scenario, instance, limit)):
             starts.append(self._route(baseline[1].fixed_in(instance), options, folder / baseline[0]))
-        start = Start(
-            self._known(scenario, instance, max(smaller, default=None)), starts, (folder / CHECKPOINT).exists()
-        )
-        run_and_save(instance, options, Clock(options.seconds, self.group.halt), self.group, folder, start)
+        start = Start(self._known(scenario, instance, max(smaller, default=None)), starts)
+        wall = Clock(options.seconds, self.group.halt)
+        run_and_save(instance, options, wall, self.group, folder, (folder / CHECKPOINT).exists(), start)
 
     def _baseline(self, scenario: Scenario, instance: Instance, limit: float) -> tuple[str, NamedDesign] | None:
         if scenario.name == ORIGINAL:
@@ -122,14 +121,10 @@ class _Solver:
         return (findings.KEPT, NamedDesign.of(original)) if original and original.streams else None
 
     def _route(self, instance: Instance, options: Options, folder: Path) -> Plan:
-        """A fixed design gets the time that a cell spends searching its best one. Small ones are solved exactly."""
-        is_small = len(instance.points) <= tuning.SMALL_STREAM
-        options = replace(options, method="benders" if is_small else "search", gap=0.0)
+        """A fixed design gets the time that a cell spends searching its best one."""
         seconds = options.seconds if math.isfinite(options.seconds) else DEFAULT_SECONDS
-        wall = Clock(seconds * tuning.POLISH, self.group.halt)
-        return run_and_save(
-            instance, options, wall, self.group, folder, Start(resume=(folder / CHECKPOINT).exists())
-        ).plan
+        wall, options = Clock(seconds * tuning.POLISH, self.group.halt), for_routing(instance, options)
+        return run_and_save(instance, options, wall, self.group, folder, (folder / CHECKPOINT).exists()).plan
 
     def _known(self, scenario: Scenario, instance: Instance, limit: float | None) -> RunState:
         """What the cell at the limit below has learnt."""

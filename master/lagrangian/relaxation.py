@@ -51,7 +51,10 @@ class Relaxation:
         is_limited = math.isfinite(problem.budget)
         self._budget = problem.budget * PROOF_FIT if is_limited else 0.0
         self._price = problem.facility_price * is_limited
-        self._plant_price = np.concatenate([stream.plant_price for stream in streams]) * is_limited
+        # Streams that share a plant each choose one here, and pay their part. Agreeing is among their choices.
+        parts = [stream.plant_price / len(own) for stream, own in zip(streams, problem.siblings)]
+        self._plant_price = np.concatenate(parts) * is_limited
+        self._longest_round = tuning.LONGEST_ROUND * len(streams) / len(problem.types)
 
     def _laid_out(self, most: int) -> Streams:
         streams, m, width = self.problem.streams, self.problem.m, self._width
@@ -87,7 +90,7 @@ class Relaxation:
             self._price, self._budget, np.array([start.for_budget, 0.0]), start.charges.copy(), *np.zeros((2, *shape))
         )
         means = Means(np.zeros(len(allowed)), np.zeros_like(rows.slopes), np.zeros_like(self._streams.table))
-        seconds = min(clock.left + tuning.OVERTIME, tuning.LONGEST_ROUND * effort[0])
+        seconds = min(clock.left + tuning.OVERTIME, self._longest_round * effort[0])
         pace = Pace(self._unit, *effort, enough, seconds / _WORK_PER_STEP)
         bound, steps = ascend(self._streams, choice, rows, charges, pace, means, self._scratch)
         clock.spend(_WORK_PER_ASCENT + _WORK_PER_STEP * steps)

@@ -48,6 +48,15 @@ def first_progress(stream: Stream, blend: Sequence[Share], scope: Scope) -> Prog
     return Progress(np.zeros(0, np.int32), np.zeros(0), duals, inside, *subsets, np.zeros(stream.m), 0)
 
 
+def carried(progress: Progress, source: Stream, stream: Stream) -> Progress:
+    """To another scenario of the same waste type: the trips that still fit, and the duals at its scale of costs."""
+    pool, ratio = TripPool(stream.n, progress.trips, progress.values), stream.cost_scale / source.cost_scale
+    loads = np.add.reduceat(np.pad(stream.demand, (0, stream.m))[pool.nodes], pool.first[:-1])
+    pool = pool.take(np.flatnonzero(loads <= stream.trip_load))
+    tolls = progress.tolls * ratio * source.large_load / stream.large_load
+    return progress._replace(trips=pool.nodes, values=pool.values, duals=progress.duals * ratio, tolls=tolls)
+
+
 class Generation:
     def __init__(self, stream: Stream, blend: Sequence[Share], scope: Scope, known: Progress, clock: Clock) -> None:
         self.stream, self.blend, self.clock, self.rounds = stream, blend, clock, known.rounds

@@ -103,19 +103,18 @@ def test_plants_are_the_best_that_the_money_buys():
     random, instance = np.random.default_rng(0), generate(points=16, facilities=2)
     plants = [plant.replace(cost=random.uniform(1, 9)) for plant in instance.plants]
     chooser = PlantChooser(Problem.of(instance.replace(plants=plants)))
-    costs = np.where(
-        random.random((200, len(plants))) < 0.1, np.inf, 10 - chooser.price + random.random((200, len(plants)))
-    )
+    price, shape = np.array([plant.cost for plant in plants]), (200, len(plants))
+    costs = np.where(random.random(shape) < 0.1, np.inf, 10 - price + random.random(shape))
     money = random.uniform(5, 35, 200)
     chooser._room = 2
     totals, chosen = chooser.choose(costs, money)
     choices = np.array(list(product(*(range(each.start, each.stop) for each in chooser.columns))))
-    affordable = chooser.price[choices].sum(axis=1) <= money[:, None]
+    affordable = price[choices].sum(axis=1) <= money[:, None]
     assert totals == pytest.approx(np.where(affordable, costs[:, choices].sum(axis=2), np.inf).min(axis=1))
     for row in np.flatnonzero(np.isfinite(totals)):
         assert chooser.choose(costs[[row]], money[[row]])[0] == totals[row]
         columns = chooser.first[:-1] + chosen[row]
-        assert (costs[row, columns].sum(), chooser.price[columns].sum() <= money[row]) == (
+        assert (costs[row, columns].sum(), price[columns].sum() <= money[row]) == (
             pytest.approx(totals[row]),
             True,
         )

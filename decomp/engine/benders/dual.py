@@ -21,7 +21,7 @@ from master import Proposal, Rated
 from master.node import Node
 from subproblems.chain import Trip, packed, trips_of, unpacked
 from subproblems.relaxation.blend import Target
-from subproblems.relaxation.generation import Progress
+from subproblems.relaxation.generation import Progress, carried
 from subproblems.relaxation.program import Share
 from subproblems.relaxation.run import RelaxTask
 from subproblems.tasks import Answer
@@ -185,7 +185,7 @@ class DualTasks:
     ) -> RelaxTask:
         """Without a scope, the cut is for all designs."""
         is_broad, scope = scope is None, scope or tuple(range(self.incumbents.problem.m))
-        progress, own = self.progress.get(stream), self.streams[stream]
+        progress, own = self.progress.get(stream) or self._from_other_scenario(stream), self.streams[stream]
         rounds = tuning.LATER_ROUNDS if self._cuts[stream] >= self._broad_cuts(stream) else tuning.FIRST_ROUNDS
         rounds = tuning.SHORT_ROUNDS if progress and is_short else rounds
         is_cheap = progress is not None and own.points_per_trip <= SHORT_TRIP and not is_broad
@@ -197,6 +197,18 @@ class DualTasks:
         always = set() if is_broad else set(scope).intersection(*(each.facilities for each in targets))
         in_doubt = tuple(facility for facility in scope if facility not in always)
         return self._start(RelaxTask(stream, tuple(targets), scope, in_doubt, progress, rounds, rows, trips))
+
+    def _from_other_scenario(self, stream: int) -> Progress | None:
+        """The LP of the stream of its waste type whose loads are most like its own."""
+        own = self.streams[stream]
+
+        def difference(other: int) -> float:
+            theirs = self.streams[other]
+            return np.abs(own.demand / own.trip_capacity - theirs.demand / theirs.trip_capacity).sum()
+
+        known = [each for each in self.incumbents.problem.siblings[stream] if each in self.progress]
+        nearest = min(known, key=difference, default=None)
+        return None if nearest is None else carried(self.progress[nearest], self.streams[nearest], own)
 
     def _start(self, task: RelaxTask) -> RelaxTask:
         self._running.add(task)
@@ -235,7 +247,7 @@ class DualTasks:
         self._cuts[task.stream] += 1
         self._time[task.stream] += seconds
         if task.subset_rows and len(task.targets) == 1:
-            if seconds >= tuning.SUBSET_SHARE * self._time.sum():
+            if seconds * len(self.incumbents.problem.siblings[task.stream]) >= tuning.SUBSET_SHARE * self._time.sum():
                 self._subset_rows[task.stream] /= tuning.SUBSET_GROWTH
             elif len(answer.progress.subset_points) > task.subset_rows / tuning.SUBSET_GROWTH:
                 self._subset_rows[task.stream] *= tuning.SUBSET_GROWTH

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from decomp.engine.benders import tuning
 from decomp.engine.benders.scheduler import Scheduler
 from decomp.engine.benders.timeline import Timeline
 from decomp.engine.incumbents import Incumbents
@@ -27,6 +28,8 @@ class Benders:
         self.proposal = Proposal(0.0, [])
         self.cuts = 0
         self.unroutable: set[int] = set()  # The streams that gave no-good cuts.
+        self._news = 0  # The answers that the proposal does not show yet.
+        self._most_news = max(1, len(incumbents.problem.streams) // tuning.STREAMS_PER_ANSWER)
 
     @property
     def bound(self) -> float:
@@ -43,10 +46,12 @@ class Benders:
             self._update_bounds(_WAIT_SECONDS if clock.meter else min(_WAIT_SECONDS, clock.left))
         if not self._has_converged(gap):
             self._wait_for_last_answers(clock, observe)
+        if self._news:
+            self._ask_master()
 
     def _ask_master(self) -> None:
         """For the lower bound, and the designs that hold it down."""
-        best = self.incumbents.best
+        best, self._news = self.incumbents.best, 0
         self.proposal = self.master.propose(self.incumbents.cost, best.facilities if best else None)
 
     def _has_converged(self, gap: float) -> bool:
@@ -57,12 +62,11 @@ class Benders:
     def _start_subproblems(self, clock: Clock) -> None:
         """One for every idle worker. The master's own long steps are tasks too."""
         while self.workers.running < self.workers.size:
-            job = (
-                self._master_job(clock, is_free=False)
-                or self.scheduler.next_job(self.proposal, self.master.backlog)
-                or self._master_job(clock, is_free=True)
-                or self.scheduler.spare_job()
-            )
+            job = self._master_job(clock, is_free=False) or self.scheduler.next_job(self.proposal, self.master.backlog)
+            if job is None and self._news:
+                self._ask_master()
+                continue
+            job = job or self._master_job(clock, is_free=True) or self.scheduler.spare_job()
             if job is None:
                 return
             self.workers.submit(job)
@@ -77,7 +81,8 @@ class Benders:
         self.timeline.waiting()
         finished, cost = self.workers.collect(wait), self.incumbents.cost
         self.timeline.received(finished)
-        if sum(map(self._take_answer, finished)) or self.incumbents.cost < cost:
+        self._news += sum(map(self._take_answer, finished)) or self.incumbents.cost < cost
+        if self._news >= self._most_news:
             self._ask_master()
 
     def _take_answer(self, done: Done) -> bool:

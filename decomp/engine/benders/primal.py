@@ -11,6 +11,7 @@ import numpy as np
 from decomp.engine.benders import tuning
 from decomp.engine.incumbents import Incumbent, Incumbents
 from master import Proposal
+from subproblems.chain import packed, trimmed, trips_of
 from subproblems.relaxation.run import RelaxTask
 from subproblems.search.run import SearchTask
 from subproblems.tuning import SHORT_TRIP
@@ -21,7 +22,15 @@ UNLIMITED_STEPS = 1 << 60
 
 
 class PrimalTasks:
-    def __init__(self, incumbents: Incumbents, first: Design | None, seed: int, rungs: Mapping[OpenSet, int]) -> None:
+    def __init__(
+        self,
+        incumbents: Incumbents,
+        first: Design | None,
+        seed: int,
+        rungs: Mapping[OpenSet, int],
+        similar: Mapping[int, Routes],
+    ) -> None:
+        """``similar`` has routes of some streams under other demands."""
         self.incumbents, self.streams, self.random = incumbents, incumbents.problem.streams, np.random.default_rng(seed)
         self.first = first
         entries = incumbents.entries
@@ -35,6 +44,8 @@ class PrimalTasks:
         self._cost_at_promotion = math.inf
         self._lp_trips: dict[tuple[int, OpenSet], Ints] = {}  # Rounded LP solutions.
         self._lp_tours: dict[OpenSet, list[tuple[Tours, ...]]] = {}  # Each stream's tours with the lowest bounds.
+        self._unsearched = set() if rungs else set(range(len(self.streams)))
+        self._similar = {self.streams[stream].waste: routes for stream, routes in similar.items()}
 
     @property
     def running(self) -> int:
@@ -53,7 +64,17 @@ class PrimalTasks:
             self._promote(
                 *min(options, key=lambda option: (self._promotions[option[0]] + 1) * tuning.RUNG_FACTOR ** option[0])
             )
-        return self._waiting.popleft()
+        return self._from_other_scenario(self._waiting.popleft())
+
+    def _from_other_scenario(self, task: SearchTask) -> SearchTask:
+        """A stream's first search begins from the routes last found for its waste type, as far as they fit."""
+        stream = self.streams[task.stream]
+        if task.stream not in self._unsearched or not (routes := self._similar.get(stream.waste)):
+            return task
+        self._pending.remove(task)
+        task = replace(task, start=routes, trips=packed(trimmed(stream, trips_of(routes.collection, stream.n))))
+        self._pending.add(task)
+        return task
 
     def _options(self, proposal: Proposal) -> Iterator[tuple[int, Design]]:
         """The best candidate for each rung."""
@@ -119,9 +140,8 @@ class PrimalTasks:
         incumbents = self.incumbents
         start = incumbents.routes(design, stream) or self._nearest_routes(design.facilities, stream)
         money = incumbents.problem.left_for_plants(design.facilities)
-        plants = tuple(
-            incumbents.chooser.affordable(design.plants, money, stream, share=1 / len(self.streams)).tolist()
-        )
+        share = 1 / len(incumbents.problem.types)
+        plants = tuple(incumbents.chooser.affordable(design.plants, money, stream, share).tolist())
         heat, seed = tuning.HEATS[min(rung, len(tuning.HEATS) - 1)], int(self.random.integers(1 << 31))
         task = SearchTask(stream, design.facilities, plants, start, steps, heat, seed, reroute)
         if rung and (trips := self._lp_trips.get((stream, design.facilities))) is not None:
@@ -146,7 +166,10 @@ class PrimalTasks:
         nearest = min(self.incumbents.entries.values(), key=unfitness, default=None)
         return nearest.routes[stream] if nearest else None
 
-    def finished(self, task: SearchTask, seconds: float) -> None:
+    def finished(self, task: SearchTask, found: tuple[Routes, ...], seconds: float) -> None:
         self._pending.discard(task)
+        self._unsearched.discard(task.stream)
+        if found:
+            self._similar[self.streams[task.stream].waste] = found[0]
         if task.steps != UNLIMITED_STEPS:
             self._paces.append(seconds / task.steps)

@@ -106,7 +106,7 @@ class Scheduler:
                 return answer.cuts
             case SearchTask():
                 self._searched += done.effort
-                self.primal.finished(task, done.effort)
+                self.primal.finished(task, answer.routes, done.effort)
                 self._polish.finished(task, answer, done.effort)
             case RelaxTask() | TreeTask():
                 if isinstance(task, RelaxTask):

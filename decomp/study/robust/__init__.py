@@ -1,0 +1,1 @@
+"""One design for several scenarios."""
