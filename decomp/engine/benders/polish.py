@@ -5,6 +5,7 @@ from collections import defaultdict, deque
 
 from decomp.engine.benders import tuning
 from decomp.engine.benders.primal import PrimalTasks
+from master import Proposal
 from subproblems.search.recombine import RecombineTask
 from subproblems.search.run import SearchTask
 from subproblems.tasks import Answer
@@ -31,7 +32,12 @@ class Polish:
         self._bounds: deque[tuple[float, float]] = deque()  # Of late, with their times.
         self._longest = clock.left * tuning.LONGEST_POLISH
         self._gain = tuning.POLISH_GAIN * math.sqrt(max(stream.n for stream in streams))
+        self._tail = clock.left * tuning.TAIL if math.isfinite(clock.left) else 0.0
         self.has_begun = False
+
+    @property
+    def is_over(self) -> bool:
+        return self.has_begun and self._clock.left < 2 * self._tail
 
     def weigh(self, bound: float) -> None:
         """Both the bound and the polish gain with the logarithm of their time, so they share it by those gains."""
@@ -53,8 +59,11 @@ class Polish:
             seconds = tuning.POLISH * elapsed * min(1.0, self._workers / streams)
             self._early_polish.extend((stream, seconds) for stream in range(streams))
 
-    def next_task(self, early: bool = False) -> tuple[SearchTask | RecombineTask, float] | None:
-        """A task and its seconds. The streams take turns on the workers, and the last turn ends with the clock."""
+    def next_task(self, proposal: Proposal, early: bool = False) -> tuple[SearchTask | RecombineTask, float] | None:
+        """A task and its seconds. The streams take turns on the workers.
+
+        The last turn ends with the clock, or leaves a little for the designs next to the best to start from its routes.
+        """
         primal, left = self._primal, self._clock.left
         if self._recombinations:
             recombination, seconds = self._recombinations.popleft()
@@ -65,7 +74,9 @@ class Polish:
             return primal.polish_task(best.design, stream, seconds), min(seconds, left)
         if best is None or math.isinf(left) or not is_due or (primal.fruitless > 1 and not self._is_all):
             return None
-        self.has_begun = True
+        self.has_begun, left = True, left - self._tail * any(primal.neighbours(proposal))
+        if left <= 0:
+            return None
         if not self._turns and self._is_all:
             self._turns.append(int(primal.random.integers(len(primal.streams))))
         if not self._turns:

@@ -1,4 +1,8 @@
-"""Which designs to search, and for how long: successive halving."""
+"""Which designs to search, and for how long: successive halving.
+
+Routes improve far more with their search than designs differ. So once the best plan has improved, the designs next to
+it start again from its routes, which a short search adapts.
+"""
 
 import math
 import statistics
@@ -44,6 +48,7 @@ class PrimalTasks:
         self._cost_at_promotion = math.inf
         self._lp_trips: dict[tuple[int, OpenSet], Ints] = {}  # Rounded LP solutions.
         self._lp_tours: dict[OpenSet, list[tuple[Tours, ...]]] = {}  # Each stream's tours with the lowest bounds.
+        self._started_from: dict[OpenSet, Incumbent] = {}  # The best plan when each was last on the first rung.
         self._unsearched = set() if rungs else set(range(len(self.streams)))
         self._similar = {self.streams[stream].waste: routes for stream, routes in similar.items()}
 
@@ -52,18 +57,14 @@ class PrimalTasks:
         """The tasks of successive halving that are running."""
         return len(self._pending) - len(self._waiting)
 
-    def next_task(self, proposal: Proposal, most_seconds: float) -> SearchTask | None:
+    def next_task(self, proposal: Proposal, most_seconds: float, is_late: bool) -> SearchTask | None:
         """The next search, unless all its rungs would take longer than ``most_seconds``."""
         if not self._waiting:
             self._lp_tours = {rated.design.facilities: rated.tours for rated in proposal.designs}
-            options = [
-                (rung, design) for rung, design in self._options(proposal) if self._duration(rung) <= most_seconds
-            ]
+            options = [each for each in self._options(proposal, is_late) if self._duration(each[0]) <= most_seconds]
             if not options:
                 return None
-            self._promote(
-                *min(options, key=lambda option: (self._promotions[option[0]] + 1) * tuning.RUNG_FACTOR ** option[0])
-            )
+            self._promote(*min(options, key=lambda each: self._time_with(each[0])))
         return self._from_other_scenario(self._waiting.popleft())
 
     def _from_other_scenario(self, task: SearchTask) -> SearchTask:
@@ -76,11 +77,29 @@ class PrimalTasks:
         self._pending.add(task)
         return task
 
-    def _options(self, proposal: Proposal) -> Iterator[tuple[int, Design]]:
-        """The best candidate for each rung."""
+    def _time_with(self, rung: int) -> int:
+        """What a rung will have had after one more promotion, in runs of the first."""
+        return (self._promotions[rung] + 1) * tuning.RUNG_FACTOR**rung
+
+    def neighbours(self, proposal: Proposal) -> Iterator[Design]:
+        """The master's designs that are at most one swap from the best, lowest first."""
+        opened = set(self.incumbents.best.facilities if self.incumbents.best else ())
+        return (each.design for each in proposal.designs if 0 < len(opened ^ set(each.design.facilities)) <= 2)
+
+    def _is_behind(self, design: Design) -> bool:
+        """Whether the best plan has moved on since it started."""
+        best, then = self.incumbents.best, self._started_from.get(design.facilities)
+        if not (best and then):
+            return True
+        return best.cost < then.cost * (1 - (tuning.RESTART_GAIN if best.facilities == then.facilities else 0.0))
+
+    def _options(self, proposal: Proposal, is_late: bool) -> Iterator[tuple[int, Design]]:
+        """The best candidate for each rung. On the first, new designs and neighbours take turns."""
         best = [self.incumbents.best.design] if self.incumbents.best else []
-        fresh = [*best, *([self.first] if self.first else []), *(rated.design for rated in proposal.designs)]
-        if design := next((design for design in fresh if design.facilities not in self.designs), None):
+        known = [*best, *([self.first] if self.first else []), *(rated.design for rated in proposal.designs)]
+        fresh = next((design for design in known if design.facilities not in self.designs), None)
+        near = next(filter(self._is_behind, self.neighbours(proposal)), None)
+        if design := (near or fresh) if is_late or self._promotions[0] % 2 else (fresh or near):
             yield 0, design
         offered, busy = set(), {task.facilities for task in self._pending}
         for facilities in sorted(self.designs, key=self._cost):
@@ -114,6 +133,8 @@ class PrimalTasks:
             self._cost_at_promotion = self.incumbents.cost
         self.designs[facilities], self.rung[facilities] = design, rung + 1
         self._promotions[rung] += 1
+        if rung == 0 and self.incumbents.best:
+            self._started_from[facilities] = self.incumbents.best
         for stream in range(len(self.streams)):
             reroute = rung > 0 and self.random.random() < tuning.REROUTE_CHANCE
             self._waiting.append(self._task(design, stream, self._steps_of(stream, rung), rung, reroute))
@@ -139,6 +160,8 @@ class PrimalTasks:
     def _task(self, design: Design, stream: int, steps: int, rung: int, reroute: bool) -> SearchTask:
         incumbents = self.incumbents
         start = incumbents.routes(design, stream) or self._nearest_routes(design.facilities, stream)
+        if rung == 0 and incumbents.best and len(set(design.facilities) ^ set(incumbents.best.facilities)) <= 2:
+            start = incumbents.best.routes[stream]
         money = incumbents.problem.left_for_plants(design.facilities)
         share = 1 / len(incumbents.problem.types)
         plants = tuple(incumbents.chooser.affordable(design.plants, money, stream, share).tolist())

@@ -53,9 +53,9 @@ class Scheduler:
         ):
             self._polish.early_polish()
         self._polish.weigh(proposal.bound)
-        if turn := self._polish.next_task():
+        if turn := self._polish.next_task(proposal):
             return self.job(*turn)
-        if self._search_is_due and not self._polish.has_begun:
+        if self._polish.is_over or (self._search_is_due and not self._polish.has_begun):
             return self._search_job(proposal) or self._proof_job(proposal, backlog)
         return self._proof_job(proposal, backlog) or self._search_job(proposal)
 
@@ -72,11 +72,12 @@ class Scheduler:
 
     def _search_job(self, proposal: Proposal) -> Job | None:
         most_seconds = tuning.LONGEST_RUNG * self.clock.left * min(self.workers, len(self._streams))
-        if task := self.primal.next_task(proposal, most_seconds if self.incumbents.best else math.inf):
+        most_seconds = most_seconds if self.incumbents.best else math.inf
+        if task := self.primal.next_task(proposal, most_seconds, is_late=self._polish.is_over):
             return self.job(task, self.clock.left)
         if self._proving or self.primal.running:
             return None
-        turn = self._polish.next_task(early=True)
+        turn = self._polish.next_task(proposal, early=True)
         return self.job(*turn) if turn else None
 
     def _proof_job(self, proposal: Proposal, backlog: Set[PriceCut]) -> Job | None:

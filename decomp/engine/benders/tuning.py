@@ -8,6 +8,7 @@ LONGEST_POLISH = 0.45  # It begins up to this early if the bound has risen slowl
 RECENT = 0.7  # since the run was this share as old.
 POLISH_GAIN = 7e-5  # What e times as long a polish takes off a plan, times the root of its points,
 POLISH_OF_GAP = 0.15  # but no more than this share of the gap.
+TAIL = 0.025  # Of the time limit is left after the polish, for the designs next to the best.
 SEARCH_POLISH = 0.6  # The same when all the time goes to plans.
 RECOMBINING = 0.08  # Of a polish run's time goes to recombining its trips,
 LONGEST_RECOMBINED_TRIP = 15  # unless they are so long that two runs seldom share one.
@@ -28,6 +29,7 @@ TOP_RUNG = 10  # Days of search.
 # A design is promoted if within this share of the best plan, halved at each rung. That is about what further
 # search takes off it. With less, a polished plan keeps better designs from ever being polished.
 PROMOTION_MARGIN = 0.12
+RESTART_GAIN = 0.003  # Once the best plan has improved by this share, its neighbours start again from it.
 CHANGE_PRICE = 0.01  # What opening or closing a facility adds to routes, as a share, before they are searched again.
 HEATS = (0.15, 0.3, 0.6, 1.2, 2.0)  # By rung, in cost scales. Only long runs recover from a high temperature.
 USUAL_PACE, PACES_KEPT = 5e-6, 16  # Seconds for a step until some are measured, and the tasks measured.
