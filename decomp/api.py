@@ -46,6 +46,7 @@ def solve(
     work: float | None = None,
     width: int | None = None,
     formulation: Formulation = "paper",
+    presolve: bool = False,
     cuts: Cuts = "all",
     budget: float | None = None,
     max_facilities: int | None = None,
@@ -68,7 +69,7 @@ def solve(
     """
 
     def lead(group: RankGroup) -> Result:
-        options = Options(method, solver, time_limit, gap, seed, formulation, cuts, work, width)
+        options = Options(method, solver, time_limit, gap, seed, formulation, cuts, work, width, presolve)
         wall, limited = Clock(options.seconds, group.halt), _instance(instance).with_limits(budget, max_facilities)
         if scenario is not None:
             limited = _scenario(scenario).apply(limited)

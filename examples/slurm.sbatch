@@ -1,6 +1,6 @@
 #!/bin/bash
 # sbatch examples/slurm.sbatch city.json result
-# Submit it again, on any number of ranks, to go on from the checkpoint.
+# Requeue it or submit it again, on any number of ranks, to go on from the checkpoint.
 #SBATCH --job-name=swift-decomp
 #SBATCH --ntasks=28
 #SBATCH --cpus-per-task=1
@@ -8,9 +8,11 @@
 #SBATCH --time=01:00:00
 #SBATCH --signal=TERM@60
 #SBATCH --requeue
+#SBATCH --open-mode=append
 set -euo pipefail
 
-# Load the cluster's MPI module here, and activate an environment that was installed without the mpich extra.
+# The job inherits your environment. Otherwise activate it here, and load the cluster's MPI module if it uses that.
 
 # The time limit is inside the allocation, so that the last search is not cut short.
-srun --kill-on-bad-exit=1 swift-decomp solve "$1" --out "$2" --time-limit 3450 --resume
+srun --mpi="$(swift-decomp doctor --srun-mpi)" --kill-on-bad-exit=1 \
+    swift-decomp solve "$1" --out "$2" --time-limit 3450 --resume

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from decomp.cli import files, robust, shifts, solving
+from decomp.parallel import launcher
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -36,8 +37,14 @@ def doctor(
     compile: Annotated[
         bool, typer.Option("--compile", help="Fill the kernel cache now, not in the first run.")
     ] = False,
+    srun_mpi: Annotated[
+        bool, typer.Option("--srun-mpi", help="Print only what `srun --mpi` must be for this MPI library.")
+    ] = False,
 ) -> None:
     """Show versions, MPI, the Gurobi licence and the kernel cache."""
+    if srun_mpi:
+        print(launcher.srun_plugin(launcher.mpi_library()))
+        return
     from decomp.cli import doctor as installation
 
     if compile:

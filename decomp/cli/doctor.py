@@ -5,30 +5,15 @@ import platform
 import subprocess
 import sys
 from collections.abc import Iterator
-from dataclasses import replace
 from importlib.metadata import PackageNotFoundError, version
 
-import numpy as np
-
-from decomp.inputs.generator import generate
+from decomp.engine.kernels import compile_here, fill_cache
 from decomp.parallel import launcher
-from master import Master, Memory, run_master_task
-from master.branching import NodeTask
-from master.node import Node
-from master.plants import PlantChooser
-from subproblems.packing import pack
-from subproblems.relaxation.blend import Target
-from subproblems.relaxation.run import RelaxTask
-from subproblems.search.run import SearchTask
-from subproblems.tasks import CheapTask, Task, run_task
-from subproblems.tree.run import TreeTask, new_tree
+from decomp.parallel.cores import own_cores
 from swiftcore import compiled, solvers
 from swiftcore.clock import Clock
-from swiftcore.cuts import OpeningCut
 from swiftcore.errors import InputError
-from swiftcore.problem import Problem
 from swiftcore.solvers import gurobi
-from swiftcore.transfer.assignment import value_at
 
 _PACKAGES = (
     "swift-decomp",
@@ -89,26 +74,5 @@ def _mpi() -> str:
 
 
 def compile_kernels() -> None:
-    """Take a small city through every kernel."""
-    problem = Problem.of(generate(points=20, facilities=2, types=2, max_facilities=2))
-    opening, opened = OpeningCut(1, 2), (0, 1)
-    tasks: list[Task] = [
-        CheapTask(0),
-        CheapTask(1),
-        SearchTask(0, opened, (0,), None, steps=100, heat=1.0, seed=0),
-        *(RelaxTask(0, (Target(opened, (0,), (), each),), opened, opened, None, 6, 9) for each in (None, 0.0)),
-        TreeTask(0, opened, 0, math.inf, None, new_tree(0.0, []), "highs", solves=3),
-    ]
-    clock = Clock(math.inf)
-    cuts = tuple(cut for task in tasks for cut in run_task(problem, task, clock).cuts)
-    (chooser := PlantChooser(problem)).choose(np.zeros((1, chooser.width)), -np.ones(1))
-    pack(replace(problem.streams[0], demand=np.array([3.0, 3, 2, 2, 2, 2]), large_capacity=7.0), "highs", clock)
-    value_at(problem.streams[0], cuts[0], (opened,))
-    run_master_task(
-        problem, NodeTask(opening, dict(enumerate(cuts)), {}, math.inf, (Node.root(problem, opening),)), clock
-    )
-    master = Master(problem, opening, Memory(cuts))
-    master.propose(math.inf, None)
-    while due := master.next_task(clock, 1, is_free=True):
-        master.finished(due[0], run_master_task(problem, due[0], clock), 0.0)
-        master.propose(math.inf, None)
+    fill_cache(own_cores(), Clock(math.inf), lambda: None)
+    compile_here()  # This shows any failure, and renews what numba has found out of date.

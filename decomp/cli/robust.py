@@ -63,6 +63,9 @@ def robust(
         chosen = choose(names, scenario_file) if names else default_scenarios(scenario_file, sample is not None)
         instance = decomp.read(path, rounding=rounding).with_limits(budget, max_facilities)
         print(describe(instance), file=sys.stderr)
+        if report and launcher.is_open_mpi_run():
+            advice = "If that costs the report, make it by running again with --resume --time-limit 1"
+            print(f"Open MPI kills the ranks soon after Ctrl-C. {advice}", file=sys.stderr, flush=True)
         named = weighted(instance, chosen, shares)
         wall = shared.wall_clock(instance, options, group.halt, report * (1 if sample else 1 + len(named)))
         with ProgressPrinter() as progress:

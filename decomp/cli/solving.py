@@ -1,8 +1,9 @@
 """``solve`` and ``sweep``, which run on all ranks."""
 
+import shlex
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,6 +13,14 @@ from decomp.cli.progress import ProgressPrinter
 from decomp.cli.summaries import cell_line, describe, summary, sweep_summary
 from decomp.engine.options import Cuts, Method, Options
 from decomp.parallel import launcher
+
+
+def _say_how_to_report(path: Path, out: Path, options: dict[str, Any]) -> None:
+    """Now, because Open MPI passes on no output after Ctrl-C."""
+    words = ["swift-decomp", "report", str(path), str(out / "plan.json"), "--out", str(out)]
+    words += [f"--{name}={value}" for name, value in options.items() if value is not None]
+    advice = f"Open MPI kills the ranks soon after Ctrl-C. If that costs the report, make it with: {shlex.join(words)}"
+    print(advice, file=sys.stderr, flush=True)
 
 
 def solve(
@@ -32,11 +41,12 @@ def solve(
     work: shared.Work = None,
     width: shared.Width = None,
     formulation: shared.FormulationOption = Options.formulation,
-    cuts: Annotated[Cuts, typer.Option(help="no-good leaves out all other cuts, for ablations.")] = Options.cuts,
+    presolve: Annotated[bool, typer.Option("--presolve", help="Let HiGHS presolve the MILP.")] = False,
+    cuts: Annotated[Cuts, typer.Option(help="For ablations: cheap leaves out the LP's, no-good all prices.")] = "all",
     report: Annotated[bool, typer.Option(help="Write report.html, the map layers and routes.csv.")] = True,
 ) -> None:
     """Find a plan and a bound. Ctrl-C stops early and keeps the best plan."""
-    options = Options(method, solver, time_limit, gap, seed, formulation, cuts, work, width)
+    options = Options(method, solver, time_limit, gap, seed, formulation, cuts, work, width, presolve)
     shared.require_ranks(ranks)
     from decomp.parallel.group import RankGroup, on_all_ranks
     from decomp.reporting import write_report
@@ -46,6 +56,10 @@ def solve(
         instance = shared.load(path, budget, max_facilities, scenario, scenario_file, rounding)
         print(describe(instance), file=sys.stderr)
         announce(options, group)
+        if report and launcher.is_open_mpi_run():
+            given: dict[str, Any] = {"budget": budget, "max-facilities": max_facilities, "rounding": rounding}
+            given |= {"scenario": scenario, "scenario-file": scenario_file}
+            _say_how_to_report(path, out, given)
         with ProgressPrinter() as progress:
             wall = shared.wall_clock(instance, options, group.halt, reports=report)
             result = run_and_save(instance, options, wall, group, out, resume, on_progress=progress)

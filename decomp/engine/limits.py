@@ -1,6 +1,8 @@
 """The sizes that can be solved. Larger instances are refused before anything is built."""
 
 import os
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from decomp.engine.options import Options
@@ -43,12 +45,22 @@ def require_room(instance: Instance, options: Options, scenarios: int = 1) -> No
 
 
 def _memory() -> float:
-    """Physical memory, or a container's limit if that is lower."""
+    """Physical memory, or the limit of a container or a batch job if that is lower."""
     try:
         memory = float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     except (AttributeError, ValueError):
         return float("inf")
-    try:
-        return min(memory, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    except (OSError, ValueError):
-        return memory
+    return min([memory, *cgroup_limits(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup"))])
+
+
+def cgroup_limits(listing: Path, mount: Path) -> Iterator[int]:
+    """On memory, of this process's cgroups and of all above them, in versions 1 and 2."""
+    lines = ["0::/"]
+    with suppress(OSError):
+        lines += listing.read_text().splitlines()
+    for _, controllers, group in (line.split(":", 2) for line in lines):
+        if not controllers or "memory" in controllers.split(","):
+            own, name = Path(group.lstrip("/")), "memory.limit_in_bytes" if controllers else "memory.max"
+            for folder in (own, *own.parents):
+                with suppress(OSError, ValueError):  # "max" is no limit.
+                    yield int((mount / controllers / folder / name).read_text())

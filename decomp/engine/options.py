@@ -11,7 +11,7 @@ from swiftcore.solvers import SolverName
 
 Method = Literal["benders", "search", "milp", "warm-start"]
 Formulation = Literal["paper", "flow"]
-Cuts = Literal["all", "no-good"]
+Cuts = Literal["all", "cheap", "no-good"]
 
 DEFAULT_SECONDS = 60.0
 WORK_PER_WORKER = 15  # Cuts build on each other, and a worker with less work has too few rounds of them.
@@ -29,6 +29,7 @@ class Options:
     cuts: Cuts = "all"
     work: float | None = None
     width: int | None = None
+    presolve: bool = False
 
     def __post_init__(self) -> None:
         for name, kind in (("method", Method), ("solver", SolverName), ("formulation", Formulation), ("cuts", Cuts)):
@@ -45,6 +46,8 @@ class Options:
             raise InputError(f"work: should be a positive number, not {self.work!r}")
         if self.work is not None and self.method == "milp":
             raise InputError("work: the milp method can only be limited by time")
+        if self.presolve and self.method != "milp":
+            raise InputError("presolve: applies only to the milp method")
         if self.width is not None and not (isinstance(self.width, Integral) and 1 <= self.width <= MOST_WIDTH):
             raise InputError(f"width: should be a whole number from 1 to {MOST_WIDTH}, not {self.width!r}")
         if self.width is not None and self.work is None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import cycle
 
-from decomp.engine import diagnosis, warm_start
+from decomp.engine import diagnosis, kernels, warm_start
 from decomp.engine.benders.dual import DualTasks
 from decomp.engine.benders.loop import Benders
 from decomp.engine.benders.primal import PrimalTasks
@@ -80,7 +80,7 @@ class Run:
         if options.method == "warm-start" or self.clock.expired:
             return
         if options.method == "milp":
-            self.proof = monolith = Monolith(self.incumbents, opening, options, self.pool.ranks)
+            self.proof = monolith = Monolith(self.incumbents, opening, options, self.pool.node)
             monolith.run(self.clock, self._observe)
         else:
             self._decompose(opening, first)
@@ -89,8 +89,9 @@ class Run:
 
     def _decompose(self, opening: OpeningCut, first: Design | None) -> None:
         options, known = self.options, self.known
+        kernels.fill_cache(self.pool.node.cores, self.wall, self._observe)
         workers = self.pool if options.work is None else VirtualWorkers(self.pool, options.virtual_workers, self.clock)
-        master = Master(self.problem, opening, known.memory, gets_prices=options.cuts == "all")
+        master = Master(self.problem, opening, known.memory, gets_prices=options.cuts != "no-good")
         primal = PrimalTasks(self.incumbents, first, options.seed + len(known.history), known.rungs, self._similar)
         dual = DualTasks(self.incumbents, options, workers.size, known)
         scheduler = Scheduler(primal, dual, options, self.clock, workers.size, known.memory.cuts)

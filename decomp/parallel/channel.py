@@ -3,6 +3,8 @@
 import time
 from typing import Any
 
+from decomp.parallel.cores import Node, own_cores
+
 POLL_SECONDS = 0.002
 _LONGEST_REST, _REST_SHARE = 0.05, 0.02  # A rank that has heard nothing for a while looks less often.
 
@@ -17,6 +19,9 @@ class Channel:
         self._status = MPI.Status
         self._comm = pkl5.Intracomm(comm.Dup())  # It sends arrays without copying them, and past 2 GB.
         self.rank, self.size = comm.Get_rank(), comm.Get_size()
+        places = self._comm.allgather((MPI.Get_processor_name(), own_cores()))
+        near = [cores for name, cores in places if name == places[0][0]]
+        self.node = Node(len(near), frozenset().union(*near))
         self._sending: list[Any] = []
         self._active_at = time.monotonic()
 

@@ -11,13 +11,30 @@ from swiftcore.errors import InputError
 # What Open MPI, then MPICH, Intel MPI and MVAPICH, then srun tell their processes.
 _SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
 _RANKS = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "MV2_COMM_WORLD_RANK", "PMIX_RANK", "SLURM_PROCID")
+_OF_MPIRUN = {"OMPI_COMM_WORLD_SIZE", "MPI_LOCALNRANKS", "MV2_COMM_WORLD_SIZE"}
 
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 INSTALL_ADVICE = "install one with `pip install mpich`, or load your cluster's MPI module"
 
 
 def _from_environment(names: tuple[str, ...]) -> int | None:
+    if _is_in_interactive_step():
+        return None
     return next((int(os.environ[name]) for name in names if os.environ.get(name, "").isdigit()), None)
+
+
+def _is_in_interactive_step() -> bool:
+    """Whether this was typed into the shell of ``srun --pty``, whose variables tell of ranks that do not run it."""
+    env = os.environ
+    if "SLURM_PTY_PORT" not in env or env.get("SLURM_TASK_PID") == str(os.getpid()) or env.keys() & _OF_MPIRUN:
+        return False
+    if not env.keys() & {"PMI_RANK", "PMIX_RANK"}:
+        return True
+    try:  # The tasks of a further srun inherit the shell's variables, but not its terminal.
+        os.close(os.open("/dev/tty", os.O_RDONLY))
+    except OSError:
+        return False
+    return True
 
 
 def launched_size() -> int | None:
@@ -32,7 +49,17 @@ def launched_rank() -> int:
 
 def is_launched() -> bool:
     size = launched_size()
-    return "PMIX_RANK" in os.environ if size is None else size > 1
+    return _from_environment(("PMIX_RANK",)) is not None if size is None else size > 1
+
+
+def is_open_mpi_run() -> bool:
+    """Its launcher follows SIGTERM with SIGKILL, after as little as a quarter of a second."""
+    return _SIZES[0] in os.environ
+
+
+def srun_plugin(library: str) -> str:
+    """What ``srun --mpi`` must be for the ranks of this library to find each other."""
+    return "pmix" if "Open MPI" in library else "cray_shasta" if "CRAY" in library.upper() else "pmi2"
 
 
 def mpi_library() -> str:
@@ -55,18 +82,18 @@ def world() -> Any:
     from mpi4py import MPI
 
     advice = f"use {find_launcher() or 'the mpirun of that library'}, or --ranks"
-    if _SIZES[0] in os.environ and "MPICH" in library:  # It would abort in starting, with no useful message.
+    cause = f"they belong to different MPIs; {advice}"
+    if _SIZES[-1] in os.environ and not os.environ.keys() & _OF_MPIRUN:
+        cause = f"srun has not connected them; start it as `srun --mpi={srun_plugin(library)}`"
+    if is_open_mpi_run() and "MPICH" in library:  # It would abort in starting, with no useful message.
         raise InputError(
             f"Open MPI's launcher and {library} belong to different MPIs; {advice}, "
             f"or select Open MPI with MPI4PY_LIBMPI=libmpi.so.40"
         )
     if not MPI.Is_initialized():
         MPI.Init_thread(MPI.THREAD_FUNNELED)
-    if launched_size() not in (None, MPI.COMM_WORLD.Get_size()):
-        raise InputError(
-            f"the launcher started {launched_size()} ranks, but {library} sees {MPI.COMM_WORLD.Get_size()}, so they "
-            f"belong to different MPIs; {advice}"
-        )
+    if launched_size() not in (None, seen := MPI.COMM_WORLD.Get_size()):
+        raise InputError(f"the launcher started {launched_size()} ranks, but {library} sees {seen}, so {cause}")
     return MPI.COMM_WORLD
 
 

@@ -17,6 +17,7 @@ from decomp.engine.result import Result, Snapshot
 from decomp.engine.run import Run
 from decomp.engine.state import Start
 from decomp.inputs.formats import read_plan, write
+from decomp.parallel.launcher import is_open_mpi_run
 from decomp.store import checkpoint
 from decomp.store.lock import move_aside
 from swiftcore.errors import InputError
@@ -40,6 +41,7 @@ class OutputFolder:
         self._checkpointed: Snapshot | None = None
         self._saved_cost: float | None = None
         self._plan_due = self._checkpoint_due = -math.inf
+        self._is_killed_soon = is_open_mpi_run()  # After a halt. It then saves before it waits for the tasks.
         self._known = checkpoint.read(path / CHECKPOINT, digest) if resume and (path / CHECKPOINT).exists() else None
         if resume and self._known is None:
             _log.warning("%s has no checkpoint, so this run starts from the beginning", path)
@@ -61,6 +63,8 @@ class OutputFolder:
 
     def observe(self, now: Snapshot, run: Run) -> None:
         last = self._checkpointed
+        if self._is_killed_soon and run.wall.halt.is_set():
+            self._is_killed_soon, self._checkpoint_due = False, -math.inf
         if now.seconds >= self._checkpoint_due and (not last or _figures(now) != _figures(last)):
             self.save(run, run.plans())
         elif self.saves_plans_alone and last and now.objective != self._saved_cost and now.seconds >= self._plan_due:

@@ -15,7 +15,7 @@ from decomp.parallel.pool import Pool
 from decomp.store.fingerprint import fingerprint
 from decomp.store.folder import OutputFolder
 from decomp.store.lock import claimed
-from swiftcore import compiled, solvers
+from swiftcore import solvers
 from swiftcore.clock import Clock
 from swiftcore.errors import InputError, InternalError
 from swiftcore.instance import Instance
@@ -28,9 +28,6 @@ _log = logging.getLogger(__name__)
 
 def announce(options: Options, group: RankGroup) -> None:
     _log.info("solver: %s", solvers.describe(options.solver))
-    cached, total, _ = compiled.cache_state()
-    if cached < total and options.method in ("benders", "search"):
-        _log.warning("kernels may take a minute of this run to compile; `swift-decomp doctor --compile` does that once")
     if options.work is not None and group.channel and group.channel.size > options.virtual_workers:
         _log.warning(
             "a width of %d cannot keep %d ranks busy; raise --work or --width",

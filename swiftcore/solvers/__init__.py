@@ -39,10 +39,11 @@ def takes_gurobi(solver: SolverName, size: int) -> bool:
     return licence is Licence.FULL or (licence is Licence.LIMITED and size <= gurobi.SIZE_LIMIT)
 
 
-def new_model(solver: SolverName, threads: int = 1) -> Model:
+def new_model(solver: SolverName, threads: int = 1, presolve: bool = False) -> Model:
+    """``presolve`` is for HiGHS, whose own has cut off optima of models that link opening and capacity."""
     describe(solver)
     if not takes_gurobi(solver, 0):
-        return HighsModel(threads)
+        return HighsModel(threads, presolve)
     if gurobi.probe().licence is Licence.FULL:
         return GurobiModel(threads)
     return cast(Model, _LimitedModel(threads, may_move=solver == "auto"))

@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from enum import Enum
 from functools import cache, wraps
 from typing import Any, NamedTuple, ParamSpec, TypeVar
@@ -16,8 +17,10 @@ from swiftcore.clock import Clock
 from swiftcore.solvers.base import MIP_GAP, Model, Outcome, Solution, Watcher, limits_of, work_of
 
 SIZE_LIMIT = 2000  # Variables, and rows, under the licence that comes with gurobipy.
+_QUEUE_SECONDS = 10  # On a Compute Server, whose default is to wait for ever.
 
 _LOCK = threading.RLock()  # An environment is not thread-safe, and each one takes a licence token.
+_unused: list[Any] = []  # Models that are freed once the lock is had.
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
@@ -42,14 +45,30 @@ def _locked(method: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Resu
     @wraps(method)
     def call(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
         with _LOCK:
+            while _unused:
+                _unused.pop().dispose()
             return method(*args, **kwargs)
 
     return call
 
 
-@_locked
+def _off_the_main_thread(call: Callable[..., _Result], *arguments: Any) -> _Result:
+    """On the main thread, gurobipy takes SIGINT for itself while it optimises, and nobody else hears of it."""
+    if threading.current_thread() is not threading.main_thread():
+        return call(*arguments)
+    with ThreadPoolExecutor(1) as other:
+        return other.submit(call, *arguments).result()
+
+
 @cache
 def probe() -> Probe:
+    """Only the first call waits for the lock, which a model may hold for long."""
+    return _probe()
+
+
+@_locked
+@cache
+def _probe() -> Probe:
     """Start the environment, and find out what its licence allows by solving a model just over the limit."""
     try:
         import gurobipy
@@ -58,10 +77,10 @@ def probe() -> Probe:
     environment = None
     version = "Gurobi " + ".".join(map(str, gurobipy.gurobi.version()))
     try:
-        environment = gurobipy.Env(params={"OutputFlag": 0, "Threads": 1})
+        environment = gurobipy.Env(params={"OutputFlag": 0, "Threads": 1, "CSQueueTimeout": _QUEUE_SECONDS})
         with gurobipy.Model(env=environment) as model:
             model.addMVar(SIZE_LIMIT + 1)
-            model.optimize()
+            _off_the_main_thread(model.optimize)
     except gurobipy.GurobiError as error:
         if error.errno == gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED:
             return Probe(Licence.LIMITED, version, environment)
@@ -88,11 +107,10 @@ class GurobiModel:
         self._columns: list[Any] = []
         self._rows: list[Any] = []
         self._integer: list[Any] = []
-        self._callback: Callable[[Any, int], None] | None = None
+        self._watcher: Watcher | None = None
 
-    @_locked
     def __del__(self) -> None:
-        self._model.dispose()
+        _unused.append(self._model)  # The garbage collector may run on any thread, and must not wait for the lock.
 
     @_locked
     def add_columns(
@@ -142,17 +160,33 @@ class GurobiModel:
 
     @_locked
     def watch(self, watcher: Watcher) -> None:
-        api, codes, columns = self._api, self._api.GRB.Callback, self._columns
+        self._model.Params.LazyConstraints = 1
+        self._watcher = watcher
+
+    def _report(self, model: Any, where: int) -> None:
+        api, codes, columns, watcher = self._api, self._api.GRB.Callback, self._columns, self._watcher
+        if watcher and where == codes.MIP and watcher.on_bound(model.cbGet(codes.MIP_OBJBND)):
+            model.terminate()
+        if watcher and where == codes.MIPSOL and (lazy := watcher.on_solution(np.array(model.cbGetSolution(columns)))):
+            for row, rhs in zip(csr_matrix(lazy[0]), lazy[1]):
+                model.cbLazy(api.LinExpr(row.data.tolist(), [columns[at] for at in row.indices]) >= rhs)
+
+    def _optimize(self, clock: Clock, is_quick: bool) -> None:
+        """gurobipy only prints an error in a callback, and would go on without the rows that it was to add."""
+        errors: list[BaseException] = []
 
         def callback(model: Any, where: int) -> None:
-            if where == codes.MIP and watcher.on_bound(model.cbGet(codes.MIP_OBJBND)):
+            try:
+                if not errors:
+                    self._report(model, where)
+            except BaseException as error:
+                errors.append(error)
+            if errors or clock.halt.is_set():
                 model.terminate()
-            if where == codes.MIPSOL and (lazy := watcher.on_solution(np.array(model.cbGetSolution(columns)))):
-                for row, rhs in zip(csr_matrix(lazy[0]), lazy[1]):
-                    model.cbLazy(api.LinExpr(row.data.tolist(), [columns[at] for at in row.indices]) >= rhs)
 
-        self._model.Params.LazyConstraints = 1
-        self._callback = callback
+        _off_the_main_thread(self._model.optimize, None if is_quick else callback)
+        if errors:
+            raise errors[0]
 
     @_locked
     def solve(self, clock: Clock, relax: bool = False) -> Solution:
@@ -162,7 +196,7 @@ class GurobiModel:
         seconds, nodes = limits_of(clock)
         model.Params.TimeLimit, model.Params.NodeLimit = min(seconds, codes.INFINITY), nodes
         try:
-            model.optimize(self._callback)
+            self._optimize(clock, is_quick=(relax or not self._integer) and len(self._columns) <= SIZE_LIMIT)
         except self._api.GurobiError as error:
             if error.errno == codes.Error.SIZE_LIMIT_EXCEEDED:
                 raise TooLargeError(f"{len(self._columns)} variables and {len(self._rows)} rows") from None

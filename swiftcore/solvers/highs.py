@@ -15,6 +15,7 @@ from swiftcore.errors import InternalError
 from swiftcore.solvers.base import MIP_GAP, Outcome, Solution, Watcher, limits_of, work_of
 
 _Status = highspy.HighsModelStatus
+_REFUSALS = (_Status.kLoadError, _Status.kModelError)  # Any other error is numerical trouble.
 
 
 def _filled(values: ArrayLike, count: int) -> Floats:
@@ -33,12 +34,13 @@ def _accepted(status: highspy.HighsStatus) -> None:
 class HighsModel:
     """A ``Model`` on highspy."""
 
-    def __init__(self, threads: int = 1) -> None:
+    def __init__(self, threads: int = 1, presolve: bool = False) -> None:
         self._highs: Any = highspy.Highs()  # Its type stubs lag behind it.
         self._integer = np.empty(0, dtype=np.int32)
         self._start: tuple[Ints, Floats] | None = None
         self._set(output_flag=False, threads=threads, mip_rel_gap=MIP_GAP, mip_abs_gap=0.0)
-        self._set(presolve="off")  # It has cut off the optimum of models with open/capacity links.
+        self._set(presolve="on" if presolve else "off")
+        self._watcher: Watcher | None = None
 
     def _set(self, **options: bool | int | float | str) -> None:
         for name, value in options.items():
@@ -82,11 +84,8 @@ class HighsModel:
         def improved(event: Any) -> None:
             watcher.on_solution(np.array(event.data_out.mip_solution))
 
-        def checked(event: Any) -> None:
-            event.interrupt(watcher.on_bound(event.data_out.mip_dual_bound))
-
+        self._watcher = watcher
         self._highs.cbMipImprovingSolution.subscribe(improved)
-        self._highs.cbMipInterrupt.subscribe(checked)
 
     def write(self, path: str, names: Sequence[str]) -> None:
         """Save the model, with these column names, in the format that the ending of ``path`` names."""
@@ -108,10 +107,9 @@ class HighsModel:
         # The simplex compares its limit with the time of all runs of this object. The MILP solver has its own clock.
         seconds, nodes = limits_of(clock)
         self._set(time_limit=seconds + (0.0 if is_mip else highs.getRunTime()), mip_max_nodes=nodes)
-        highs.run()
-        info = highs.getInfo()
+        has_run, info = self._run(clock, is_mip), highs.getInfo()
         clock.spend(work_of(info.simplex_iteration_count, highs.getNumNz()))
-        status, found = highs.getModelStatus(), highs.getSolution()
+        status, found = highs.getModelStatus() if has_run else _Status.kSolveError, highs.getSolution()
         if status == _Status.kInfeasible:
             return Solution(Outcome.INFEASIBLE, math.inf)
         outcome = Outcome.OPTIMAL if status == _Status.kOptimal else Outcome.STOPPED
@@ -122,3 +120,25 @@ class HighsModel:
             return Solution(outcome, highs.getObjectiveValue(), np.array(found.col_value), np.array(found.row_dual))
         highs.clearSolver()  # A basis that gave trouble would give it again.
         return Solution(outcome, -math.inf)
+
+    def _run(self, clock: Clock, is_mip: bool) -> bool:
+        """Return whether it ended without an error. After one, its status may be that of the run before."""
+
+        def checked(event: Any) -> None:
+            is_enough = self._watcher is not None and self._watcher.on_bound(event.data_out.mip_dual_bound)
+            event.interrupt(is_enough or clock.halt.is_set())
+
+        if is_mip:
+            self._highs.cbMipInterrupt.subscribe(checked)
+        try:
+            status = self._highs.run()
+            if status == highspy.HighsStatus.kError:
+                # Each thread keeps the scheduler of its first model, which refuses another number of threads.
+                highspy.Highs.resetGlobalScheduler(True)
+                status = self._highs.run()
+        finally:
+            if is_mip:
+                self._highs.cbMipInterrupt.unsubscribe(checked)
+        if status == highspy.HighsStatus.kError and self._highs.getModelStatus() in _REFUSALS:
+            raise InternalError(f"HiGHS refused to solve a model ({self._highs.getModelStatus().name})")
+        return status != highspy.HighsStatus.kError

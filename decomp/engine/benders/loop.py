@@ -109,6 +109,7 @@ class Benders:
             self._update_bounds(_WAIT_SECONDS)
             observe()
         self.workers.halt()
+        observe()
         grace = Clock(_GRACE_SECONDS)
         while self.workers.running and not grace.expired:
             self._update_bounds(min(_WAIT_SECONDS, grace.left))

@@ -36,7 +36,7 @@ class Scheduler:
         self._streams = range(len(self.incumbents.problem.streams))
         self._first_cuts = {cut for cut in cuts if isinstance(cut, PriceCut)}
         uncut = sorted(set(self._streams) - {cut.stream for cut in self._first_cuts})
-        self._cheap = deque(map(CheapTask, uncut) if options.cuts == "all" else ())
+        self._cheap = deque(map(CheapTask, uncut) if options.cuts != "no-good" else ())
         self._cheap_pending = len(self._cheap)
         self._searched = self._proved = 0.0  # The effort of finished tasks.
 

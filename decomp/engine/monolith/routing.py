@@ -41,7 +41,8 @@ class Routing:
         self.stops, self.plants = range(m), range(m, len(stream.large))  # Nodes of z.
         self.xi = builder.variables(f"xi{index}", np.arange(len(self.plants)))
         self.x, self.z = self._arcs("x", stream.small), self._arcs("z", stream.large)
-        self.s, self.e = (builder.variables(f"{name}{index}", np.arange(m)) for name in "se")
+        # An LP file would read a name such as e0 as the exponent of its coefficient.
+        self.s, self.e = (builder.variables(f"{name}{index}", np.arange(m)) for name in ("first", "last"))
         self.root = np.empty(0, dtype=int)  # Only compact connectivity has these variables.
         self._collection_rows()
         self._transfer_rows()

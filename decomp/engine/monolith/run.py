@@ -18,6 +18,7 @@ from scipy.sparse import sparray
 from decomp.engine.incumbents import Incumbent, Incumbents
 from decomp.engine.monolith.model import MonolithModel
 from decomp.engine.options import Options
+from decomp.parallel.cores import Node, use_cores
 from swiftcore.arrays import Floats
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut
@@ -37,8 +38,9 @@ _log = logging.getLogger(__name__)
 class Monolith:
     _milp: MonolithModel
 
-    def __init__(self, incumbents: Incumbents, opening: OpeningCut, options: Options, threads: int) -> None:
-        self.incumbents, self.opening, self.options, self.threads = incumbents, opening, options, threads
+    def __init__(self, incumbents: Incumbents, opening: OpeningCut, options: Options, node: Node) -> None:
+        """The solver gets a thread for each rank on this node, and their cores."""
+        self.incumbents, self.opening, self.options, self._node = incumbents, opening, options, node
         self.cuts = 0
         self.unroutable: set[int] = set()
         self._claimed = self._scale = self._doubted = 0.0
@@ -95,6 +97,7 @@ class Monolith:
 
     def _solve_into(self, solved: Future[None], clock: Clock) -> None:
         try:
+            use_cores(self._node.cores)
             while not self._stop.is_set() and self._cost > 0 and (not self._scale or self._is_out_of_scale):
                 self._solve(clock)
             solved.set_result(None)
@@ -113,7 +116,7 @@ class Monolith:
         _log.info(
             "%s formulation: %d variables, %d rows, on %s", formulation, milp.builder.width, milp.builder.height, name
         )
-        model, self._milp = new_model("gurobi" if lazy else "highs", self.threads), milp
+        model, self._milp = new_model("gurobi" if lazy else "highs", self._node.ranks, self.options.presolve), milp
         milp.builder.fill(model, self._scale / _UNITS)
         if self._best:
             model.set_start(*milp.start(self._best))
