@@ -18,8 +18,8 @@ from master.evaluation import EvaluateTask, evaluate
 from master.memory import Memory, SavedNodes, SavedTable
 from master.node import Node
 from master.proposal import Proposal
-from master.store import CutStore, mask_of
-from master.table import UNVALUED, Table
+from master.store import UNVALUED, CutStore, mask_of
+from master.table import Table
 from master.tree import Tree
 from swiftcore.clock import Clock
 from swiftcore.cuts import Cut, DesignCut, OpeningCut, PriceCut

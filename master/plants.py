@@ -42,22 +42,20 @@ class PlantChooser:
 
     def choose(self, costs: Floats, money: Floats) -> tuple[Floats, Ints]:
         """For each row, the least total that its money can buy (infinite if none), and each stream's plant."""
-        return self.choose_by_type(self.by_type(costs), money)
-
-    def choose_by_type(self, costs: list[Floats], money: Floats) -> tuple[Floats, Ints]:
-        plants = np.column_stack([own.argmin(axis=1) for own in costs])
+        by_type = self.by_type(costs)
+        plants = np.column_stack([own.argmin(axis=1) for own in by_type])
         totals, spent = np.zeros((2, len(plants)))
-        for own, prices, chosen in zip(costs, self._prices, plants.T):
+        for own, prices, chosen in zip(by_type, self._prices, plants.T):
             totals += own[np.arange(len(own)), chosen]
             spent += prices[chosen]
         short = np.flatnonzero(~(spent <= money))  # Of the money for the best.
         while len(short):
             steps, cursor = np.zeros(self._room, _STEP), np.zeros(len(self._price), np.int64)
             knapsack = _Knapsack(self._starts, self._price, steps, cursor)
-            if _choose_all(knapsack, np.ascontiguousarray(np.hstack(costs)), money, short, totals, plants):
+            if _choose_all(knapsack, np.ascontiguousarray(np.hstack(by_type)), money, short, totals, plants):
                 break
             self._room *= 4
-        return totals, plants if len(costs) == len(self.type_of) else plants[:, self.type_of]
+        return totals, plants if len(by_type) == len(self.type_of) else plants[:, self.type_of]
 
     def affordable(self, plants: tuple[int, ...], money: float, stream: int, share: float = 1.0) -> Ints:
         """The plants that ``stream`` could take, with a share of the money that ``plants`` leave.

@@ -28,11 +28,10 @@ class Rated:
 
     def affordable_bounds(self, stream: int) -> Floats:
         """For each plant. Infinite for those that the other streams' plants leave no money for."""
-        own, options = (
-            self._all_bounds[self._chooser.columns[stream]],
-            self._chooser.affordable(self.design.plants, self._money, stream),
-        )
-        return np.where(np.isin(np.arange(len(own)), options), own, np.inf)
+        own = self._all_bounds[self._chooser.columns[stream]]
+        options, bounds = self._chooser.affordable(self.design.plants, self._money, stream), np.full(len(own), np.inf)
+        bounds[options] = own[options]
+        return bounds
 
     def rivals(self, stream: int) -> tuple[int, ...]:
         """The affordable plants with the lowest bounds."""

@@ -4,9 +4,14 @@ from collections import deque
 from collections.abc import Iterable
 from functools import lru_cache
 
+import numpy as np
+
 from master import tuning
+from swiftcore.arrays import Ints
 from swiftcore.cuts import Cut, DesignCut, PriceCut
 from swiftcore.problem import OpenSet, Problem
+
+UNVALUED = -1  # In place of a cut's number. Cheap cuts count as number 0, which most designs come with.
 
 
 @lru_cache(maxsize=1 << 14)
@@ -40,9 +45,18 @@ class CutStore:
 
     def covering(self, stream: int, masks: Iterable[int]) -> dict[int, PriceCut]:
         """The price cuts whose scope has all facilities of one of these masks."""
-        masks = list(masks)
-        cuts = self.prices[stream].items()
-        return {number: cut for number, cut in cuts if any(not mask & ~mask_of(cut.scope) for mask in masks)}
+        masks, cuts = list(masks), self.prices[stream]
+        outside = {number: ~mask_of(cut.scope) for number, cut in cuts.items()}
+        return {number: cut for number, cut in cuts.items() if not all(map(outside[number].__and__, masks))}
+
+    def latest(self, masks: Ints) -> Ints:
+        """[mask, stream]: the number of the last cut that holds there."""
+        latest = np.zeros((len(masks), len(self.prices)), dtype=int)
+        for stream, cuts in enumerate(self.prices):
+            numbers = np.array([number * (not cut.is_cheap) for number, cut in cuts.items()], dtype=int)
+            covered = masks[:, None] & ~np.array([mask_of(cut.scope) for cut in cuts.values()], masks.dtype) == 0
+            latest[:, stream] = np.where(covered, numbers, UNVALUED).max(axis=1, initial=UNVALUED)
+        return latest
 
     def saved(self) -> tuple[Cut, ...]:
         """Enough to start a master under a larger limit."""

@@ -6,7 +6,7 @@ The lowest designs are valued under all cuts, with whole tours. Both steps are t
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +20,6 @@ from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.cuts import DesignCut, OpeningCut, PriceCut
 from swiftcore.problem import PROOF_FIT, Design, OpenSet, Problem, Tours
 from swiftcore.transfer.whole_tours import MOST_OPEN, Query, ToursTask, Valued
-
-UNVALUED = -1  # In place of a cut's number. Cheap cuts count as number 0, which most designs come with.
 
 
 class _Valuation(NamedTuple):
@@ -38,7 +36,9 @@ class Table:
         self._money = np.zeros(0)
         self._seen = np.zeros(0, dtype=int)  # The last cut that each came with.
         self._valued: dict[OpenSet, dict[tuple[int, int], _Valuation]] = {}  # By ``_key``.
-        self._by_type = self._chooser.by_type(self.bounds)  # When they were last rated.
+        self._totals = np.zeros(0)  # With the best plants that the money buys. NaN once a bound has changed.
+        self._ratings: dict[int, tuple[Rated, list[int]]] = {}  # Of the lowest, by mask, with each stream's last cut.
+        self._in_doubt: list[tuple[int, ...]] = []  # Each waste type's plants, until the next rating.
         self._valuing: dict[ToursTask, int] = {}  # With the number of its last cut.
         self.forgotten = math.inf  # The least bound among the leaves no longer in the table.
         self.lowest: list[Rated] = []
@@ -58,7 +58,7 @@ class Table:
         rows = np.searchsorted(self.masks, masks)
         self.masks, self._money = np.insert(self.masks, rows, masks), np.insert(self._money, rows, money)
         self.bounds, self._seen = np.insert(self.bounds, rows, 0, axis=0), np.insert(self._seen, rows, 0)
-        self.is_leaf = np.insert(self.is_leaf, rows, False)
+        self.is_leaf, self._totals = np.insert(self.is_leaf, rows, False), np.insert(self._totals, rows, np.nan)
 
     def _row(self, facilities: OpenSet) -> int | None:
         row = int(np.searchsorted(self.masks, mask_of(facilities)))
@@ -74,7 +74,7 @@ class Table:
         self._insert(np.array([*map(mask_of, new)], self.masks.dtype), np.array(money))
         for facilities, bounds in designs.items():
             row = self._row(facilities)
-            self.bounds[row] = np.maximum(self.bounds[row], bounds)
+            self.bounds[row], self._totals[row] = np.maximum(self.bounds[row], bounds), np.nan
             self.is_leaf[row] |= are_leaves
             if len(facilities) > MOST_OPEN:  # Whole tours would give others more.
                 self._seen[row] = seen
@@ -86,22 +86,26 @@ class Table:
     def add_cut(self, cut: DesignCut) -> None:
         if (row := self._row(cut.facilities)) is not None:
             column = self._chooser.first[cut.stream] + cut.plant
-            self.bounds[row, column] = max(self.bounds[row, column], cut.bound)
+            self.bounds[row, column], self._totals[row] = max(self.bounds[row, column], cut.bound), np.nan
 
     def raise_bounds(self, masks: Ints, columns: Ints, bounds: Floats) -> None:
         _, mine, theirs = np.intersect1d(self.masks, masks, assume_unique=True, return_indices=True)
         cells = np.ix_(mine, columns)
-        self.bounds[cells] = np.maximum(self.bounds[cells], bounds[theirs])
+        self.bounds[cells], self._totals[mine] = np.maximum(self.bounds[cells], bounds[theirs]), np.nan
 
     def evaluation(self, stream: int, cuts: Iterable[PriceCut]) -> EvaluateTask:
         return EvaluateTask(stream, tuple(cuts), self.masks, self._plants_in_doubt(stream), self._opening.most)
 
     def _plants_in_doubt(self, stream: int) -> tuple[int, ...]:
         """The others are dearer than the best plan at every open set, so nothing is gained by raising them."""
-        own, least = self._chooser.type_of[stream], [bounds.min(axis=1) for bounds in self._by_type]
-        others = sum((each for index, each in enumerate(least) if index != own), np.zeros(len(least[0])))
-        totals = (self._by_type[own] + others[:, None]).min(axis=0, initial=np.inf)
-        return tuple(np.flatnonzero(totals <= max(totals.min(), self._cutoff)).tolist())
+        if not self._in_doubt:
+            by_type = self._chooser.by_type(self.bounds)
+            least = [bounds.min(axis=1) for bounds in by_type]
+            for own, bounds in enumerate(by_type):
+                others = sum((each for at, each in enumerate(least) if at != own), np.zeros(len(bounds)))
+                totals = (bounds + others[:, None]).min(axis=0, initial=np.inf)
+                self._in_doubt.append(tuple(np.flatnonzero(totals <= max(totals.min(), self._cutoff)).tolist()))
+        return self._in_doubt[self._chooser.type_of[stream]]
 
     def evaluated(self, task: EvaluateTask, bounds: Floats) -> None:
         self.raise_bounds(task.masks, self._chooser.first[task.stream] + np.array(task.plants), bounds)
@@ -151,6 +155,7 @@ class Table:
             if (row := self._row(query.facilities)) is not None:
                 own = self.bounds[row, self._chooser.columns[task.stream]]
                 np.maximum(own, valued.bounds, out=own, where=np.isfinite(query.bounds))
+                self._totals[row] = np.nan
                 was_capped = valued.bounds.min() >= query.enough * (1 - 1e-9) > query.bounds.min()
                 known = self._valued.setdefault(query.facilities, {})
                 key = self._key(task.stream, int(query.bounds.argmin()))
@@ -159,32 +164,42 @@ class Table:
 
     def rate(self, cutoff: float) -> float:
         """Note the lowest designs, and forget those above the cutoff. Return the least bound of the other leaves."""
-        self._by_type = self._chooser.by_type(self.bounds)
-        totals, plants = self._chooser.choose_by_type(self._by_type, self._money)
+        changed, totals = np.isnan(self._totals), self._totals
+        rows = slice(None) if changed.all() else changed
+        totals[rows] = self._chooser.choose(self.bounds[rows], self._money[rows])[0]
         kept = np.isfinite(totals) & (totals <= cutoff)
-        lowest = np.argsort(totals, kind="stable")[: min(tuning.DESIGNS_PROPOSED, kept.sum())]
-        self.lowest, self._cutoff = self._rated(lowest, plants), cutoff
+        lowest = np.flatnonzero(kept)
+        if len(lowest) > (count := tuning.DESIGNS_PROPOSED):
+            lowest = np.flatnonzero(totals <= np.partition(totals, count)[count])
+        lowest = lowest[np.argsort(totals[lowest], kind="stable")[:count]]
+        self.lowest, self._cutoff, self._in_doubt = self._rated(lowest, changed[lowest]), cutoff, []
         bound = float(totals[kept & self.is_leaf].min(initial=math.inf))
         self.forget(~kept, float(totals[~kept & self.is_leaf].min(initial=math.inf)))
         return bound
 
-    def _rated(self, rows: Ints, plants: Ints) -> list[Rated]:
-        masks, streams, designs = self.masks[rows], range(len(self._problem.streams)), []
-        latest = np.zeros((len(rows), len(streams)), dtype=int)  # The last cut that holds at each.
-        for stream, cuts in enumerate(self._store.prices):
-            numbers = np.array([number * (not cut.is_cheap) for number, cut in cuts.items()], dtype=int)
-            covered = masks[:, None] & ~np.array([mask_of(cut.scope) for cut in cuts.values()], masks.dtype) == 0
-            latest[:, stream] = np.where(covered, numbers, UNVALUED).max(axis=1, initial=UNVALUED)
-        for row, mask, seen, last in zip(rows.tolist(), masks.tolist(), self._seen[rows].tolist(), latest.tolist()):
-            rated = Rated(self._chooser, self.facilities_of(mask), plants[row], self.bounds[row], self._money[row])
-            valuations = [self._valuation(rated.design, stream, seen) for stream in streams]
+    def _rated(self, rows: Ints, changed: Bools) -> list[Rated]:
+        masks = self.masks[rows].tolist()
+        known = {
+            mask: self._ratings[mask] for mask, is_new in zip(masks, changed) if not is_new and mask in self._ratings
+        }
+        new = rows[[mask not in known for mask in masks]]
+        known.update(zip(self.masks[new].tolist(), self._new_ratings(new)))
+        self._ratings, latest = known, self._store.latest(self.masks[rows]).tolist()
+        for mask, last in zip(masks, latest):
+            rated, seen = known[mask]
+            rated.stale = {stream for stream, number in enumerate(seen) if number < last[stream]}
+        return [known[mask][0] for mask in masks]
+
+    def _new_ratings(self, rows: Ints) -> Iterator[tuple[Rated, list[int]]]:
+        for row, plants in zip(rows.tolist(), self._chooser.choose(self.bounds[rows], self._money[rows])[1]):
+            facilities, came_with = self.facilities_of(int(self.masks[row])), int(self._seen[row])
+            rated = Rated(self._chooser, facilities, plants, self.bounds[row], self._money[row])
+            valuations = [self._valuation(rated.design, stream, came_with) for stream in range(len(plants))]
             rated.tours = [each.tours for each in valuations]
-            rated.stale = {stream for stream in streams if valuations[stream].seen < last[stream]}
-            designs.append(rated)
-        return designs
+            yield rated, [each.seen for each in valuations]
 
     def forget(self, rows: Bools, least: float) -> None:
         if rows.any():
             self.forgotten = min(self.forgotten, least)
             self.masks, self._money, self.is_leaf = self.masks[~rows], self._money[~rows], self.is_leaf[~rows]
-            self.bounds, self._seen = self.bounds[~rows], self._seen[~rows]
+            self.bounds, self._seen, self._totals = self.bounds[~rows], self._seen[~rows], self._totals[~rows]

@@ -31,6 +31,7 @@ class TaskRecord:
     after: int  # The answers that rank 0 had taken before it submitted this task.
     forecast: float  # In units of work.
     handling: float  # What rank 0 spent on the answer, and on submitting the next tasks.
+    gap: float | None = None  # The proven gap after that.
 
 
 @dataclass(frozen=True)

@@ -6,15 +6,18 @@ import numpy as np
 
 from subproblems import tuning
 from subproblems.chain import follow, pieces, routes_of
+from subproblems.relaxation.pool import TripPool
+from subproblems.separation.covers import lifted_cover
 from subproblems.separation.graph import Graph, cut_off_sets
 from subproblems.separation.sets import entries_needed, overloaded_sets
 from subproblems.separation.triples import violated_subsets
 from subproblems.tree.program import TreeProgram
-from subproblems.tree.rows import Count, Quantities, Row
-from swiftcore.arrays import Bools, Floats
-from swiftcore.problem import Routes
+from subproblems.tree.rows import NOTHING, Count, Quantities, Row
+from swiftcore.arrays import Bools, Floats, Ints
+from swiftcore.problem import Routes, Tours
 
 WHOLE = 1e-6  # A value this near a whole number is one.
+_LARGEST_COUNT = 100  # Of a cover, so that no path counts more than 16 bits hold.
 
 
 def _nodes(inside: Bools) -> tuple[int, ...]:
@@ -50,6 +53,25 @@ class Flows:
             Row(Count(triple=tuple(points.tolist()), memory=_nodes(memory)), -1, -1) for points, memory in zip(*found)
         ]
 
+    def violated_covers(self) -> list[Row]:
+        """For each facility, and for those of each tour in use.
+
+        Facilities on one tour receive one large load between them, and otherwise at most one each.
+        """
+        stream, facilities, rows = self.stream, self.table.facilities, []
+        masks = {*(1 << at for at in range(len(facilities))), *self.masks[self.on_tours > WHOLE].tolist()}
+        for mask in sorted(masks) if stream.least_tours > 1 else ():
+            stops = [facility for at, facility in enumerate(facilities) if mask >> at & 1]
+            shares = self.unloaded[stops].sum(axis=0)
+            if cover := lifted_cover(stream.demand, stream.large_load, shares):
+                beyond = min(len(stops) * cover.most, int(cover.coefficients.sum())) - cover.most
+                allowed = cover.most + beyond * (1 - self._tours_through(mask)[1])
+                if cover.coefficients @ shares > allowed + tuning.COVER_MARGIN and cover.most < _LARGEST_COUNT:
+                    count = Count(cover=tuple(cover.coefficients.tolist()), stops=tuple(stops))
+                    count = count._replace(toured=mask, per_tour=beyond) if beyond else count
+                    rows.append(Row(count, -1, -cover.most - beyond))
+        return rows
+
     def _tours_through(self, mask: int) -> tuple[Count, float]:
         return Count(toured=mask), float(self.on_tours[self.masks & mask == mask].sum())
 
@@ -76,18 +98,46 @@ class Flows:
         families = [
             [self._tours_through(0), *self._pairs()],
             [(Count(points, tuple(self.opened)), self.arcs[:, self.opened].sum()), *arrivals],
-            [(Count(point=i, facility=j), self.unloaded[j, i]) for j, i in _most_split(self.unloaded)],
+            self._split_points(),
             [(Count((a, b), (a, b)), edges[a, b]) for a, b in _most_split(edges)],
             list(zip(sets, entries.tolist())),
         ]
         families = [[each for each in family if abs(each[1] - round(each[1])) > WHOLE] for family in families]
-        if not any(families):
+        if families[0]:  # Until the tours are settled, their capacities hardly bind.
+            families = families[:1]
+        elif not any(families):
             families = [self._single_arcs(_split(self.arcs))]
-        return [sorted(family, key=lambda each: abs(each[1] % 1 - 0.5)) for family in families if family]
+        return [sorted(family, key=self._urgency) for family in families if family]
+
+    def _urgency(self, candidate: tuple[Count, float]) -> float:
+        """Lowest first. Where a point is unloaded matters in proportion to its load."""
+        quantity, value = candidate
+        return (abs(value % 1 - 0.5) - 0.5) * (1.0 if quantity.point == NOTHING else self.stream.demand[quantity.point])
+
+    def _split_points(self) -> list[tuple[Count, float]]:
+        """Each with the facility that gets most of it."""
+        facilities, shares = self.unloaded.argmax(axis=0).tolist(), self.unloaded.max(axis=0)
+        return [(Count(point=i, facility=facilities[i]), shares[i]) for i in np.flatnonzero(_split(shares)).tolist()]
 
     def decisions(self) -> list[tuple[Count, int]]:
         """Quantities that are 0 or 1 in every plan, and that at these values leave no other plan."""
         return [(quantity, round(value)) for quantity, value in self._single_arcs(self.arcs > 0.5) + self._pairs()]
+
+    def rounded_trips(self) -> Ints | None:
+        """Packed, and without a point in common. ``None`` if the paths are arcs."""
+        nodes, n = self._paths.nodes, self.stream.n
+        is_trips = np.count_nonzero(nodes >= n) == 2 * self._paths.size
+        return TripPool(n, nodes, self._on_paths).rounded() if is_trips else None
+
+    def drawn_tours(self, random: np.random.Generator) -> Tours:
+        """A partition of the facilities, in which tours with high values are likely."""
+        facilities, left, tours = self.table.facilities, (1 << len(self.opened)) - 1, []
+        masks = self.masks[np.argsort(-self.on_tours * random.random(len(self.masks)), kind="stable")]
+        for mask in [*masks.tolist(), left]:
+            if mask & left:
+                tours.append(tuple(facility for at, facility in enumerate(facilities) if (mask & left) >> at & 1))
+                left &= ~mask
+        return tuple(tours)
 
     def _driven_tours(self) -> list[int]:
         return sorted(mask for mask in set(self.masks.tolist()) if self.on_tours[self.masks == mask].sum() > 0.5)

@@ -69,6 +69,8 @@ class NodeProgram:
             if not is_whole and self.value - before <= tuning.TAILING_OFF * (limit - self.value):
                 break
             violated = [row for row in flows.violated_sets(random) if row not in self.cuts]
+            if not is_whole and self.stream.n <= tuning.COVERED_POINTS:
+                violated += [row for row in flows.violated_covers() if row not in self.cuts]
             if not is_whole and len(violated) < tuning.FEW_SETS and self._has_room_for_subsets():
                 known = [row.quantity for row in self.cuts if row.quantity.triple]
                 violated += [row for row in flows.violated_subsets(known) if row not in self.cuts]

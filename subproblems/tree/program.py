@@ -60,7 +60,7 @@ class TreeProgram:
         self._keys: set[tuple[bytes, int]] = set()
         self._artificials: list[int] = []
         self._costs = np.zeros(0)
-        self._model = new_model(solver)
+        self._model = new_model("highs" if solver == "auto" else solver)  # Its calls cost less, and these are many.
         self._model.add_rows(csr_array((self._ends.stop, 0)), self.rhs[: self._ends.stop], equal=True)
         self._model.add_rows(csr_array((self._fixed - self._ends.stop, 0)), self.rhs[self._ends.stop :])
         ends = np.zeros((2 * p, self._fixed))  # The route starts at each facility, then ends at each.
@@ -181,10 +181,11 @@ class TreeProgram:
         return Solution(outcome, value * self._unit, values, duals)
 
     def slack(self, values: Floats) -> Floats:
-        """Of the added rows that count paths alone, by row."""
+        """Of the added rows, by row."""
         used = np.flatnonzero(values[self.path_columns])
         counts = values[self.path_columns[used]] @ self.added.on_paths(self.paths.take(used))
         counts += values[: len(self._opened)] @ self.added.inside[self._opened]
+        counts += values[list(self.tours.values())] @ self.added.on_tours(self.tour_masks)
         return np.append(np.zeros(self._fixed), counts * self._signs) - self.rhs
 
     def artificial(self, values: Floats) -> float:
@@ -198,8 +199,8 @@ class TreeProgram:
         arcs[:n, opened] += duals[self._balance] - duals[self._arrival]
         reach = np.zeros((stream.m, n))
         reach[opened - n] = np.outer(duals[self._inflow] / stream.trip_load, stream.demand)
-        unloading = added.point != NOTHING
-        np.subtract.at(reach, (added.facility[unloading], added.point[unloading]), signed[unloading])
+        if len(unloading := np.flatnonzero(added.stops.any(axis=0) & (signed != 0))):
+            reach -= (added.stops[:, unloading] * signed[unloading]) @ added.coefficient[:n, unloading].T
         subsets = np.flatnonzero(added.role.any(axis=0) & (signed < 0))
         return Prices(arcs, duals[self._point], reach, subsets=(added.subset_rows(subsets, n), -signed[subsets]))
 
@@ -219,7 +220,7 @@ class TreeProgram:
             credits = np.maximum(credits, (own * duals[self._inflow][part]).max(axis=1, initial=0.0)[bits])
         reduced = self.table.cost[:, 0] - prizes - self._load * credits - duals[self._tours]
         for row in np.flatnonzero((self.added.toured != NOTHING) & (signed != 0)):
-            reduced[masks & self.added.toured[row] == self.added.toured[row]] -= signed[row]
+            reduced[masks & self.added.toured[row] == self.added.toured[row]] -= signed[row] * self.added.per_tour[row]
         return reduced
 
     def best_tours(self, masks: Ints, duals: Floats) -> list[Tour]:

@@ -25,6 +25,9 @@ class Count(NamedTuple):
     toured: int = NOTHING  # The tours that visit all the open facilities of this bit mask.
     triple: tuple[int, ...] = ()  # The trips that serve two of these three points,
     memory: tuple[int, ...] = ()  # and stay among these in between.
+    cover: tuple[int, ...] = ()  # For each point, what it counts if it is unloaded
+    stops: tuple[int, ...] = ()  # at one of these facilities. With ``toured``,
+    per_tour: int = 1  # each of those tours counts this much as well.
 
 
 class Row(NamedTuple):
@@ -47,14 +50,16 @@ class Quantities(NamedTuple):
     heads: Bools
     inside: Bools
     role: Ints  # [node]: 2 in the triple, 1 in the rest of its memory, and otherwise 0.
-    point: Ints
-    facility: Ints
+    coefficient: Ints  # [node]: what it counts if it is unloaded
+    stops: Bools  # [facility]: at one of these.
     toured: Ints
+    per_tour: Ints
 
     @classmethod
     def of(cls, stream: Stream, counts: Sequence[Count]) -> "Quantities":
         tails, heads, inside = np.zeros((3, len(stream.small), len(counts)), dtype=bool)
-        role = np.zeros(tails.shape, np.int8)
+        role, coefficient = np.zeros(tails.shape, np.int8), np.zeros(tails.shape, np.int16)
+        stops = np.zeros((stream.m, len(counts)), dtype=bool)
         for at, count in enumerate(counts):
             if count.entering:
                 inside[count.entering, at] = True
@@ -62,8 +67,13 @@ class Quantities(NamedTuple):
                 tails[count.tails, at] = heads[count.heads, at] = True
             elif count.triple:
                 role[count.memory, at], role[count.triple, at] = 1, 2
-        numbers = np.array([(each.point, each.facility, each.toured) for each in counts], np.int64).reshape(-1, 3)
-        return cls(tails | (~inside & inside.any(axis=0)), heads | inside, inside, role, *numbers.T.copy())
+            elif count.cover:
+                coefficient[: stream.n, at], stops[count.stops, at] = count.cover, True
+            elif count.point != NOTHING:
+                coefficient[count.point, at], stops[count.facility, at] = 1, True
+        tours = np.array([(each.toured, each.per_tour) for each in counts], np.int64).reshape(-1, 2).T.copy()
+        tails |= ~inside & inside.any(axis=0)
+        return cls(tails, heads | inside, inside, role, coefficient, stops, *tours)
 
     def joined(self, other: "Quantities") -> "Quantities":
         return Quantities(*(np.concatenate(both, axis=-1) for both in zip(self, other)))
@@ -75,12 +85,12 @@ class Quantities(NamedTuple):
 
     def on_paths(self, paths: Paths) -> Ints:
         """[path, count]"""
-        counts = np.zeros((paths.size, len(self.point)), np.int16)
-        _count(self, paths, np.zeros(len(self.point), np.int8), counts)
+        counts = np.zeros((paths.size, len(self.toured)), np.int16)
+        _count(self, paths, np.zeros(len(self.toured), np.int8), counts)
         return counts
 
-    def on_tours(self, masks: Ints) -> Bools:
-        return masks[:, None] & self.toured == self.toured
+    def on_tours(self, masks: Ints) -> Ints:
+        return (masks[:, None] & self.toured == self.toured) * self.per_tour
 
     def on_arcs(self, duals: Floats) -> Floats:
         """What each arc earns from them."""
@@ -91,12 +101,13 @@ class Quantities(NamedTuple):
 @kernel
 def _count(quantities: Quantities, paths: Paths, entered: Ints, counts: Ints) -> None:
     for path in range(len(counts)):
-        total, end = counts[path], paths.unloading[path]
+        total, stops = counts[path], quantities.stops[paths.unloading[path]]
         entered.fill(0)
         for at in range(paths.first[path] + 1, paths.first[path + 1]):
             head = paths.nodes[at]
             leaves, enters, role = quantities.tails[paths.nodes[at - 1]], quantities.heads[head], quantities.role[head]
+            coefficient = quantities.coefficient[head]
             for row in range(len(total)):
-                unloads = (quantities.point[row] == head) & (quantities.facility[row] == end)
+                unloads = coefficient[row] * stops[row]
                 total[row] += (leaves[row] & enters[row]) + unloads + (entered[row] & (role[row] >> 1))
                 entered[row] = (entered[row] & (role[row] > 0)) ^ (role[row] >> 1)

@@ -13,6 +13,7 @@ from subproblems.chain import Trip, trips_of, unpacked
 from subproblems.tree.branching import Gains, shortlist, sides, strongest
 from subproblems.tree.columns import Columns
 from subproblems.tree.flows import Flows
+from subproblems.tree.heuristic import improved
 from subproblems.tree.node import CLOSE_ENOUGH, NodeProgram, Start
 from subproblems.tree.rows import NOTHING, Row, either_side
 from swiftcore.checker import FIT
@@ -131,7 +132,18 @@ class _Grower:
         self.latest = lp.start()
         if flows is None:
             return self._open(node)
-        return self._accept(node, flows) if flows.is_whole else self._branch(node, self._strongest(lp, flows, limit))
+        if flows.is_whole:
+            return self._accept(node, flows)
+        self._search_from(flows)
+        if node.bound >= self._finishing:
+            return self._finish(node.bound)
+        return self._branch(node, self._strongest(lp, flows, min(limit, self._finishing)))
+
+    def _search_from(self, flows: Flows) -> None:
+        """At ever fewer nodes as the tree grows."""
+        chance = math.sqrt(tuning.SEARCHED_NODES / (1 + self.solved))
+        if self.stream.n <= tuning.SEARCHED_POINTS and self.random.random() < chance:
+            self.routes = improved(flows, self.routes, self.random, self.clock)
 
     def _open(self, node: Node) -> None:
         heapq.heappush(self.nodes, node)

@@ -29,7 +29,7 @@ class Benders:
         self.cuts = 0
         self.unroutable: set[int] = set()  # The streams that gave no-good cuts.
         self._news = 0  # The answers that the proposal does not show yet.
-        self._most_news = max(1, len(incumbents.problem.streams) // tuning.STREAMS_PER_ANSWER)
+        self._most_news = max(1, max(len(incumbents.problem.streams), workers.size) // tuning.ANSWERS_AWAITED)
 
     @property
     def bound(self) -> float:
@@ -78,7 +78,7 @@ class Benders:
 
     def _update_bounds(self, wait: float) -> None:
         """Routes lower the upper bound, and cuts raise the lower one."""
-        self.timeline.waiting()
+        self.timeline.waiting(relative_gap(self.incumbents.cost, self.bound) if self.incumbents.best else None)
         finished, cost = self.workers.collect(wait), self.incumbents.cost
         self.timeline.received(finished)
         self._news += sum(map(self._take_answer, finished)) or self.incumbents.cost < cost

@@ -72,7 +72,8 @@ class Polish:
         if best and self._early_polish:
             stream, seconds = self._early_polish.popleft()
             return primal.polish_task(best.design, stream, seconds), min(seconds, left)
-        if best is None or math.isinf(left) or not is_due or (primal.fruitless > 1 and not self._is_all):
+        is_needless = primal.fruitless > 1 or max(stream.n for stream in primal.streams) <= tuning.SMALL_STREAM
+        if best is None or math.isinf(left) or not is_due or (is_needless and not self._is_all):
             return None
         self.has_begun, left = True, left - self._tail * any(primal.neighbours(proposal))
         if left <= 0:

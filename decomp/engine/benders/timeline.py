@@ -38,8 +38,8 @@ class Timeline:
             self.tasks.append(record)
             self._busy_since = time.monotonic()
 
-    def waiting(self) -> None:
+    def waiting(self, gap: float | None) -> None:
         """Rank 0 has dealt with the last answer."""
         if self._busy_since is not None:
-            self.tasks[-1] = replace(self.tasks[-1], handling=time.monotonic() - self._busy_since)
+            self.tasks[-1] = replace(self.tasks[-1], handling=time.monotonic() - self._busy_since, gap=gap)
             self._busy_since = None
