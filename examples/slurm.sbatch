@@ -13,6 +13,7 @@ set -euo pipefail
 
 # The job inherits your environment. Otherwise activate it here, and load the cluster's MPI module if it uses that.
 
+plugin=$(swift-decomp doctor --srun-mpi)
+
 # The time limit is inside the allocation, so that the last search is not cut short.
-srun --mpi="$(swift-decomp doctor --srun-mpi)" --kill-on-bad-exit=1 \
-    swift-decomp solve "$1" --out "$2" --time-limit 3450 --resume
+srun --mpi="$plugin" --kill-on-bad-exit=1 swift-decomp solve "$1" --out "$2" --time-limit 3450 --resume

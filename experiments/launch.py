@@ -1,6 +1,5 @@
 """Running the real command in a new process, and reading what it left."""
 
-import json
 import os
 import subprocess
 import sys
@@ -12,6 +11,7 @@ import decomp
 from decomp.engine.result import TaskRecord
 from decomp.parallel.launcher import THREAD_VARIABLES
 from decomp.store.folder import PLAN, TASKS
+from experiments.output import load_rows
 
 
 class Finished(NamedTuple):
@@ -43,7 +43,7 @@ def checked_plan(instance: decomp.Instance, folder: Path) -> decomp.Plan:
 
 
 def tasks_in(folder: Path) -> list[TaskRecord]:
-    return [TaskRecord(**json.loads(line)) for line in (folder / TASKS).read_text().splitlines()]
+    return load_rows(TaskRecord, folder / TASKS)
 
 
 def city_file(path: Path | None, out: Path) -> Path:

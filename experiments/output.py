@@ -2,12 +2,14 @@
 
 import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from decomp.parallel.launcher import THREAD_VARIABLES
 from swiftcore.textfile import write_text
+
+Record = TypeVar("Record")
 
 
 def single_threaded() -> None:
@@ -23,3 +25,7 @@ def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> s
 def save_rows(rows: Iterable[Any], path: Path) -> None:
     """Named tuples, one JSON object to a line."""
     write_text(path, "".join(json.dumps(row._asdict()) + "\n" for row in rows))
+
+
+def load_rows(kind: Callable[..., Record], path: Path) -> list[Record]:
+    return [kind(**json.loads(line)) for line in path.read_text(encoding="utf-8").splitlines()]

@@ -25,7 +25,7 @@ _LATENCY = 0.004  # For a message to a sleeping rank and its reply, which a reco
 
 class Replay(NamedTuple):
     seconds: float
-    tasks: list[TaskRecord]  # With their simulated ranks and times.
+    tasks: list[TaskRecord]  # With their simulated ranks and times, in the order of their answers.
 
 
 class _ImaginaryPool:
@@ -75,4 +75,5 @@ def replay(tasks: Sequence[TaskRecord], seconds: float, ranks: int) -> Replay:
         if done[0].number != expected.number:
             raise ValueError("the tasks are not those of a run that was limited by work")
         pool.now += expected.handling
-    return Replay(pool.now + seconds - max(task.finished for task in tasks), pool.tasks)
+    answered = [pool.tasks[task.number] for task in tasks]
+    return Replay(pool.now + seconds - max(task.finished for task in tasks), answered)

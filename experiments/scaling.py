@@ -1,12 +1,13 @@
 """Strong and weak scaling on fixed work, and a simulated projection onto more ranks than there are.
 
 Strong scaling gives every number of ranks the same work, so all must return the same result. Weak scaling gives
-each the same work for a rank. Times are of the whole command, with starting up.
+each the same work for a rank. Times are of the whole command, with starting up. Not all work brings the gap
+down equally, so each row also has the time at which the run reached a given gap.
 """
 
 import argparse
 import statistics
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from decomp.engine.result import TaskRecord
 from decomp.reporting.figures import save_figure
 from experiments import launch
 from experiments.output import markdown_table, save_rows
-from experiments.replay import replay
+from experiments.replay import Replay, replay
 from experiments.scaling_plots import scaling_figure, timeline_figure
 from swiftcore.textfile import write_text
 
@@ -36,6 +37,7 @@ class Row(NamedTuple):
     replayed: float | None  # What the tasks of the run on the fewest ranks predict.
     cost: float | None
     gap: float | None
+    to_gap: float | None = None  # Seconds until the given gap.
 
 
 class Bench:
@@ -49,14 +51,25 @@ class Bench:
         return Measured(ended.seconds, launch.checked_plan(self.instance, folder), launch.tasks_in(folder))
 
 
-def _replayed(run: Measured, ranks: int) -> float | None:
+def _replayed(run: Measured, ranks: int) -> Replay | None:
     try:
-        return replay(run.tasks, run.seconds, ranks).seconds
+        return replay(run.tasks, run.seconds, ranks)
     except (ValueError, IndexError):  # It reached its gap with tasks still running.
         return None
 
 
-def strong(rounds: list[dict[int, Measured]], work: float) -> list[Row]:
+def time_to(gap: float, tasks: Sequence[TaskRecord]) -> float | None:
+    """When rank 0 had every answer up to the one that proved it. ``tasks`` are in the order of their answers."""
+    last = next((at for at, task in enumerate(tasks) if task.gap is not None and task.gap <= gap), None)
+    return None if last is None else max(task.finished for task in tasks[: last + 1])
+
+
+def _median(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return statistics.median(known) if known else None
+
+
+def strong(rounds: list[dict[int, Measured]], work: float, gap: float) -> list[Row]:
     """A speed-up is the median over the rounds, each of which ran every number of ranks once."""
     plans = [run.plan.replace(seconds=None) for runs in rounds for run in runs.values()]
     if any(plan != plans[0] for plan in plans):
@@ -65,36 +78,35 @@ def strong(rounds: list[dict[int, Measured]], work: float) -> list[Row]:
     for ranks in rounds[0]:
         seconds = statistics.median(runs[ranks].seconds for runs in rounds)
         gain = statistics.median(runs[fewest].seconds / runs[ranks].seconds for runs in rounds)
-        predictions = [each for runs in rounds if (each := _replayed(runs[fewest], ranks))]
-        replayed = statistics.median(predictions) if predictions else None
+        replayed = _median(each.seconds for runs in rounds if (each := _replayed(runs[fewest], ranks)))
         figures = seconds, gain, gain * fewest / ranks, replayed, plans[0].objective, plans[0].gap
-        rows.append(Row("strong", ranks, work, *figures))
+        rows.append(Row("strong", ranks, work, *figures, _median(time_to(gap, runs[ranks].tasks) for runs in rounds)))
     return rows
 
 
-def weak(runs: dict[int, Measured], work: float) -> list[Row]:
+def weak(runs: dict[int, Measured], work: float, gap: float) -> list[Row]:
     """Work is only near seconds, so the speed-up compares seconds of finished tasks for a second of wall time."""
     rates = {ranks: sum(task.seconds for task in run.tasks) / run.seconds for ranks, run in runs.items()}
     fewest, rows = min(runs), []
-    for ranks, (seconds, plan, _) in runs.items():
+    for ranks, (seconds, plan, tasks) in runs.items():
         gain = rates[ranks] / rates[fewest]
         figures = seconds, gain, gain * fewest / ranks, None, plan.objective, plan.gap
-        rows.append(Row("weak", ranks, work * ranks / fewest, *figures))
+        rows.append(Row("weak", ranks, work * ranks / fewest, *figures, time_to(gap, tasks)))
     return rows
 
 
-def projected(run: Measured, work: float, counts: Sequence[int]) -> list[Row]:
-    times = {ranks: seconds for ranks in (1, *counts) if (seconds := _replayed(run, ranks))}
-    result = run.plan.objective, run.plan.gap
-    return [
-        Row("simulated", ranks, work, seconds, times[1] / seconds, times[1] / seconds / ranks, None, *result)
-        for ranks, seconds in times.items()
-    ]
+def projected(run: Measured, work: float, counts: Sequence[int], gap: float) -> list[Row]:
+    replays, rows = {ranks: each for ranks in (1, *counts) if (each := _replayed(run, ranks))}, []
+    for ranks, (seconds, tasks) in replays.items():
+        gain, result = replays[1].seconds / seconds, (run.plan.objective, run.plan.gap, time_to(gap, tasks))
+        rows.append(Row("simulated", ranks, work, seconds, gain, gain / ranks, None, *result))
+    return rows
 
 
-def table(rows: Sequence[Row]) -> str:
+def table(rows: Sequence[Row], gap: float) -> str:
     header = ["Study", "Ranks", "Work", "Wall, s", "Speed-up", "Efficiency", "Replay predicts, s", "Cost", "Gap"]
-    forms = ("", "", "g", ".1f", ".2f", ".0%", ".1f", ".2f", ".2%")
+    header.append(f"To {gap:.1%}, s")
+    forms = ("", "", "g", ".1f", ".2f", ".0%", ".1f", ".2f", ".2%", ".1f")
     return markdown_table(
         header, [["" if v is None else format(v, form) for v, form in zip(row, forms)] for row in rows]
     )
@@ -106,9 +118,10 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--out", type=Path, required=True)
     parser.add_argument("--ranks", nargs="+", type=int, default=[1, 2], help="to measure")
     parser.add_argument("--work", type=float, default=60.0)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--gap", type=float, default=0.05, help="whose time is given")
     parser.add_argument("--project", nargs="*", type=int, default=[4, 8, 16, 28, 56, 112], help="ranks to simulate")
-    parser.add_argument("--project-work", type=float, default=600.0, help="of the run that is recorded for that")
+    parser.add_argument("--project-work", type=float, default=1200.0, help="of the run that is recorded for that")
     parser.add_argument("--width", type=int)
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args(arguments)
@@ -119,21 +132,22 @@ def main(arguments: list[str] | None = None) -> None:
     if args.repeats:
         rounds = [{ranks: bench.measure(ranks, args.work, at) for ranks in counts} for at in range(args.repeats)]
         larger = {ranks: bench.measure(ranks, args.work * ranks / counts[0]) for ranks in counts[1:]}
-        rows += [*strong(rounds, args.work), *weak({counts[0]: rounds[0][counts[0]], **larger}, args.work)]
+        rows += strong(rounds, args.work, args.gap)
+        rows += weak({counts[0]: rounds[0][counts[0]], **larger}, args.work, args.gap)
         timelines[f"{counts[-1]} ranks, measured"] = rounds[0][counts[-1]].tasks
     if args.project:
         recorded = bench.measure(counts[-1], args.project_work)
-        rows += (simulated := projected(recorded, args.project_work, args.project))
+        rows += (simulated := projected(recorded, args.project_work, args.project, args.gap))
         if simulated:
             shown = min(args.project, key=lambda ranks: abs(ranks - 28))
             timelines[f"{shown} ranks, simulated"] = replay(recorded.tasks, recorded.seconds, shown).tasks
     save_rows(rows, args.out / "scaling.jsonl")
-    write_text(args.out / "scaling.md", table(rows))
+    write_text(args.out / "scaling.md", table(rows, args.gap))
     save_figure(
         scaling_figure([(row.study, row.ranks, row.speed_up, row.efficiency) for row in rows]), args.out / "scaling.png"
     )
     save_figure(timeline_figure(timelines), args.out / "timeline.png")
-    print(table(rows))
+    print(table(rows, args.gap))
 
 
 if __name__ == "__main__":

@@ -48,6 +48,24 @@ class Watcher(Protocol):
         """Take a proven bound, and say whether to stop."""
 
 
+class CallbackErrors:
+    """Keeps what is raised within it. Both solvers would drop an error in a callback, and go on."""
+
+    def __init__(self) -> None:
+        self.first: BaseException | None = None
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
+        self.first = self.first or error
+        return True
+
+    def raise_first(self) -> None:
+        if self.first:
+            raise self.first
+
+
 class Model(Protocol):
     """A minimisation that grows by rows and columns. Every row reads ``a x >= rhs`` or ``a x = rhs``.
 

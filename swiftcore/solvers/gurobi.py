@@ -14,7 +14,7 @@ from scipy.sparse import csc_array, csr_array, csr_matrix, sparray
 
 from swiftcore.arrays import Floats
 from swiftcore.clock import Clock
-from swiftcore.solvers.base import MIP_GAP, Model, Outcome, Solution, Watcher, limits_of, work_of
+from swiftcore.solvers.base import MIP_GAP, CallbackErrors, Model, Outcome, Solution, Watcher, limits_of, work_of
 
 SIZE_LIMIT = 2000  # Variables, and rows, under the licence that comes with gurobipy.
 _QUEUE_SECONDS = 10  # On a Compute Server, whose default is to wait for ever.
@@ -172,21 +172,17 @@ class GurobiModel:
                 model.cbLazy(api.LinExpr(row.data.tolist(), [columns[at] for at in row.indices]) >= rhs)
 
     def _optimize(self, clock: Clock, is_quick: bool) -> None:
-        """gurobipy only prints an error in a callback, and would go on without the rows that it was to add."""
-        errors: list[BaseException] = []
+        """A quick model goes without the callback, which would slow it."""
+        errors = CallbackErrors()
 
         def callback(model: Any, where: int) -> None:
-            try:
-                if not errors:
-                    self._report(model, where)
-            except BaseException as error:
-                errors.append(error)
-            if errors or clock.halt.is_set():
+            with errors:
+                self._report(model, where)
+            if errors.first or clock.halt.is_set():
                 model.terminate()
 
         _off_the_main_thread(self._model.optimize, None if is_quick else callback)
-        if errors:
-            raise errors[0]
+        errors.raise_first()
 
     @_locked
     def solve(self, clock: Clock, relax: bool = False) -> Solution:

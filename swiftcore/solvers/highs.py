@@ -1,7 +1,8 @@
 """The HiGHS back end."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import highspy
@@ -12,9 +13,9 @@ from scipy.sparse import csc_array, csr_array, sparray
 from swiftcore.arrays import Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.errors import InternalError
-from swiftcore.solvers.base import MIP_GAP, Outcome, Solution, Watcher, limits_of, work_of
+from swiftcore.solvers.base import MIP_GAP, CallbackErrors, Outcome, Solution, Watcher, limits_of, work_of
 
-_Status = highspy.HighsModelStatus
+_Status, _ERROR = highspy.HighsModelStatus, highspy.HighsStatus.kError
 _REFUSALS = (_Status.kLoadError, _Status.kModelError)  # Any other error is numerical trouble.
 
 
@@ -27,7 +28,7 @@ def _indices(values: ArrayLike) -> Ints:
 
 
 def _accepted(status: highspy.HighsStatus) -> None:
-    if status == highspy.HighsStatus.kError:
+    if status == _ERROR:
         raise InternalError("HiGHS refused a change to a model")
 
 
@@ -81,11 +82,7 @@ class HighsModel:
         self._start = _indices(columns), values
 
     def watch(self, watcher: Watcher) -> None:
-        def improved(event: Any) -> None:
-            watcher.on_solution(np.array(event.data_out.mip_solution))
-
         self._watcher = watcher
-        self._highs.cbMipImprovingSolution.subscribe(improved)
 
     def write(self, path: str, names: Sequence[str]) -> None:
         """Save the model, with these column names, in the format that the ending of ``path`` names."""
@@ -123,22 +120,36 @@ class HighsModel:
 
     def _run(self, clock: Clock, is_mip: bool) -> bool:
         """Return whether it ended without an error. After one, its status may be that of the run before."""
-
-        def checked(event: Any) -> None:
-            is_enough = self._watcher is not None and self._watcher.on_bound(event.data_out.mip_dual_bound)
-            event.interrupt(is_enough or clock.halt.is_set())
-
-        if is_mip:
-            self._highs.cbMipInterrupt.subscribe(checked)
-        try:
+        with self._callbacks(clock) if is_mip else nullcontext():
             status = self._highs.run()
-            if status == highspy.HighsStatus.kError:
+            if status == _ERROR:
                 # Each thread keeps the scheduler of its first model, which refuses another number of threads.
                 highspy.Highs.resetGlobalScheduler(True)
                 status = self._highs.run()
-        finally:
-            if is_mip:
-                self._highs.cbMipInterrupt.unsubscribe(checked)
-        if status == highspy.HighsStatus.kError and self._highs.getModelStatus() in _REFUSALS:
+        if status == _ERROR and self._highs.getModelStatus() in _REFUSALS:
             raise InternalError(f"HiGHS refused to solve a model ({self._highs.getModelStatus().name})")
-        return status != highspy.HighsStatus.kError
+        return status != _ERROR
+
+    @contextmanager
+    def _callbacks(self, clock: Clock) -> Iterator[None]:
+        highs, watcher, errors = self._highs, self._watcher, CallbackErrors()
+
+        def improved(event: Any) -> None:
+            with errors:
+                if watcher:
+                    watcher.on_solution(np.array(event.data_out.mip_solution))
+
+        def checked(event: Any) -> None:
+            is_enough = False
+            with errors:
+                is_enough = watcher is not None and watcher.on_bound(event.data_out.mip_dual_bound)
+            event.interrupt(is_enough or errors.first is not None or clock.halt.is_set())
+
+        highs.cbMipImprovingSolution.subscribe(improved)
+        highs.cbMipInterrupt.subscribe(checked)
+        try:
+            yield
+        finally:
+            highs.cbMipImprovingSolution.unsubscribe(improved)
+            highs.cbMipInterrupt.unsubscribe(checked)
+        errors.raise_first()

@@ -49,3 +49,9 @@ def test_enumeration_by_open_sets_equals_the_whole():
     whole = stream_costs(instance, instance.waste_types[0])
     few = {design: cost for design, cost in whole.items() if len(design[0]) <= 2}
     assert (len(few) > 1, stream_costs(instance, instance.waste_types[0], 2)) == (True, few)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_no_claim_for_several_scenarios_is_false(seed):
+    judged = judge(Trial.of(seed)._replace(is_robust=True, mode=MODES[seed % 3]), 0.5)
+    assert judged.verdict in ("proven", "unproven"), judged

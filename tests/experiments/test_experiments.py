@@ -4,7 +4,7 @@ import pytest
 
 import decomp
 from decomp.engine.result import TaskRecord
-from experiments import benchmark, candidates, carry_over, case_study, compare, gap_parts, scaling
+from experiments import benchmark, candidates, carry_over, case_study, compare, gap_parts, robust, scaling
 from experiments.enumeration import optimum
 from experiments.replay import replay
 
@@ -14,21 +14,30 @@ def test_enumeration_solves_the_town(town):
     assert optimum(town.replace(budget=24)) == float("inf")
 
 
-def test_a_time_out_counts_as_the_limit_and_a_refusal_not_at_all():
-    runs = [("a", "benders", "optimal", 1), ("a", "paper", "feasible", 17), ("b", "benders", "optimal", 2)]
-    runs += [("b", "paper", "optimal", 8), ("c", "benders", "optimal", 1), ("c", "paper", "refused", 0)]
-    rows = [compare.Row(name, 9, *rest, None, None, None) for name, *rest in runs]
-    assert compare.speed_up(rows, "paper", 16, range(9, 10)) == (pytest.approx(8), 2)
+def test_a_time_out_or_a_refuted_claim_counts_as_the_limit_and_a_refusal_not_at_all():
+    runs = [("a", "benders", "optimal", 1, 5, 5), ("a", "paper", "feasible", 17), ("a", "flow", "optimal", 1, 6, 6)]
+    runs += [("b", "benders", "optimal", 2), ("b", "paper", "optimal", 9), ("b", "flow", "optimal", 8)]
+    runs += [("c", "benders", "optimal", 1), ("c", "paper", "refused", 0)]
+    times = compare.times_of(compare.checked([compare.Row(name, 9, *rest) for name, *rest in runs]))
+    assert compare.speed_up(times["benders"], times[compare.BEST_MILP], 16) == pytest.approx(8)
 
 
-def test_compare_writes_a_table_and_a_plot(town_file, tmp_path):
-    compare.main([str(town_file), "--out", str(tmp_path)])
-    rows = [json.loads(line) for line in (tmp_path / "compare.jsonl").read_text().splitlines()]
-    assert [(row["method"], row["status"], row["cost"]) for row in rows] == [
-        (m, "optimal", 34) for m in compare.METHODS
-    ]
-    assert "| town | 4 | 34 |" in (tmp_path / "compare.md").read_text()
+def test_compare_writes_a_table_and_a_plot_and_resumes(town_file, tmp_path):
+    compare.main([str(town_file), "--out", str(tmp_path), "--methods", "benders"])
+    first = (tmp_path / "compare.jsonl").read_text()
+    compare.main([str(town_file), "--out", str(tmp_path), "--resume"])
+    assert (text := (tmp_path / "compare.jsonl").read_text()).startswith(first)
+    found = [(row["method"], row["status"], row["cost"]) for row in map(json.loads, text.splitlines())]
+    assert found == [(method, "optimal", 34) for method in compare.METHODS]
+    assert "| town | 34 |" in (tmp_path / "compare.md").read_text()
     assert (tmp_path / "compare.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.slow
+def test_the_cost_of_more_scenarios_is_measured(tmp_path):
+    robust.main(["--out", str(tmp_path), "--points", "6", "--facilities", "4", "--samples", "2", "3", "--ranks", "1"])
+    rows = list(map(json.loads, (tmp_path / "robust.jsonl").read_text().splitlines()))
+    assert [(row["scenarios"], row["gap"] <= 0.05) for row in rows] == [(2, True), (3, True)]
 
 
 def test_benchmark_sets_a_run_against_its_reference(town_file, town_plan, tmp_path):
@@ -49,11 +58,12 @@ def test_more_candidates_cost_no_more_and_are_plotted(tmp_path):
 @pytest.mark.slow
 def test_scaling_measures_replays_and_draws(tmp_path):
     decomp.write(decomp.generate(points=70, facilities=5, types=2), tmp_path / "in.json")
-    work = "--work", "0.5", "--project-work", "2", "--repeats", "1", "--project", "2", "4", "64"
+    work = "--work", "0.5", "--project-work", "2", "--gap", "0.5", "--repeats", "1", "--project", "2", "4", "64"
     scaling.main([str(tmp_path / "in.json"), "--out", str(tmp_path), *work])
     rows = [json.loads(line) for line in (tmp_path / "scaling.jsonl").read_text().splitlines()]
     assert [row["study"] for row in rows] == ["strong"] * 2 + ["weak"] * 2 + ["simulated"] * 4
     assert rows[0]["cost"] == rows[1]["cost"]
+    assert rows[4]["to_gap"] > rows[7]["to_gap"]
     assert rows[4]["seconds"] > rows[5]["seconds"] > rows[7]["seconds"]
     assert (tmp_path / "timeline.png").read_bytes().startswith(b"\x89PNG")
 

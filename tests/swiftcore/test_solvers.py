@@ -1,6 +1,9 @@
 import math
 import os
+import signal
+import threading
 
+import highspy
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
@@ -9,14 +12,14 @@ from swiftcore.clock import Clock
 from swiftcore.errors import InputError
 from swiftcore.solvers import Outcome, describe, gurobi, new_model
 from swiftcore.solvers.gurobi import GurobiModel, Licence
-from tests.support import SOLVERS, run
+from tests.support import PATIENCE, SOLVERS, run
 
 limited = pytest.mark.skipif(gurobi.probe().licence is not Licence.LIMITED, reason="needs pip's Gurobi licence")
 
 
-def cover(solver, integer=False):
+def cover(solver, integer=False, threads=1):
     """Minimise 2a + 3b subject to 2a + 2b >= 3 and a - b = 0."""
-    model = new_model(solver)
+    model = new_model(solver, threads)
     model.add_columns([2.0, 3.0], integer=integer)
     model.add_rows(csr_array([[2.0, 2.0]]), 3.0)
     model.add_rows(csr_array([[1.0, -1.0]]), 0.0, equal=True)
@@ -93,3 +96,68 @@ def test_auto_falls_back_without_a_usable_gurobi(trouble, town_file, tmp_path):
     assert (auto.returncode, "solver: HiGHS (" in auto.stderr) == (0, True)
     named = run("solve", town_file, "--out", tmp_path / "out", "--solver", "gurobi", env=os.environ | change)
     assert (named.returncode, "Gurobi cannot be used" in named.stderr) == (2, True)
+
+
+def market_split(solver):
+    """No solver settles this in minutes."""
+    shares, model = np.random.default_rng(0).integers(0, 100, (6, 50)), new_model(solver)
+    model.add_columns(np.zeros(50), upper=1.0, integer=True)
+    model.add_rows(csr_array(shares), shares.sum(axis=1) // 2, equal=True)
+    return model
+
+
+class Acting:
+    def __init__(self, act):
+        self.act = act
+
+    def on_solution(self, values):
+        return None
+
+    def on_bound(self, bound):
+        self.act()
+        return False
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_ctrl_c_during_a_solve_is_heard_and_ends_it(solver):
+    model, clock = market_split(solver), Clock(math.inf)
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    earlier = signal.signal(signal.SIGINT, lambda *_: clock.halt.set())
+    try:
+        assert (model.solve(clock).outcome, clock.halt.is_set()) == (Outcome.STOPPED, True)
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+
+
+def test_the_end_of_a_run_does_not_wait_for_a_running_gurobi_model():
+    model, spare, clock, running = market_split("gurobi"), [cover("gurobi")], Clock(PATIENCE), threading.Event()
+    model.watch(Acting(running.set))
+    (solving := threading.Thread(target=model.solve, args=(clock,))).start()
+    running.wait()
+    spare.clear()
+    assert ("Gurobi" in describe("gurobi"), solving.is_alive()) == (True, True)
+    clock.halt.set()
+    solving.join()
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_an_error_in_a_callback_is_raised(solver):
+    model = market_split(solver)
+    model.watch(Acting(lambda: 1 / 0))
+    with pytest.raises(ZeroDivisionError):
+        model.solve(Clock(5))
+
+
+def test_a_compute_server_is_not_waited_for_without_end():
+    assert 0 < gurobi.probe().environment.getParam("CSQueueTimeout") < 60
+
+
+def test_highs_solves_after_a_model_with_other_threads():
+    assert [cover("highs", threads=count).solve(Clock(10)).bound for count in (1, 2, 1)] == pytest.approx([3.75] * 3)
+
+
+def test_highs_is_not_believed_after_an_error(monkeypatch):
+    model = cover("highs")
+    assert model.solve(Clock(10)).outcome is Outcome.OPTIMAL
+    monkeypatch.setattr(highspy.Highs, "run", lambda _: highspy.HighsStatus.kError)
+    assert model.solve(Clock(10))[:2] == (Outcome.STOPPED, -math.inf)

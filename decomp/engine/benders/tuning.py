@@ -19,8 +19,7 @@ TRIP_POOLS_KEPT = 4  # The runs on one stream whose trips are recombined togethe
 SPARE_SHARE = 0.1  # Of the time so far, for a search that only fills a gap.
 EVALUATION_RESERVE = 1.5  # A cut must come this many evaluations before the end, or it would not count.
 SHORTEST_RELAX = 0.6  # Of the time that the last one took. With less, it would end without a proof.
-# Rank 0 must keep up with the answers. It waits for one for each so many streams, or workers, before it asks the master.
-ANSWERS_AWAITED = 8
+ANSWERS_AWAITED = 8  # To keep up, rank 0 asks the master after one answer for each so many streams, or workers.
 
 # Successive halving. Each rung gets the same time in all, so few designs are promoted far.
 FIRST_STEPS_PER_POINT = 30  # Enough to adapt a neighbouring design's plan, at a tenth of a second a stream.

@@ -6,6 +6,8 @@ import subprocess
 import pytest
 
 import decomp
+from decomp.cli import summaries
+from decomp.reporting import wording
 from tests.support import command, run
 
 
@@ -89,3 +91,8 @@ def test_one_rank_needs_no_mpi_library(town_file, tmp_path):
     assert "no MPI library can be loaded" in run("doctor", env=env).stdout
     refused = run("solve", town_file, "--out", tmp_path, "--ranks", 2, env=env)
     assert (refused.returncode, "pip install mpich" in refused.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(("value", "text"), [(0.037412, "3.75%"), (0.0375, "3.75%"), (2e-6, "0.01%"), (9e-7, "0.00%")])
+def test_the_summary_and_the_report_round_a_gap_alike(value, text):
+    assert (summaries.gap(value), wording.percent_at_most(value)) == (text, text)

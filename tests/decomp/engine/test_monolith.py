@@ -61,6 +61,7 @@ def test_an_exported_model_has_the_optimum(town, tmp_path, formulation, ending):
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(34)
     assert "x0_0_1" in path.read_text()
+    assert [name for name in highs.getLp().col_names_ if name.lower().startswith(("e", "inf", "nan"))] == []
 
 
 def test_a_model_that_times_out_keeps_the_warm_start_and_a_valid_bound():
@@ -69,3 +70,11 @@ def test_a_model_that_times_out_keeps_the_warm_start_and_a_valid_bound():
     assert result.status == "feasible"
     assert result.objective <= decomp.solve(city, method="warm-start").objective
     assert result.lower_bound < decomp.solve(city, gap=0.02).objective
+
+
+@pytest.mark.parametrize("formulation", FORMULATIONS)
+def test_presolve_is_asked_for_by_name(town, formulation):
+    result = decomp.solve(town, method="milp", solver="highs", formulation=formulation, presolve=True)
+    assert (result.status, result.objective) == ("optimal", 34)
+    with pytest.raises(decomp.InputError, match="presolve: applies only to the milp method"):
+        decomp.solve(town, presolve=True)

@@ -2,6 +2,8 @@
 
 import json
 import os
+import shlex
+import shutil
 import signal
 import subprocess
 
@@ -116,3 +118,64 @@ sys.stdout.write(f"{cut.collection((0, 1)):.6g} ")
     env = os.environ | {"NUMBA_CACHE_DIR": str(cache), "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator"}
     assert run(town_file, ranks=3, program=("-c", script), env=env).stdout.split() == ["6"] * 3
     assert any(tmp_path.rglob("*.nbi")) == is_writable
+
+
+SRUN = {"SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0"}
+
+
+def test_srun_without_its_plugin_is_told_which(town_file, tmp_path):
+    done = run("solve", town_file, "--out", tmp_path, env=os.environ | SRUN)
+    plugin = run("doctor", "--srun-mpi").stdout.strip()
+    assert (done.returncode, plugin, f"`srun --mpi={plugin}`" in done.stderr) == (2, "pmi2", True)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_an_interactive_shell_of_srun_is_no_launcher(town_file, tmp_path, ranks):
+    shell = os.environ | SRUN | {"SLURM_PTY_PORT": "40000", "SLURM_TASK_PID": "1"}
+    done = run("solve", town_file, "--out", tmp_path, "--ranks", ranks, env=shell)
+    assert (done.returncode, f"on {ranks} rank" in done.stdout) == (0, True)
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_getaffinity") or len(os.sched_getaffinity(0)) < 2, reason="needs 2 cores")
+def test_the_milp_gets_the_cores_of_ranks_that_are_bound_to_one_each(town_file, tmp_path):
+    script = """
+import os
+from decomp.cli import main
+from decomp.engine.monolith import run
+from decomp.parallel import launcher
+os.sched_setaffinity(0, [sorted(os.sched_getaffinity(0))[launcher.launched_rank()]])
+def new_model(solver, threads, presolve, real=run.new_model):
+    print(threads, "threads on", len(os.sched_getaffinity(0)), "cores")
+    return real(solver, threads, presolve)
+run.new_model = new_model
+main()
+"""
+    done = run("solve", town_file, "--out", tmp_path, "--method", "milp", ranks=2, program=("-c", script))
+    assert (done.returncode, "2 threads on 2 cores" in done.stdout) == (0, True)
+
+
+@pytest.mark.skipif(not shutil.which("mpirun.openmpi"), reason="needs Debian's openmpi-bin")
+def test_ctrl_c_under_open_mpi_leaves_a_plan_a_checkpoint_and_the_way_to_a_report(city_file, tmp_path):
+    solve = command("solve", city_file, "--out", tmp_path, "--time-limit", 3600, "--max-facilities", 5)
+    words = ["mpirun.openmpi", "--allow-run-as-root", "--oversubscribe", "-n", "2", *solve]
+    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    with subprocess.Popen(words, text=True, env=os.environ | {"MPI4PY_LIBMPI": "libmpi.so.40"}, **pipes) as process:
+        advice = next(line for line in process.stderr if "make it with" in line)
+        next(line for line in process.stderr if "%" in line)
+        process.send_signal(signal.SIGINT)
+        process.communicate(timeout=PATIENCE)
+    (tmp_path / "report.html").unlink(missing_ok=True)
+    assert run(*shlex.split(advice.partition("swift-decomp")[2]), "--figures=none").returncode == 0
+    assert all((tmp_path / name).exists() for name in ("report.html", "checkpoint.zip"))
+    assert decomp.read_plan(tmp_path / "plan.json").lower_bound > 0
+
+
+@pytest.mark.slow
+def test_a_first_run_compiles_each_kernel_once_and_says_so(town_file, tmp_path):
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_DEBUG_CACHE": "1"}
+    words = command("solve", town_file, "--out", tmp_path, "--time-limit", 600, ranks=2)
+    done = subprocess.run(words, env=cold, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+    assert ("optimal" in done.stdout, done.stderr.count("compiling kernels") > 1) == (True, True)
+    assert ("data loaded" in done.stdout, "data saved" in done.stdout) == (True, False)
+    cached, _, total = run("doctor", env=cold).stdout.split("kernel cache")[1].split()[:3]
+    assert cached == total

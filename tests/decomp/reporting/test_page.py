@@ -180,3 +180,14 @@ def test_each_shift_prints_on_its_own_sheet(visit, depot):
     hours, minutes = rows[-1][1].text.split(":")
     assert int(hours) + int(minutes) / 60 == pytest.approx(7.5 + shift.hours, abs=0.01)
     assert float(rows[1][5].text.replace(",", "")) == pytest.approx(shift.visits[1].on_board, rel=1e-2)
+
+
+def test_the_page_of_a_robust_design_has_its_map_and_figures_and_keeps_text_as_text(visit, city, tmp_path):
+    design = decomp.robust(city, tmp_path, scenarios=["original", "cost-inflation"], weights=[3, 1], gap=0.1)
+    page = visit(tmp_path / "report.html")
+    assert find(page, "h1").text == HOSTILE
+    assert len(page.find_elements("css selector", "#map .chosen rect")) == len(design.facilities)
+    rows = [row.text.split() for row in page.find_elements("css selector", "#scenarios tbody tr")]
+    assert [row[:2] for row in rows] == [["original", "75.0%"], ["cost-inflation", "25.0%"]]
+    assert float(rows[1][2]) == pytest.approx(design.scenarios["cost-inflation"].cost, rel=1e-3)
+    assert "(cost-inflation)" in visit(tmp_path / find(page, "tr + tr a").get_dom_attribute("href")).title

@@ -1,15 +1,18 @@
 import dataclasses
+import fcntl
 import os
 import random
 import shutil
+import stat
 import zipfile
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import decomp
-from decomp.store import checkpoint
+from decomp.store import checkpoint, lock
 from decomp.store.fingerprint import fingerprint
 from decomp.store.lock import claimed
 from experiments import kills
@@ -176,3 +179,32 @@ def test_two_runs_cannot_share_a_folder(town, tmp_path):
 def test_a_killed_rank_ends_the_job_and_resume_loses_nothing(tmp_path):
     decomp.write(decomp.generate(points=120, facilities=8), tmp_path / "city.json")
     assert kills.trial(tmp_path / "city.json", tmp_path / "out", 2, 5.0, 1).passed
+
+
+@pytest.mark.parametrize("is_alive", [True, False])
+def test_a_run_on_another_node_is_noticed_without_a_lock(town, tmp_path, monkeypatch, is_alive):
+    monkeypatch.setattr(lock, "_BEAT_SECONDS", 0.1)
+    with ExitStack() as stack, monkeypatch.context() as elsewhere:
+        elsewhere.setattr(lock, "_flock", lambda _: True)  # As if each node had locks of its own.
+        elsewhere.setattr(lock.socket, "gethostname", lambda: "other")
+        stack.enter_context(claimed(tmp_path))
+        line = (tmp_path / lock.LOCK).read_bytes()
+        elsewhere.undo()
+        if is_alive:
+            with pytest.raises(decomp.InputError, match="another run is writing"):
+                decomp.solve(town, out=tmp_path)
+            return
+    (tmp_path / lock.LOCK).write_bytes(line)
+    assert decomp.solve(town, out=tmp_path).status == "optimal"
+
+
+def test_the_lock_is_on_a_file_that_is_open_for_writing(tmp_path, monkeypatch):
+    """NFS passes on no other."""
+    seen = []
+
+    def note(handle, _):
+        seen.append((stat.S_ISREG(os.fstat(handle).st_mode), fcntl.fcntl(handle, fcntl.F_GETFL) & os.O_ACCMODE))
+
+    monkeypatch.setattr(fcntl, "flock", note)
+    with claimed(tmp_path):
+        assert seen == [(True, os.O_RDWR)]
