@@ -1,7 +1,7 @@
 """Run examples/slurm.sbatch, unchanged, on a real Slurm of one node, with the mpich wheel and with Open MPI.
 
-It needs root, and Debian's slurmctld, slurmd, slurm-client, munge, iproute2 and openmpi-bin. The daemons run in
-namespaces of their own, with only a loopback device, and end with this command.
+It needs root, and Debian's slurmctld, slurmd, slurm-client, munge, iproute2, openmpi-bin and libpmix-dev. The
+daemons run in namespaces of their own, with only a loopback device, and end with this command.
 """
 
 import argparse
