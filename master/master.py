@@ -49,6 +49,8 @@ class Master:
         self._evaluates = may_list and Subsets.affordable(problem.m, opening.most)
         is_listed = self._evaluates or (may_list and sum(sets) <= tuning.FEW_DESIGNS)
         self._tree = Tree(problem, opening, self._store, self._list(memory) if is_listed else self._resume(memory))
+        is_small = max(stream.n for stream in problem.streams) <= tuning.FEW_POINTS
+        self._leaf_batch = tuning.SMALL_BATCH if is_small else tuning.LEAF_BATCH
         self._waiting: list[PriceCut] = []
         self._valuing: NodeTask | None = None
         self._bound, self._leaf_bound, self._good = 0.0, math.inf, list[OpenSet]()
@@ -101,7 +103,7 @@ class Master:
             self._waiting = [cut for cut in self._waiting if cut.stream != stream]
             return self._table.evaluation(stream, cuts), clock.left
         is_lowest = self._tree.bound < self._leaf_bound
-        current, batch = tuning.FOUND_BATCH if is_lowest else tuning.LEAF_BATCH
+        current, batch = tuning.FOUND_BATCH if is_lowest else self._leaf_batch
         streams = set(range(len(self._problem.streams))) - {cut.stream for cut in self.backlog}
         task = self._table.valuation(batch if is_free else current, batch, streams) or self._large_valuation(current)
         if task:

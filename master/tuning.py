@@ -34,4 +34,5 @@ BROAD_CUTS_KEPT = 3
 CUTS_KEPT, CUT_BYTES = 250, 6e7  # For each stream.
 # Once one of so many lowest designs has not seen a cut, so many are valued: while leaves hold the bound, and before.
 LEAF_BATCH, FOUND_BATCH = (6, 48), (2, 6)
+FEW_POINTS, SMALL_BATCH = 200, (2, 200)  # With few points a design is valued so quickly that rating them costs as much.
 HEADROOM = 6e-3  # A design is valued no further than this share of the bound above the batch.

@@ -70,6 +70,7 @@ LARGEST_MEMORY = 14  # Labels multiply with it.
 LINKS, LONG_TRIP_LINKS = 3.2, 1.5  # A point is linked to its nearest facilities, until this many of them are open.
 LEAST_OPENNESS, SPARE_LINK = 0.02, 0.001  # What links allow at a closed facility, and at any other, unassigned.
 HIGHEST_TOLL = 0.6  # In round trips, for a cut that is read with one toll at each facility. See ``Program``.
+FULL_TOLL_POINTS = 350  # With fewer, tours weigh more in the cost, and it shrinks by the square root.
 FIRST_DEGREE_SHARE = 0.7  # The first duals are the radial prices plus this much of the degree prices.
 COLUMNS_PER_POINT, SPARE_COLUMNS = 10, 500  # Kept beside those in use.
 PROMISING, NEAR_POINTS = 1.5, 5  # Heuristic pricing looks at this many trips for each point, and this many neighbours.

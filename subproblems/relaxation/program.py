@@ -89,14 +89,8 @@ class Program:
         """
         stream, spare = self.stream, self.openness.sum() - self.stream.least_tours
         round_trip = np.median(stream.round_trips.min(axis=1) + np.median(stream.round_trips, axis=1)) / 2
-        return float(
-            tuning.HIGHEST_TOLL
-            * round_trip
-            * stream.least_tours
-            / max(spare, 1e-3)
-            * self._mean_load
-            / stream.large_load
-        )
+        share = tuning.HIGHEST_TOLL * min(1.0, stream.n / tuning.FULL_TOLL_POINTS) ** 0.5 * stream.least_tours
+        return float(share / max(spare, 1e-3) * round_trip * self._mean_load / stream.large_load)
 
     def _spare_links(self, scope: Scope) -> Floats:
         """What a link allows beyond the assignments. A little gives its dual a reason to stay low, and 1 removes it."""

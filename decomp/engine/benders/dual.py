@@ -87,7 +87,8 @@ class DualTasks:
         return sum(task.stream == stream for task in self._running)
 
     def _broad_cuts(self, stream: int) -> int:
-        return tuning.BROAD_CUTS if self.streams[stream].n > tuning.SMALL_STREAM else 1
+        is_first = self.incumbents.problem.siblings[stream][0] == stream  # The others go on from its LP.
+        return tuning.BROAD_CUTS if is_first and self.streams[stream].n > tuning.SMALL_STREAM else 1
 
     def _urgency(self, lead: Rated, stream: int) -> tuple[int, float, float]:
         """Lowest first: streams that nobody works on, with the broadest cuts here, and the least time for their gap."""
@@ -188,6 +189,7 @@ class DualTasks:
         progress, own = self.progress.get(stream) or self._from_other_scenario(stream), self.streams[stream]
         rounds = tuning.LATER_ROUNDS if self._cuts[stream] >= self._broad_cuts(stream) else tuning.FIRST_ROUNDS
         rounds = tuning.SHORT_ROUNDS if progress and is_short else rounds
+        rounds = tuning.CARRIED_ROUNDS if progress and stream not in self.progress else rounds
         is_cheap = progress is not None and own.points_per_trip <= SHORT_TRIP and not is_broad
         rows = int(tuning.SUBSET_ROWS * own.n / own.points_per_trip) * is_cheap
         best = self.incumbents.best

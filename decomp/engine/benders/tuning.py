@@ -43,6 +43,7 @@ BROAD_CUTS, BROAD_TARGETS = 2, 48  # A stream's first cuts target this many desi
 DRAWN_TARGETS = 16  # Where the master has only a mix of designs, this many are drawn from it.
 SIMILAR_TOURS, SIMILAR_AMONG = 7, 48  # So many sets of tours share a cut, out of those of so many lowest designs.
 SHORT_ROUNDS = 6  # For both those kinds of cut.
+CARRIED_ROUNDS = 6  # For the first cut of a stream that starts from the LP of another scenario.
 MOST_TARGETS = 20  # Of a later cut,
 NARROWING = 5  # and this many times fewer each time that their lead is the lowest again.
 WINDOW = 0.25  # They are within this share of the gap of the lead,
