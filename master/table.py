@@ -7,6 +7,7 @@ The lowest designs are valued under all cuts, with whole tours. Both steps are t
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from master.proposal import Rated
 from master.store import CutStore, mask_of
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.cuts import DesignCut, OpeningCut, PriceCut
+from swiftcore.errors import InternalError
 from swiftcore.problem import PROOF_FIT, Design, OpenSet, Problem, Tours
 from swiftcore.transfer.whole_tours import MOST_OPEN, Query, ToursTask, Valued
 
@@ -167,6 +169,8 @@ class Table:
         changed, totals = np.isnan(self._totals), self._totals
         rows = slice(None) if changed.all() else changed
         totals[rows] = self._chooser.choose(self.bounds[rows], self._money[rows])[0]
+        if np.isnan(totals).any():  # The design would be forgotten without a proof.
+            raise InternalError("the bound of a design is not a number")
         kept = np.isfinite(totals) & (totals <= cutoff)
         lowest = np.flatnonzero(kept)
         if len(lowest) > (count := tuning.DESIGNS_PROPOSED):
@@ -179,9 +183,7 @@ class Table:
 
     def _rated(self, rows: Ints, changed: Bools) -> list[Rated]:
         masks = self.masks[rows].tolist()
-        known = {
-            mask: self._ratings[mask] for mask, is_new in zip(masks, changed) if not is_new and mask in self._ratings
-        }
+        known = {mask: self._ratings[mask] for mask in compress(masks, ~changed) if mask in self._ratings}
         new = rows[[mask not in known for mask in masks]]
         known.update(zip(self.masks[new].tolist(), self._new_ratings(new)))
         self._ratings, latest = known, self._store.latest(self.masks[rows]).tolist()

@@ -168,8 +168,7 @@ class Run:
         known = self.known
         if isinstance(self.proof, Benders):
             primal, dual = self.proof.scheduler.primal, self.proof.scheduler.dual
-            trees = {key: tree.whole() for key, tree in dual.trees.items()}
-            memory, progress = self.proof.master.memory(), dict(dual.progress)
+            memory, progress, trees = self.proof.master.memory(), dict(dual.progress), dual.trees.saved()
             known = replace(known, rungs=dict(primal.rung), memory=memory, progress=progress, trees=trees)
         # A finished tree cannot find its routes again, so they are kept with it.
         count = math.ceil(_DESIGNS_REMEMBERED / len(self.scenarios))

@@ -8,29 +8,27 @@ import math
 from collections import Counter
 from collections.abc import Sequence, Set
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
 from decomp.engine.benders import tuning
 from decomp.engine.benders.targets import shared_scope, similar_designs, similar_tours, target_of
+from decomp.engine.benders.trees import Trees
 from decomp.engine.incumbents import Incumbents
 from decomp.engine.options import Options
-from decomp.engine.state import RunState, TreeKey
+from decomp.engine.state import RunState
 from master import Proposal, Rated
 from master.node import Node
-from subproblems.chain import Trip, packed, trips_of, unpacked
+from subproblems.chain import packed, trips_of
 from subproblems.relaxation.blend import Target
 from subproblems.relaxation.generation import Progress, carried
 from subproblems.relaxation.program import Share
 from subproblems.relaxation.run import RelaxTask
 from subproblems.tasks import Answer
 from subproblems.tree.node import CLOSE_ENOUGH
-from subproblems.tree.plants import cuts_for_all_plants
-from subproblems.tree.run import TreeTask, can_branch, new_tree
-from subproblems.tree.shared import SharedTree
-from subproblems.tuning import ARC_TRIP, LONG_TRIP, SHORT_TRIP
-from swiftcore.cuts import Cut, DesignCut, PriceCut
+from subproblems.tree.run import TreeTask
+from subproblems.tuning import LONG_TRIP, SHORT_TRIP
+from swiftcore.cuts import Cut, PriceCut
 from swiftcore.plan import OPTIMAL_GAP
 from swiftcore.problem import OpenSet, Tours
 
@@ -38,10 +36,10 @@ from swiftcore.problem import OpenSet, Tours
 class DualTasks:
     def __init__(self, incumbents: Incumbents, options: Options, workers: int, known: RunState) -> None:
         self.incumbents, self.streams, self.workers = incumbents, incumbents.problem.streams, workers
-        self.solver, self.gap = options.solver, max(options.gap, OPTIMAL_GAP) / 2
+        self.gap = max(options.gap, OPTIMAL_GAP) / 2
         self._relaxes = options.cuts == "all"
         self.progress = dict(known.progress)
-        self.trees = {key: SharedTree(tree, self.streams[key[0]].ceiling) for key, tree in known.trees.items()}
+        self.trees = Trees(incumbents, options.solver, known.trees)
         self._time = np.zeros(len(self.streams))  # Spent on each one's cuts.
         self._cuts: Counter[int] = Counter()
         self._subset_rows = [tuning.SUBSET_ROWS] * len(self.streams)  # For each trip, in a cut for one design.
@@ -50,7 +48,6 @@ class DualTasks:
         self._lone_bounds: dict[tuple[int, Tours], list[float]] = {}  # The bound before each cut for one set of tours.
         self._refined: dict[tuple[int, Tours], Progress] = {}  # Of the last few sets of tours that came again.
         self._led: set[tuple[int, Tours]] = set()  # The tours that have led a cut for similar ones.
-        self._solves: dict[TreeKey, int] = {}
         self._random = np.random.default_rng(options.seed)
 
     def next_task(
@@ -75,12 +72,15 @@ class DualTasks:
             for stream in sorted(free, key=lambda each: self._urgency(lead, each)):
                 if (stream, lead.design.facilities) in busy or self._is_settled(lead, stream):
                     continue
-                if self._has_stalled(lead, stream):
-                    if task := self._tree_task(lead, stream, math.ceil(self.workers / len(doubtful))):
+                if not self._has_stalled(lead, stream):
+                    if stream in in_time:
+                        later = doubtful[at + 1 :]
+                        others = [each for each in later if (stream, each.design.facilities) not in busy]
+                        return self._narrow_task(lead, others, stream)
+                elif self._wants_tree(lead, stream):
+                    shares = math.ceil(self.workers / len(doubtful))
+                    if task := self.trees.next_task(lead, stream, shares, self.progress.get(stream)):
                         return task
-                elif stream in in_time:
-                    others = [each for each in doubtful[at + 1 :] if (stream, each.design.facilities) not in busy]
-                    return self._narrow_task(lead, others, stream)
         return None
 
     def _running_on(self, stream: int) -> int:
@@ -104,7 +104,7 @@ class DualTasks:
         return routes is not None and lead.bounds[stream] >= routes.cost * (1 - 2 * CLOSE_ENOUGH)
 
     def _has_stalled(self, lead: Rated, stream: int) -> bool:
-        if not self._relaxes or (stream, lead.design.facilities, lead.design.plants[stream]) in self.trees:
+        if not self._relaxes or self.trees.has_begun(lead, stream):
             return True
         if self.streams[stream].n <= tuning.SMALL_STREAM:
             return (stream, lead.design.facilities) in self._narrowest
@@ -216,28 +216,11 @@ class DualTasks:
         self._running.add(task)
         return task
 
-    def _tree_task(self, lead: Rated, stream: int, shares: int) -> TreeTask | None:
-        facilities, plant = lead.design.facilities, lead.design.plants[stream]
-        key = stream, facilities, plant
-        if not (can_branch(facilities) and self._wants_tree(lead, stream)):
-            return None
-        if key not in self.trees:
-            root = new_tree(lead.bounds[stream], self._known_trips(stream, facilities))
-            self.trees[key] = SharedTree(root, self.streams[stream].ceiling)
-        cutoff = self.incumbents.cost - (lead.total - lead.bounds[stream])
-        if len(self.trees[key].lent) >= shares or not (share := self.trees[key].lend(shares, cutoff)):
-            return None
-        routes, solves = self.incumbents.routes(lead.design, stream), self._solves.get(key, tuning.FIRST_SOLVES)
-        return TreeTask(stream, facilities, plant, cutoff, routes, share, self.solver, solves)
-
-    def _known_trips(self, stream: int, facilities: OpenSet) -> list[Trip]:
-        n, progress = self.streams[stream].n, self.progress.get(stream)
-        is_wanted = self.streams[stream].points_per_trip <= ARC_TRIP
-        used = compress(unpacked(progress.trips, n), (progress.values > 0) | is_wanted) if progress else ()
-        return [trip for trip in used if trip[0] - n in facilities and trip[-1] - n in facilities]
-
     def finished(self, task: RelaxTask | TreeTask, answer: Answer, seconds: float) -> tuple[Cut, ...]:
-        return self._relaxed(task, answer, seconds) if isinstance(task, RelaxTask) else self._grown(task, answer)
+        if isinstance(task, RelaxTask):
+            return self._relaxed(task, answer, seconds)
+        assert answer.tree
+        return self.trees.finished(task, answer.tree)
 
     def _relaxed(self, task: RelaxTask, answer: Answer, seconds: float) -> tuple[Cut, ...]:
         assert answer.progress
@@ -254,17 +237,6 @@ class DualTasks:
             elif len(answer.progress.subset_points) > task.subset_rows / tuning.SUBSET_GROWTH:
                 self._subset_rows[task.stream] *= tuning.SUBSET_GROWTH
         return answer.cuts
-
-    def _grown(self, task: TreeTask, answer: Answer) -> tuple[Cut, ...]:
-        assert answer.tree
-        key = task.stream, task.facilities, task.plant
-        self.trees[key].take_back(task.tree, answer.tree)
-        most = tuning.MOST_SOLVES if answer.tree.solved > task.tree.solved else tuning.MOST_SOLVES_AT_ONE_NODE
-        self._solves[key] = min(2 * task.solves, most)
-        bound, own = self.trees[key].bound, self.streams[task.stream]
-        if len(task.facilities) > tuning.MOST_FOR_OTHER_PLANTS:
-            return (DesignCut(*key, bound),)
-        return tuple(cuts_for_all_plants(own, DesignCut(*key, bound)))
 
 
 def _tours_key(rated: Rated, stream: int) -> tuple[int, Tours]:

@@ -58,7 +58,10 @@ class PrimalTasks:
         return len(self._pending) - len(self._waiting)
 
     def next_task(self, proposal: Proposal, most_seconds: float, is_late: bool) -> SearchTask | None:
-        """The next search, unless all its rungs would take longer than ``most_seconds``."""
+        """The next search, unless all its rungs would take longer than ``most_seconds``.
+
+        ``is_late`` puts the designs next to the best before new ones.
+        """
         if not self._waiting:
             self._lp_tours = {rated.design.facilities: rated.tours for rated in proposal.designs}
             options = [each for each in self._options(proposal, is_late) if self._duration(each[0]) <= most_seconds]
@@ -83,8 +86,11 @@ class PrimalTasks:
 
     def neighbours(self, proposal: Proposal) -> Iterator[Design]:
         """The master's designs that are at most one swap from the best, lowest first."""
-        opened = set(self.incumbents.best.facilities if self.incumbents.best else ())
-        return (each.design for each in proposal.designs if 0 < len(opened ^ set(each.design.facilities)) <= 2)
+        return filter(self._is_next_to_best, (rated.design for rated in proposal.designs))
+
+    def _is_next_to_best(self, design: Design) -> bool:
+        best = self.incumbents.best
+        return best is not None and 0 < len(set(best.facilities) ^ set(design.facilities)) <= 2
 
     def _is_behind(self, design: Design) -> bool:
         """Whether the best plan has moved on since it started."""
@@ -160,7 +166,7 @@ class PrimalTasks:
     def _task(self, design: Design, stream: int, steps: int, rung: int, reroute: bool) -> SearchTask:
         incumbents = self.incumbents
         start = incumbents.routes(design, stream) or self._nearest_routes(design.facilities, stream)
-        if rung == 0 and incumbents.best and len(set(design.facilities) ^ set(incumbents.best.facilities)) <= 2:
+        if rung == 0 and incumbents.best and self._is_next_to_best(design):
             start = incumbents.best.routes[stream]
         money = incumbents.problem.left_for_plants(design.facilities)
         share = 1 / len(incumbents.problem.types)

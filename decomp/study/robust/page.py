@@ -25,7 +25,7 @@ def write_pages(scenarios: Scenarios, design: RobustDesign, out: Path) -> None:
         account=layout.account,
         colours=list(layout.colours.values()),
         map=drawing(layout),
-        progress=progress_chart(design.history, design.history[-1].seconds),
+        progress=progress_chart(design.history, design.seconds),
     )
     write_text(out / PAGE, page)
     for name, instance, _ in scenarios if design.facilities and design.spread is None else ():

@@ -66,7 +66,7 @@ def run_robust(
             findings["baseline"] = baseline_of(scenarios, others, mean_cost(scenarios, plans) or 0.0)
         if fresh_share and sampling and last.objective is not None:
             findings["fresh"] = comparison.fresh(sampling, plans[0], fresh_share * seconds)
-        findings |= {"spread": spread, "history": result.history, "seconds": last.seconds + wall.elapsed - solved_at}
+        findings |= {"spread": spread, "history": result.history, "seconds": result.seconds + wall.elapsed - solved_at}
         design = RobustDesign.of(scenarios, plans, last.lower_bound, **findings)
         if folder:
             if plans is not result.plans:
