@@ -5,6 +5,7 @@ import re
 import shlex
 from pathlib import Path
 
+import pytest
 import typer
 
 import decomp
@@ -41,6 +42,7 @@ def test_the_example_shifts_are_those_of_the_example_plan():
     assert decomp.shifts(city, routes, garage=shown["garage"], **shown["settings"]).to_dict() == shown
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_with_shorter_limits(tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     for block in blocks("tutorial.md", "sh"):

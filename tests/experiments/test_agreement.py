@@ -51,6 +51,7 @@ def test_enumeration_by_open_sets_equals_the_whole():
     assert (len(few) > 1, stream_costs(instance, instance.waste_types[0], 2)) == (True, few)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_no_claim_for_several_scenarios_is_false(seed):
     judged = judge(Trial.of(seed)._replace(is_robust=True, mode=MODES[seed % 3]), 0.5)

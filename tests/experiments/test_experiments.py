@@ -22,6 +22,7 @@ def test_a_time_out_or_a_refuted_claim_counts_as_the_limit_and_a_refusal_not_at_
     assert compare.speed_up(times["benders"], times[compare.BEST_MILP], 16) == pytest.approx(8)
 
 
+@pytest.mark.slow
 def test_compare_writes_a_table_and_a_plot_and_resumes(town_file, tmp_path):
     compare.main([str(town_file), "--out", str(tmp_path), "--methods", "benders"])
     first = (tmp_path / "compare.jsonl").read_text()
@@ -77,6 +78,7 @@ def test_the_replay_of_tasks_that_can_be_timed_on_paper():
         replay([tasks[1], tasks[0]], 10, 2)
 
 
+@pytest.mark.slow
 def test_the_case_study_sets_our_figures_beside_the_papers(tmp_path):
     city = decomp.generate(points=5, facilities=3, types=1, max_facilities=1)
     decomp.write(city, tmp_path / "in.json")

@@ -75,6 +75,7 @@ def test_branching_drops_no_design_that_listing_keeps(monkeypatch):
     assert best in {rated.design.facilities for rated in branched.designs}
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("either_start")
 def test_sites_are_proven_only_where_every_optimal_design_agrees():
     proven = 0
@@ -89,6 +90,7 @@ def test_sites_are_proven_only_where_every_optimal_design_agrees():
     assert proven > 30
 
 
+@pytest.mark.slow
 def test_a_tree_over_more_sites_than_a_word_has_bits_resumes(tmp_path):
     city = generate(points=5, facilities=70, types=1, max_facilities=2)
     results = [decomp.solve(city, out=tmp_path, resume=True, work=0.05, width=1)]

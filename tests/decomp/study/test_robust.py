@@ -24,7 +24,7 @@ BUSY = Scenario(name="busy", demand=1.6)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize("lists_designs", [True, False])
+@pytest.mark.parametrize("lists_designs", [True, pytest.param(False, marks=pytest.mark.slow)])
 def test_the_optimum_is_that_of_enumeration(monkeypatch, solver, lists_designs):
     monkeypatch.setattr("master.tuning.LISTS_FEW_DESIGNS", lists_designs)
     for seed in range(8):
@@ -178,6 +178,7 @@ def test_a_killed_run_resumes_with_its_design_and_bound(tmp_path):
     assert resumed.lower_bound >= saved["lower_bound"] > 0
 
 
+@pytest.mark.slow
 def test_work_gives_the_same_design_on_any_number_of_ranks(tmp_path):
     decomp.write(decomp.generate(points=70, facilities=5, types=2), tmp_path / "city.json")
     designs = []
