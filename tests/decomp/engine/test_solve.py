@@ -107,9 +107,10 @@ def test_ctrl_c_returns_the_best_plan_and_restores_the_handler():
         if snapshot.cuts:
             os.kill(os.getpid(), signal.SIGINT)
 
+    before = signal.getsignal(signal.SIGINT)  # A background job ignores it.
     result = decomp.solve(decomp.generate(points=200), time_limit=math.inf, on_progress=interrupt)
     assert result.status == "feasible"
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is before
 
 
 def test_a_bound_above_a_plan_is_an_error_and_is_not_saved(town, tmp_path, monkeypatch):
