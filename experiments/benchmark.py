@@ -46,6 +46,13 @@ def run(path: Path, limit: float, options: list[str], out: Path, reference: floa
     return Row(path.stem, limit, seconds, first, *figures, reference)
 
 
+def _with_limit(path: Path, max_facilities: int, out: Path) -> Path:
+    """A copy, so that the plan is checked against the limit that it was made for."""
+    copy = out / f"{path.stem}-p{max_facilities}.json"
+    decomp.write(decomp.read(path).with_limits(None, max_facilities), copy)
+    return copy
+
+
 def _pyvrp(path: Path, limit: float, seed: int) -> float:
     script = (
         "import sys, pyvrp; from pyvrp.stop import MaxRuntime; data = pyvrp.read(sys.argv[1], round_func='round');"
@@ -104,7 +111,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--generate", nargs="*", default=[], metavar="POINTS,FACILITIES,SEED")
     parser.add_argument("--references", type=Path, help="a folder of NAME.plan.json")
     parser.add_argument("--time-limits", nargs="+", type=float, default=[60.0, 600.0])
-    parser.add_argument("--max-facilities", help="in place of each instance's own")
+    parser.add_argument("--max-facilities", type=int, help="in place of each instance's own")
     parser.add_argument("--ranks", type=int, default=2)
     parser.add_argument("--method", default="benders")
     parser.add_argument("--seed", type=int, default=0)
@@ -114,9 +121,10 @@ def main(arguments: list[str] | None = None) -> None:
         points, facilities, seed = map(int, spec.split(","))
         args.instances.append(args.out / f"city-{points}-{facilities}-{seed}.json")
         decomp.write(decomp.generate(points=points, facilities=facilities, seed=seed), args.instances[-1])
+    if args.max_facilities:
+        args.instances = [_with_limit(path, args.max_facilities, args.out) for path in args.instances]
     single_threaded()
     options, rows = ["--ranks", str(args.ranks), "--method", args.method, "--seed", str(args.seed)], []
-    options += ["--max-facilities", args.max_facilities] if args.max_facilities else []
     with ThreadPoolExecutor(1) as beside:
         for limit in args.time_limits:
             for path in args.instances:

@@ -47,6 +47,14 @@ def test_benchmark_sets_a_run_against_its_reference(town_file, town_plan, tmp_pa
     assert "| 34.00 | -50.00% | 34.00 | 0.00% |" in (tmp_path / "benchmark.md").read_text()
 
 
+def test_benchmark_checks_a_plan_against_the_limit_that_it_was_given(town_data, tmp_path):
+    (tmp_path / "town.json").write_text(json.dumps(town_data | {"max_facilities": 1}))
+    benchmark.main(
+        [str(tmp_path / "town.json"), "--out", str(tmp_path), "--max-facilities", "2", "--time-limits", "60"]
+    )
+    assert len(json.loads((tmp_path / "town-p2-60" / "plan.json").read_text())["facilities"]) == 2
+
+
 @pytest.mark.slow
 def test_more_candidates_cost_no_more_and_are_plotted(tmp_path):
     candidates.main(["--out", str(tmp_path), "--points", "4", "--open", "2", "--candidates", "2", "24", "--ranks", "1"])
