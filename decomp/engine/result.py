@@ -32,6 +32,7 @@ class TaskRecord:
     forecast: float  # In units of work.
     handling: float  # What rank 0 spent on the answer, and on submitting the next tasks.
     gap: float | None = None  # The proven gap after that.
+    effort: float | None = None  # What the forecast turned out to be.
 
 
 @dataclass(frozen=True)

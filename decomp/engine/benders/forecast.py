@@ -1,5 +1,7 @@
 """How long a task is likely to take. Reproducible runs order their answers by this."""
 
+import math
+
 from master import MasterTask
 from master.branching import NodeTask
 from master.evaluation import EvaluateTask
@@ -11,7 +13,10 @@ from subproblems.tree.run import TreeTask
 from swiftcore.problem import Problem
 from swiftcore.transfer.whole_tours import ToursTask
 
-_FIRST_RELAX = 4e-4  # For each point and facility.
+_MARGIN = 1.4  # A late answer keeps all ranks waiting, and an early one none. Only a search's steps are known.
+_FIRST_ROUND = 7e-6  # For each point and facility, times the root of a trip's points,
+_LONGEST_TRIP = 30  # up to this many.
+_PROVING_ROUNDS = 5  # What it takes to turn an LP into a cut.
 _FIRST_SOLVE = 1e-4  # For each point, in one LP of a tree.
 _FIRST_EVALUATION = 1e-5  # For each open set.
 _FIRST_VALUATION = 2e-3  # For each design.
@@ -19,29 +24,34 @@ _FIRST_BOUND = 3e-4  # For each facility and plant.
 
 
 class Forecast:
-    """A task takes as long, for its size, as the last of its kind and stream."""
+    """A task takes as long, for its size, as the last one like it, or else the last of its kind and stream."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._rates: dict[tuple[type, int | None], float] = {}
+        self._rates: dict[tuple[object, ...], float] = {}
+        self._last: dict[tuple[object, ...], float] = {}
 
-    def last(self, kind: type, stream: int) -> float:
-        """For a task of size 1. Zero if there has been none."""
-        return self._rates.get((kind, stream), 0.0)
+    def of_evaluation(self, stream: int) -> float:
+        """Of one cut. Zero if there has been none."""
+        return self._rates.get((EvaluateTask, stream), 0.0)
+
+    def last_relaxation(self, stream: int) -> float:
+        return self._last.get((RelaxTask, stream), 0.0)
 
     def of(self, task: Task | MasterTask, allowance: float) -> float:
         if isinstance(task, SearchTask):
             stream = self._problem.streams[task.stream]
             return min(allowance, work.of_setting_out(stream) + task.steps * work.STEP)
-        rate = self._rates.get(_key(task)) or self._first_rate(task, allowance)
-        return min(allowance, rate * _size(task))
+        rate = self._rates.get(_likeness(task)) or self._rates.get(_key(task)) or self._first_rate(task, allowance)
+        return min(allowance, _MARGIN * rate * _size(task))
 
     def _first_rate(self, task: Task | MasterTask, allowance: float) -> float:
         match task:
             case CheapTask():
                 return work.of_cheap_cuts(self._problem.streams[task.stream])
             case RelaxTask():
-                return _FIRST_RELAX * self._problem.streams[task.stream].n * self._problem.m
+                stream = self._problem.streams[task.stream]
+                return _FIRST_ROUND * stream.n * stream.m * math.sqrt(min(stream.points_per_trip, _LONGEST_TRIP))
             case TreeTask():
                 return _FIRST_SOLVE * self._problem.streams[task.stream].n
             case EvaluateTask():
@@ -53,14 +63,23 @@ class Forecast:
         return allowance
 
     def learn(self, task: Task | MasterTask, effort: float) -> None:
-        self._rates[_key(task)] = effort / _size(task)
+        self._rates[_key(task)] = self._rates[_likeness(task)] = effort / _size(task)
+        self._last[_key(task)] = effort
 
 
-def _key(task: Task | MasterTask) -> tuple[type, int | None]:
+def _key(task: Task | MasterTask) -> tuple[object, ...]:
     return type(task), getattr(task, "stream", None)
 
 
+def _likeness(task: Task | MasterTask) -> tuple[object, ...]:
+    if isinstance(task, RelaxTask):
+        return *_key(task), task.rounds, task.subset_rows > 0, len(task.targets) > 1
+    return _key(task)
+
+
 def _size(task: Task | MasterTask) -> int:
+    if isinstance(task, RelaxTask):
+        return task.rounds + _PROVING_ROUNDS
     if isinstance(task, ToursTask):
         return len(task.queries)
     return task.solves if isinstance(task, TreeTask) else len(task.cuts) if isinstance(task, EvaluateTask) else 1

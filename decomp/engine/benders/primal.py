@@ -33,10 +33,15 @@ class PrimalTasks:
         seed: int,
         rungs: Mapping[OpenSet, int],
         similar: Mapping[int, Routes],
+        workers: int,
     ) -> None:
         """``similar`` has routes of some streams under other demands."""
         self.incumbents, self.streams, self.random = incumbents, incumbents.problem.streams, np.random.default_rng(seed)
         self.first = first
+        longer = max(1.0, workers / tuning.SHORT_SEARCH_WORKERS)
+        self._first_steps = [
+            int(longer * max(tuning.LEAST_STEPS, tuning.FIRST_STEPS_PER_POINT * stream.n)) for stream in self.streams
+        ]
         entries = incumbents.entries
         self.designs = {each: entries[each].design for each in rungs if each in entries}  # All searched.
         self.rung = Counter({each: rungs[each] for each in self.designs})  # The next for each.
@@ -121,7 +126,7 @@ class PrimalTasks:
         return entry.cost if entry else math.inf
 
     def _steps_of(self, stream: int, rung: int) -> int:
-        return max(tuning.LEAST_STEPS, tuning.FIRST_STEPS_PER_POINT * self.streams[stream].n) * tuning.RUNG_FACTOR**rung
+        return self._first_steps[stream] * tuning.RUNG_FACTOR**rung
 
     @property
     def _pace(self) -> float:

@@ -13,7 +13,6 @@ from decomp.engine.options import Options
 from decomp.parallel.pool import Done
 from decomp.parallel.worker import Job
 from master import MasterTask, Proposal
-from master.evaluation import EvaluateTask
 from subproblems.relaxation.run import RelaxTask
 from subproblems.search.run import SearchTask
 from subproblems.tasks import CheapTask, Task
@@ -83,9 +82,9 @@ class Scheduler:
     def _proof_job(self, proposal: Proposal, backlog: Set[PriceCut]) -> Job | None:
         if not self._proving:
             return None
-        last = self._forecast.last
-        left = [self.clock.left - tuning.EVALUATION_RESERVE * last(EvaluateTask, stream) for stream in self._streams]
-        in_time = [each for each in self._streams if left[each] > tuning.SHORTEST_RELAX * last(RelaxTask, each)]
+        evaluation, last = self._forecast.of_evaluation, self._forecast.last_relaxation
+        left = [self.clock.left - tuning.EVALUATION_RESERVE * evaluation(stream) for stream in self._streams]
+        in_time = [each for each in self._streams if left[each] > tuning.SHORTEST_RELAX * last(each)]
         task = self.dual.next_task(proposal, backlog, in_time)
         if isinstance(task, TreeTask):
             slice_seconds = max(tuning.TREE_SECONDS, tuning.TREE_SHARE * self.clock.elapsed)

@@ -34,6 +34,7 @@ class Timeline:
                 after=self._after[done.number],
                 forecast=done.job.forecast,
                 handling=0.0,
+                effort=done.effort,
             )
             self.tasks.append(record)
             self._busy_since = time.monotonic()

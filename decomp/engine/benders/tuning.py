@@ -24,6 +24,7 @@ ANSWERS_AWAITED = 8  # To keep up, rank 0 asks the master after one answer for e
 # Successive halving. Each rung gets the same time in all, so few designs are promoted far.
 FIRST_STEPS_PER_POINT = 30  # Enough to adapt a neighbouring design's plan, at a tenth of a second a stream.
 LEAST_STEPS = 2000
+SHORT_SEARCH_WORKERS = 20  # With more, the first rung is longer in proportion, or rank 0 would fall behind its answers.
 RUNG_FACTOR = 4
 TOP_RUNG = 10  # Days of search.
 # A design is promoted if within this share of the best plan, halved at each rung. That is about what further
