@@ -75,7 +75,7 @@ class Polish:
         is_needless = primal.fruitless > 1 or max(stream.n for stream in primal.streams) <= tuning.SMALL_STREAM
         if best is None or math.isinf(left) or not is_due or (is_needless and not self._is_all):
             return None
-        self.has_begun, left = True, left - self._tail * any(primal.neighbours(proposal))
+        self.has_begun, left = True, left - self._tail * primal.has_neighbours(proposal)
         if left <= 0:
             return None
         if not self._turns and self._is_all:

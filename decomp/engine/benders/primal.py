@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from decomp.engine.benders import tuning
+from decomp.engine.benders.swaps import Swaps
 from decomp.engine.incumbents import Incumbent, Incumbents
 from master import Proposal
 from subproblems.chain import packed, trimmed, trips_of
@@ -54,6 +55,7 @@ class PrimalTasks:
         self._lp_trips: dict[tuple[int, OpenSet], Ints] = {}  # Rounded LP solutions.
         self._lp_tours: dict[OpenSet, list[tuple[Tours, ...]]] = {}  # Each stream's tours with the lowest bounds.
         self._started_from: dict[OpenSet, Incumbent] = {}  # The best plan when each was last on the first rung.
+        self._swaps = Swaps(incumbents)
         self._unsearched = set() if rungs else set(range(len(self.streams)))
         self._similar = {self.streams[stream].waste: routes for stream, routes in similar.items()}
 
@@ -70,9 +72,14 @@ class PrimalTasks:
         if not self._waiting:
             self._lp_tours = {rated.design.facilities: rated.tours for rated in proposal.designs}
             options = [each for each in self._options(proposal, is_late) if self._duration(each[0]) <= most_seconds]
-            if not options:
+            if self._may_swap(proposal) and (swap := self._swaps.take(math.inf if is_late else self._promotions[0])):
+                self._promote(0, swap)
+            elif options:
+                rung, design = min(options, key=lambda each: self._time_with(each[0]))
+                self._promotions[rung] += 1
+                self._promote(rung, design)
+            else:
                 return None
-            self._promote(*min(options, key=lambda each: self._time_with(each[0])))
         return self._from_other_scenario(self._waiting.popleft())
 
     def _from_other_scenario(self, task: SearchTask) -> SearchTask:
@@ -89,7 +96,13 @@ class PrimalTasks:
         """What a rung will have had after one more promotion, in runs of the first."""
         return (self._promotions[rung] + 1) * tuning.RUNG_FACTOR**rung
 
-    def neighbours(self, proposal: Proposal) -> Iterator[Design]:
+    def has_neighbours(self, proposal: Proposal) -> bool:
+        return self._may_swap(proposal) or any(self._neighbours(proposal))
+
+    def _may_swap(self, proposal: Proposal) -> bool:
+        return bool(proposal.nodes) and not self._unsearched
+
+    def _neighbours(self, proposal: Proposal) -> Iterator[Design]:
         """The master's designs that are at most one swap from the best, lowest first."""
         return filter(self._is_next_to_best, (rated.design for rated in proposal.designs))
 
@@ -109,7 +122,7 @@ class PrimalTasks:
         best = [self.incumbents.best.design] if self.incumbents.best else []
         known = [*best, *([self.first] if self.first else []), *(rated.design for rated in proposal.designs)]
         fresh = next((design for design in known if design.facilities not in self.designs), None)
-        near = next(filter(self._is_behind, self.neighbours(proposal)), None)
+        near = next(filter(self._is_behind, self._neighbours(proposal)), None)
         if design := (near or fresh) if is_late or self._promotions[0] % 2 else (fresh or near):
             yield 0, design
         offered, busy = set(), {task.facilities for task in self._pending}
@@ -143,7 +156,6 @@ class PrimalTasks:
             self.fruitless = 0 if self.incumbents.cost < self._cost_at_promotion * (1 - 1e-9) else self.fruitless + 1
             self._cost_at_promotion = self.incumbents.cost
         self.designs[facilities], self.rung[facilities] = design, rung + 1
-        self._promotions[rung] += 1
         if rung == 0 and self.incumbents.best:
             self._started_from[facilities] = self.incumbents.best
         for stream in range(len(self.streams)):
