@@ -56,6 +56,7 @@ class PrimalTasks:
         self._lp_tours: dict[OpenSet, list[tuple[Tours, ...]]] = {}  # Each stream's tours with the lowest bounds.
         self._started_from: dict[OpenSet, Incumbent] = {}  # The best plan when each was last on the first rung.
         self._swaps = Swaps(incumbents)
+        self._misses: set[OpenSet] = set()  # The master's designs that have been begun, and never were the best.
         self._unsearched = set() if rungs else set(range(len(self.streams)))
         self._similar = {self.streams[stream].waste: routes for stream, routes in similar.items()}
 
@@ -69,14 +70,18 @@ class PrimalTasks:
 
         ``is_late`` puts the designs next to the best before new ones.
         """
+        if best := self.incumbents.best:
+            self._misses.discard(best.facilities)
         if not self._waiting:
             self._lp_tours = {rated.design.facilities: rated.tours for rated in proposal.designs}
             options = [each for each in self._options(proposal, is_late) if self._duration(each[0]) <= most_seconds]
-            if self._may_swap(proposal) and (swap := self._swaps.take(math.inf if is_late else self._promotions[0])):
+            if self._may_swap(proposal) and (is_late or self._swap_is_due) and (swap := self._swaps.take()):
                 self._promote(0, swap)
             elif options:
                 rung, design = min(options, key=lambda each: self._time_with(each[0]))
                 self._promotions[rung] += 1
+                if design.facilities not in self.designs:
+                    self._misses.add(design.facilities)
                 self._promote(rung, design)
             else:
                 return None
@@ -101,6 +106,11 @@ class PrimalTasks:
 
     def _may_swap(self, proposal: Proposal) -> bool:
         return bool(proposal.nodes) and not self._unsearched
+
+    @property
+    def _swap_is_due(self) -> bool:
+        misses = self._misses - {task.facilities for task in self._pending}
+        return self._swaps.taken < tuning.SWAPS_PER_MISS * len(misses)
 
     def _neighbours(self, proposal: Proposal) -> Iterator[Design]:
         """The master's designs that are at most one swap from the best, lowest first."""

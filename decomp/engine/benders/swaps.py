@@ -17,32 +17,27 @@ class Swaps:
     def __init__(self, incumbents: Incumbents) -> None:
         self._incumbents = incumbents
         self._ranked_at: Incumbent | None = None
-        self._ranked: list[tuple[bool, Design]] = []  # Each says whether it is unlikely to pay.
+        self._ranked: list[Design] = []
         self._tried: dict[Design, float] = {}  # The best plan's cost at the time.
-        self._unlikely = 0  # Taken so far.
+        self.taken = 0
 
-    def take(self, most_unlikely: float) -> Design | None:
-        """The likeliest to pay. It comes again once the best plan has improved.
-
-        Those that are unlikely to pay come only until ``most_unlikely`` of them have been taken in all.
-        """
+    def take(self) -> Design | None:
+        """The likeliest to pay. It comes again once the best plan has improved."""
         if not (best := self._incumbents.best):
             return None
         then = self._ranked_at
         if not then or then.design != best.design or self._has_improved(then.cost):
             self._ranked_at, self._ranked = best, list(self._rank(best))
-        for is_unlikely, design in self._ranked:
-            is_allowed = not is_unlikely or self._unlikely < most_unlikely
-            if is_allowed and self._has_improved(self._tried.get(design, np.inf)):
-                self._tried[design] = best.cost
-                self._unlikely += is_unlikely
+        for design in self._ranked:
+            if self._has_improved(self._tried.get(design, np.inf)):
+                self._tried[design], self.taken = best.cost, self.taken + 1
                 return design
         return None
 
     def _has_improved(self, cost: float) -> bool:
         return self._incumbents.cost < cost * (1 - tuning.RESTART_GAIN)
 
-    def _rank(self, best: Incumbent) -> Iterator[tuple[bool, Design]]:
+    def _rank(self, best: Incumbent) -> Iterator[Design]:
         problem, plants, usual = self._incumbents.problem, best.design.plants, best.cost / len(best.facilities)
         leaving = np.setdiff1d(best.facilities, np.flatnonzero(problem.forced))
         entering = np.setdiff1d(np.arange(problem.m), best.facilities)
@@ -52,4 +47,4 @@ class Swaps:
         for at in np.argsort(costs[rows, columns], kind="stable")[: tuning.SWAPS_RANKED]:
             facilities = {*best.facilities, int(entering[columns[at]])} - {int(leaving[rows[at]])}
             if problem.affords(design := Design(tuple(sorted(facilities)), plants)):
-                yield bool(costs[rows[at], columns[at]] >= tuning.LIKELY_SWAP * usual), design
+                yield design

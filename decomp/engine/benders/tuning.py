@@ -31,9 +31,8 @@ TOP_RUNG = 10  # Days of search.
 # search takes off it. With less, a polished plan keeps better designs from ever being polished.
 PROMOTION_MARGIN = 0.12
 RESTART_GAIN = 0.003  # Once the best plan has improved by this share, its neighbours start again from it.
-# What a swap may add, as a share of the cost for each open facility. Below the first it is searched at once, and up to
-# the second it takes turns with the master's designs.
-LIKELY_SWAP, DEAREST_SWAP = 0.036, 0.15
+SWAPS_PER_MISS = 2  # For each design of the master's that did not become the best. Those that do gain far more.
+DEAREST_SWAP = 0.15  # What it may add to the routes as they are, as a share of the cost for each open facility.
 SWAPS_RANKED = 400
 CHANGE_PRICE = 0.01  # What opening or closing a facility adds to routes, as a share, before they are searched again.
 HEATS = (0.15, 0.3, 0.6, 1.2, 2.0)  # By rung, in cost scales. Only long runs recover from a high temperature.

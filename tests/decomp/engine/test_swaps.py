@@ -1,4 +1,3 @@
-import math
 from dataclasses import replace
 from itertools import product
 
@@ -46,20 +45,19 @@ def test_relocation_costs_are_those_of_the_moved_routes(seed):
             assert costs[facility, site] == pytest.approx(added)
 
 
-def swaps_of(problem, found, most_unlikely=math.inf):
+def swaps_of(problem, found):
     incumbents = Incumbents(problem)
     for stream, routes in enumerate(found):
         incumbents.record(stream, (routes,))
-    swaps = Swaps(incumbents)
-    return [set(design.facilities) for design in iter(lambda: swaps.take(most_unlikely), None)]
+    return [set(design.facilities) for design in iter(Swaps(incumbents).take, None)]
 
 
-def test_swaps_come_once_each_with_the_likely_ones_first():
+def test_swaps_come_once_each_and_the_cheapest_first():
     problem, found = searched(1)
-    every, likely = swaps_of(problem, found), swaps_of(problem, found, 0)
-    assert all(len(each ^ set(OPENED)) == 2 and every.count(each) == 1 for each in every)
-    assert 0 < len(likely) < len(every)
-    assert swaps_of(problem, found, 1) == every[: len(likely) + 1]
+    every, costs = swaps_of(problem, found), sum(map(relocation_costs, problem.streams, found))
+    added = [costs[*(set(OPENED) - each), *(each - set(OPENED))] for each in every]
+    assert len(added) == len(set(added)) > 1
+    assert added == sorted(added)
 
 
 def test_swaps_keep_fixed_facilities_and_the_budget():
