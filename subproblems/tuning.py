@@ -119,3 +119,13 @@ SOLVES_FOR_A_NODE = 30  # Even at the end of a task, which would otherwise leave
 ALWAYS_EXACT = 5000  # Up to this many labels, exact pricing costs less than a further round.
 FEW_SETS = 3  # With fewer violated sets, subset rows are looked for,
 TREE_SUBSETS, TREE_LABELS = 0.4, 8000  # up to this many for each point, and while pricing takes fewer labels.
+
+# Enumerating plans. A step takes about 5 ns.
+MOST_OPEN_ENUMERATED, MOST_PARTITIONS = 12, 20_000
+FIRST_GAP, GAP_GROWTH = 0.5, 1.3  # At the root, in cost scales, and its factor from one try to the next.
+STEPS_POWER = 6  # The steps grow about as this power of the gap.
+LIKELY_GAP = 0.06  # Of the bound. A limit further off is a poor plan's, and the enumeration will find a better one.
+FREE_STEPS = 3e6  # A try that takes fewer is always followed by another.
+ROOT_STEPS, CUT_ROOT_STEPS, NODE_STEPS = 2e9, 1e8, 3e7  # For one try: at the root, there with cuts, and elsewhere,
+MOST_SLICES = 2  # and no more than this many times its task's time.
+STEPS_PER_SOLVE = 1e6  # So many count as one LP.

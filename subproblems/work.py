@@ -39,6 +39,14 @@ def of_pool(paths: int, nodes_each: float) -> float:
     return 1e-4 + 5e-9 * paths * nodes_each
 
 
+def of_enumeration(steps: int) -> float:
+    return 5e-9 * steps
+
+
+def of_partitions(facilities: int) -> float:
+    return 1e-4 + 2e-9 * 3**facilities
+
+
 def of_setting_out(stream: Stream) -> float:
     """What a search does before its first step and after its last."""
     return 3e-3 + 2e-5 * stream.n

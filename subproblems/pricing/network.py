@@ -83,18 +83,14 @@ def _weights(stream: Stream) -> tuple[Ints, int]:
     rounds to nothing gets weight 1, and the limit grows by as many of those as a trip can hold.
     """
     share = stream.demand / (stream.trip_load * (1 + 1e-12))
-    best = None
     finest = min(tuning.LEVELS_PER_POINT * stream.longest_trip, _MOST_LEVELS - stream.longest_trip)
-    for grid in (*range(1, tuning.MOST_LEVELS + 1), stream.longest_trip, finest):
-        weight = np.floor(share * (grid + 1)).astype(np.int64)
-        levels = grid + min(int((weight == 0).sum()), stream.longest_trip)
-        weight = np.maximum(weight, 1)
-        fill = weight[share > 0].sum() / levels / share.sum()  # 1 if nothing is lost.
-        merit = min(fill, 1.0) - tuning.LEVEL_PRICE * levels
-        if best is None or merit > best[0]:
-            best = merit, weight, levels
-    assert best is not None
-    return best[1:]
+    grids = np.array([*range(1, tuning.MOST_LEVELS + 1), stream.longest_trip, finest])
+    weights = np.outer(grids + 1, share).astype(np.int32)
+    levels = grids + np.minimum((weights == 0).sum(axis=1), stream.longest_trip)
+    weights = np.maximum(weights, 1)
+    fill = weights.sum(axis=1, where=share > 0) / levels / share.sum()  # 1 if nothing is lost.
+    best = np.argmax(np.minimum(fill, 1.0) - tuning.LEVEL_PRICE * levels)
+    return weights[best].astype(np.int64), int(levels[best])
 
 
 def _clustered(stream: Stream) -> Ints:

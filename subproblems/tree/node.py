@@ -7,6 +7,7 @@ import numpy as np
 
 from subproblems import tuning, work
 from subproblems.tree.columns import Columns
+from subproblems.tree.enumeration import ReducedCosts
 from subproblems.tree.flows import WHOLE, Flows
 from subproblems.tree.paths import Paths, Pool
 from subproblems.tree.program import Tour, TreeProgram
@@ -46,6 +47,7 @@ class NodeProgram:
         self._tight = self.cuts
         self._duals: Floats | None = None
         self._centre: Floats | None = None  # Trails the duals.
+        self._proof: tuple[float, Floats, Floats] | None = None  # The last exact pricing's bound, duals and tours.
 
     def start(self, least: int = 0) -> Start:
         """The cheapest columns under the last duals, and the cuts that were nearly tight."""
@@ -61,10 +63,28 @@ class NodeProgram:
         tours = sorted(program.tours, key=lambda tour: self._tour_costs[row[tour[0]]])[: tuning.KEPT_TOURS]
         return Start(program.paths.take(kept), tuple(tours), tuple(self._tight), self.pool)
 
+    @property
+    def dual_bound(self) -> float:
+        """Of the last exact pricing. The node's own may be higher."""
+        assert self._proof
+        return self._proof[0]
+
+    def reduced_costs(self, target: float) -> ReducedCosts | None:
+        """Of a solved LP. ``None`` if a plan below the target could have too many trips."""
+        assert self._proof
+        (bound, duals, of_tours), program = self._proof, self.program
+        gap = target * (1 + CLOSE_ENOUGH) - bound
+        pool = self.pool or self.columns.listed(program, duals, gap, target)
+        if not pool or pool.limit < target:
+            return None
+        reduced = self.columns.reduced(program, duals, pool)
+        trips = pool.paths.take(pool.alive[reduced <= gap])
+        return ReducedCosts(bound, trips, reduced[reduced <= gap], of_tours, program.tolls(duals))
+
     def solve(self, limit: float, most_solves: int, random: np.random.Generator) -> Flows | None:
         """Raise the bound. Return flows only if the LP was solved to the end, and below the limit."""
         before = -math.inf
-        while flows := self._generate_columns(limit, most_solves):
+        while flows := self.generate_columns(limit, most_solves):
             is_whole = flows.is_whole
             if not is_whole and self.value - before <= tuning.TAILING_OFF * (limit - self.value):
                 break
@@ -88,7 +108,8 @@ class NodeProgram:
         most = tuning.POOL_SUBSETS if self.pool else tuning.TREE_SUBSETS * (self.columns.labels <= tuning.TREE_LABELS)
         return not self.columns.arcs and count < most * self.stream.n
 
-    def _generate_columns(self, limit: float, most_solves: int) -> Flows | None:
+    def generate_columns(self, limit: float, most_solves: int) -> Flows | None:
+        """Solve the LP with the cuts that it has."""
         while self.solves < most_solves and not self.clock.expired:
             if self.program.paths.size > 2 * self._built + tuning.SPARE_TREE_COLUMNS:
                 self.build(self.start(self.program.paths.size // 2))
@@ -143,6 +164,7 @@ class NodeProgram:
         added += program.add_tours(program.best_tours(self._table.subsets.masks[cheap], duals))
         if found.owed is not None:
             bound = program.bound(duals, found.owed, self._tour_costs)
+            self._proof = bound, duals, self._tour_costs
             self.bound = max(self.bound, min(bound, self.pool.limit if self.pool else math.inf))
             if bound < limit and self.value - bound < tuning.NEARLY_SOLVED * (limit - bound):
                 self._narrow(duals, bound, limit * (1 + 2 * CLOSE_ENOUGH), found.reduced)

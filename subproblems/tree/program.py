@@ -198,11 +198,15 @@ class TreeProgram:
         arcs[opened, :n] -= duals[self._balance, None]
         arcs[:n, opened] += duals[self._balance] - duals[self._arrival]
         reach = np.zeros((stream.m, n))
-        reach[opened - n] = np.outer(duals[self._inflow] / stream.trip_load, stream.demand)
+        reach[opened - n] = np.outer(self.tolls(duals), stream.demand)
         if len(unloading := np.flatnonzero(added.stops.any(axis=0) & (signed != 0))):
             reach -= (added.stops[:, unloading] * signed[unloading]) @ added.coefficient[:n, unloading].T
         subsets = np.flatnonzero(added.role.any(axis=0) & (signed < 0))
         return Prices(arcs, duals[self._point], reach, subsets=(added.subset_rows(subsets, n), -signed[subsets]))
+
+    def tolls(self, duals: Floats) -> Floats:
+        """For a unit of load at each open facility."""
+        return duals[self._inflow] / self.stream.trip_load
 
     def potential(self, duals: Floats) -> Floats:
         """[unloading facility, node]"""

@@ -12,6 +12,7 @@ from subproblems import tuning
 from subproblems.chain import Trip, trips_of, unpacked
 from subproblems.tree.branching import Gains, shortlist, sides, strongest
 from subproblems.tree.columns import Columns
+from subproblems.tree.deepening import Enumerator, can_enumerate
 from subproblems.tree.flows import Flows
 from subproblems.tree.heuristic import improved
 from subproblems.tree.node import CLOSE_ENOUGH, NodeProgram, Start
@@ -34,7 +35,8 @@ class Hints(NamedTuple):
 
     starts: Mapping[tuple[Row, ...], Start] = {}  # By the decisions of open nodes.
     gains: Gains = {}
-    unlisted: float = math.inf  # The least gap within which trips were too many to list.
+    unlisted: float = math.inf  # The least gap within which trips were too many to list,
+    unenumerated: float = math.inf  # and within which plans were too many to try.
 
 
 class Tree(NamedTuple):
@@ -97,6 +99,8 @@ class _Grower:
         tells_unloading = any(row.quantity.point != NOTHING for node in self.nodes for row in node.decisions)
         self.columns = columns = Columns(stream, task.facilities, tells_unloading, clock)
         self.starts, self.gains, columns.unlisted = dict(hints.starts), dict(hints.gains), hints.unlisted
+        self.enumerator = Enumerator(self.table, clock, hints.unenumerated)
+        self.enumerates = not columns.arcs and can_enumerate(self.table)
         self.random, self.solves = np.random.default_rng(self.solved), 0
         trips = [*(trips_of(self.routes.collection, stream.n) if self.routes else []), *task.tree.trips]
         cuts = tuple(row for row in task.tree.cuts if not (columns.arcs and row.quantity.triple))
@@ -104,40 +108,81 @@ class _Grower:
 
     @property
     def must_pause(self) -> bool:
-        return self.solves >= self.task.solves or self.clock.expired
+        return self._solves_left <= 0 or self.clock.expired
+
+    @property
+    def _solves_left(self) -> int:
+        return self.task.solves - self.solves - int(self.enumerator.steps / tuning.STEPS_PER_SOLVE)
 
     @property
     def _finishing(self) -> float:
         """The bound that finishes a node."""
         return self.routes.cost * (1 - CLOSE_ENOUGH) if self.routes else self.stream.ceiling
 
+    @property
+    def _limit(self) -> float:
+        """The bound beyond which a node needs no work now."""
+        return min(self.task.cutoff, self._finishing)
+
     def tree(self) -> Tree:
         trips = [] if self.columns.arcs else unpacked(self.latest.paths.nodes, self.stream.n)
-        hints = Hints(self.starts, self.gains, self.columns.unlisted)
+        hints = Hints(self.starts, self.gains, self.columns.unlisted, self.enumerator.unenumerated)
         return Tree(self.nodes, self.finished, trips, list(self.latest.cuts), self.solved, hints)
 
     def process(self, node: Node) -> None:
         """Finish a node, branch on it, or put it back with the bound reached so far."""
-        limit, start = min(self.task.cutoff, self._finishing), self.starts.pop(node.decisions, None)
+        start = self.starts.pop(node.decisions, None)
         if node.bound >= self._finishing:
             return self._finish(node.bound)
-        if not (start and start.pool and start.pool.limit >= limit):
+        is_new = start is None
+        if not (start and start.pool and start.pool.limit >= self._limit):
             start = (start or self.latest)._replace(pool=self.columns.arcs)
         lp = NodeProgram(self.table, self.task.solver, self.columns, node.decisions, node.bound)
         lp.build(start)
-        flows = lp.solve(limit, max(self.task.solves - self.solves, tuning.SOLVES_FOR_A_NODE), self.random)
+        flows = self._solve_root(lp, is_new) if self.enumerates and not node.decisions else self._solve(lp)
+        if flows and not flows.is_whole and lp.bound < self._finishing:
+            self._search_from(flows)
+            if self.enumerates and lp.pool and node.decisions and lp.bound < self._limit:
+                self.enumerator.raise_bound(lp, self._limit, tuning.NODE_STEPS)
+        self.routes = min(filter(None, [self.routes, self.enumerator.routes]), default=None)
         node, self.solves = node._replace(bound=lp.bound), self.solves + lp.solves
         if node.bound >= self._finishing:
             return self._finish(node.bound)
         self.latest = lp.start()
-        if flows is None:
+        if flows is None or node.bound >= self.task.cutoff:
             return self._open(node)
         if flows.is_whole:
             return self._accept(node, flows)
-        self._search_from(flows)
-        if node.bound >= self._finishing:
-            return self._finish(node.bound)
-        return self._branch(node, self._strongest(lp, flows, min(limit, self._finishing)))
+        return self._branch(node, self._strongest(lp, flows, self._limit))
+
+    def _solve(self, lp: NodeProgram) -> Flows | None:
+        return lp.solve(self._limit, max(self._solves_left, tuning.SOLVES_FOR_A_NODE), self.random)
+
+    def _solve_root(self, lp: NodeProgram, is_new: bool) -> Flows | None:
+        """Return flows only once enumerating has stopped paying.
+
+        An enumeration does not see the slack of cuts. So short trips are enumerated without any, unless the first
+        tries leave the limit out of reach and cuts then give a higher bound.
+        """
+        if lp.cuts or self.stream.points_per_trip > tuning.SHORT_TRIP:
+            flows = self._solve(lp)
+            return None if flows and not flows.is_whole and self._deepen(lp, tuning.CUT_ROOT_STEPS, True) else flows
+        if not lp.generate_columns(self._limit, max(self._solves_left, tuning.SOLVES_FOR_A_NODE)):
+            return None
+        if self._deepen(lp, tuning.ROOT_STEPS, is_new):
+            return None
+        without_cuts, enumerated, is_raised = lp.start(), lp.bound, lp.bound > lp.dual_bound
+        flows = self._solve(lp)
+        if is_new and is_raised and lp.bound == enumerated:
+            lp.build(without_cuts)
+            return None
+        return flows
+
+    def _deepen(self, lp: NodeProgram, most_steps: float, is_trial: bool) -> bool:
+        allowance = (self._solves_left - lp.solves) * tuning.STEPS_PER_SOLVE
+        is_promising = self.enumerator.deepen(lp, self._limit, most_steps, allowance, is_trial)
+        self.solves = self.task.solves if is_promising else self.solves  # The task has done its part.
+        return is_promising
 
     def _search_from(self, flows: Flows) -> None:
         """At ever fewer nodes as the tree grows."""

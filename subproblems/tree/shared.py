@@ -36,7 +36,8 @@ class SharedTree:
         nodes, finished = sorted([*self._idle.nodes, *grown.nodes]), min(self._idle.finished, grown.finished)
         solved = self._idle.solved + grown.solved - lent.solved
         old, new = self._idle.hints, grown.hints
-        hints = Hints({**old.starts, **new.starts}, {**old.gains, **new.gains}, min(old.unlisted, new.unlisted))
+        gaps = min(old.unlisted, new.unlisted), min(old.unenumerated, new.unenumerated)
+        hints = Hints({**old.starts, **new.starts}, {**old.gains, **new.gains}, *gaps)
         is_done = not nodes and not self.lent
         self._idle = (
             Tree([], finished, [], [], solved) if is_done else Tree(nodes, finished, *grown[2:4], solved, hints)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swiftcore.arrays import Floats, Ints
-from swiftcore.compiled import subkernel
+from swiftcore.compiled import kernel, subkernel
 
 
 class Tables(NamedTuple):
@@ -37,6 +37,20 @@ def new_tables(most: int, least_tours: int) -> Tables:
 
 def new_listing(room: int, most: int) -> Listing:
     return Listing(np.zeros((room, most + 1), np.int32), np.zeros(room, np.int64), *np.zeros((2, room)))
+
+
+def partitions_within(cost: Floats, least_tours: int, limit: float, most: int) -> Ints | None:
+    """The rows of ``Listing.tours`` for these costs of all tours, or ``None`` if there are more than ``most``."""
+    count = len(cost).bit_length() - 1
+    tables, listing = new_tables(count, least_tours)._replace(cost=cost), new_listing(most, count)
+    rows = _list_without_credits(np.zeros(len(cost)), count, float(limit), tables, listing)
+    return None if rows < 0 else listing.tours[:rows]
+
+
+@kernel
+def _list_without_credits(zeros: Floats, count: int, limit: float, tables: Tables, listing: Listing) -> int:
+    cheapest_partition(zeros, count, tables)
+    return list_partitions(count, limit, 0, tables, listing, 0)
 
 
 @subkernel

@@ -126,9 +126,14 @@ def test_no_trip_costs_less_than_a_cut_charges_it():
                 assert charge <= sum(stream.small[arc] for arc in pairwise([n + a, *path, n + b])) + 1e-9
 
 
-@pytest.fixture(params=["listed trips", "labelled trips", "arcs"])
+@pytest.fixture(params=["enumerated plans", "listed trips", "labelled trips", "arcs"])
 def columns(request, monkeypatch):
-    changes = {"listed trips": {}, "labelled trips": {"MOST_LISTED_NODES": 0}, "arcs": {"ARC_TRIP": 0}}
+    changes = {
+        "enumerated plans": {},
+        "listed trips": {"MOST_OPEN_ENUMERATED": 0},
+        "labelled trips": {"MOST_LISTED_NODES": 0},
+        "arcs": {"ARC_TRIP": 0},
+    }
     for name, value in changes[request.param].items():
         monkeypatch.setattr(tuning, name, value)
 

@@ -12,8 +12,9 @@ from tests.support import SOLVERS, forever
 
 
 @pytest.fixture(autouse=True)
-def without_subset_rows(monkeypatch):
+def without_subset_rows_or_enumeration(monkeypatch):
     """With them these small trees would hardly branch."""
+    monkeypatch.setattr("subproblems.tuning.MOST_OPEN_ENUMERATED", 0)
     monkeypatch.setattr("subproblems.tuning.TREE_SUBSETS", 0)
     monkeypatch.setattr("subproblems.tuning.POOL_SUBSETS", 0)
 
@@ -60,8 +61,10 @@ def test_a_tree_shared_among_tasks_never_passes_the_optimum_and_reaches_it():
 
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("vehicle", ["small", "large"])
-def test_an_overload_that_the_solver_cannot_see(town_data, solver, vehicle):
+@pytest.mark.parametrize("enumerated", [0, 12])
+def test_an_overload_that_the_solver_cannot_see(town_data, solver, vehicle, enumerated, monkeypatch):
     """Taking a hair off a capacity must have the effect of taking a whole point off it."""
+    monkeypatch.setattr("subproblems.tuning.MOST_OPEN_ENUMERATED", enumerated)
     results = []
     for less in (2e-8, 0.5):
         town_data["waste_types"][0] |= {"small_capacity": 2, "large_capacity": 4}

@@ -38,6 +38,7 @@ class DualTasks:
         self.incumbents, self.streams, self.workers = incumbents, incumbents.problem.streams, workers
         self.gap = max(options.gap, OPTIMAL_GAP) / 2
         self._relaxes = options.cuts == "all"
+        self._all_small = all(stream.n <= tuning.SMALL_STREAM for stream in self.streams)
         self.progress = dict(known.progress)
         self.trees = Trees(incumbents, options.solver, known.trees)
         self._time = np.zeros(len(self.streams))  # Spent on each one's cuts.
@@ -61,7 +62,7 @@ class DualTasks:
             return self._mix_task(proposal.nodes, in_time)
         doubtful = [rated for rated in proposal.designs if rated.total < self.incumbents.cost * (1 - self.gap)]
         waiting, streams = {cut.stream for cut in backlog}, range(len(self.streams))
-        broad = {each for each in streams if self._relaxes and self._cuts[each] < self._broad_cuts(each)}
+        broad = {each for each in streams if self._relaxes and self._wants_broad_cut(each, len(doubtful))}
         ready = [each for each in in_time if each in broad - waiting and not self._running_on(each)]
         if doubtful and ready:
             stream = min(ready, key=lambda each: (self._cuts[each], -self.streams[each].points_per_trip))
@@ -72,7 +73,7 @@ class DualTasks:
             for stream in sorted(free, key=lambda each: self._urgency(lead, each)):
                 if (stream, lead.design.facilities) in busy or self._is_settled(lead, stream):
                     continue
-                if not self._has_stalled(lead, stream):
+                if not (self._has_stalled(lead, stream) or self._is_nearly_alone(doubtful[at:], stream)):
                     if stream in in_time:
                         later = doubtful[at + 1 :]
                         others = [each for each in later if (stream, each.design.facilities) not in busy]
@@ -90,12 +91,21 @@ class DualTasks:
         is_first = self.incumbents.problem.siblings[stream][0] == stream  # The others go on from its LP.
         return tuning.BROAD_CUTS if is_first and self.streams[stream].n > tuning.SMALL_STREAM else 1
 
+    def _wants_broad_cut(self, stream: int, doubtful: int) -> bool:
+        """A small stream gets more while many designs are in doubt, since they cost little more than others."""
+        is_extra = self.streams[stream].n <= tuning.SMALL_STREAM and doubtful >= tuning.MANY_DOUBTFUL
+        return self._cuts[stream] < (tuning.SMALL_BROAD_CUTS if is_extra else self._broad_cuts(stream))
+
     def _urgency(self, lead: Rated, stream: int) -> tuple[int, float, float]:
         """Lowest first: streams that nobody works on, with the broadest cuts here, and the least time for their gap."""
         narrowest = self._narrowest.get((stream, lead.design.facilities), math.inf)
         routes, best = self.incumbents.routes(lead.design, stream), self.incumbents.best
         gap = best.routes[stream].cost * (self.incumbents.cost / lead.total - 1) if best and lead.total else 1.0
         gap = max(routes.cost - lead.bounds[stream], gap / 4) if routes else gap
+        if self._all_small or self.trees.has_begun(lead, stream):
+            gap = routes.cost - lead.bounds[stream] if routes else gap
+            breadth = 0 if self._all_small else -narrowest
+            return self._running_on(stream), breadth, self.trees.effort(lead, stream) / max(gap, 1e-300)
         tries = len(self._lone_bounds.get(_tours_key(lead, stream), ()))
         return self._running_on(stream), -narrowest, self._time[stream] * (1 + tries) ** 2 / max(gap, 1e-300)
 
@@ -110,6 +120,13 @@ class DualTasks:
             return (stream, lead.design.facilities) in self._narrowest
         before = self._lone_bounds.get(_tours_key(lead, stream), [])
         return len(before) >= tuning.CUTS_BEFORE_TREE and lead.bounds[stream] <= before[-3] * (1 + tuning.STALLED)
+
+    def _is_nearly_alone(self, designs: list[Rated], stream: int) -> bool:
+        """Whether so few are near the first of these that trees for a small stream cost less than a cut for them."""
+        lead, beyond = designs[0], designs[tuning.FEW_RIVALS : tuning.FEW_RIVALS + 1]
+        window = tuning.WINDOW * (self.incumbents.cost - lead.total)
+        is_small = self.streams[stream].n <= tuning.SMALL_STREAM
+        return is_small and all(each.total >= lead.total + window for each in beyond)
 
     def _wants_tree(self, lead: Rated, stream: int) -> bool:
         """A large tree gains little, so it waits until nothing else can."""
@@ -190,6 +207,8 @@ class DualTasks:
         rounds = tuning.LATER_ROUNDS if self._cuts[stream] >= self._broad_cuts(stream) else tuning.FIRST_ROUNDS
         rounds = tuning.SHORT_ROUNDS if progress and is_short else rounds
         rounds = tuning.CARRIED_ROUNDS if progress and stream not in self.progress else rounds
+        is_brief = own.n <= tuning.SMALL_STREAM and len(targets) <= tuning.FEW_TARGETS
+        rounds = min(rounds, tuning.BRIEF_ROUNDS) if is_brief else rounds
         is_cheap = progress is not None and own.points_per_trip <= SHORT_TRIP and not is_broad
         rows = int(tuning.SUBSET_ROWS * own.n / own.points_per_trip) * is_cheap
         best = self.incumbents.best
@@ -220,7 +239,7 @@ class DualTasks:
         if isinstance(task, RelaxTask):
             return self._relaxed(task, answer, seconds)
         assert answer.tree
-        return self.trees.finished(task, answer.tree)
+        return self.trees.finished(task, answer.tree, seconds)
 
     def _relaxed(self, task: RelaxTask, answer: Answer, seconds: float) -> tuple[Cut, ...]:
         assert answer.progress

@@ -23,9 +23,14 @@ class Trees:
         self._incumbents, self._streams, self._solver = incumbents, incumbents.problem.streams, solver
         self._trees = {key: SharedTree(tree, self._streams[key[0]].ceiling) for key, tree in known.items()}
         self._solves: dict[TreeKey, int] = {}  # For each one's next task.
+        self._spent: dict[TreeKey, float] = {}
 
     def has_begun(self, lead: Rated, stream: int) -> bool:
         return _key(lead, stream) in self._trees
+
+    def effort(self, lead: Rated, stream: int) -> float:
+        """About how long it takes to raise the tree noticeably."""
+        return tuning.NEW_TREE_SECONDS + self._spent.get(_key(lead, stream), 0.0)
 
     def saved(self) -> dict[TreeKey, Tree]:
         return {key: tree.whole() for key, tree in self._trees.items()}
@@ -44,9 +49,10 @@ class Trees:
         routes, solves = self._incumbents.routes(lead.design, stream), self._solves.get(key, tuning.FIRST_SOLVES)
         return TreeTask(*key, cutoff, routes, share, self._solver, solves)
 
-    def finished(self, task: TreeTask, grown: Tree) -> tuple[DesignCut, ...]:
+    def finished(self, task: TreeTask, grown: Tree, seconds: float) -> tuple[DesignCut, ...]:
         key = task.stream, task.facilities, task.plant
         self._trees[key].take_back(task.tree, grown)
+        self._spent[key] = self._spent.get(key, 0.0) + seconds
         most = tuning.MOST_SOLVES if grown.solved > task.tree.solved else tuning.MOST_SOLVES_AT_ONE_NODE
         self._solves[key] = min(2 * task.solves, most)
         cut = DesignCut(*key, self._trees[key].bound)
