@@ -1,5 +1,6 @@
 """The branch-and-price trees of a run: one for each stream and design at which price cuts have stalled."""
 
+import statistics
 from collections.abc import Mapping
 from itertools import compress
 
@@ -23,14 +24,15 @@ class Trees:
         self._incumbents, self._streams, self._solver = incumbents, incumbents.problem.streams, solver
         self._trees = {key: SharedTree(tree, self._streams[key[0]].ceiling) for key, tree in known.items()}
         self._solves: dict[TreeKey, int] = {}  # For each one's next task.
-        self._spent: dict[TreeKey, float] = {}
+        self._spent: dict[TreeKey, float] = {}  # Seconds.
+        self._first_tasks = [[tuning.NEW_TREE_SECONDS] for _ in self._streams]  # The seconds of each.
 
     def has_begun(self, lead: Rated, stream: int) -> bool:
         return _key(lead, stream) in self._trees
 
     def effort(self, lead: Rated, stream: int) -> float:
         """About how long it takes to raise the tree noticeably."""
-        return tuning.NEW_TREE_SECONDS + self._spent.get(_key(lead, stream), 0.0)
+        return statistics.fmean(self._first_tasks[stream]) + self._spent.get(_key(lead, stream), 0.0)
 
     def saved(self) -> dict[TreeKey, Tree]:
         return {key: tree.whole() for key, tree in self._trees.items()}
@@ -52,6 +54,8 @@ class Trees:
     def finished(self, task: TreeTask, grown: Tree, seconds: float) -> tuple[DesignCut, ...]:
         key = task.stream, task.facilities, task.plant
         self._trees[key].take_back(task.tree, grown)
+        if key not in self._spent:
+            self._first_tasks[task.stream].append(seconds)
         self._spent[key] = self._spent.get(key, 0.0) + seconds
         most = tuning.MOST_SOLVES if grown.solved > task.tree.solved else tuning.MOST_SOLVES_AT_ONE_NODE
         self._solves[key] = min(2 * task.solves, most)
