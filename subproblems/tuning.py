@@ -98,7 +98,6 @@ MOST_FOR_WHOLE_TOURS = 13  # With more open facilities, annealed tours stand in 
 # Branch-and-price.
 MOST_OPEN_IN_TREE = 20  # Facilities. Listing their tours takes a second and 0.4 GB, and each one more doubles that.
 TREE_TRIPS_PER_PASS = 20
-TREE_REMEMBERED = 6  # The simplex's duals are far from feasible, so a longer memory makes too many labels.
 TREE_SETS, TREE_SET_MARGIN = 20, 0.02
 COVERED_POINTS, COVER_MARGIN = 60, 0.03  # With more points, a tour has too many for covers to gain anything.
 TAILING_OFF = 0.01  # Branch once a round of inequalities closes less than this share of the node's gap.
@@ -109,7 +108,7 @@ TRIED_AGAIN, TRIED_FIRST = 2, 4  # this many that gained most before are tried o
 ARC_TRIP, MOST_ARCS = 16, 2e6  # Where trips have more points, the columns are arcs, unless those are too many.
 MOST_LISTED_NODES = 2_000_000  # On all trips of a pool.
 NEARLY_SOLVED, SHRUNK = 0.05, 0.75  # A pool is made from duals within this share of the gap, once it shrinks so much.
-LEAST_PATHS, PATHS_PER_POINT, TOURS_PER_PASS = 20, 1.5, 20  # Columns that one pricing adds.
+LEAST_PATHS, PATHS_PER_POINT, TOURS_PER_PASS = 20, 3, 20  # Columns that one pricing adds.
 POOL_SUBSETS = 1.5  # Subset rows for each point, where they slow no labelling.
 SPARE_TREE_COLUMNS, SPARE_TREE_ROWS = 600, 40  # A node's LP is rebuilt when it has grown by this much,
 KEPT_TREE_COLUMNS, KEPT_TREE_COLUMNS_PER_POINT, KEPT_TOURS = 40, 5, 40  # with the cheapest, as its children's are.
@@ -118,7 +117,7 @@ SMOOTHING, SMOOTHED_LABELS = 0.6, 2000  # The weight of earlier duals, once exac
 SOLVES_FOR_A_NODE = 30  # Even at the end of a task, which would otherwise leave it half done.
 ALWAYS_EXACT = 5000  # Up to this many labels, exact pricing costs less than a further round.
 FEW_SETS = 3  # With fewer violated sets, subset rows are looked for,
-TREE_SUBSETS, TREE_LABELS = 0.4, 8000  # up to this many for each point, and while pricing takes fewer labels.
+TREE_SUBSETS, TREE_LABELS = 0.4, 30_000  # up to this many for each point, and while pricing takes fewer labels.
 
 # Enumerating plans. A step takes about 5 ns.
 MOST_OPEN_ENUMERATED, MOST_PARTITIONS = 12, 20_000
@@ -126,6 +125,6 @@ FIRST_GAP, GAP_GROWTH = 0.5, 1.3  # At the root, in cost scales, and its factor 
 STEPS_POWER = 6  # The steps grow about as this power of the gap.
 LIKELY_GAP = 0.06  # Of the bound. A limit further off is a poor plan's, and the enumeration will find a better one.
 FREE_STEPS = 3e6  # A try that takes fewer is always followed by another.
-ROOT_STEPS, CUT_ROOT_STEPS, NODE_STEPS = 2e9, 1e8, 3e7  # For one try: at the root, there with cuts, and elsewhere,
+ROOT_STEPS, CUT_ROOT_STEPS, NODE_STEPS = 2e9, 4e8, 3e7  # For one try: at the root, there with cuts, and elsewhere,
 MOST_SLICES = 2  # and no more than this many times its task's time.
 STEPS_PER_SOLVE = 1e6  # So many count as one LP.

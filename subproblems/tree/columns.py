@@ -36,7 +36,8 @@ class Columns:
             self.arcs = Pool.of(Paths.of_arcs(stream, facilities, self.unloading), math.inf)
             return
         self.unloading, self._pricer = (), Pricer(stream, facilities, tuning.TREE_TRIPS_PER_PASS)
-        self._pricer.remembered = min(tuning.TREE_REMEMBERED, tuning.REMEMBERED)
+        # The simplex's duals reward any cycle that labels avoid. Bounds that allowed it would then cut off few labels.
+        self._pricer.remembered = min(tuning.REMEMBERED_IN_BOUNDS, tuning.REMEMBERED)
 
     def of_trips(self, trips: list[Trip]) -> Paths:
         """The trips themselves, or their arcs."""
