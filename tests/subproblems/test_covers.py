@@ -28,6 +28,7 @@ def test_trees_with_covers_reach_the_optimum_of_enumeration(monkeypatch):
     rows, real = [], Flows.violated_covers
     monkeypatch.setattr(Flows, "violated_covers", lambda flows: (found := real(flows), rows.extend(found))[0])
     monkeypatch.setattr("subproblems.tuning.SEARCHED_POINTS", 0)
+    monkeypatch.setattr("subproblems.tuning.MOST_OPEN_ENUMERATED", 0)
     for seed in range(30):
         city = generate(points=6, facilities=3, types=1, max_facilities=3, seed=seed)
         waste = city.waste_types[0].replace(large_capacity=sum(p.demand["organic"] for p in city.points) / 1.85)

@@ -97,15 +97,17 @@ class DualTasks:
         return self._cuts[stream] < (tuning.SMALL_BROAD_CUTS if is_extra else self._broad_cuts(stream))
 
     def _urgency(self, lead: Rated, stream: int) -> tuple[int, float, float]:
-        """Lowest first: streams that nobody works on, with the broadest cuts here, and the least time for their gap."""
-        narrowest = self._narrowest.get((stream, lead.design.facilities), math.inf)
+        """Lowest first: streams that nobody works on, with the broadest cuts here, and the least time for their gap.
+
+        Where all streams are small, trees do most of the work, and the breadth of their cuts does not count.
+        """
+        narrowest = 0 if self._all_small else self._narrowest.get((stream, lead.design.facilities), math.inf)
         routes, best = self.incumbents.routes(lead.design, stream), self.incumbents.best
-        gap = best.routes[stream].cost * (self.incumbents.cost / lead.total - 1) if best and lead.total else 1.0
-        gap = max(routes.cost - lead.bounds[stream], gap / 4) if routes else gap
+        typical = best.routes[stream].cost * (self.incumbents.cost / lead.total - 1) if best and lead.total else 1.0
+        gap = routes.cost - lead.bounds[stream] if routes else typical
         if self._all_small or self.trees.has_begun(lead, stream):
-            gap = routes.cost - lead.bounds[stream] if routes else gap
-            breadth = 0 if self._all_small else -narrowest
-            return self._running_on(stream), breadth, self.trees.effort(lead, stream) / max(gap, 1e-300)
+            return self._running_on(stream), -narrowest, self.trees.effort(lead, stream) / max(gap, 1e-300)
+        gap = max(gap, typical / 4)
         tries = len(self._lone_bounds.get(_tours_key(lead, stream), ()))
         return self._running_on(stream), -narrowest, self._time[stream] * (1 + tries) ** 2 / max(gap, 1e-300)
 

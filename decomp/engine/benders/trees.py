@@ -1,6 +1,7 @@
 """The branch-and-price trees of a run: one for each stream and design at which price cuts have stalled."""
 
 import statistics
+from collections import deque
 from collections.abc import Mapping
 from itertools import compress
 
@@ -25,7 +26,7 @@ class Trees:
         self._trees = {key: SharedTree(tree, self._streams[key[0]].ceiling) for key, tree in known.items()}
         self._solves: dict[TreeKey, int] = {}  # For each one's next task.
         self._spent: dict[TreeKey, float] = {}  # Seconds.
-        self._first_tasks = [[tuning.NEW_TREE_SECONDS] for _ in self._streams]  # The seconds of each.
+        self._first_tasks = [deque([tuning.NEW_TREE_SECONDS], tuning.PACES_KEPT) for _ in self._streams]  # Seconds.
 
     def has_begun(self, lead: Rated, stream: int) -> bool:
         return _key(lead, stream) in self._trees

@@ -42,7 +42,7 @@ LONGEST_RUNG = 0.15  # Of the time left. A longer run would be better spent as t
 
 # Dual tasks.
 SMALL_STREAM = 60  # Up to this many points, a tree is quicker than refining dual cuts.
-SMALL_BROAD_CUTS, MANY_DOUBTFUL = 3, 150  # Such a stream has more than one broad cut while so many designs are open.
+SMALL_BROAD_CUTS, MANY_DOUBTFUL = 3, 150  # Such a stream gets so many broad cuts while so many designs are in doubt.
 FEW_RIVALS = 3  # It goes straight to a tree where no more designs than this are near the lowest,
 FEW_TARGETS, BRIEF_ROUNDS = 10, 6  # and a cut for few targets gets few rounds.
 FIRST_ROUNDS, LATER_ROUNDS, LONE_ROUNDS = 15, 12, 24  # Of column generation for a cut. The last is for one design.
@@ -64,7 +64,7 @@ LP_START_TARGETS, LP_START_HEAT = 4, 0.5  # A search begins from a rounded LP wi
 CUTS_BEFORE_TREE, STALLED = 5, 2e-4  # After this many for the same tours, two that gain less than this share end them.
 MOST_FOR_OTHER_PLANTS = 10  # Open facilities. With more, it is slow to carry a tree's bound to other plants.
 FIRST_SOLVES, MOST_SOLVES = 100, 1500  # LPs in a tree task. They double while a design stays the lowest.
-NEW_TREE_SECONDS = 0.15  # What a first task takes. Time goes to the tree with the least of it for its gap.
+NEW_TREE_SECONDS = 0.15  # What a tree's first task is expected to take, until some of its stream's are measured.
 MOST_SOLVES_AT_ONE_NODE = 1 << 30  # A task that did not get past its first node has no such limit,
 TREE_SECONDS, TREE_SHARE = 5.0, 0.05  # but each ends after this long, or this share of the time so far.
 TREE_POINTS, MOST_TREE_WEIGHT = 120, 4.0  # Larger trees gain little, so their time counts more against the search's.
