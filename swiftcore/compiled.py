@@ -2,6 +2,8 @@
 
 import hashlib
 import inspect
+import os
+import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -9,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite.binding import get_host_cpu_name
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -61,6 +64,7 @@ def cache_state() -> tuple[int, int, str | None]:
 @cache
 def _digest(folder: Path) -> str:
     sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(
-        b"".join(source for source in sources if b"kernel" in source or b"inlined" in source)
-    ).hexdigest()[:8]
+    kernels = b"".join(source for source in sources if b"kernel" in source or b"inlined" in source)
+    # What another Python, numba or processor compiled is of no use, so ``cache_state`` must not find it.
+    target = sys.implementation.cache_tag, numba.__version__, os.environ.get("NUMBA_CPU_NAME") or get_host_cpu_name()
+    return hashlib.sha256(kernels + repr(target).encode()).hexdigest()[:8]
