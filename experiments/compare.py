@@ -147,7 +147,7 @@ def profile_figure(times: dict[str, dict[str, float]], limit: float) -> Any:
             axes.step([span[0], *sorted(values), span[1]], shares, style, where="post", label=method)
     relative.set(xscale="log", xlabel="Time, over that of the quickest method", ylabel="Share proven", ylim=(0, 1.02))
     absolute.set(xscale="log", xlabel="Seconds")
-    absolute.legend(frameon=False)
+    absolute.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     return figure
 
 
