@@ -39,7 +39,9 @@ def arc_km(instance: Instance, sites: Sequence[Site], tails: Ints, heads: Ints) 
 
 
 def straight_km(coordinates: str | None, x1: Floats, y1: Floats, x2: Floats, y2: Floats) -> Floats:
-    return great_circle(x1, y1, x2, y2) if coordinates == "lonlat" else np.hypot(x2 - x1, y2 - y1)
+    if coordinates == "lonlat":
+        return great_circle(x1, y1, x2, y2)
+    return np.sqrt((x2 - x1) ** 2 + (y2 - y1) ** 2)  # ``hypot`` takes ten times as long.
 
 
 def _look_up(ids: Sequence[str], values: Floats, sites: Sequence[Site], tails: Ints, heads: Ints) -> Floats:

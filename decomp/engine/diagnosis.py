@@ -56,7 +56,7 @@ def _require_servable_points(problem: Problem, deadline: Deadline) -> None:
 
 def _reach(roads: Bools, sources: Bools) -> Bools:
     reached, frontier = sources.copy(), sources
-    while frontier.any():
+    while frontier.any() and not reached.all():
         frontier = roads[frontier].any(axis=0) & ~reached
         reached |= frontier
     return reached
