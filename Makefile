@@ -26,6 +26,7 @@ test: install
 test-slow: install
 	$(BIN)/python -m pytest -m slow
 	$(BIN)/python -m experiments.agreement --count 500 --time-limit 1 --processes 2
+	$(BIN)/python -m experiments.agreement --random-parameters --count 200 --time-limit 1 --processes 2
 	$(BIN)/python -m experiments.agreement --robust --count 100 --time-limit 1 --processes 2
 
 lint: .venv/installed

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 _IMPORTED_AT = time.monotonic()  # The command line's time limit counts from here.
 
 if TYPE_CHECKING:
-    from decomp.api import report, robust, shifts, solve, sweep
+    from decomp.api import check_cuts, report, robust, shifts, solve, sweep
     from decomp.bench.panel.comparison import Panel
     from decomp.bench.panel.run import panel
+    from decomp.engine.plugins import Plugins
     from decomp.engine.result import Result
     from decomp.inputs.formats import read, read_plan, write
     from decomp.inputs.generator import generate
@@ -20,19 +21,23 @@ if TYPE_CHECKING:
     from swiftcore.checker import check
     from swiftcore.errors import InputError
     from swiftcore.instance import Instance
+    from swiftcore.parameters import Parameters
     from swiftcore.plan import Plan
 
 __all__ = [
     "InputError",
     "Instance",
     "Panel",
+    "Parameters",
     "Plan",
+    "Plugins",
     "Result",
     "RobustDesign",
     "Scenario",
     "Schedule",
     "Sweep",
     "check",
+    "check_cuts",
     "generate",
     "panel",
     "read",
@@ -50,7 +55,9 @@ _HOMES = {
     "InputError": "swiftcore.errors",
     "Instance": "swiftcore.instance",
     "Panel": "decomp.bench.panel.comparison",
+    "Parameters": "swiftcore.parameters",
     "Plan": "swiftcore.plan",
+    "Plugins": "decomp.engine.plugins",
     "Result": "decomp.engine.result",
     "RobustDesign": "decomp.study.robust.design",
     "Scenario": "decomp.study.scenario",
@@ -60,7 +67,7 @@ _HOMES = {
     "generate": "decomp.inputs.generator",
     "panel": "decomp.bench.panel.run",
     **dict.fromkeys(("read", "read_plan", "write"), "decomp.inputs.formats"),
-    **dict.fromkeys(("report", "robust", "shifts", "solve", "sweep"), "decomp.api"),
+    **dict.fromkeys(("check_cuts", "report", "robust", "shifts", "solve", "sweep"), "decomp.api"),
 }
 
 

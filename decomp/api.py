@@ -1,4 +1,4 @@
-"""``solve``, ``sweep`` and ``robust``, for one process or all ranks of a communicator, ``report`` and ``shifts``."""
+"""``solve``, ``sweep`` and ``robust``, for one process or all ranks of a communicator, and what follows a run."""
 
 import math
 from collections.abc import Sequence
@@ -9,15 +9,17 @@ from typing import Any
 import numpy as np
 
 from decomp.engine.options import DEFAULT_SECONDS, Cuts, Formulation, Method, Options
+from decomp.engine.plugins import Plugins
 from decomp.engine.result import Result
 from decomp.inputs.formats import PathLike, read_plan
+from decomp.inputs.parameters import GivenParameters, parameters_from
 from decomp.parallel.group import RankGroup, on_all_ranks
 from decomp.reporting import Figures, figure_format, write_report
 from decomp.reporting.handouts import HANDOUTS, write_handouts, writing_seconds
 from decomp.scheduling.garage import find_garage
 from decomp.scheduling.run import plan_shifts
 from decomp.scheduling.schedule import Schedule
-from decomp.scheduling.settings import SHIFTS_PER_WEEK, START, Settings
+from decomp.scheduling.settings import SHIFTS_PER_WEEK, START, ShiftSettings
 from decomp.store.folder import read_history
 from decomp.store.lock import claimed, move_aside
 from decomp.store.saved_run import OnProgress, announce, run_and_save
@@ -30,10 +32,13 @@ from decomp.study.scenario import PAPER, Scenario
 from decomp.study.sweep import SweepOptions, run_sweep
 from swiftcore.checker import check
 from swiftcore.clock import Clock
+from swiftcore.cut_checker import CutVerdict, check_cut
+from swiftcore.cuts import PriceCut
 from swiftcore.deadline import Deadline
 from swiftcore.errors import InputError, listing
 from swiftcore.instance import Instance
 from swiftcore.plan import OPTIMAL_GAP, Plan
+from swiftcore.problem import Problem
 from swiftcore.solvers import SolverName
 
 
@@ -57,6 +62,9 @@ def solve(
     resume: bool = False,
     on_progress: OnProgress | None = None,
     comm: Any = None,
+    parameters: GivenParameters = None,
+    plugins: Plugins | None = None,
+    keep_cuts: bool = False,
 ) -> Result:
     """Design the network, and return the best checked plan with its proven bound.
 
@@ -68,10 +76,15 @@ def solve(
     always holds the best plan so far, and ``resume`` goes on from its checkpoint. ``on_progress`` is called several
     times a second. With an mpi4py communicator as ``comm``, all its ranks call this function and all get the result;
     only rank 0's arguments count.
+
+    ``parameters`` tune the solver: ``Parameters``, a dictionary of tables, or the path of a TOML file. ``plugins`` add
+    to it. ``keep_cuts`` puts the price cuts into the result, for ``check_cuts``.
     """
 
     def lead(group: RankGroup) -> Result:
         options = Options(method, solver, time_limit, gap, seed, formulation, cuts, work, width, presolve)
+        added = Plugins() if plugins is None else plugins
+        options = replace(options, parameters=parameters_from(parameters), plugins=added, keep_cuts=keep_cuts)
         wall, limited = Clock(options.seconds, group.halt), _instance(instance).with_limits(budget, max_facilities)
         if scenario is not None:
             limited = _scenario(scenario).apply(limited)
@@ -98,16 +111,17 @@ def sweep(
     baselines: bool = True,
     figures: Figures | None = None,
     comm: Any = None,
+    parameters: GivenParameters = None,
 ) -> Sweep:
     """Solve every combination of a limit and a scenario, for ``time_limit`` seconds each, and compare them in ``out``.
 
-    Either ``max_facilities`` or ``budget`` may have several values. ``method`` and ``comm`` are as for ``solve``.
+    Either ``max_facilities`` or ``budget`` may have several values. The other options are as for ``solve``.
     """
 
     def lead(group: RankGroup) -> Sweep:
         limits, budgets, gaps = map(_listed, (max_facilities, budget, gap))
         chosen = _scenarios(scenarios)
-        options = Options(method, solver, time_limit, seed=seed)
+        options = Options(method, solver, time_limit, seed=seed, parameters=parameters_from(parameters))
         settings = SweepOptions(options, gaps, resume, baselines, figures)
         return run_sweep(
             Grid.of(_instance(instance), limits, budgets, chosen), settings, group, Path(out), lambda *_: None
@@ -138,6 +152,7 @@ def robust(
     report: bool = True,
     on_progress: OnProgress | None = None,
     comm: Any = None,
+    parameters: GivenParameters = None,
 ) -> RobustDesign:
     """Choose the facilities and plants that serve every scenario at the least weighted mean cost, with a proven bound.
 
@@ -148,7 +163,9 @@ def robust(
     """
 
     def lead(group: RankGroup) -> RobustDesign:
-        options = Options(method, solver, time_limit, gap, seed, work=work, width=width)
+        options = Options(
+            method, solver, time_limit, gap, seed, work=work, width=width, parameters=parameters_from(parameters)
+        )
         wall, limited = Clock(options.seconds, group.halt), _instance(instance).with_limits(budget, max_facilities)
         chosen = default_scenarios(None, sample is not None) if scenarios is None else _scenarios(scenarios)
         named = weighted(limited, chosen, None if weights is None else _listed(weights))
@@ -156,6 +173,18 @@ def robust(
         return run_robust(named, settings, wall, group, _folder(out, resume), on_progress)
 
     return on_all_ranks(comm, lead)
+
+
+def check_cuts(instance: Instance, cuts: Sequence[PriceCut]) -> list[CutVerdict]:
+    """Prove the cuts of a result again, slowly and without the solver's pricing. Each verdict is true, or has a fault.
+
+    The instance is the one that was solved, after any scenario.
+    """
+    streams = Problem.of(_instance(instance)).streams
+    for at, cut in enumerate(cuts):
+        if not (isinstance(cut, PriceCut) and cut.stream < len(streams)):
+            raise InputError(f"cuts[{at}]: should be one of the cuts of a result for this instance")
+    return [check_cut(streams[cut.stream], cut) for cut in cuts]
 
 
 def report(
@@ -201,7 +230,7 @@ def shifts(
     """
     minutes = {"stop_minutes": stop_minutes, "unload_minutes": unload_minutes}
     week = {"shifts_per_week": shifts_per_week, "start": start}
-    settings = Settings.from_dict({"hours": hours, "speed": speed, **minutes, **week})
+    settings = ShiftSettings.from_dict({"hours": hours, "speed": speed, **minutes, **week})
     Options(time_limit=time_limit, seed=seed)  # Refuses bad ones.
     clock = Clock(math.inf if time_limit is None else time_limit)
     checked = _checked_plan(_instance(instance), plan)

@@ -10,10 +10,10 @@ import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from multiprocessing import get_context
 from typing import Any, Literal, NamedTuple
-from unittest.mock import patch
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from decomp.study.robust.demands import weighted
 from experiments.enumeration import optimum, robust_optimum
 from experiments.families import FAMILIES, instance_of, scenarios_of
 from experiments.output import markdown_table, single_threaded
+from experiments.random_parameters import random_parameters
 
 Verdict = Literal["proven", "unproven", "wrong", "crash"]
 VERDICTS: tuple[Verdict, ...] = ("proven", "unproven", "wrong", "crash")
@@ -43,6 +44,7 @@ class Trial(NamedTuple):
     points: int = 6  # At most,
     facilities: int = 4  # unless it has many candidates.
     is_robust: bool = False  # Whether it has two or three scenarios.
+    parameters: decomp.Parameters = decomp.Parameters()
 
     @classmethod
     def of(cls, seed: int) -> "Trial":
@@ -86,7 +88,7 @@ def disagreement(result: Outcome, expected: float) -> str | None:
 def _results(solve: Callable[..., Outcome], trial: Trial, seconds: float) -> Iterator[Outcome]:
     # Gurobi's restricted licence refuses large models, so those go to Gurobi only with a full one.
     options: dict[str, Any] = {"solver": "auto" if trial.many_candidates and trial.solver == "gurobi" else trial.solver}
-    options["method"] = trial.method
+    options |= {"method": trial.method, "parameters": trial.parameters}
     if trial.mode in ("paper", "flow"):
         options |= {"method": "milp", "formulation": trial.mode}
     if trial.mode == "work":
@@ -143,13 +145,10 @@ def _trial(seed: int, args: argparse.Namespace) -> Trial:
         trial = trial._replace(is_robust=True, mode=trial.mode if trial.mode in MODES[:3] else MODES[0])
     if args.method:
         trial = trial._replace(method=args.method, mode=args.formulation if args.method == "milp" else "benders")
-    return trial._replace(solver=args.solver or trial.solver)
-
-
-def _prepare(no_table: bool) -> None:
-    logging.disable()
-    if no_table:
-        patch("master.tuning.LISTS_FEW_DESIGNS", False).start()
+    parameters = random_parameters(seed) if args.random_parameters else trial.parameters
+    if args.no_table:
+        parameters = replace(parameters, master=replace(parameters.master, listed_cells=0))
+    return trial._replace(solver=args.solver or trial.solver, parameters=parameters)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -168,11 +167,12 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--many-candidates", action="store_true", help="23 to 25, in every instance")
     parser.add_argument("--robust", action="store_true", help="one design for two or three scenarios of each")
     parser.add_argument("--no-table", action="store_true", help="make the master branch, however few the designs")
+    parser.add_argument("--random-parameters", action="store_true", help="drawn anew for each instance")
     args = parser.parse_args(arguments)
     single_threaded()
     trials = (_trial(seed, args) for seed in range(args.first_seed, args.first_seed + args.count))
     chosen, judged = [each for each in trials if each.family in args.families and each.mode in args.modes], []
-    with ProcessPoolExecutor(args.processes, get_context("spawn"), _prepare, (args.no_table,)) as pool:
+    with ProcessPoolExecutor(args.processes, get_context("spawn"), logging.disable) as pool:
         for each in pool.map(partial(judge, seconds=args.time_limit), chosen):
             judged.append(each)
             if each.detail:

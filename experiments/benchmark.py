@@ -20,7 +20,7 @@ from experiments.output import markdown_table, save_rows, single_threaded
 from swiftcore.textfile import write_text
 
 
-class Row(NamedTuple):
+class BenchmarkRow(NamedTuple):
     instance: str
     limit: float
     seconds: float  # Wall time, from starting the command to its end.
@@ -34,7 +34,7 @@ class Row(NamedTuple):
     pyvrp: float | None = None
 
 
-def run(path: Path, limit: float, options: list[str], out: Path, reference: float | None) -> Row:
+def run(path: Path, limit: float, options: list[str], out: Path, reference: float | None) -> BenchmarkRow:
     folder = out / f"{path.stem}-{limit:g}"
     seconds, gigabytes = launch.run("solve", path, "--out", folder, "--time-limit", limit, *options)
     plan = launch.checked_plan(decomp.read(path), folder)
@@ -43,7 +43,7 @@ def run(path: Path, limit: float, options: list[str], out: Path, reference: floa
         task.seconds / task.forecast for task in launch.tasks_in(folder) if task.kind == "search" and task.forecast
     ]
     figures = plan.objective, plan.lower_bound, plan.gap, gigabytes, statistics.median(paces) if paces else None
-    return Row(path.stem, limit, seconds, first, *figures, reference)
+    return BenchmarkRow(path.stem, limit, seconds, first, *figures, reference)
 
 
 def _with_limit(path: Path, max_facilities: int, out: Path) -> Path:
@@ -74,7 +74,7 @@ def _above(cost: float | None, reference: float | None) -> str:
     return f"{cost / reference - 1:+.2%}" if cost and reference else ""
 
 
-def _cells(row: Row) -> dict[str, str]:
+def _cells(row: BenchmarkRow) -> dict[str, str]:
     return {
         "Instance": row.instance,
         "Limit, s": f"{row.limit:g}",
@@ -89,7 +89,7 @@ def _cells(row: Row) -> dict[str, str]:
     }
 
 
-def report(rows: list[Row]) -> str:
+def report(rows: list[BenchmarkRow]) -> str:
     header, table = list(_cells(rows[0])), [list(_cells(row).values()) for row in rows]
     rivalled = [(row.cost, row.pyvrp, row.reference) for row in rows if row.cost and row.pyvrp and row.reference]
     if not rivalled:

@@ -10,12 +10,12 @@ from typing import Any
 import decomp
 from decomp.reporting.figures import new_figure, save_figure
 from decomp.reporting.map_layout import COLOURS
-from experiments.benchmark import Row, report, run
+from experiments.benchmark import BenchmarkRow, report, run
 from experiments.output import save_rows, single_threaded
 from swiftcore.textfile import write_text
 
 
-def gap_figure(rows: dict[int, Row]) -> Any:
+def gap_figure(rows: dict[int, BenchmarkRow]) -> Any:
     figure = new_figure(figsize=(9, 3.4))
     costs, gaps = figure.subplots(1, 2)
     costs.plot(list(rows), [row.cost for row in rows.values()], "o-", color=COLOURS[0], label="plan")

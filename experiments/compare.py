@@ -31,7 +31,7 @@ BEST_MILP = "best MILP"  # At each instance.
 _TOLERANCE = 1e-6
 
 
-class Row(NamedTuple):
+class MethodRow(NamedTuple):
     instance: str
     points: int
     method: str
@@ -51,17 +51,17 @@ def _warm_up(solver: str) -> None:
         _run(decomp.generate(points=5, facilities=2, types=1), method, solver, 600)
 
 
-def _run(instance: decomp.Instance, method: str, solver: Any, limit: float) -> Row:
+def _run(instance: decomp.Instance, method: str, solver: Any, limit: float) -> MethodRow:
     run = instance.name, len(instance.points), method
     try:
         result = decomp.solve(instance, solver=solver, time_limit=limit, **METHODS[method])
     except decomp.InputError:
-        return Row(*run, "refused", 0.0)
-    return Row(*run, result.status, result.seconds, result.objective, result.lower_bound, result.gap)
+        return MethodRow(*run, "refused", 0.0)
+    return MethodRow(*run, result.status, result.seconds, result.objective, result.lower_bound, result.gap)
 
 
-def measure(runs: Iterable[tuple[decomp.Instance, str]], solver: str, limit: float, processes: int) -> list[Row]:
-    waiting, rows = deque(runs), list[Row]()
+def measure(runs: Iterable[tuple[decomp.Instance, str]], solver: str, limit: float, processes: int) -> list[MethodRow]:
+    waiting, rows = deque(runs), list[MethodRow]()
 
     def work_through(_: int) -> None:
         while waiting:
@@ -77,10 +77,10 @@ def measure(runs: Iterable[tuple[decomp.Instance, str]], solver: str, limit: flo
     return rows
 
 
-def checked(rows: Sequence[Row]) -> list[Row]:
+def checked(rows: Sequence[MethodRow]) -> list[MethodRow]:
     """Every cost is that of a checked plan. A claim that one of them refutes is wrong, and counts as a time-out."""
 
-    def is_refuted(row: Row) -> bool:
+    def is_refuted(row: MethodRow) -> bool:
         best = min(
             (each.cost for each in rows if each.instance == row.instance and each.cost is not None), default=None
         )
@@ -89,7 +89,7 @@ def checked(rows: Sequence[Row]) -> list[Row]:
     return [row._replace(status="wrong") if is_refuted(row) else row for row in rows]
 
 
-def times_of(rows: Sequence[Row]) -> dict[str, dict[str, float]]:
+def times_of(rows: Sequence[MethodRow]) -> dict[str, dict[str, float]]:
     """By method and instance. Infinite for a time-out, and absent for a refusal."""
     times: dict[str, dict[str, float]] = defaultdict(dict)
     for row in sorted(rows, key=lambda row: list(METHODS).index(row.method)):
@@ -105,7 +105,7 @@ def speed_up(ours: dict[str, float], theirs: dict[str, float], limit: float) -> 
     return statistics.geometric_mean(ratios) if ratios else None
 
 
-def _cell(row: Row | None) -> str:
+def _cell(row: MethodRow | None) -> str:
     if row is None or row.status in ("refused", "wrong"):
         return row.status if row else ""
     if row.proved:
@@ -113,7 +113,7 @@ def _cell(row: Row | None) -> str:
     return "no plan" if row.cost is None else f"{row.cost:.6g}, gap {row.gap or 1:.1%}"
 
 
-def report(rows: Sequence[Row], names: Sequence[str], methods: Sequence[str], limit: float, sizes: range) -> str:
+def report(rows: Sequence[MethodRow], names: Sequence[str], methods: Sequence[str], limit: float, sizes: range) -> str:
     """The totals cover the instances with these numbers of points."""
     row_of, each_run, totals = {(row.instance, row.method): row for row in rows}, [], []
     times = times_of([row for row in rows if row.points in sizes])
@@ -178,7 +178,7 @@ def main(arguments: list[str] | None = None) -> None:
     args = parser.parse_args(arguments)
     instances = _instances(args)
     log = args.out / "compare.jsonl"
-    rows = load_rows(Row, log) if args.resume and log.exists() else []
+    rows = load_rows(MethodRow, log) if args.resume and log.exists() else []
     done = {(row.instance, row.method) for row in rows}
     single_threaded()
     runs = ((each, method) for each in instances for method in args.methods if (each.name, method) not in done)

@@ -48,7 +48,7 @@ def robust_optimum(scenarios: Scenarios) -> float:
 def stream_costs(instance: Instance, waste: WasteType, most_open: int | None = None) -> Costs:
     """One stream's optimum at every design, whatever the budget. Facilities that are fixed closed have no index."""
     demand = [point.demand.get(waste.id, 0.0) for point in instance.points_of(waste)]
-    small, large = _Vehicle(instance, waste, "small"), _Vehicle(instance, waste, "large")
+    small, large = _VehicleCosts(instance, waste, "small"), _VehicleCosts(instance, waste, "large")
     m = len(small.arcs) - len(demand)
     costs: Costs = {}
     for sites in combinations(range(m), m if most_open is None else min(m, most_open)):
@@ -63,7 +63,7 @@ def stream_costs(instance: Instance, waste: WasteType, most_open: int | None = N
     return costs
 
 
-class _Vehicle:
+class _VehicleCosts:
     def __init__(self, instance: Instance, waste: WasteType, vehicle: Vehicle) -> None:
         sites = instance.sites_of(waste, vehicle)
         nodes = np.arange(len(sites))
@@ -77,7 +77,7 @@ class _Vehicle:
 
 
 def _collections(
-    small: _Vehicle, demand: list[float], sites: tuple[int, ...], capacity: float
+    small: _VehicleCosts, demand: list[float], sites: tuple[int, ...], capacity: float
 ) -> dict[tuple[Group, ...], float]:
     """The cheapest route for each way of sharing the points among these facilities, trip by trip."""
     n, m = len(demand), len(sites)

@@ -17,14 +17,11 @@ from decomp.store import checkpoint
 from decomp.store.fingerprint import fingerprint
 from decomp.store.folder import CHECKPOINT, PLAN
 from experiments.output import markdown_table
-from subproblems.relaxation.blend import Target
-from subproblems.relaxation.generation import Progress
-from subproblems.relaxation.run import RelaxTask, relax
-from subproblems.search.run import SearchTask, search
-from subproblems.tuning import LONG_TRIP
+from subproblems import Progress, RelaxTask, SearchTask, Target, run_task, strategy_of
 from swiftcore.clock import Clock
-from swiftcore.problem import OpenSet, Problem, Routes, Stream
-from swiftcore.transfer.assignment import value_at
+from swiftcore.parameters import Parameters
+from swiftcore.problem import OpenSet, Problem, Routes
+from swiftcore.transfer import Haul, transfer_of
 
 _ROUNDS, _SUBSETS_PER_TRIP, _HEAT = 24, 4, 2.0
 
@@ -35,19 +32,26 @@ class Parts(NamedTuple):
     tours: float  # From there down to the run's bound at this design, which covers all tours and plants.
 
 
-def parts_of(stream: Stream, routes: Routes, progress: Progress | None, bound: float, seconds: float) -> Parts:
+def parts_of(
+    problem: Problem, index: int, routes: Routes, progress: Progress | None, bound: float, seconds: float
+) -> Parts:
+    stream, parameters = problem.streams[index], Parameters()
+    transfer = transfer_of(stream)
     facilities = tuple(sorted(stop for tour in routes.tours for stop in tour))
-    task = SearchTask(0, facilities, (routes.plant,), routes, 1 << 60, _HEAT, seed=0)
-    best = min([routes, *search(stream, task, Clock(seconds))[0]])
-    transfer = stream.transfer(best.plant, best.tours)
-    driving, lp, clock = float(stream.large[transfer[:-1], transfer[1:]].sum()), 0.0, Clock(seconds)
-    rows = int(_SUBSETS_PER_TRIP * stream.n / stream.points_per_trip) * (stream.points_per_trip <= LONG_TRIP)
-    target = Target(facilities, (), (best.tours,), None)
+    searching = SearchTask(index, facilities, (routes.plant,), routes, 1 << 60, _HEAT, seed=0)
+    best = min([routes, *run_task(problem, searching, parameters, Clock(seconds)).routes])
+    driving = transfer.cost(Haul(best.plant, best.tours))
+    rows = (
+        0
+        if strategy_of(stream, parameters).has_long_trips
+        else int(_SUBSETS_PER_TRIP * stream.n / stream.points_per_trip)
+    )
+    lp, clock = 0.0, Clock(seconds)
     while not clock.expired and lp < best.cost * (1 - 1e-3):
-        cut, progress, *_ = relax(
-            stream, RelaxTask(0, (target,), facilities, (), progress, _ROUNDS, rows), Clock(np.inf)
-        )
-        lp = max(lp, driving + value_at(stream, cut, best.tours) if cut else 0.0)
+        relaxing = RelaxTask(index, (Target.of_tours(best.tours),), facilities, (), progress, _ROUNDS, rows)
+        answer = run_task(problem, relaxing, parameters, Clock(np.inf))
+        progress = answer.progress
+        lp = max([lp, *(driving + transfer.value_at(cut, best.tours) for cut in answer.cuts)])
     return Parts(routes.cost - best.cost, best.cost - lp, lp - bound)
 
 
@@ -76,9 +80,8 @@ def main(arguments: list[str] | None = None) -> None:
         raise SystemExit(f"{args.folder}: has no plan with a bound for each stream, which takes a table of designs")
     rows, totals = [], np.zeros(len(Parts._fields))
     for index, (stream, routes) in enumerate(zip(problem.streams, routes_in(problem, plan).values())):
-        parts = (
-            np.array(parts_of(stream, routes, state.progress.get(index), bounds[index], args.seconds)) / plan.objective
-        )
+        known = state.progress.get(index)
+        parts = np.array(parts_of(problem, index, routes, known, bounds[index], args.seconds)) / plan.objective
         rows.append([stream.name, f"{routes.cost:.2f}", *(f"{part:.2%}" for part in parts), "", f"{parts.sum():.2%}"])
         totals += parts
     designs = (sum(bounds) - plan.lower_bound) / plan.objective

@@ -19,7 +19,7 @@ PATIENCE = 10.0  # Seconds for the rest of the job to end.
 _RESUMED_SECONDS = 0.01  # So that a resumed run has nothing but what it starts with.
 
 
-class Trial(NamedTuple):
+class Kill(NamedTuple):
     moment: float
     victim: int  # Counted among the ranks by process id.
     gone_after: float | None  # Seconds until no process was left.
@@ -56,7 +56,7 @@ def _family(root: int) -> tuple[list[int], list[int]]:
     return family, sorted(process for process in family if not children[process])
 
 
-def trial(path: Path, folder: Path, ranks: int, moment: float, victim: int) -> Trial:
+def trial(path: Path, folder: Path, ranks: int, moment: float, victim: int) -> Kill:
     instance, job = (
         decomp.read(path),
         launch.start("solve", path, "--out", folder, "--ranks", ranks, "--time-limit", 3600),
@@ -78,7 +78,7 @@ def trial(path: Path, folder: Path, ranks: int, moment: float, victim: int) -> T
     logged = max((now.lower_bound or 0.0 for now in read_history(folder)), default=0.0)
     resumed = decomp.solve(instance, out=folder, resume=True, time_limit=_RESUMED_SECONDS)
     bound = max(saved.lower_bound or 0.0, logged) or None
-    return Trial(moment, victim, gone_after, saved.objective, bound, resumed.objective, resumed.lower_bound)
+    return Kill(moment, victim, gone_after, saved.objective, bound, resumed.objective, resumed.lower_bound)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -97,7 +97,7 @@ def main(arguments: list[str] | None = None) -> None:
     ]
     save_rows(trials, args.out / "kills.jsonl")
     print(
-        markdown_table(Trial._fields, [["" if value is None else f"{value:.6g}" for value in each] for each in trials])
+        markdown_table(Kill._fields, [["" if value is None else f"{value:.6g}" for value in each] for each in trials])
     )
     if failed := sum(not each.passed for each in trials):
         raise SystemExit(f"{failed} of {len(trials)} trials failed")

@@ -22,7 +22,7 @@ _SWEPT = 8, 10  # Facility limits, for one scenario.
 _BASELINE_SHARE = 0.3  # What a cell's baseline adds to its limit.
 
 
-class Row(NamedTuple):
+class LimitRow(NamedTuple):
     command: str
     limit: float  # Seconds from the start: the time limit, or when the signal was sent.
     seconds: float  # Wall time, from starting the command to its end.
@@ -42,12 +42,12 @@ def _status(path: Path) -> str:
     return jsonfile.load(read_text(path))["status"]
 
 
-def timed_solve(city: Path, out: Path, limit: float) -> Row:
+def timed_solve(city: Path, out: Path, limit: float) -> LimitRow:
     ended = launch.run("solve", city, "--out", out, "--time-limit", limit)
-    return Row("solve", limit, ended.seconds, _status(out / PLAN))
+    return LimitRow("solve", limit, ended.seconds, _status(out / PLAN))
 
 
-def signalled_solve(city: Path, out: Path, delay: float) -> Row:
+def signalled_solve(city: Path, out: Path, delay: float) -> LimitRow:
     """The signal comes ``delay`` seconds after the command has read the city and taken its folder."""
     (out / LOCK).unlink(missing_ok=True)
     started = time.monotonic()
@@ -60,22 +60,22 @@ def signalled_solve(city: Path, out: Path, delay: float) -> Row:
     signalled = time.monotonic() - started
     process.terminate()
     process.wait()
-    return Row("solve, with SIGTERM", signalled, time.monotonic() - started, _status(out / PLAN))
+    return LimitRow("solve, with SIGTERM", signalled, time.monotonic() - started, _status(out / PLAN))
 
 
-def timed_robust(city: Path, out: Path, samples: int, limit: float) -> Row:
+def timed_robust(city: Path, out: Path, samples: int, limit: float) -> LimitRow:
     ended = launch.run("robust", city, "--out", out, "--sample", samples, "--time-limit", limit)
-    return Row(f"robust --sample {samples}", limit, ended.seconds, _status(out / DESIGN))
+    return LimitRow(f"robust --sample {samples}", limit, ended.seconds, _status(out / DESIGN))
 
 
-def timed_shifts(city: Path, out: Path, limit: float) -> Row:
+def timed_shifts(city: Path, out: Path, limit: float) -> LimitRow:
     launch.run("solve", city, "--out", out / "plan", "--method", "warm-start", "--time-limit", 3600, "--no-report")
     ended = launch.run("shifts", city, out / "plan" / PLAN, "--out", out, *_DAY, "--time-limit", limit)
     written = sorted(path.name for path in out.glob("shift*"))
-    return Row("shifts", limit, ended.seconds, ", ".join(written) or "no shifts")
+    return LimitRow("shifts", limit, ended.seconds, ", ".join(written) or "no shifts")
 
 
-def timed_sweep(city: Path, out: Path, limit: float) -> Row:
+def timed_sweep(city: Path, out: Path, limit: float) -> LimitRow:
     """Its limit is for each cell, so the row has the sum, with the baselines."""
     limits = ",".join(map(str, _SWEPT))
     options = "--max-facilities", limits, "--scenario", "original", "--figures", "none", "--time-limit", limit
@@ -83,10 +83,10 @@ def timed_sweep(city: Path, out: Path, limit: float) -> Row:
     cells = jsonfile.load(read_text(out / "sweep.json"))["cells"]
     outcome = ", ".join(cell["status"] for cell in cells)
     whole_limit = len(cells) * limit * (1 + _BASELINE_SHARE)
-    return Row(f"sweep of {len(cells)} cells", whole_limit, ended.seconds, outcome)
+    return LimitRow(f"sweep of {len(cells)} cells", whole_limit, ended.seconds, outcome)
 
 
-def measure(args: argparse.Namespace) -> Iterator[Row]:
+def measure(args: argparse.Namespace) -> Iterator[LimitRow]:
     out, limit = args.out, args.time_limit
     if {"solve", "signal"} & set(args.cases):
         largest = _city(out / "largest.json", args.points, args.facilities, args.facilities // 2)
@@ -105,7 +105,7 @@ def measure(args: argparse.Namespace) -> Iterator[Row]:
         yield timed_sweep(usual, out / "sweep", limit)
 
 
-def table(rows: list[Row]) -> str:
+def table(rows: list[LimitRow]) -> str:
     lines = [
         [row.command, f"{row.limit:.1f}", f"{row.seconds:.1f}", "yes" if row.is_on_time else "no", row.outcome]
         for row in rows

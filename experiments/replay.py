@@ -17,7 +17,7 @@ from decomp.engine.result import TaskRecord
 from decomp.parallel.deterministic import VirtualWorkers
 from decomp.parallel.pool import Done, computing_ranks
 from decomp.parallel.worker import Job
-from subproblems.tasks import CheapTask
+from subproblems import CheapTask
 from swiftcore.clock import Clock
 
 _LATENCY = 0.004  # For a message to a sleeping rank and its reply, which a record of rank 0's own task lacks.

@@ -12,7 +12,7 @@ from experiments.output import markdown_table, save_rows
 from swiftcore.textfile import write_text
 
 
-class Row(NamedTuple):
+class SampleRow(NamedTuple):
     scenarios: int
     seconds: float  # Wall time, from starting the command to its end.
     gigabytes: float  # The peak of the largest process.
@@ -20,7 +20,7 @@ class Row(NamedTuple):
     gap: float
 
 
-def run(path: Path, count: int, options: list[object], out: Path) -> Row:
+def run(path: Path, count: int, options: list[object], out: Path) -> SampleRow:
     folder = out / f"samples-{count}"
     ended = launch.run("robust", path, "--out", folder, "--sample", count, "--no-compare", *options)
     design = json.loads((folder / DESIGN).read_text(encoding="utf-8"))
@@ -28,10 +28,10 @@ def run(path: Path, count: int, options: list[object], out: Path) -> Row:
         raise SystemExit(f"{folder}: has no design with a bound (its status is {design['status']})")
     for name in design["scenarios"]:
         launch.checked_plan(decomp.read(folder / name / INSTANCE), folder / name)
-    return Row(count, *ended, design["objective"], design["gap"])
+    return SampleRow(count, *ended, design["objective"], design["gap"])
 
 
-def table(rows: list[Row]) -> str:
+def table(rows: list[SampleRow]) -> str:
     forms = ("", ".1f", ".2f", ".2f", ".2%")
     return markdown_table(
         ["Scenarios", "Wall, s", "GB a rank", "Mean cost", "Gap"], [[*map(format, row, forms)] for row in rows]

@@ -27,7 +27,7 @@ class Measured(NamedTuple):
     tasks: list[TaskRecord]
 
 
-class Row(NamedTuple):
+class ScalingRow(NamedTuple):
     study: str
     ranks: int
     work: float
@@ -69,7 +69,7 @@ def _median(values: Iterable[float | None]) -> float | None:
     return statistics.median(known) if known else None
 
 
-def strong(rounds: list[dict[int, Measured]], work: float, gap: float) -> list[Row]:
+def strong(rounds: list[dict[int, Measured]], work: float, gap: float) -> list[ScalingRow]:
     """A speed-up is the median over the rounds, each of which ran every number of ranks once."""
     plans = [run.plan.replace(seconds=None) for runs in rounds for run in runs.values()]
     if any(plan != plans[0] for plan in plans):
@@ -80,30 +80,32 @@ def strong(rounds: list[dict[int, Measured]], work: float, gap: float) -> list[R
         gain = statistics.median(runs[fewest].seconds / runs[ranks].seconds for runs in rounds)
         replayed = _median(each.seconds for runs in rounds if (each := _replayed(runs[fewest], ranks)))
         figures = seconds, gain, gain * fewest / ranks, replayed, plans[0].objective, plans[0].gap
-        rows.append(Row("strong", ranks, work, *figures, _median(time_to(gap, runs[ranks].tasks) for runs in rounds)))
+        rows.append(
+            ScalingRow("strong", ranks, work, *figures, _median(time_to(gap, runs[ranks].tasks) for runs in rounds))
+        )
     return rows
 
 
-def weak(runs: dict[int, Measured], work: float, gap: float) -> list[Row]:
+def weak(runs: dict[int, Measured], work: float, gap: float) -> list[ScalingRow]:
     """Work is only near seconds, so the speed-up compares seconds of finished tasks for a second of wall time."""
     rates = {ranks: sum(task.seconds for task in run.tasks) / run.seconds for ranks, run in runs.items()}
     fewest, rows = min(runs), []
     for ranks, (seconds, plan, tasks) in runs.items():
         gain = rates[ranks] / rates[fewest]
         figures = seconds, gain, gain * fewest / ranks, None, plan.objective, plan.gap
-        rows.append(Row("weak", ranks, work * ranks / fewest, *figures, time_to(gap, tasks)))
+        rows.append(ScalingRow("weak", ranks, work * ranks / fewest, *figures, time_to(gap, tasks)))
     return rows
 
 
-def projected(run: Measured, work: float, counts: Sequence[int], gap: float) -> list[Row]:
+def projected(run: Measured, work: float, counts: Sequence[int], gap: float) -> list[ScalingRow]:
     replays, rows = {ranks: each for ranks in (1, *counts) if (each := _replayed(run, ranks))}, []
     for ranks, (seconds, tasks) in replays.items():
         gain, result = replays[1].seconds / seconds, (run.plan.objective, run.plan.gap, time_to(gap, tasks))
-        rows.append(Row("simulated", ranks, work, seconds, gain, gain / ranks, None, *result))
+        rows.append(ScalingRow("simulated", ranks, work, seconds, gain, gain / ranks, None, *result))
     return rows
 
 
-def table(rows: Sequence[Row], gap: float) -> str:
+def table(rows: Sequence[ScalingRow], gap: float) -> str:
     header = ["Study", "Ranks", "Work", "Wall, s", "Speed-up", "Efficiency", "Replay predicts, s", "Cost", "Gap"]
     header.append(f"To {gap:.1%}, s")
     forms = ("", "", "g", ".1f", ".2f", ".0%", ".1f", ".2f", ".2%", ".1f")
@@ -128,7 +130,7 @@ def main(arguments: list[str] | None = None) -> None:
     options = ["--no-report", "--seed", args.seed, *(["--width", args.width] if args.width else [])]
     bench, counts = Bench(launch.city_file(args.instance, args.out), args.out, options), sorted(set(args.ranks))
 
-    rows, timelines = list[Row](), {}
+    rows, timelines = list[ScalingRow](), {}
     if args.repeats:
         rounds = [{ranks: bench.measure(ranks, args.work, at) for ranks in counts} for at in range(args.repeats)]
         larger = {ranks: bench.measure(ranks, args.work * ranks / counts[0]) for ranks in counts[1:]}

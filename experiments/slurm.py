@@ -75,7 +75,7 @@ def start_cluster(home: Path, log: Path) -> None:
     _await("the node", lambda: subprocess.run(["sinfo", "-ho%t"], capture_output=True).stdout.strip() == b"idle")
 
 
-class _Job:
+class _BatchJob:
     def __init__(self, city: Path, folder: Path, variables: dict[str, str], minutes: int) -> None:
         self._city, self.folder, self._log = city, folder, folder.with_suffix(".log")
         options = "--parsable", "--ntasks=2", f"--time={minutes}", f"--output={self._log}"
@@ -91,10 +91,10 @@ class _Job:
 
 def try_library(name: str, small: Path, large: Path, out: Path) -> None:
     print(name, flush=True)
-    plan = _Job(small, out / f"{name}-small", LIBRARIES[name], minutes=60).ended(runs=1)
+    plan = _BatchJob(small, out / f"{name}-small", LIBRARIES[name], minutes=60).ended(runs=1)
     _require(plan.status == "optimal", "a small city is solved")
 
-    job = _Job(large, out / f"{name}-large", LIBRARIES[name], minutes=2)
+    job = _BatchJob(large, out / f"{name}-large", LIBRARIES[name], minutes=2)
     saved, history = job.ended(runs=1), read_history(job.folder)
     is_saved = saved.lower_bound and (job.folder / CHECKPOINT).exists()
     _require(is_saved, f"Slurm's warning signal saves a plan and a bound, after {saved.seconds:.0f} s")

@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from master import tuning
-from master.lagrangian.relaxation import Relaxation, Relaxed
+from master.lagrangian.relaxation import BoundedNode, Effort, NodeRelaxation
 from master.node import Node
 from swiftcore.arrays import Floats
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut, PriceCut
+from swiftcore.parameters import MasterParameters
 from swiftcore.problem import OpenSet, Problem
+
+_SURE, _UNLIKELY = 0.9, 0.02  # A dive opens the facilities that are open by more, and closes those open by less.
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +42,9 @@ class Grown(NamedTuple):
     solved: int
 
 
-def grow(problem: Problem, task: NodeTask, clock: Clock) -> Grown:
+def grow(problem: Problem, task: NodeTask, parameters: MasterParameters, clock: Clock) -> Grown:
     """Best bound first, until the clock ends."""
-    tree = _Tree(problem, task, clock)
+    tree = _Brancher(problem, task, parameters, clock)
     found = dict(filter(None, map(tree.dive, task.dives)))
     if task.branches:
         for node in task.nodes:
@@ -51,21 +53,23 @@ def grow(problem: Problem, task: NodeTask, clock: Clock) -> Grown:
             tree.branch(heapq.heappop(tree.heap)[-1])
     else:
         for node in task.nodes:
-            tree.push(tree.relax(node, tuning.ROOT).node)
+            tree.push(tree.relaxation.relax(node, Effort.ROOT, task.cutoff, clock).node)
     changed = {row: own for row, own in tree.relaxation.multipliers.items() if own is not task.multipliers.get(row)}
     return Grown([entry[-1] for entry in tree.heap], tree.leaves, tree.dropped, found, changed, tree.solved)
 
 
-class _Tree:
-    def __init__(self, problem: Problem, task: NodeTask, clock: Clock) -> None:
-        self.problem, self.task, self.clock = problem, task, clock
-        self.relaxation = Relaxation(problem, task.opening, task.cuts, task.multipliers)
+class _Brancher:
+    def __init__(self, problem: Problem, task: NodeTask, parameters: MasterParameters, clock: Clock) -> None:
+        self.problem = problem
+        self.task = task
+        self.parameters = parameters
+        self.clock = clock
+        self.relaxation = NodeRelaxation(problem, task.opening, task.cuts, task.multipliers, parameters)
         self.heap: list[tuple[float, int, Node]] = []
         self.leaves: dict[OpenSet, Floats] = {}
-        self.dropped, self.solved, self._order = math.inf, 0, count(0, -1)
-
-    def relax(self, node: Node, effort: tuple[int, float, float]) -> Relaxed:
-        return self.relaxation.relax(node, effort if node.start else tuning.ROOT, self.task.cutoff, self.clock)
+        self.dropped = math.inf
+        self.solved = 0
+        self._order = count(0, -1)
 
     def push(self, child: Node) -> None:
         if child.bound > self.task.cutoff:
@@ -78,7 +82,7 @@ class _Tree:
         if node.is_leaf:
             self.leaves[node.facilities] = self._value(node)
             return
-        relaxed = self.relax(node, tuning.NODE)
+        relaxed = self.relaxation.relax(node, Effort.NODE if node.start else Effort.ROOT, self.task.cutoff, self.clock)
         if relaxed.node.bound > self.task.cutoff:
             self.push(relaxed.node)
             return
@@ -87,13 +91,12 @@ class _Tree:
 
     def _value(self, leaf: Node) -> Floats:
         """With every plant."""
-        start = self.relaxation.relax(
-            leaf._replace(plants=leaf.plants | True), tuning.LEAF, math.inf, self.clock
-        ).node.start
+        leaf = leaf._replace(plants=leaf.plants | True)
+        start = self.relaxation.relax(leaf, Effort.NODE, math.inf, self.clock).node.start
         assert start
         return np.maximum(0.0, start.constant + start.slopes[:, leaf.is_open].sum(axis=1))
 
-    def _fixed(self, relaxed: Relaxed) -> Node:
+    def _fixed(self, relaxed: BoundedNode) -> Node:
         """Without the choices that would take it above the cutoff."""
         node, cutoff = relaxed.node, self.task.cutoff
         is_dear, plants = relaxed.if_facility > cutoff, relaxed.if_plant <= cutoff
@@ -103,7 +106,7 @@ class _Tree:
             plants=node.plants & plants
         )
 
-    def _children(self, relaxed: Relaxed) -> Iterator[Node]:
+    def _children(self, relaxed: BoundedNode) -> Iterator[Node]:
         """On the facility or the plant that the solution is least sure of."""
         node, first = relaxed.node, self.relaxation.first
         assert node.mix
@@ -114,8 +117,8 @@ class _Tree:
         doubt = np.where(node.may_open & ~node.is_open, opened * (1 - opened), -1.0)
         streams = np.repeat(np.arange(len(first) - 1), np.diff(first))
         has_rival = node.plants & (np.add.reduceat(node.plants.astype(int), first[:-1]) > 1)[streams]
-        plant_doubt = np.where(has_rival, tuning.PLANT_DOUBT * shares * (1 - shares), -2.0)
-        if plant_doubt.max() > doubt.max():
+        plant_doubt = np.where(has_rival, shares * (1 - shares), -2.0)
+        if plant_doubt.max() >= doubt.max():
             is_chosen, is_own = np.arange(len(shares)) == plant_doubt.argmax(), streams == streams[plant_doubt.argmax()]
             for plants in (node.plants & ~is_chosen, node.plants & (is_chosen | ~is_own)):
                 yield node._replace(bound=float(relaxed.if_plant[plants & is_own].min()), plants=plants)
@@ -128,14 +131,13 @@ class _Tree:
         """Open the likeliest facilities and close the least likely, a few at a time."""
         node = top.within_limits(self.problem, self.task.opening)
         while node and not node.is_leaf and not self.clock.halt.is_set():
-            node = self.relaxation.relax(node, tuning.DIVE if node.start else tuning.ROOT, math.inf, self.clock).node
+            node = self.relaxation.relax(node, Effort.DIVE if node.start else Effort.ROOT, math.inf, self.clock).node
             assert node.mix
             free = np.flatnonzero(node.may_open & ~node.is_open)
             free, opened = free[np.argsort(-node.mix.opened[free], kind="stable")], node.mix.opened
-            likely = free[
-                : max(int((opened[free] > tuning.SURE).sum()), math.ceil(tuning.DIVE_SHARE * opened[free].sum()))
-            ]
-            unlikely = [each for each in free[len(likely) :] if opened[each] < tuning.UNLIKELY]
+            least = math.ceil(self.parameters.dive_share * opened[free].sum())
+            likely = free[: max(least, int((opened[free] > _SURE).sum()))]
+            unlikely = [each for each in free[len(likely) :] if opened[each] < _UNLIKELY]
             options = [node.deciding(likely, unlikely), node.deciding(free[0]), node.deciding(closed=free[0])]
             options = options if opened[free].sum() >= 0.5 else [node.deciding(closed=free), *options[::-1]]
             node = next(filter(None, (each.within_limits(self.problem, self.task.opening) for each in options)), None)

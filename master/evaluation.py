@@ -1,26 +1,23 @@
 """The table master's task: the value of price cuts at many designs, with exact transfer tours."""
 
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from swiftcore.arrays import Floats, Ints
+from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.compiled import kernel, subkernel
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import Stream
-from swiftcore.transfer.subsets import Subsets, TourTable
+from swiftcore.transfer import transfer_of
 
-_WORK_PER_PRICE = 7e-10  # For one entry of a cut's tables, at one open set.
-
-_tours: WeakKeyDictionary[Stream, tuple[Subsets, dict[int, Floats]]] = WeakKeyDictionary()
+_WORK_PER_PRICE = 2.5e-9  # For one point of a cut, at one open set.
 
 
 @dataclass(frozen=True, eq=False)
 class EvaluateTask:
     stream: int
-    cuts: tuple[PriceCut, ...]
+    cuts: tuple[PriceCut, ...]  # For all designs.
     masks: Ints  # Of open sets, ascending.
     plants: tuple[int, ...]
     most: int  # Facilities in an open set.
@@ -28,24 +25,19 @@ class EvaluateTask:
 
 def evaluate(stream: Stream, task: EvaluateTask, clock: Clock) -> Floats:
     """[open set, plant]: the highest of the cuts."""
-    if stream not in _tours or _tours[stream][0].largest != min(task.most, stream.m):
-        _tours[stream] = Subsets(stream.m, task.most), {}
-    subsets, known = _tours[stream]
-    tours, rows = TourTable(stream, range(stream.m), task.plants, subsets, known), subsets.row[task.masks]
-    bounds, transfers = np.zeros((len(rows), len(task.plants))), {}
+    members = task.masks[:, None] >> np.arange(stream.m) & 1 == 1
+    bounds = np.zeros((len(task.masks), len(task.plants)))
+    transfers: dict[bytes, Floats] = {}  # By their tolls.
     for cut in task.cuts:
-        if (prices := cut.inflow.tobytes()) not in transfers:
-            transfers[prices] = tours.cover(cut.inflow, rows)
-            clock.spend(tours.cover_work)
-        np.maximum(
-            bounds, _collections(cut, subsets.members[rows], task.masks)[:, None] + transfers[prices], out=bounds
-        )
-        clock.spend(_WORK_PER_PRICE * len(rows) * stream.n * len(cut.tables))
+        if (tolls := cut.inflow.tobytes()) not in transfers:
+            transfers[tolls] = transfer_of(stream).net_costs(cut.inflow, task.masks, task.plants, task.most, clock)
+        np.maximum(bounds, _collections(cut, members, task.masks)[:, None] + transfers[tolls], out=bounds)
+        clock.spend(_WORK_PER_PRICE * len(task.masks) * stream.n)
     return bounds
 
 
-def _collections(cut: PriceCut, members: np.ndarray, masks: Ints) -> Floats:
-    """``cut.collection`` for many open sets."""
+def _collections(cut: PriceCut, members: Bools, masks: Ints) -> Floats:
+    """For each open set, the part of the cut that does not depend on the tours."""
     totals = cut.constant + members @ cut.arrival
     totals += sum(np.where(members, ends, np.inf).min(axis=1) for ends in cut.ends.T)
     tables = np.stack([cut.leave + cut.touch, cut.reach + cut.touch, cut.leave + cut.reach + cut.touch], axis=1)
@@ -80,21 +72,13 @@ def _lower(before: Floats, own: Floats, after: Floats) -> None:
         least, price, lower = before[kind], own[kind], after[kind]
         for at in range(len(price)):
             lower[at] = price[at] if price[at] < least[at] else least[at]
-    start, end, pair, own_start, own_end, both, lower = (
-        before[0],
-        before[1],
-        before[2],
-        own[0],
-        own[1],
-        own[2],
-        after[2],
-    )
+    start, end, pair = before[0], before[1], before[2]
+    own_start, own_end, both = own[0], own[1], own[2]
+    lower = after[2]
     for at in range(len(both)):
-        out, back, alone = (
-            own_start[at] + end[at],
-            start[at] + own_end[at],
-            both[at] if both[at] < pair[at] else pair[at],
-        )
+        out = own_start[at] + end[at]
+        back = start[at] + own_end[at]
+        alone = both[at] if both[at] < pair[at] else pair[at]
         out = out if out < back else back
         lower[at] = out if out < alone else alone
 

@@ -12,68 +12,83 @@ from typing import Any
 
 import numpy as np
 
-from master import tuning
 from master.branching import NodeTask, grow
 from master.evaluation import EvaluateTask, evaluate
 from master.memory import Memory, SavedNodes, SavedTable
 from master.node import Node
 from master.proposal import Proposal
 from master.store import UNVALUED, CutStore, mask_of
-from master.table import Table
-from master.tree import Tree
+from master.table import FORGET_ABOVE, DesignTable
+from master.tree import OpenNodes
+from master.valuation import ValueTask, can_value, value
+from swiftcore.arrays import Ints
 from swiftcore.clock import Clock
 from swiftcore.cuts import Cut, DesignCut, OpeningCut, PriceCut
+from swiftcore.parameters import MasterParameters
 from swiftcore.problem import OpenSet, Problem
-from swiftcore.transfer.subsets import Subsets
-from swiftcore.transfer.whole_tours import MOST_OPEN, ToursTask, value_designs
+from swiftcore.transfer import transfer_of
 
-MasterTask = EvaluateTask | ToursTask | NodeTask
+MasterTask = EvaluateTask | ValueTask | NodeTask
 
 
-def run_master_task(problem: Problem, task: MasterTask, clock: Clock) -> object:
+def run_master_task(problem: Problem, task: MasterTask, parameters: MasterParameters, clock: Clock) -> object:
     if isinstance(task, EvaluateTask):
         return evaluate(problem.streams[task.stream], task, clock)
-    if isinstance(task, ToursTask):
-        return value_designs(problem.streams[task.stream], task, clock)
-    return grow(problem, task, clock)
+    if isinstance(task, ValueTask):
+        return value(problem.streams[task.stream], task, clock)
+    return grow(problem, task, parameters, clock)
 
 
 class Master:
-    def __init__(self, problem: Problem, opening: OpeningCut, memory: Memory, gets_prices: bool = True) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        opening: OpeningCut,
+        memory: Memory,
+        parameters: MasterParameters,
+        gets_prices: bool = True,
+    ) -> None:
         """``memory`` is what a master has learnt of the same city, under any limits."""
-        self._problem, self._opening, self._store = problem, opening, CutStore(problem)
-        self._table = Table(problem, opening, self._store)
+        self._problem = problem
+        self._opening = opening
+        self._parameters = parameters
+        self._store = CutStore(problem, parameters)
+        self._table = DesignTable(problem, opening, self._store, parameters)
         sets = [math.comb(problem.m, size) for size in range(opening.most + 1)]
         cells = sum(sets[opening.least :]) * sum(len(stream.plant_ids) for stream in problem.streams)
-        may_list = tuning.LISTS_FEW_DESIGNS and cells <= tuning.MOST_CELLS
-        self._evaluates = may_list and Subsets.affordable(problem.m, opening.most)
-        is_listed = self._evaluates or (may_list and sum(sets) <= tuning.FEW_DESIGNS)
-        self._tree = Tree(problem, opening, self._store, self._list(memory) if is_listed else self._resume(memory))
-        is_small = max(stream.n for stream in problem.streams) <= tuning.FEW_POINTS
-        self._leaf_batch = tuning.SMALL_BATCH if is_small else tuning.LEAF_BATCH
+        has_room = cells <= parameters.listed_cells
+        self._evaluates = has_room and all(transfer_of(each).can_tabulate(opening.most) for each in problem.streams)
+        is_listed = self._evaluates or (has_room and sum(sets) <= parameters.listed_designs)
+        nodes = self._list(memory) if is_listed else self._resume(memory)
+        self._tree = OpenNodes(problem, opening, self._store, nodes, parameters)
         self._waiting: list[PriceCut] = []
         self._valuing: NodeTask | None = None
-        self._bound, self._leaf_bound, self._good = 0.0, math.inf, list[OpenSet]()
+        self._bound = 0.0
+        self._leaf_bound = math.inf
+        self._good: list[OpenSet] = []  # For dives to start from.
         self.backlog: set[PriceCut] = set()  # The cuts that its ratings do not show yet.
         if not (gets_prices or is_listed):
             for index, stream in enumerate(problem.streams):
-                self._store.add(PriceCut.of_tables(index, *np.zeros((2, stream.m, stream.n))))
+                self._store.add(PriceCut.zero(index, stream.m, stream.n))
         for cut in memory.cuts:
             self.add(cut)
 
     def _list(self, memory: Memory) -> list[Node]:
-        table, saved, m, most = self._table, memory.table, self._problem.m, self._opening.most
-        if self._evaluates:
-            table.list_all(Subsets(m, most).masks, seen=0)
-        else:
-            masks = (mask_of(each) for size in range(most + 1) for each in combinations(range(m), size))
-            table.list_all(np.array(sorted(masks), table.masks.dtype), UNVALUED)
+        table, saved = self._table, memory.table
+        table.list_all(self._all_masks(), seen=0 if self._evaluates else UNVALUED)
         if saved:
             table.raise_bounds(saved.masks, np.arange(saved.bounds.shape[1]), saved.bounds)
             if self._problem.budget <= saved.budget and not memory.nodes:  # More money could buy better plants.
                 covered = np.array([mask.bit_count() <= saved.most for mask in table.masks.tolist()], dtype=bool)
                 table.forget(covered & ~np.isin(table.masks, saved.masks), saved.forgotten)
         return []
+
+    def _all_masks(self) -> Ints:
+        m, most = self._problem.m, self._opening.most
+        if self._evaluates:  # Then the candidates are few.
+            return np.flatnonzero(np.bitwise_count(np.arange(1 << m)) <= most)
+        masks = (mask_of(each) for size in range(most + 1) for each in combinations(range(m), size))
+        return np.array(sorted(masks), self._table.masks.dtype)
 
     def _resume(self, memory: Memory) -> list[Node]:
         """A tree is of use only under the limits that it grew under."""
@@ -89,7 +104,7 @@ class Master:
         self._store.add(cut)
         if isinstance(cut, DesignCut):
             self._table.add_cut(cut)
-        elif self._evaluates and len(cut.scope) == self._problem.m:
+        elif self._evaluates and cut.is_broad:
             self._waiting.append(cut)
             self.backlog.add(cut)
         elif cut.is_cheap and self._tree.bound < math.inf:  # Until the first dive.
@@ -103,7 +118,9 @@ class Master:
             self._waiting = [cut for cut in self._waiting if cut.stream != stream]
             return self._table.evaluation(stream, cuts), clock.left
         is_lowest = self._tree.bound < self._leaf_bound
-        current, batch = tuning.FOUND_BATCH if is_lowest else self._leaf_batch
+        current = batch = self._parameters.current
+        if not is_lowest:  # With few points a design is valued so quickly that rating it costs as much.
+            batch = max(current, self._parameters.valued_points // max(stream.n for stream in self._problem.streams))
         streams = set(range(len(self._problem.streams))) - {cut.stream for cut in self.backlog}
         task = self._table.valuation(batch if is_free else current, batch, streams) or self._large_valuation(current)
         if task:
@@ -113,7 +130,7 @@ class Master:
     def _large_valuation(self, current: int) -> NodeTask | None:
         """Where whole tours are too many, by the relaxation of nodes."""
         stale = [each.design.facilities for each in self._table.lowest[:current] if each.stale]
-        if self._valuing or not (stale := [each for each in stale if len(each) > MOST_OPEN]):
+        if self._valuing or not (stale := [each for each in stale if not can_value(self._problem, each)]):
             return None
         root = Node.root(self._problem, self._opening)
         leaves = (root.deciding(opened=each) for each in stale)
@@ -124,7 +141,7 @@ class Master:
         if isinstance(task, EvaluateTask):
             self._table.evaluated(task, outcome)
             self.backlog.difference_update(task.cuts)
-        elif isinstance(task, ToursTask):
+        elif isinstance(task, ValueTask):
             self._table.valued(task, outcome)
         else:
             self._table.add(outcome.leaves, are_leaves=True, seen=max(task.cuts))
@@ -139,7 +156,7 @@ class Master:
 
     def propose(self, cutoff: float, best: OpenSet | None) -> Proposal:
         """``cutoff`` is the cost of a plan, and ``best`` its open set. Designs proven dearer are forgotten."""
-        table, tree, cutoff = self._table, self._tree, cutoff * tuning.FORGET_ABOVE
+        table, tree, cutoff = self._table, self._tree, cutoff * FORGET_ABOVE
         self._leaf_bound, table.forgotten = table.rate(cutoff), min(table.forgotten, tree.prune(cutoff))
         self._bound = max(self._bound, min(self._leaf_bound, tree.bound, table.forgotten))
         self._good = [rated.design.facilities for rated in table.lowest[:1]] + ([best] if best else [])

@@ -12,7 +12,7 @@ from swiftcore.cuts import OpeningCut
 from swiftcore.problem import PROOF_FIT, OpenSet, Problem
 
 
-class Start(NamedTuple):
+class LastAscent(NamedTuple):
     """What the bound of a node, or of its parent, was found with. It is not in a checkpoint."""
 
     constant: Floats  # [plant of any stream]: with the slopes, a row that holds within the node.
@@ -35,7 +35,7 @@ class Node(NamedTuple):
     is_open: Bools  # [facility]
     may_open: Bools
     plants: Bools  # [plant of any stream]: those that are allowed.
-    start: Start | None = None
+    start: LastAscent | None = None
     mix: Mix | None = None  # The solution of its relaxation, or of its parent's.
 
     @classmethod

@@ -6,12 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from master import tuning
 from swiftcore.arrays import Ints
 from swiftcore.cuts import Cut, DesignCut, PriceCut
+from swiftcore.parameters import MasterParameters
 from swiftcore.problem import OpenSet, Problem
 
 UNVALUED = -1  # In place of a cut's number. Cheap cuts count as number 0, which most designs come with.
+_BROAD_CUTS_KEPT = 3
 
 
 @lru_cache(maxsize=1 << 14)
@@ -20,27 +21,27 @@ def mask_of(facilities: OpenSet) -> int:
 
 
 class CutStore:
-    def __init__(self, problem: Problem) -> None:
-        self._m, self.numbered = problem.m, 0
+    def __init__(self, problem: Problem, parameters: MasterParameters) -> None:
+        self._parameters = parameters
+        self.numbered = 0
         self.prices: list[dict[int, PriceCut]] = [{} for _ in problem.streams]
-        self.broad = [deque[int](maxlen=tuning.BROAD_CUTS_KEPT) for _ in problem.streams]  # Those for all designs.
+        self.broad = [deque[int](maxlen=_BROAD_CUTS_KEPT) for _ in problem.streams]  # Those for all designs.
         self.designs: dict[OpenSet, dict[tuple[int, int], DesignCut]] = {}
 
     def add(self, cut: Cut) -> None:
         if isinstance(cut, DesignCut):
             known = self.designs.setdefault(cut.facilities, {})
-            known[cut.stream, cut.plant] = max(
-                cut, known.get((cut.stream, cut.plant), cut), key=lambda each: each.bound
-            )
+            key = cut.stream, cut.plant
+            if key not in known or cut.bound > known[key].bound:
+                known[key] = cut
             return
         self.numbered += 1
         cuts, broad = self.prices[cut.stream], self.broad[cut.stream]
         cuts[self.numbered] = cut
-        if len(cut.scope) == self._m:
+        if cut.is_broad:
             broad.append(self.numbered)
-        if len(cuts) > max(
-            2 * tuning.BROAD_CUTS_KEPT, min(tuning.CUTS_KEPT, tuning.CUT_BYTES / (3 * cut.reach.nbytes))
-        ):
+        room = 1e6 * self._parameters.megabytes / (3 * cut.reach.nbytes)
+        if len(cuts) > _BROAD_CUTS_KEPT + max(_BROAD_CUTS_KEPT, min(self._parameters.kept_cuts, room)):
             del cuts[next(number for number in cuts if number not in broad)]
 
     def covering(self, stream: int, masks: Iterable[int]) -> dict[int, PriceCut]:

@@ -12,36 +12,43 @@ from typing import NamedTuple
 
 import numpy as np
 
-from master import tuning
 from master.evaluation import EvaluateTask
 from master.plants import PlantChooser
 from master.proposal import Rated
 from master.store import CutStore, mask_of
+from master.valuation import ValueTask, can_value
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.cuts import DesignCut, OpeningCut, PriceCut
 from swiftcore.errors import InternalError
+from swiftcore.parameters import MasterParameters
 from swiftcore.problem import PROOF_FIT, Design, OpenSet, Problem, Tours
-from swiftcore.transfer.whole_tours import MOST_OPEN, Query, ToursTask, Valued
+from swiftcore.transfer import Query, Valued
+
+FORGET_ABOVE = 1 + 1e-5  # Times a plan's cost. The margin keeps its own design, whatever the rounding.
 
 
-class _Valuation(NamedTuple):
+class _LastValued(NamedTuple):
     seen: int  # The last cut.
     tours: tuple[Tours, ...]  # The lowest.
 
 
-class Table:
-    def __init__(self, problem: Problem, opening: OpeningCut, store: CutStore) -> None:
-        self._problem, self._opening, self._store, self._chooser = problem, opening, store, PlantChooser(problem)
+class DesignTable:
+    def __init__(self, problem: Problem, opening: OpeningCut, store: CutStore, parameters: MasterParameters) -> None:
+        self._problem = problem
+        self._opening = opening
+        self._store = store
+        self._parameters = parameters
+        self._chooser = PlantChooser(problem)
         self.masks: Ints = np.zeros(0, np.int64 if problem.m < 63 else object)  # Ascending.
         self.bounds = np.zeros((0, self._chooser.width))
         self.is_leaf = np.zeros(0, dtype=bool)  # The others also lie in an open node.
         self._money = np.zeros(0)
         self._seen = np.zeros(0, dtype=int)  # The last cut that each came with.
-        self._valued: dict[OpenSet, dict[tuple[int, int], _Valuation]] = {}  # By ``_key``.
+        self._valued: dict[OpenSet, dict[tuple[int, int], _LastValued]] = {}  # By ``_key``.
         self._totals = np.zeros(0)  # With the best plants that the money buys. NaN once a bound has changed.
         self._ratings: dict[int, tuple[Rated, list[int]]] = {}  # Of the lowest, by mask, with each stream's last cut.
         self._in_doubt: list[tuple[int, ...]] = []  # Each waste type's plants, until the next rating.
-        self._valuing: dict[ToursTask, int] = {}  # With the number of its last cut.
+        self._valuing: dict[ValueTask, int] = {}  # With the number of its last cut.
         self.forgotten = math.inf  # The least bound among the leaves no longer in the table.
         self.lowest: list[Rated] = []
         self._cutoff = math.inf
@@ -78,7 +85,7 @@ class Table:
             row = self._row(facilities)
             self.bounds[row], self._totals[row] = np.maximum(self.bounds[row], bounds), np.nan
             self.is_leaf[row] |= are_leaves
-            if len(facilities) > MOST_OPEN:  # Whole tours would give others more.
+            if not can_value(self._problem, facilities):  # Whole tours would give others more.
                 self._seen[row] = seen
         for facilities in new:
             self._valued.pop(facilities, None)  # It may have been here, and been forgotten with its bounds.
@@ -112,23 +119,23 @@ class Table:
     def evaluated(self, task: EvaluateTask, bounds: Floats) -> None:
         self.raise_bounds(task.masks, self._chooser.first[task.stream] + np.array(task.plants), bounds)
 
-    def valuation(self, current: int, batch: int, streams: set[int]) -> ToursTask | None:
+    def valuation(self, current: int, batch: int, streams: set[int]) -> ValueTask | None:
         """Once one of the ``current`` lowest designs has not seen all cuts of a stream, for those among a ``batch``."""
         busy = {(task.stream, query.facilities) for task in self._valuing for query in task.queries}
 
         def is_due(rated: Rated, stream: int) -> bool:
             facilities = rated.design.facilities
-            return stream in rated.stale and len(facilities) <= MOST_OPEN and (stream, facilities) not in busy
+            return stream in rated.stale and (stream, facilities) not in busy and can_value(self._problem, facilities)
 
         for rated in self.lowest[:current]:
             for stream in sorted(streams):
                 if is_due(rated, stream):
-                    return self._tours_task(stream, [each for each in self.lowest[:batch] if is_due(each, stream)])
+                    return self._value_task(stream, [each for each in self.lowest[:batch] if is_due(each, stream)])
         return None
 
-    def _tours_task(self, stream: int, batch: list[Rated]) -> ToursTask:
+    def _value_task(self, stream: int, batch: list[Rated]) -> ValueTask:
         cuts, queries = self._store.covering(stream, (mask_of(rated.design.facilities) for rated in batch)), []
-        level = min(batch[-1].total + tuning.HEADROOM * abs(batch[-1].total), self._cutoff * tuning.FORGET_ABOVE)
+        level = min(batch[-1].total + self._parameters.headroom * abs(batch[-1].total), self._cutoff * FORGET_ABOVE)
         for rated in batch:
             came_with = int(self._seen[self._row(rated.design.facilities)])
             seen, lowest = self._valuation(rated.design, stream, came_with)
@@ -136,7 +143,7 @@ class Table:
             enough = level - rated.total + rated.bounds[stream]
             known = sum(number <= seen for number in cuts)
             queries.append(Query(rated.design.facilities, rated.affordable_bounds(stream), tours, known, enough))
-        task = ToursTask(stream, tuple(cuts.values()), tuple(queries))
+        task = ValueTask(stream, tuple(cuts.values()), tuple(queries))
         self._valuing[task] = max(cuts)
         return task
 
@@ -144,12 +151,12 @@ class Table:
         """A stream with a plant of its own is valued at all plants at once, and any other at one at a time."""
         return stream, plant if len(self._problem.siblings[stream]) > 1 else -1
 
-    def _valuation(self, design: Design, stream: int, seen: int) -> _Valuation:
+    def _valuation(self, design: Design, stream: int, seen: int) -> _LastValued:
         """``seen`` is the last cut that the design came with."""
         known = self._valued.get(design.facilities)
-        return (known and known.get(self._key(stream, design.plants[stream]))) or _Valuation(seen, ())
+        return (known and known.get(self._key(stream, design.plants[stream]))) or _LastValued(seen, ())
 
-    def valued(self, task: ToursTask, outcome: list[Valued]) -> None:
+    def valued(self, task: ValueTask, outcome: list[Valued]) -> None:
         last, asked = self._valuing.pop(task), {query.facilities for query in task.queries}
         for rated in self.lowest:  # Until they are rated again.
             rated.stale -= {task.stream} if rated.design.facilities in asked else set()
@@ -162,7 +169,7 @@ class Table:
                 known = self._valued.setdefault(query.facilities, {})
                 key = self._key(task.stream, int(query.bounds.argmin()))
                 tours = valued.partitions or (known[key].tours if key in known else ())
-                known[key] = _Valuation(0 if was_capped else last, tours)
+                known[key] = _LastValued(0 if was_capped else last, tours)
 
     def rate(self, cutoff: float) -> float:
         """Note the lowest designs, and forget those above the cutoff. Return the least bound of the other leaves."""
@@ -173,7 +180,7 @@ class Table:
             raise InternalError("the bound of a design is not a number")
         kept = np.isfinite(totals) & (totals <= cutoff)
         lowest = np.flatnonzero(kept)
-        if len(lowest) > (count := tuning.DESIGNS_PROPOSED):
+        if len(lowest) > (count := self._parameters.proposed):
             lowest = np.flatnonzero(totals <= np.partition(totals, count)[count])
         lowest = lowest[np.argsort(totals[lowest], kind="stable")[:count]]
         self.lowest, self._cutoff, self._in_doubt = self._rated(lowest, changed[lowest]), cutoff, []

@@ -5,24 +5,35 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from master import tuning
 from master.branching import Grown, NodeTask
 from master.node import Node
 from master.store import CutStore, mask_of
 from swiftcore.arrays import Floats
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut
+from swiftcore.parameters import MasterParameters
 from swiftcore.problem import OpenSet, Problem
+from swiftcore.transfer import transfer_of
+
+_NODES_SAMPLED = 24  # For the targets of cuts.
+_DIVES = 4  # In a task. One is within a low node, and the others start from good designs.
+_START_BYTES = 1e9  # Of the multipliers that the lowest nodes keep.
 
 
-class Tree:
-    def __init__(self, problem: Problem, opening: OpeningCut, store: CutStore, nodes: list[Node]) -> None:
-        self._problem, self._opening, self._store = problem, opening, store
+class OpenNodes:
+    def __init__(
+        self, problem: Problem, opening: OpeningCut, store: CutStore, nodes: list[Node], parameters: MasterParameters
+    ) -> None:
+        self._problem = problem
+        self._opening = opening
+        self._store = store
+        self._parameters = parameters
         self._nodes = sorted(nodes, key=_bound)  # Those that no task has.
         self._tasks: set[NodeTask] = set()
         self._multipliers: dict[int, Floats] = {}
         self._top = Node.root(problem, opening)  # With the start of the last time that it was bounded.
-        self._is_branching, self._root_bounds = len(nodes) > 1, list[float]()
+        self._is_branching = len(nodes) > 1
+        self._root_bounds: list[float] = []
         self._seen = self._dives = 0  # The last cut of a task, and the dives begun.
         self._branching = self._diving = 0.0  # Seconds so far.
         self._pace = 1.0  # Nodes in a task.
@@ -48,7 +59,7 @@ class Tree:
     def sample(self) -> list[Node]:
         """From all over the lower half."""
         nodes = [node for node in sorted(self, key=_bound) if node.mix]
-        return nodes[: (len(nodes) + 1) // 2 : math.ceil(len(nodes) / 2 / tuning.NODES_SAMPLED) or 1]
+        return nodes[: (len(nodes) + 1) // 2 : math.ceil(len(nodes) / 2 / _NODES_SAMPLED) or 1]
 
     def next_task(
         self, clock: Clock, workers: int, is_free: bool, is_lowest: bool, good: Sequence[OpenSet]
@@ -60,8 +71,8 @@ class Tree:
         if not self._is_branching and self._nodes and self._seen < self._store.numbered:
             return self._lend(1, 1, branches=False), clock.left
         is_diving = any(task.dives for task in self._tasks)
-        if self._multipliers and not is_diving and self._diving <= tuning.DIVING * clock.elapsed * workers:
-            dives = tuple(self._dive(good) for _ in range(tuning.DIVES if self._dives else 1))
+        if self._multipliers and not is_diving and self._diving <= self._parameters.diving * clock.elapsed * workers:
+            dives = tuple(self._dive(good) for _ in range(_DIVES if self._dives else 1))
             return self._start(self.task(dives=dives)), clock.left
         return self._branching_task(clock, workers, is_free, is_lowest)
 
@@ -69,20 +80,22 @@ class Tree:
         self, clock: Clock, workers: int, is_free: bool, is_lowest: bool
     ) -> tuple[NodeTask, float] | None:
         """Branching has its share of the time while a node holds the bound, and any rank that is free."""
-        seconds = min(tuning.LONGEST_TASK, tuning.TASK_SHARE * clock.elapsed, clock.left)
-        allowed, running = tuning.BRANCHING * clock.elapsed * workers, sum(bool(task.nodes) for task in self._tasks)
+        share = self._parameters.branching
+        seconds = min(self._parameters.task_share * clock.elapsed, clock.left)
+        allowed = share * clock.elapsed * workers
+        running = sum(bool(task.nodes) for task in self._tasks)
         self._branching = max(self._branching, allowed - workers * seconds)  # Time that it did not use is not saved up.
-        is_due = is_lowest and self._branching <= allowed and running < tuning.BRANCHING * workers
+        is_due = is_lowest and self._branching <= allowed and running < share * workers
         if not (self._is_branching and self._nodes and (is_free or is_due)):
             return None
-        shares = max(1, math.ceil((1 if is_free else tuning.BRANCHING) * workers) - running)
+        shares = max(1, math.ceil((1 if is_free else share) * workers) - running)
         return self._lend(math.ceil(self._pace), shares, branches=True), seconds
 
     @property
     def _has_root_stalled(self) -> bool:
         bounds, streams = self._root_bounds, len(self._problem.streams)
         gap = min(self.cutoff - self.bound, self.bound)
-        return len(bounds) > streams and bounds[-1] - bounds[-1 - streams] <= tuning.STALLED * gap
+        return len(bounds) > streams and bounds[-1] - bounds[-1 - streams] <= self._parameters.stalled * gap
 
     def _lend(self, count: int, shares: int, branches: bool) -> NodeTask:
         taken = slice(0, count * shares, shares)
@@ -99,7 +112,7 @@ class Tree:
         store, cuts = self._store, {}
         masks = {mask_of(tuple(np.flatnonzero(node.may_open).tolist())) for node in (*nodes, *dives)}
         for stream, broad in enumerate(store.broad):
-            latest = [*store.covering(stream, masks)][-tuning.CUTS_MIXED :]
+            latest = [*store.covering(stream, masks)][-self._parameters.mixed_cuts :]
             cuts.update({number: store.prices[stream][number] for number in sorted({broad[-1], *latest})})
         return NodeTask(self._opening, cuts, dict(self._multipliers), self.cutoff, nodes, branches, dives)
 
@@ -107,12 +120,13 @@ class Tree:
         """Now and then within a low node. Otherwise a good design closes one facility, and frees those near it."""
         self._dives, nodes, top = self._dives + 1, self.sample(), self._top
         near = nodes[self._random.integers(len(nodes))] if nodes else top
-        if not good or self._dives % tuning.DIVES_PER_NODE_DIVE == 0:
+        if not good or self._dives % _DIVES == 0:
             return near
         design = np.array(good[min(len(good), self._random.geometric(0.5)) - 1])
-        closed, large = self._random.choice(design), self._problem.streams[0].large
+        closed = self._random.choice(design)
+        large = transfer_of(self._problem.streams[0]).network().arcs
         apart = np.where(design == closed, 0.0, large[closed, design]) * self._random.lognormal(0, 0.5, len(design))
-        kept = design[np.argsort(apart, kind="stable")[self._random.integers(1, tuning.MOST_FREED + 1) :]]
+        kept = design[np.argsort(apart, kind="stable")[self._random.integers(1, self._parameters.freed + 1) :]]
         return top.deciding(kept, () if top.is_open[closed] else closed)
 
     def finished(self, task: NodeTask, grown: Grown, seconds: float) -> None:
@@ -133,7 +147,7 @@ class Tree:
     def _limit_starts(self) -> None:
         """Only the lowest nodes keep their multipliers."""
         size = sum(own.nbytes for own in self._multipliers.values())
-        most = int(tuning.START_BYTES / size) if size else 0
+        most = int(_START_BYTES / size) if size else 0
         self._nodes[most:] = [node._replace(start=None) if node.start else node for node in self._nodes[most:]]
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from swiftcore.arrays import Floats, Ints
 from swiftcore.checker import FIT
-from swiftcore.problem import PLAN_FIT, Routes, Stream, Tours
+from swiftcore.problem import PLAN_FIT, Routes, Stream
+from swiftcore.transfer import Haul, fits, routes_with
 
 Trip = tuple[int, ...]
 
@@ -52,12 +53,11 @@ def stock_of(stream: Stream, trips: Sequence[Trip]) -> Floats:
     return np.bincount([trip[-1] - stream.n for trip in trips], loads, stream.m)
 
 
-def routes_of(
-    stream: Stream, trips: Sequence[Trip], transfers: Iterable[tuple[int, Tours]], fit: float = FIT
-) -> list[Routes]:
-    """Chain the trips, and add each plant and its tours, unless a vehicle would be overloaded."""
+def routes_of(stream: Stream, trips: Sequence[Trip], hauls: Iterable[Haul], fit: float = FIT) -> list[Routes]:
+    """Chain the trips, and add each haul, unless a vehicle would be overloaded."""
     collection = chain(trips)
-    return [routes for plant, tours in transfers if stream.fits(routes := stream.routes(plant, collection, tours), fit)]
+    options = (routes_with(stream, collection, haul) for haul in hauls)
+    return [routes for routes in options if fits(stream, routes, fit)]
 
 
 def chain(trips: Iterable[Trip]) -> tuple[int, ...]:

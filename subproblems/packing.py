@@ -11,6 +11,7 @@ from swiftcore.clock import Clock
 from swiftcore.compiled import kernel
 from swiftcore.problem import PLAN_FIT, Stream
 from swiftcore.solvers import SolverName, new_model
+from swiftcore.transfer import transfer_of
 
 _MOST_VARIABLES = 1900  # Larger packing models seldom finish in the time that they get.
 _MOST_STEPS, _WORK_PER_STEP = 100_000_000, 2e-9  # Of enumeration, times the square of the bins.
@@ -23,13 +24,16 @@ class Packing(NamedTuple):
 
 def pack(stream: Stream, solver: SolverName, clock: Clock) -> Packing:
     """No demand may exceed the large capacity."""
-    sizes = stream.demand / stream.large_load
-    least, bin_of = max(stream.least_tours, _bins_at_least(sizes)), _best_fit(stream)
+    transfer = transfer_of(stream)
+    room = transfer.capacity * PLAN_FIT
+    sizes = stream.demand / transfer.load
+    least = max(transfer.least_tours, _bins_at_least(sizes))
+    bin_of = _best_fit(stream.demand, room)
     bins = int(bin_of.max()) + 1
     least, assigned = _enumerate(sizes, least, min(bins, stream.m + 1), clock)
     if assigned is None and least < bins and least <= stream.m and stream.n * bins <= _MOST_VARIABLES:
         assigned = _solve(sizes, least, bins, solver, clock)
-    if assigned is not None and np.bincount(assigned, stream.demand).max() <= stream.large_capacity * PLAN_FIT:
+    if assigned is not None and np.bincount(assigned, stream.demand).max() <= room:
         bin_of = assigned
     return Packing(least, bin_of)
 
@@ -92,11 +96,12 @@ def _bins_at_least(sizes: Floats) -> int:
     return math.ceil(max((len(sizes) - high + sums[high] - sums[low]).max(), (above / k).max()) - 1e-9)
 
 
-def _best_fit(stream: Stream) -> Ints:
-    bin_of, room = np.zeros(stream.n, dtype=int), np.full(stream.n, stream.large_capacity * PLAN_FIT)
-    for point in np.argsort(-stream.demand, kind="stable"):
-        bin_of[point] = np.where(room >= stream.demand[point], room, np.inf).argmin()
-        room[bin_of[point]] -= stream.demand[point]
+def _best_fit(demand: Floats, capacity: float) -> Ints:
+    bin_of = np.zeros(len(demand), dtype=int)
+    room = np.full(len(demand), capacity)
+    for point in np.argsort(-demand, kind="stable"):
+        bin_of[point] = np.where(room >= demand[point], room, np.inf).argmin()
+        room[bin_of[point]] -= demand[point]
     return bin_of
 
 

@@ -3,17 +3,19 @@
 from dataclasses import dataclass
 
 from subproblems import work
+from subproblems.branching.plants import routes_for_all_plants
+from subproblems.branching.run import TreeTask, branch_and_price
+from subproblems.branching.tree import Tree
 from subproblems.location.run import Candidate, LocateTask, locate
 from subproblems.relaxation.cheap import degree_cut, radial_cut
-from subproblems.relaxation.generation import Progress
+from subproblems.relaxation.progress import Progress
 from subproblems.relaxation.run import Pause, RelaxTask, relax
-from subproblems.search.recombine import RecombineTask, recombine
+from subproblems.search.heuristic import ImproveTask, improve
 from subproblems.search.run import SearchTask, search
-from subproblems.tree.plants import routes_for_all_plants
-from subproblems.tree.run import Tree, TreeTask, branch_and_price
 from swiftcore.arrays import Ints
 from swiftcore.clock import Clock
 from swiftcore.cuts import PriceCut
+from swiftcore.parameters import Parameters
 from swiftcore.problem import Problem, Routes
 
 
@@ -24,7 +26,7 @@ class CheapTask:
     stream: int
 
 
-Task = CheapTask | SearchTask | RecombineTask | RelaxTask | TreeTask | LocateTask
+Task = CheapTask | SearchTask | ImproveTask | RelaxTask | TreeTask | LocateTask
 
 
 @dataclass(frozen=True)
@@ -38,9 +40,9 @@ class Answer:
     candidates: tuple[Candidate, ...] = ()
 
 
-def run_task(problem: Problem, task: Task, clock: Clock) -> Answer:
+def run_task(problem: Problem, task: Task, parameters: Parameters, clock: Clock) -> Answer:
     if isinstance(task, LocateTask):
-        return Answer(candidates=tuple(locate(problem, task, clock)))
+        return Answer(candidates=tuple(locate(problem, task, parameters.location, clock)))
     stream = problem.streams[task.stream]
     match task:
         case CheapTask():
@@ -48,13 +50,15 @@ def run_task(problem: Problem, task: Task, clock: Clock) -> Answer:
             clock.spend(work.of_cheap_cuts(stream))
             return Answer(cuts=cuts)
         case SearchTask():
-            found, trip_pool = search(stream, task, clock)
+            found, trip_pool = search(stream, task, parameters, clock)
             return Answer(routes=found, trip_pool=trip_pool)
-        case RecombineTask():
-            return Answer(routes=(recombine(stream, task, clock),))
+        case ImproveTask():
+            clock.spend(work.of_setting_out(stream))
+            routes = improve(stream, task, clock)
+            return Answer(routes=(routes,) if routes else ())
         case RelaxTask():
-            cut, progress, trips, pause = relax(stream, task, clock)
+            cut, progress, trips, pause = relax(stream, task, parameters, clock)
             return Answer(cuts=(cut,) if cut else (), progress=progress, trip_pool=trips, pause=pause)
         case TreeTask():
-            routes, tree = branch_and_price(stream, task, clock)
+            routes, tree = branch_and_price(stream, task, parameters, clock)
             return Answer(routes=routes_for_all_plants(stream, routes) if routes else (), tree=tree)

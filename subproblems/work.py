@@ -35,7 +35,7 @@ def of_tree_round(stream: Stream) -> float:
     return 1e-3 + 2e-8 * stream.n**2
 
 
-def of_pool(paths: int, nodes_each: float) -> float:
+def of_inspection(paths: int, nodes_each: float) -> float:
     return 1e-4 + 5e-9 * paths * nodes_each
 
 

@@ -1,50 +1,82 @@
-"""The cuts that subproblems send to the master. Each holds for every design."""
+"""The cuts that subproblems send to the master."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from enum import StrEnum
+from typing import NamedTuple
 
 import numpy as np
 
-from swiftcore.arrays import Floats
+from swiftcore.arrays import Floats, Ints
 from swiftcore.problem import OpenSet
+from swiftcore.rows import Row
+
+
+class CutKind(StrEnum):
+    """What proves a price cut."""
+
+    DEGREE = "degree"
+    RADIAL = "radial"
+    TRIP_LP = "trip LP"
+
+
+class TripWitness(NamedTuple):
+    """The duals behind a cut of the trip LP, and the superset of the feasible trips that was priced under them."""
+
+    point_duals: Floats
+    balance_duals: Floats  # [facility]
+    rows: tuple[Row, ...]
+    row_duals: Floats
+    weight: Ints  # Of each point's load, in levels.
+    levels: int  # No feasible trip weighs more.
+    neighbours: Ints  # [point, rank]: those that a trip remembers there.
 
 
 @dataclass(frozen=True, eq=False)
 class PriceCut:
     """A dual cut, kept as a table of prices between facilities and points.
 
-    Its maker has proven that all trips of a plan, each from a facility a to a facility b, together cost at least
+    It speaks of the designs whose facilities are all in its ``scope``. Its maker has proven that there all trips of a
+    plan, each from a facility a to a facility b, together cost at least
 
         constant + ends[the route's first facility, 0] + ends[its last facility, 1]
         + the sum over trips of (arrival[b] - inflow[b] * load)
         + the sum over trips and their points i of (leave[a, i] + reach[b, i] + touch[j, i] for each j in {a, b})
 
     with ``arrival`` and ``inflow`` not negative, and ``touch`` not positive.
-
-    The bound on a stream is ``collection(S)`` plus the cheapest tours
-    when each tour is credited one large load at the highest ``inflow`` among its facilities: a tour's facilities
-    receive one large load between them, so that credit covers the last term.
     """
 
     stream: int
+    kind: CutKind
+    scope: OpenSet
     constant: float
     leave: Floats
     reach: Floats
     touch: Floats
     ends: Floats
     arrival: Floats
-    inflow: Floats
+    inflow: Floats  # The tolls that it was made with.
+    witness: TripWitness | None = None  # Only if it was asked for. Cuts that need no LP need none.
 
     @classmethod
-    def of_tables(cls, stream: int, leave: Floats, reach: Floats) -> "PriceCut":
+    def of_tables(cls, stream: int, kind: CutKind, leave: Floats, reach: Floats) -> "PriceCut":
         """A cut that needs no LP has only these."""
         m = len(leave)
-        return cls(stream, 0.0, leave, reach, np.zeros_like(leave), np.zeros((m, 2)), *np.zeros((2, m)))
+        touch = np.zeros_like(leave)
+        return cls(stream, kind, tuple(range(m)), 0.0, leave, reach, touch, np.zeros((m, 2)), np.zeros(m), np.zeros(m))
+
+    @classmethod
+    def zero(cls, stream: int, facilities: int, points: int) -> "PriceCut":
+        """Costs are not negative."""
+        return cls.of_tables(stream, CutKind.DEGREE, *np.zeros((2, facilities, points)))
 
     @property
     def is_cheap(self) -> bool:
-        """Whether it is one of those."""
-        return self.constant == 0
+        return self.kind is not CutKind.TRIP_LP
+
+    @property
+    def is_broad(self) -> bool:
+        """Whether it speaks of all designs."""
+        return len(self.scope) == len(self.arrival)
 
     @property
     def is_sound(self) -> bool:
@@ -53,27 +85,15 @@ class PriceCut:
         signs = self.arrival.min() >= 0 and self.inflow.min() >= 0 and self.touch.max() <= 0
         return bool(signs and all(np.isfinite(part).all() for part in parts))
 
-    @cached_property
-    def scope(self) -> OpenSet:
-        """The facilities outside which it gives nothing."""
-        return tuple(np.flatnonzero(self.ends.max(axis=1) >= -abs(self.constant)).tolist())
+    def covers(self, facilities: OpenSet) -> bool:
+        return set(self.scope).issuperset(facilities)
 
-    @cached_property
-    def tables(self) -> list[tuple[Floats, int]]:
-        """Each table that is not all zero, and at how many open facilities each of its columns is paid, at most."""
-        return [each for each in ((self.leave, 1), (self.reach, 1), (self.ends, 1), (self.touch, 2)) if each[0].any()]
-
-    def collection(self, facilities: OpenSet) -> float:
-        """The part of the bound that does not depend on the tours.
-
-        Each point is on one trip, whose ends are open. So are the route's. Each open facility has an arrival.
-        """
+    def fixed_part(self, facilities: OpenSet) -> float:
+        """The part that does not depend on the points. That of the route's ends, and an arrival at each."""
         opened = list(facilities)
-        leave, as_end = self.leave[opened], self.reach[opened] + self.touch[opened]
-        as_start = np.vstack([leave + self.touch[opened], np.full(leave.shape[1], np.inf)])
-        least, second = np.partition(as_start, 1, axis=0)[:2]
-        points = (as_end + np.minimum(leave, np.where(as_start[:-1] == least, second, least))).min(axis=0).sum()
-        return float(self.constant + points + self.ends[opened].min(axis=0).sum() + self.arrival[opened].sum())
+        if not self.covers(facilities):
+            return -np.inf
+        return float(self.constant + self.ends[opened].min(axis=0).sum() + self.arrival[opened].sum())
 
 
 @dataclass(frozen=True)

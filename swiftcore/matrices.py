@@ -58,17 +58,17 @@ def _to_rows(values: Floats) -> list[list[float | None]]:
 Matrix = Annotated[Floats, PlainValidator(_to_array), PlainSerializer(_to_rows, when_used="json")]
 
 
-class _Table(ArrayRecord):
+class _MatrixData(ArrayRecord):
     ids: tuple[Id, ...]
 
 
-class Distances(_Table):
+class Distances(_MatrixData):
     """Road lengths that replace geometry. The row is the origin."""
 
     km: Matrix
 
 
-class Costs(_Table):
+class Costs(_MatrixData):
     """One vehicle's arc costs, which replace distance times rate. The row is the origin."""
 
     cost: Matrix

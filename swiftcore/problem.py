@@ -8,7 +8,6 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from swiftcore.arrays import Bools, Floats
 from swiftcore.checker import FIT
@@ -18,7 +17,7 @@ from swiftcore.parts import Vehicle, WasteType
 from swiftcore.scenarios import Scenarios, alone
 
 # Sums of loads depend on their order. So proofs allow a hair more than the checker does, and heuristics build to a
-# hair less. Whether a finished plan fits is decided with the checker's own sums: see ``Stream.fits``.
+# hair less. Whether a finished plan fits is decided with the checker's own sums: see ``transfer.fits``.
 PROOF_FIT = FIT + 1e-12
 PLAN_FIT = FIT - 1e-12
 
@@ -41,7 +40,7 @@ class Routes(NamedTuple):
     cost: float
     plant: int
     collection: tuple[int, ...]  # Nodes of ``Stream.small``.
-    tours: tuple[tuple[int, ...], ...]  # Facility indices in driving order.
+    tours: Tours
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,25 +83,10 @@ class Stream:
         """The heaviest trip that a proof must allow for."""
         return self.trip_capacity * PROOF_FIT
 
-    @property
-    def large_load(self) -> float:
-        """The heaviest tour that a proof must allow for."""
-        return self.large_capacity * PROOF_FIT
-
-    @cached_property
-    def least_tours(self) -> int:
-        """The total demand in large loads, rounded up."""
-        return max(1, math.ceil(self.demand.sum() / self.large_load))
-
     @cached_property
     def points_per_trip(self) -> float:
         """In a full trip of average points."""
         return float(self.n * self.trip_capacity / self.demand.sum())
-
-    @cached_property
-    def longest_tour(self) -> int:
-        """The most stops on a tour. Each has a point of its own, and all those fit one large load."""
-        return max(1, int(np.searchsorted(np.cumsum(np.sort(self.demand)), self.large_load, side="right")))
 
     @cached_property
     def longest_trip(self) -> int:
@@ -136,35 +120,6 @@ class Stream:
         if not costs.size:
             return self.ceiling / (4 * (self.n + self.m))
         return float(np.minimum(costs, 10 * np.median(costs)).mean())
-
-    @cached_property
-    def round_trips(self) -> Floats:
-        """[facility, plant]: the large vehicle's shortest way there and back, or the ceiling if there is none."""
-        roads, m = sparse.csgraph.csgraph_from_dense(self.large, null_value=np.inf), self.m
-        ways = sparse.csgraph.shortest_path(roads)
-        return np.minimum(ways[:m, m:] + ways[m:, :m].T, self.ceiling)
-
-    def transfer(self, plant: int, tours: tuple[tuple[int, ...], ...]) -> tuple[int, ...]:
-        """The large vehicle's route, as nodes of ``large``."""
-        return (self.m + plant, *(stop for tour in tours for stop in (*tour, self.m + plant)))
-
-    def fits(self, routes: Routes, fit: float = FIT) -> bool:
-        """Whether no vehicle is overloaded. Loads are added in driving order, exactly as the checker adds them.
-
-        Another order of the same trips and tours may round otherwise. A proof allows for that with ``PROOF_FIT``.
-        """
-        stops = np.array(routes.collection[1:])
-        unloads = stops >= self.n
-        trips = np.bincount(np.cumsum(unloads)[~unloads], self.demand[stops[~unloads]])
-        stock = np.bincount(stops[unloads] - self.n, trips, self.m)
-        tours = max(np.cumsum(stock[list(tour)])[-1] for tour in routes.tours)
-        return bool(trips.max() <= self.trip_capacity * FIT and tours <= self.large_capacity * fit)
-
-    def routes(self, plant: int, collection: tuple[int, ...], tours: tuple[tuple[int, ...], ...]) -> Routes:
-        """Put a cost on routes."""
-        transfer = self.transfer(plant, tours)
-        cost = self.small[collection[:-1], collection[1:]].sum() + self.large[transfer[:-1], transfer[1:]].sum()
-        return Routes(float(cost), plant, collection, tours)
 
 
 @dataclass(frozen=True, eq=False)
@@ -232,7 +187,7 @@ class Problem:
         return spent <= self.budget * fit
 
 
-class _Arcs(NamedTuple):
+class _ArcCosts(NamedTuple):
     small: Floats
     large: Floats
 
@@ -263,9 +218,9 @@ class _SharedArcs:
     """The streams of one waste type. Those with equal arc costs, such as samples, get the very same arrays."""
 
     def __init__(self) -> None:
-        self._by_source: dict[tuple[object, ...], _Arcs] = {}
-        self._by_digest: dict[bytes, _Arcs] = {}
-        self._by_weight: dict[tuple[int, float], _Arcs] = {}
+        self._by_source: dict[tuple[object, ...], _ArcCosts] = {}
+        self._by_digest: dict[bytes, _ArcCosts] = {}
+        self._by_weight: dict[tuple[int, float], _ArcCosts] = {}
 
     def stream(self, instance: Instance, waste: WasteType) -> Stream:
         rates = waste.small_cost_per_km, waste.large_cost_per_km, waste.small_unload_cost, waste.large_unload_cost
@@ -280,12 +235,12 @@ class _SharedArcs:
     def weighted(self, stream: Stream, weight: float) -> Stream:
         key = id(stream.small), weight
         if key not in self._by_weight:
-            self._by_weight[key] = _Arcs(weight * stream.small, weight * stream.large)
+            self._by_weight[key] = _ArcCosts(weight * stream.small, weight * stream.large)
         small, large = self._by_weight[key]
         return replace(stream, weight=weight, small=small, large=large)
 
 
-def _stream(instance: Instance, waste: WasteType, arcs: _Arcs) -> Stream:
+def _stream(instance: Instance, waste: WasteType, arcs: _ArcCosts) -> Stream:
     points, plants = instance.points_of(waste), instance.plants_of(waste)
     demand = np.array([point.demand.get(waste.id, 0.0) for point in points], dtype=float)
     enough = float(demand.sum())  # A larger capacity changes no plan, and would cost the proofs precision.
@@ -305,10 +260,10 @@ def _stream(instance: Instance, waste: WasteType, arcs: _Arcs) -> Stream:
     )
 
 
-def _both_arcs(instance: Instance, waste: WasteType) -> _Arcs:
+def _both_arcs(instance: Instance, waste: WasteType) -> _ArcCosts:
     points = len(instance.points_of(waste))
     small = _arcs(instance, waste, "small", points, waste.small_unload_cost)
-    return _Arcs(small, _arcs(instance, waste, "large", len(small) - points, waste.large_unload_cost))
+    return _ArcCosts(small, _arcs(instance, waste, "large", len(small) - points, waste.large_unload_cost))
 
 
 def _arcs(instance: Instance, waste: WasteType, vehicle: Vehicle, loading: int, unload_cost: float) -> Floats:

@@ -3,20 +3,22 @@
 import subprocess
 import sys
 from functools import cache
+from itertools import combinations, pairwise, permutations, product
 
 import numpy as np
 
 from decomp.parallel.launcher import find_launcher
 from experiments.awkward import awkward_instance
 from experiments.enumeration import optimum, stream_costs
+from subproblems import RelaxTask, Target
 from subproblems.pricing.subset_rows import SubsetRows
-from subproblems.relaxation.blend import Target
-from subproblems.relaxation.run import RelaxTask, relax
+from subproblems.relaxation.run import relax
 from swiftcore.clock import Clock
+from swiftcore.parameters import Parameters
 from swiftcore.problem import Problem
-from swiftcore.transfer.subsets import Subsets, TourTable
-from swiftcore.transfer.whole_tours import Query, ToursTask, value_designs
+from swiftcore.transfer import Query, transfer_of
 
+DEFAULTS = Parameters()
 SOLVERS = ["highs", "gurobi"]
 PATIENCE = 120
 
@@ -47,27 +49,53 @@ def true_optimum(seed):
     return optimum(awkward_instance(seed))
 
 
+def tuned(**tables):
+    return Parameters.from_dict(tables)
+
+
+def master_that_branches(branches=True):
+    return tuned(master={"listed_cells": 0}) if branches else DEFAULTS
+
+
+def collection_value(cut, facilities):
+    """The part of a cut that does not depend on the tours, from its definition."""
+    prices = [
+        cut.leave[a] + cut.reach[b] + cut.touch[list({a, b})].sum(axis=0) for a, b in product(facilities, repeat=2)
+    ]
+    return cut.fixed_part(facilities) + np.min(prices, axis=0).sum()
+
+
 def price_cut_value(stream, cut, facilities, plant):
-    table = TourTable(stream, facilities, [plant], Subsets(len(facilities), len(facilities)))
-    return cut.collection(facilities) + table.cover(cut.inflow)[-1, 0]
+    """With its own tolls."""
+    masks = np.array([sum(1 << facility for facility in facilities)])
+    net = transfer_of(stream).net_costs(cut.inflow, masks, [plant], stream.m, forever())[0, 0]
+    return collection_value(cut, facilities) + net if cut.covers(facilities) else -np.inf
 
 
 def whole_tour_bounds(stream, cuts, facilities):
     """For each plant."""
-    query = Query(facilities, np.zeros(len(stream.plant_ids)))
-    return value_designs(stream, ToursTask(0, tuple(cuts), (query,)), forever())[0].bounds
+    return transfer_of(stream).value(cuts, [Query(facilities, np.zeros(len(stream.plant_ids)))], forever())[0].bounds
 
 
-def cut_at(stream, index, designs, progress=None, subset_rows=0, everywhere=True):
+@cache
+def driving(stream, tour):
+    """From each plant, in the best of all orders."""
+    plants = stream.m + np.arange(len(stream.plant_ids))
+    orders = (pairwise([plants, *order, plants]) for order in permutations(tour))
+    return np.min([sum(stream.large[arc] for arc in arcs) for arcs in orders], axis=0)
+
+
+def cut_at(stream, index, designs, progress=None, subset_rows=0, everywhere=True, parameters=DEFAULTS):
     """A cut of the trip LP for these (open set, plant), and the LP's state."""
     targets = tuple(Target(facilities, (plant,), (), 0.0) for facilities, plant in designs)
     scope = tuple(range(stream.m)) if everywhere else tuple(sorted({stop for each, _ in designs for stop in each}))
     in_doubt = scope if everywhere or len(designs) > 1 else ()
-    return relax(stream, RelaxTask(index, targets, scope, in_doubt, progress, 6, subset_rows), forever())[:2]
+    task = RelaxTask(index, targets, scope, in_doubt, progress, 6, subset_rows, keeps_witness=True)
+    return relax(stream, task, parameters, forever())[:2]
 
 
 def open_sets(m):
-    return [tuple(np.flatnonzero(members).tolist()) for members in Subsets(m, m).members[1:]]
+    return [facilities for size in range(m) for facilities in combinations(range(m), size + 1)]
 
 
 def random_subsets(points, count, random):

@@ -27,6 +27,12 @@ def test_the_python_example_runs(tmp_path, monkeypatch):
     assert decomp.read_plan("plan.json").objective == 34
 
 
+def test_the_examples_for_researchers_run(town, tmp_path):
+    exec(blocks("extending.md", "python")[0], {})
+    (tmp_path / "own.toml").write_text(blocks("parameters.md", "toml")[0])
+    assert decomp.solve(town, parameters=tmp_path / "own.toml").objective == 34
+
+
 def test_the_example_plan_is_the_optimum_of_the_example_instance(tmp_path):
     for name, text in zip(("instance", "plan"), blocks("formats.md", "json")):
         (tmp_path / name).write_text(text)

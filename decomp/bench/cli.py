@@ -44,6 +44,7 @@ def panel(
     work: shared.Work = None,
     width: shared.Width = None,
     figures: Annotated[Figures | None, typer.Option(help="By default png, if matplotlib is there.")] = None,
+    parameters: shared.ParametersFile = None,
 ) -> None:
     """Solve each instance with each seed, and give cost, bound, gap, time and memory."""
     try:
@@ -60,6 +61,7 @@ def panel(
             work=work,
             width=width,
             figures=figures,
+            parameters=parameters,
         )
     except KeyboardInterrupt:
         print("stopped; the same command goes on with the runs that are not finished", file=sys.stderr)

@@ -14,7 +14,7 @@ from decomp.store.fingerprint import fingerprint
 from swiftcore.errors import InputError
 from swiftcore.instance import Instance
 
-Source = Instance | PathLike  # Or the name of one of the project's own cities.
+GivenInstance = Instance | PathLike  # Or the name of one of the project's own cities.
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Entry:
     path: Path | None  # None if it has no file yet.
 
 
-def entries_of(sources: Source | Sequence[Source]) -> list[Entry]:
+def entries_of(sources: GivenInstance | Sequence[GivenInstance]) -> list[Entry]:
     """Without any sources, the project's own cities."""
     if isinstance(sources, Instance | str | os.PathLike):
         sources = [sources]
@@ -37,7 +37,7 @@ def entries_of(sources: Source | Sequence[Source]) -> list[Entry]:
     return entries
 
 
-def _entry(source: Source) -> Entry:
+def _entry(source: GivenInstance) -> Entry:
     if isinstance(source, Instance):
         name = re.sub(r"[^\w-]+", "-", source.name) or "instance"
         return Entry(name, source, fingerprint(source), None)

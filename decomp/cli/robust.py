@@ -1,6 +1,7 @@
 """The command that chooses one design for several scenarios."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -11,6 +12,7 @@ from decomp.cli import shared
 from decomp.cli.progress import ProgressPrinter
 from decomp.cli.summaries import describe, design_summary
 from decomp.engine.options import Options
+from decomp.inputs.parameters import parameters_from
 from decomp.parallel import launcher
 
 
@@ -49,9 +51,10 @@ def robust(
         bool, typer.Option(help="Also cost the design for the first scenario alone, and fresh samples.")
     ] = True,
     report: Annotated[bool, typer.Option(help="Write report.html, and one for each named scenario.")] = True,
+    parameters: shared.ParametersFile = None,
 ) -> None:
     """Choose one design that serves several scenarios at the least mean cost."""
-    options = Options(method, solver, time_limit, gap, seed, work=work, width=width)
+    given = Options(method, solver, time_limit, gap, seed, work=work, width=width)
     shares, names = shared.numbers("--weights", weights, float) if weights else None, shared.names(scenario)
     shared.require_ranks(ranks)
     from decomp.parallel.group import RankGroup, on_all_ranks
@@ -60,6 +63,7 @@ def robust(
     from decomp.study.scenario import choose
 
     def lead(group: RankGroup) -> decomp.RobustDesign:
+        options = replace(given, parameters=parameters_from(parameters))
         chosen = choose(names, scenario_file) if names else default_scenarios(scenario_file, sample is not None)
         instance = decomp.read(path, rounding=rounding).with_limits(budget, max_facilities)
         print(describe(instance), file=sys.stderr)

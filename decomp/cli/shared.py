@@ -40,6 +40,7 @@ TimeLimit = Annotated[
 Gap = Annotated[float, typer.Option(help="Stop at this proven gap; 0.05 is 5%.")]
 Work = Annotated[float | None, typer.Option(help="Stop after about so many core-seconds, with a reproducible result.")]
 Width = Annotated[int | None, typer.Option(help="The tasks in flight under --work.")]
+ParametersFile = Annotated[Path | None, typer.Option(help="A TOML file that tunes the solver.")]
 Seed = Annotated[int, typer.Option(help="Of the random choices.")]
 Ranks = Annotated[int | None, typer.Option(min=1, help="Start this many MPI ranks.")]
 Resume = Annotated[bool, typer.Option("--resume", help="Go on from what the folder holds.")]

@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,6 +13,7 @@ from decomp.cli import Exit, shared
 from decomp.cli.progress import ProgressPrinter
 from decomp.cli.summaries import cell_line, describe, summary, sweep_summary
 from decomp.engine.options import Cuts, Options
+from decomp.inputs.parameters import parameters_from
 from decomp.parallel import launcher
 
 
@@ -44,22 +46,24 @@ def solve(
     presolve: Annotated[bool, typer.Option("--presolve", help="Let HiGHS presolve the MILP.")] = False,
     cuts: Annotated[Cuts, typer.Option(help="For ablations: cheap leaves out the LP's, no-good all prices.")] = "all",
     report: Annotated[bool, typer.Option(help="Write report.html, the map layers and routes.csv.")] = True,
+    parameters: shared.ParametersFile = None,
 ) -> None:
     """Find a plan and a bound. Ctrl-C stops early and keeps the best plan."""
-    options = Options(method, solver, time_limit, gap, seed, formulation, cuts, work, width, presolve)
+    given = Options(method, solver, time_limit, gap, seed, formulation, cuts, work, width, presolve)
     shared.require_ranks(ranks)
     from decomp.parallel.group import RankGroup, on_all_ranks
     from decomp.reporting import write_report
     from decomp.store.saved_run import announce, run_and_save
 
     def lead(group: RankGroup) -> tuple[decomp.Result, list[Path]]:
+        options = replace(given, parameters=parameters_from(parameters))
         instance = shared.load(path, budget, max_facilities, scenario, scenario_file, rounding)
         print(describe(instance), file=sys.stderr)
         announce(options, group)
         if report and launcher.is_open_mpi_run():
-            given: dict[str, Any] = {"budget": budget, "max-facilities": max_facilities, "rounding": rounding}
-            given |= {"scenario": scenario, "scenario-file": scenario_file}
-            _say_how_to_report(path, out, given)
+            changes: dict[str, Any] = {"budget": budget, "max-facilities": max_facilities, "rounding": rounding}
+            changes |= {"scenario": scenario, "scenario-file": scenario_file}
+            _say_how_to_report(path, out, changes)
         with ProgressPrinter() as progress:
             wall = shared.wall_clock(instance, options, group.halt, reports=report)
             result = run_and_save(instance, options, wall, group, out, resume, on_progress=progress)
@@ -91,6 +95,7 @@ def sweep(
     resume: shared.Resume = False,
     baselines: Annotated[bool, typer.Option(help="Also route the sequential and the original design.")] = True,
     figures: shared.FigureFormat = None,
+    parameters: shared.ParametersFile = None,
 ) -> None:
     """Solve every combination of a limit and a scenario, and compare them."""
     limits, budgets = shared.numbers("--max-facilities", max_facilities, int), shared.numbers("--budget", budget, float)
@@ -104,7 +109,7 @@ def sweep(
     def lead(group: RankGroup) -> decomp.Sweep:
         scenarios, instance = choose(names, scenario_file), decomp.read(path, rounding=rounding)
         print(describe(instance), file=sys.stderr)
-        options = Options(method, solver, time_limit, seed=seed)
+        options = Options(method, solver, time_limit, seed=seed, parameters=parameters_from(parameters))
         settings = SweepOptions(options, gaps, resume, baselines, figures)
         grid = Grid.of(instance, limits, budgets, scenarios)
         return run_sweep(grid, settings, group, out, lambda *cell: print(cell_line(*cell), file=sys.stderr, flush=True))

@@ -13,7 +13,7 @@ from swiftcore.errors import listing
 from swiftcore.instance import Instance
 from swiftcore.plan import Plan, rounded_up
 
-Row = tuple[str, str | Path | None]
+Labelled = tuple[str, str | Path | None]
 
 
 def number(value: float | None) -> str:
@@ -84,18 +84,18 @@ def sweep_summary(sweep: Sweep) -> str:
     return "\n".join([*lines, f"{len(sweep.cells)} cells in {sweep.seconds:.0f} s{ending}"])
 
 
-def _rows(rows: Iterable[Row]) -> str:
+def _rows(rows: Iterable[Labelled]) -> str:
     return "\n".join(f"{name:<13} {text}" for name, text in rows if text)
 
 
-def _outcome(found: Plan | RobustDesign, cost: str) -> list[Row]:
-    rows: list[Row] = [("status", found.status), ("reason", found.reason)]
+def _outcome(found: Plan | RobustDesign, cost: str) -> list[Labelled]:
+    rows: list[Labelled] = [("status", found.status), ("reason", found.reason)]
     if found.objective is not None or found.lower_bound is not None:
         rows += [(cost, number(found.objective)), ("lower bound", number(found.lower_bound)), ("gap", gap(found.gap))]
     return [*rows, ("facilities", ", ".join(found.facilities))]
 
 
-def summary(result: Result, files: Iterable[Row] = ()) -> str:
+def summary(result: Result, files: Iterable[Labelled] = ()) -> str:
     plan, rows = result.plan, _outcome(result.plan, "cost")
     rows += [("proven open", ", ".join(result.proven_open)), ("proven closed", ", ".join(result.proven_closed))]
     for name, stream in plan.streams.items():
@@ -105,7 +105,7 @@ def summary(result: Result, files: Iterable[Row] = ()) -> str:
     return _rows([*rows, *files])
 
 
-def design_summary(design: RobustDesign, files: Iterable[Row]) -> str:
+def design_summary(design: RobustDesign, files: Iterable[Labelled]) -> str:
     rows = _outcome(design, "mean cost")
     rows.append(("plants", ", ".join(f"{plant} for {waste}" for waste, plant in design.plants.items())))
     if design.facilities and design.spread is None:

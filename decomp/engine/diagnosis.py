@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from subproblems.packing import Packing, pack
+from subproblems import Packing, pack
 from swiftcore.arrays import Bools
 from swiftcore.checker import FIT
 from swiftcore.clock import Clock

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from master.plants import PlantChooser
+from master import PlantChooser
 from swiftcore.arrays import Floats
 from swiftcore.plan import Plan, StreamPlan
 from swiftcore.problem import PLAN_FIT, PROOF_FIT, Design, OpenSet, Problem, Routes
+from swiftcore.transfer import Haul, routes_with
 
 
 class Incumbent(NamedTuple):
@@ -93,5 +94,5 @@ def routes_in(problem: Problem, plan: Plan, scenario: int = 0) -> dict[int, Rout
         tours = (stops for is_tour, stops in groupby(own.transfer, facility.__contains__) if is_tour)
         numbered = tuple(tuple(facility[stop] for stop in tour) for tour in tours)
         collection = tuple(node[stop] for stop in own.collection)
-        found[index] = stream.routes(stream.plant_ids.index(own.plant), collection, numbered)
+        found[index] = routes_with(stream, collection, Haul(stream.plant_ids.index(own.plant), numbered))
     return found

@@ -14,26 +14,29 @@ from pathlib import Path
 import numpy as np
 
 from decomp.parallel.cores import use_cores
-from master import Master, Memory, run_master_task
-from master.branching import NodeTask
-from master.node import Node
-from master.plants import PlantChooser
-from subproblems.location.run import Candidate, LocateTask
-from subproblems.packing import pack
-from subproblems.relaxation.blend import Target
-from subproblems.relaxation.rough_tours import RoughTours
-from subproblems.relaxation.run import RelaxTask
-from subproblems.search.run import SearchTask
-from subproblems.tasks import CheapTask, run_task
-from subproblems.tree.run import TreeTask, new_tree
+from master import Master, Memory, Node, NodeTask, PlantChooser, run_master_task
+from subproblems import (
+    Candidate,
+    CheapTask,
+    LocateTask,
+    RelaxTask,
+    SearchTask,
+    Target,
+    Task,
+    TreeTask,
+    new_tree,
+    pack,
+    run_task,
+)
 from swiftcore import compiled
 from swiftcore.clock import Clock
-from swiftcore.cuts import OpeningCut, PriceCut
+from swiftcore.cuts import CutKind, OpeningCut, PriceCut
 from swiftcore.instance import Instance
+from swiftcore.parameters import Parameters
 from swiftcore.problem import Design, Problem
-from swiftcore.transfer.assignment import value_at
+from swiftcore.transfer import transfer_of
 
-_OPENING, _OPENED, _FOREVER = OpeningCut(1, 2), (0, 1), Clock(math.inf)
+_OPENING, _OPENED, _FOREVER, _DEFAULTS = OpeningCut(1, 2), (0, 1), Clock(math.inf), Parameters()
 _POLL_SECONDS, _LINE_SECONDS = 0.1, 5.0
 
 _log = logging.getLogger(__name__)
@@ -54,45 +57,48 @@ def _small_problem() -> Problem:
 
 
 def _plain_cuts(problem: Problem) -> tuple[PriceCut, ...]:
-    """They prove nothing, and need no kernel."""
-    tables = np.zeros((2, problem.m, problem.streams[0].n))
-    return tuple(replace(PriceCut.of_tables(at, *tables), constant=1e-9) for at in range(len(problem.streams)))
+    """They prove nothing, and need no kernel. The master takes them for those of an LP."""
+    cuts = (PriceCut.zero(at, stream.m, stream.n) for at, stream in enumerate(problem.streams))
+    return tuple(replace(cut, kind=CutKind.TRIP_LP) for cut in cuts)
+
+
+def _run(problem: Problem, task: Task) -> None:
+    run_task(problem, task, _DEFAULTS, _FOREVER)
 
 
 def _cuts(problem: Problem) -> None:
-    target = Target(_OPENED, (), (((0,), (1,)),), None)
-    run_task(problem, RelaxTask(0, (target,), _OPENED, _OPENED, None, 6, 9), _FOREVER)
-    run_task(problem, TreeTask(0, _OPENED, 0, math.inf, None, new_tree(0.0, []), "highs", solves=30), _FOREVER)
+    _run(problem, RelaxTask(0, (Target.of_tours(((0,), (1,))),), _OPENED, _OPENED, None, 6, 9))
+    _run(problem, TreeTask(0, _OPENED, 0, math.inf, None, new_tree(0.0), "highs", solves=30))
 
 
 def _search(problem: Problem) -> None:
-    run_task(problem, SearchTask(0, _OPENED, (0,), None, steps=100, heat=1.0, seed=0), _FOREVER)
+    _run(problem, SearchTask(0, _OPENED, (0,), None, steps=100, heat=1.0, seed=0))
 
 
 def _location(problem: Problem) -> None:
     start = Candidate(Design(_OPENED, (0, 0)), ((), ()))
-    run_task(problem, LocateTask(_OPENING, start, is_local=False, length=1.0, seed=0), _FOREVER)
+    _run(problem, LocateTask(_OPENING, start, is_local=False, length=1.0, seed=0))
 
 
 def _nodes(problem: Problem) -> None:
     cuts, root = dict(enumerate(_plain_cuts(problem))), Node.root(problem, _OPENING)
-    run_master_task(problem, NodeTask(_OPENING, cuts, {}, math.inf, (root,)), _FOREVER)
+    run_master_task(problem, NodeTask(_OPENING, cuts, {}, math.inf, (root,)), _DEFAULTS.master, _FOREVER)
 
 
 def _table(problem: Problem) -> None:
-    master = Master(problem, _OPENING, Memory(_plain_cuts(problem)))
+    master = Master(problem, _OPENING, Memory(_plain_cuts(problem)), _DEFAULTS.master)
     master.propose(math.inf, None)
     while due := master.next_task(_FOREVER, 1, is_free=True):
-        master.finished(due[0], run_master_task(problem, due[0], _FOREVER), 0.0)
+        master.finished(due[0], run_master_task(problem, due[0], _DEFAULTS.master, _FOREVER), 0.0)
         master.propose(math.inf, None)
 
 
 def _others(problem: Problem) -> None:
-    run_task(problem, CheapTask(0), _FOREVER)
+    _run(problem, CheapTask(0))
     (chooser := PlantChooser(problem)).choose(np.zeros((1, chooser.width)), -np.ones(1))
     pack(replace(problem.streams[0], demand=np.array([3.0, 3, 2, 2, 2, 2]), large_capacity=7.0), "highs", _FOREVER)
-    RoughTours(problem.streams[0], _OPENED, 0).cheapest(np.zeros(problem.m))
-    value_at(problem.streams[0], _plain_cuts(problem)[0], (_OPENED,))
+    transfer = transfer_of(problem.streams[0])
+    transfer.value_at(_plain_cuts(problem)[0], transfer.low_tours(0, _OPENED, np.zeros(problem.m), 0, _FOREVER))
 
 
 PARTS = {part.__name__: part for part in (_search, _cuts, _table, _nodes, _location, _others)}  # The slowest first.

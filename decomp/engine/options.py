@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Literal, get_args
 
+from decomp.engine.plugins import Plugins
 from swiftcore.errors import InputError
+from swiftcore.parameters import Parameters
 from swiftcore.plan import OPTIMAL_GAP
 from swiftcore.solvers import SolverName
 
@@ -30,6 +32,9 @@ class Options:
     work: float | None = None
     width: int | None = None
     presolve: bool = False
+    parameters: Parameters = Parameters()
+    plugins: Plugins = Plugins()
+    keep_cuts: bool = False
 
     def __post_init__(self) -> None:
         for name, kind in (("method", Method), ("solver", SolverName), ("formulation", Formulation), ("cuts", Cuts)):
@@ -52,6 +57,10 @@ class Options:
             raise InputError(f"width: should be a whole number from 1 to {MOST_WIDTH}, not {self.width!r}")
         if self.width is not None and self.work is None:
             raise InputError("width: only applies to a run that is limited by work")
+        if not isinstance(self.plugins, Plugins):
+            raise InputError(f"plugins: should be a Plugins, not {type(self.plugins).__name__}")
+        if self.plugins and self.method not in ("benders", "search"):
+            raise InputError("plugins: apply only to the benders and search methods")
 
     @property
     def seconds(self) -> float:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from swiftcore.cuts import PriceCut
 from swiftcore.plan import Plan, Status
 
 
@@ -21,7 +22,7 @@ class Snapshot:
 class TaskRecord:
     """One finished task. Times are seconds of wall time in this run."""
 
-    kind: str  # cheap, locate, search, recombine, relax, tree or master
+    kind: str  # cheap, locate, search, recombine, relax, tree, master, or the name of a user's heuristic
     stream: str  # Empty for the master's tree.
     rank: int
     started: float  # When rank 0 sent it,
@@ -33,6 +34,7 @@ class TaskRecord:
     handling: float  # What rank 0 spent on the answer, and on submitting the next tasks.
     gap: float | None = None  # The proven gap after that.
     effort: float | None = None  # What the forecast turned out to be.
+    stage: str = ""  # Of a relax or tree task.
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ class Result:
     proven_open: tuple[str, ...] = ()  # The ids of the facilities that every optimal design opens,
     proven_closed: tuple[str, ...] = ()  # and of those that none does. Fixed ones are left out.
     plans: tuple[Plan, ...] = ()  # One for each scenario. ``plan`` is the first.
+    user_cuts: tuple[str, ...] = ()  # The families of a user's cuts. The bound holds only if they do.
+    cuts: tuple[PriceCut, ...] = ()  # With ``keep_cuts``: the price cuts that this run made, each with its witness.
 
     @property
     def master_seconds(self) -> float:

@@ -21,7 +21,7 @@ from decomp.engine.state import RunState, Start
 from decomp.parallel.deterministic import VirtualWorkers
 from decomp.parallel.pool import Pool
 from master import Master
-from subproblems.packing import Packing
+from subproblems import Packing
 from swiftcore import solvers
 from swiftcore.checker import check
 from swiftcore.clock import Clock
@@ -68,7 +68,22 @@ class Run:
             self.no_plan = diagnosis.not_started(len(self.scenarios), self.wall)
         self._observe()
         solver, tasks, plans = solvers.describe(self.options.solver), tuple(self.timeline.tasks), self.plans()
-        return Result(plans[0], solver, self.pool.ranks, tuple(self.history), tasks, *self._proven_sites(), plans)
+        cuts = tuple(self.proof.kept_cuts) if isinstance(self.proof, Benders) else ()
+        sites = self._proven_sites()
+        return Result(
+            plans[0], solver, self.pool.ranks, tuple(self.history), tasks, *sites, plans, self._user_cuts, cuts
+        )
+
+    @property
+    def _user_cuts(self) -> tuple[str, ...]:
+        given = self.options.plugins.cuts if self.options.method == "benders" else ()
+        return tuple(dict.fromkeys([*self.known.user_cuts, *(family.name for family in given)]))
+
+    def _with_reservation(self, reason: str | None) -> str | None:
+        if not self._user_cuts:
+            return reason
+        reservation = f"what is proven rests on cuts that a user has added, unchecked: {', '.join(self._user_cuts)}"
+        return f"{reason}; {reservation}" if reason else reservation
 
     def _proven_sites(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         if not (isinstance(self.proof, Benders) and self.incumbents.best):
@@ -96,10 +111,10 @@ class Run:
         options, known = self.options, self.known
         kernels.fill_cache(self.pool.node.cores, self.wall, self._observe)
         workers = self.pool if options.work is None else VirtualWorkers(self.pool, options.virtual_workers, self.clock)
-        master = Master(self.problem, opening, known.memory, gets_prices=options.cuts != "no-good")
-        seed = options.seed + len(known.history)
-        screening = Screening(self.incumbents, opening, first, seed)
-        primal = PrimalTasks(self.incumbents, screening, seed, known.rungs, self._similar, workers.size)
+        master = Master(self.problem, opening, known.memory, options.parameters.master, options.cuts != "no-good")
+        reseeded = replace(options, seed=options.seed + len(known.history))  # A resumed run searches otherwise.
+        screening = Screening(self.incumbents, opening, first, reseeded)
+        primal = PrimalTasks(self.incumbents, screening, reseeded, known.rungs, self._similar, workers.size)
         dual = DualTasks(self.incumbents, options, workers.size, known)
         scheduler = Scheduler(primal, dual, options, self.clock, workers.size, known.memory.cuts)
         self.proof = benders = Benders(master, self.incumbents, scheduler, workers, self.timeline)
@@ -161,13 +176,16 @@ class Run:
         now, best, count = self.snapshot(most_bound), self.incumbents.best, len(self.scenarios)
         bound = now.lower_bound if count == 1 else None
         if self.infeasible:
-            return (Plan(status="infeasible", reason=self.infeasible, seconds=now.seconds),) * count
+            return (
+                Plan(status="infeasible", reason=self._with_reservation(self.infeasible), seconds=now.seconds),
+            ) * count
         if best is None:
-            return (Plan(status="unknown", reason=self.no_plan, lower_bound=bound, seconds=now.seconds),) * count
+            reason = self._with_reservation(self.no_plan)
+            return (Plan(status="unknown", reason=reason, lower_bound=bound, seconds=now.seconds),) * count
         plans = []
         for scenario, (_, instance, _) in enumerate(self.scenarios):
             plan = to_plan(self.problem, best, scenario).with_bound(bound)
-            plans.append(plan.replace(seconds=now.seconds, reason=self._withheld))
+            plans.append(plan.replace(seconds=now.seconds, reason=self._with_reservation(self._withheld)))
             if broken := check(instance, plans[-1]).broken:
                 raise InternalError(f"the best plan fails the checker: {'; '.join(broken)}")
         return tuple(plans)
@@ -177,7 +195,7 @@ class Run:
         known = self.known
         if isinstance(self.proof, Benders):
             primal, dual = self.proof.scheduler.primal, self.proof.scheduler.dual
-            memory, progress, trees = self.proof.master.memory(), dict(dual.progress), dual.trees.saved()
+            memory, progress, trees = self.proof.master.memory(), dict(dual.relaxations.progress), dual.trees.saved()
             known = replace(known, rungs=dict(primal.rung), memory=memory, progress=progress, trees=trees)
         # A finished tree cannot find its routes again, so they are kept with it.
         count = math.ceil(_DESIGNS_REMEMBERED / len(self.scenarios))
@@ -192,4 +210,5 @@ class Run:
             rungs={facilities: rung for facilities, rung in known.rungs.items() if facilities in kept},
             history=tuple(self.history),
             seconds=now.seconds,
+            user_cuts=self._user_cuts,
         )

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from decomp.engine.result import Snapshot
 from master import Memory
-from subproblems.relaxation.generation import Progress
-from subproblems.tree.run import Tree
+from subproblems import Progress, Tree
 from swiftcore.plan import Plan
 from swiftcore.problem import OpenSet, Problem, Routes
 
@@ -27,6 +26,7 @@ class RunState:
     trees: Mapping[TreeKey, Tree] = field(default_factory=dict)
     history: tuple[Snapshot, ...] = ()
     seconds: float = 0.0
+    user_cuts: tuple[str, ...] = ()  # The families of users' cuts on which its bounds rest.
 
     def bound_for(self, problem: Problem) -> float | None:
         """A bound holds under tighter limits too, since they allow no other designs."""

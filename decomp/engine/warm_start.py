@@ -11,13 +11,14 @@ from itertools import filterfalse, islice
 import numpy as np
 import scipy  # Its subpackages load when they are first used, and most runs never need this one.
 
-from master.plants import PlantChooser
-from subproblems.packing import Packing
+from master import PlantChooser
+from subproblems import Packing
 from swiftcore.arrays import Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut
 from swiftcore.deadline import Deadline
 from swiftcore.problem import PLAN_FIT, Design, OpenSet, Problem, Routes, Stream
+from swiftcore.transfer import fits, routes_with, transfer_of
 
 MOST_SWAPS = 100
 
@@ -105,11 +106,11 @@ def routes(problem: Problem, design: Design, packings: Sequence[Packing], clock:
 def _route(stream: Stream, facilities: OpenSet, plant: int, packing: Packing, deadline: Deadline) -> Routes:
     opened = np.array(facilities)
     cluster_of = _clusters(stream, opened, packing, deadline)
-    stock = np.bincount(cluster_of, stream.demand, len(opened))
-    routes = stream.routes(plant, _collection(stream, opened, cluster_of), _tours(stream, opened, plant, stock))
+    haul = transfer_of(stream).first_haul(plant, facilities, np.bincount(opened[cluster_of], stream.demand, stream.m))
+    routes = routes_with(stream, _collection(stream, opened, cluster_of), haul)
     if math.isinf(routes.cost):
         raise WarmStartError(f"its {stream.name} routes need a road that is missing")
-    if not stream.fits(routes):
+    if not fits(stream, routes):
         raise WarmStartError(f"it could not fit {stream.name} into the vehicles")
     return routes
 
@@ -131,7 +132,7 @@ def _clusters(stream: Stream, opened: Ints, packing: Packing, deadline: Deadline
 def _repair(stream: Stream, costs: Floats, cluster_of: Ints, deadline: Deadline) -> bool:
     """Move points out of overloaded clusters, least regret first. Return whether all loads then fit."""
     while True:
-        room = stream.large_capacity * PLAN_FIT - np.bincount(cluster_of, stream.demand, costs.shape[1])
+        room = transfer_of(stream).capacity * PLAN_FIT - np.bincount(cluster_of, stream.demand, costs.shape[1])
         movable = np.flatnonzero((room[cluster_of] < 0) & (stream.demand > 0))
         if not len(movable):
             return True
@@ -167,16 +168,3 @@ def _collection(stream: Stream, opened: Ints, cluster_of: Ints) -> tuple[int, ..
         # The small vehicle has no arcs between facilities, so the nearest one is measured through a point.
         onward = stream.small[facility, left] + stream.small[left, stream.n + opened[cluster_of[left]]]
         cluster = int(cluster_of[left[onward.argmin()]])
-
-
-def _tours(stream: Stream, opened: Ints, plant: int, stock: Floats) -> tuple[tuple[int, ...], ...]:
-    tours: list[list[int]] = []
-    waiting, here, load = list(range(len(opened))), stream.m + plant, math.inf
-    while waiting:
-        at = waiting.pop(int(stream.large[here, opened[waiting]].argmin()))
-        if load + stock[at] > stream.large_capacity * PLAN_FIT:
-            tours.append([])
-            load = 0.0
-        here, load = int(opened[at]), load + stock[at]
-        tours[-1].append(here)
-    return tuple(map(tuple, tours))

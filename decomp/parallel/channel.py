@@ -3,7 +3,7 @@
 import time
 from typing import Any
 
-from decomp.parallel.cores import Node, own_cores
+from decomp.parallel.cores import Host, own_cores
 
 POLL_SECONDS = 0.002
 _LONGEST_REST, _REST_SHARE = 0.05, 0.02  # A rank that has heard nothing for a while looks less often.
@@ -21,7 +21,7 @@ class Channel:
         self.rank, self.size = comm.Get_rank(), comm.Get_size()
         places = self._comm.allgather((MPI.Get_processor_name(), own_cores()))
         near = [cores for name, cores in places if name == places[0][0]]
-        self.node = Node(len(near), frozenset().union(*near))
+        self.node = Host(len(near), frozenset().union(*near))
         self._sending: list[Any] = []
         self._active_at = time.monotonic()
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 
-class Node(NamedTuple):
+class Host(NamedTuple):
     """Rank 0's machine. A launcher may have bound each rank there to one core."""
 
     ranks: int

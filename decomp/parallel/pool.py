@@ -12,7 +12,7 @@ from itertools import count
 from typing import Any, NamedTuple, Protocol
 
 from decomp.parallel.channel import POLL_SECONDS, Channel
-from decomp.parallel.cores import Node, own_cores
+from decomp.parallel.cores import Host, own_cores
 from decomp.parallel.worker import Failure, Job, Reply, Worker
 from swiftcore.problem import Problem
 from swiftcore.scenarios import Scenarios
@@ -73,7 +73,7 @@ class Pool:
         self._signalled = signalled
         self._channel, self._run, self._numbers = channel, next(_runs), count()
         self.ranks = channel.size if channel else 1
-        self.node = channel.node if channel else Node(1, own_cores())
+        self.node = channel.node if channel else Host(1, own_cores())
         self._computing = computing_ranks(self.ranks)
         self.size = len(self._computing)
         self._running: dict[int, tuple[int, Job, float]] = {}

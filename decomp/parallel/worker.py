@@ -7,9 +7,10 @@ from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
 from master import MasterTask, run_master_task
-from subproblems.tasks import Task, run_task
+from subproblems import Task, run_task
 from swiftcore.clock import Clock
 from swiftcore.errors import InputError, InternalError
+from swiftcore.parameters import Parameters
 from swiftcore.problem import Problem
 
 
@@ -18,6 +19,7 @@ class Job(NamedTuple):
     seconds: float  # The most that it may take,
     forecast: float  # and what it is likely to.
     counts_work: bool = False  # Whether those are units of work rather than wall time.
+    parameters: Parameters = Parameters()
 
 
 class Failure(NamedTuple):
@@ -70,9 +72,9 @@ class Worker:
             clock = Clock.of_work(job.seconds, self._halt) if job.counts_work else Clock(job.seconds, self._halt)
             try:
                 if isinstance(task, MasterTask):
-                    outcome = run_master_task(self._problem, task, clock)
+                    outcome = run_master_task(self._problem, task, job.parameters.master, clock)
                 else:
-                    outcome = run_task(self._problem, task, clock)
+                    outcome = run_task(self._problem, task, job.parameters, clock)
             except Exception as error:
                 outcome = Failure.of(error)
             self._replies.put(Reply(self._run_number, outcome, clock.elapsed, time.monotonic() - started))

@@ -24,7 +24,7 @@ class Line(NamedTuple):
     label: str = ""
 
 
-class Grid:
+class PixelGrid:
     def __init__(self, layout: MapLayout) -> None:
         self._layout = layout
         low, high = layout.frame(layout.sites)
@@ -60,7 +60,7 @@ def drawing(layout: MapLayout, lines: Sequence[Line] | None = None) -> dict[str,
     """``lines`` replace the plan's own routes."""
     if not layout.sites:
         return None
-    instance, account, grid = layout.instance, layout.account, Grid(layout)
+    instance, account, grid = layout.instance, layout.account, PixelGrid(layout)
     if lines is None:
         lines = [Line(drive.waste.id, drive.echelon, [stop.site for stop in drive.stops]) for drive in account.drives]
     number = {waste.id: at for at, waste in enumerate(instance.waste_types)}

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from decomp.reporting.map_layout import MapLayout
 from decomp.reporting.wording import figure, time_of_day
 from decomp.scheduling.schedule import Shift
-from decomp.scheduling.settings import Settings
+from decomp.scheduling.settings import ShiftSettings
 
 _NAMESPACE = "http://www.topografix.com/GPX/1/1"
 
@@ -20,7 +20,7 @@ def file_name(shift: Shift, shifts: int) -> str:
     return "-".join([number, *re.findall(r"[a-z0-9]+", plain[:40]), shift.echelon]) + ".gpx"
 
 
-def shift_gpx(layout: MapLayout, shift: Shift, settings: Settings) -> bytes:
+def shift_gpx(layout: MapLayout, shift: Shift, settings: ShiftSettings) -> bytes:
     gpx = Element("gpx", xmlns=_NAMESPACE, version="1.1", creator="swift-decomp")
     title = f"Shift {shift.number}: {shift.waste} {shift.echelon}"
     _add_text(route := SubElement(gpx, "rte"), "name", title)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from decomp.reporting.chart import round_step
-from decomp.reporting.drawing import Grid, Line, drawing
+from decomp.reporting.drawing import Line, PixelGrid, drawing
 from decomp.reporting.map_layout import MapLayout, is_placed
 from decomp.reporting.page import render
 from decomp.scheduling.schedule import Schedule, Shift
@@ -19,7 +19,7 @@ _MOST_STREET_PIECES = 100_000  # Behind a sheet's map. More would be a grey mass
 
 def shift_pages(layout: MapLayout, schedule: Schedule, deadline: Deadline) -> Iterator[tuple[str, str]]:
     """Each after its file name."""
-    grid, garage = Grid(layout) if layout.sites else None, schedule.garage
+    grid, garage = PixelGrid(layout) if layout.sites else None, schedule.garage
     common = {"instance": layout.instance, "schedule": schedule, "settings": schedule.settings}
     common |= {"colours": list(layout.colours.values()), "colour_of": layout.colours, "page": PAGE, "sheets": SHEETS}
     whole = drawing(layout, [Line(s.waste, s.echelon, s.sites, str(s.number)) for s in schedule.shifts])
@@ -40,7 +40,7 @@ def _ticks(hours: float) -> list[float]:
     return [at * step for at in range(int(hours / step + 1e-9) + 1)]
 
 
-def _sheet_map(layout: MapLayout, grid: Grid, shift: Shift) -> dict[str, Any] | None:
+def _sheet_map(layout: MapLayout, grid: PixelGrid, shift: Shift) -> dict[str, Any] | None:
     if not all(map(is_placed, shift.sites)):
         return None
     west, north, width, height = grid.view(shift.sites)

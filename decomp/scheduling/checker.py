@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 from decomp.scheduling.routes import Route
 from decomp.scheduling.schedule import Fleet
-from decomp.scheduling.settings import Settings
+from decomp.scheduling.settings import ShiftSettings
 from swiftcore.checker import FIT
 from swiftcore.parts import Site
 
 
-def fleet_faults(fleet: Fleet, route: Route, garage: Site, settings: Settings) -> Iterator[str]:
+def fleet_faults(fleet: Fleet, route: Route, garage: Site, settings: ShiftSettings) -> Iterator[str]:
     driven: Counter[tuple[str, ...]] = Counter()
     for shift in fleet.shifts:
         first, *stops, last = shift.stops

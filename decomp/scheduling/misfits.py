@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from decomp.scheduling.schedule import TRIP_WORDS
-from decomp.scheduling.settings import Settings
+from decomp.scheduling.settings import ShiftSettings
 from decomp.scheduling.workload import Workload
 from swiftcore.errors import listing
 from swiftcore.parts import Site
 
 
-def describe_misfits(workloads: Sequence[Workload], garage: Site, settings: Settings) -> str:
+def describe_misfits(workloads: Sequence[Workload], garage: Site, settings: ShiftSettings) -> str:
     """A line for each, the longest first."""
     misfits = sorted((each for workload in workloads for each in _misfits(workload, garage)), key=lambda each: -each[0])
     heading = f"no shift of {settings.hours:g} h from the garage {garage.id} was found for:"

@@ -6,7 +6,7 @@ import numpy as np
 
 from decomp.scheduling import tuning
 from decomp.scheduling.paths import PathTable, nearest_bounds, path_bounds
-from decomp.scheduling.roads import Roads
+from decomp.scheduling.roads import ShiftRoads
 from decomp.scheduling.routes import Trip
 from decomp.scheduling.search import search_order
 from swiftcore.clock import Clock
@@ -16,7 +16,7 @@ from swiftcore.parts import Site
 class Orders:
     """Of one trip. For each origin: the shortest order known, its ``km`` until unloading, and a proven ``least_km``."""
 
-    def __init__(self, trip: Trip, origins: Sequence[Site], roads: Roads, seed: int) -> None:
+    def __init__(self, trip: Trip, origins: Sequence[Site], roads: ShiftRoads, seed: int) -> None:
         """It starts with the plan's order and a weak bound, which take next to no time."""
         self._trip, self._seed, count = trip, seed, len(trip.stops)
         self._first, self._between = roads.table(origins, trip.stops), roads.table(trip.stops, trip.stops)

@@ -12,7 +12,7 @@ from swiftcore.instance import Instance
 from swiftcore.parts import Site, Vehicle, WasteType
 
 
-class Roads:
+class ShiftRoads:
     """A road is missing if the instance's distances lack it, or the vehicle's own table of costs does."""
 
     def __init__(self, instance: Instance, waste: WasteType, vehicle: Vehicle, sites: Sequence[Site]) -> None:

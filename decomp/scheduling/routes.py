@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decomp.scheduling.roads import Roads
+from decomp.scheduling.roads import ShiftRoads
 from decomp.scheduling.schedule import Echelon
 from swiftcore.errors import InputError
 from swiftcore.instance import Instance
@@ -26,7 +26,7 @@ class Route(NamedTuple):
     echelon: Echelon
     trips: list[Trip]
     amounts: Mapping[str, float]  # To load, by site.
-    roads: Roads
+    roads: ShiftRoads
     km: float
 
 
@@ -34,7 +34,7 @@ def plan_routes(instance: Instance, plan: Plan, garages: Sequence[Site]) -> Iter
     def route(waste: WasteType, vehicle: Vehicle, echelon: Echelon, amounts: Mapping[str, float]) -> Route:
         site_of = {site.id: site for site in instance.sites_of(waste, vehicle)}
         sites = [site_of[name] for name in getattr(plan.streams[waste.id], echelon)]
-        roads = Roads(instance, waste, vehicle, list({site.id: site for site in (*sites, *garages)}.values()))
+        roads = ShiftRoads(instance, waste, vehicle, list({site.id: site for site in (*sites, *garages)}.values()))
         if np.isinf(legs := roads.legs(sites)).any():  # Only the vehicle's table of costs has that road.
             tail, head = sites[legs.argmax()].id, sites[legs.argmax() + 1].id
             raise InputError(f"instance: shifts are timed by km, but its distances lack the road {tail} to {head}")

@@ -14,7 +14,7 @@ from decomp.scheduling.misfits import describe_misfits
 from decomp.scheduling.routes import plan_routes
 from decomp.scheduling.schedule import Fleet, Schedule
 from decomp.scheduling.search import library
-from decomp.scheduling.settings import Settings
+from decomp.scheduling.settings import ShiftSettings
 from decomp.scheduling.workload import Workload
 from swiftcore.clock import Clock
 from swiftcore.deadline import Deadline
@@ -27,7 +27,7 @@ _log = logging.getLogger(__name__)
 
 
 def plan_shifts(
-    instance: Instance, plan: Plan, settings: Settings, garage: Site | None, seed: int, clock: Clock
+    instance: Instance, plan: Plan, settings: ShiftSettings, garage: Site | None, seed: int, clock: Clock
 ) -> Schedule:
     """The plan has passed the checker. Without a garage, the best-placed open facility that can serve is taken."""
     library()  # Its absence should not show only on larger plans.
@@ -73,7 +73,9 @@ def _remoteness(workloads: Sequence[Workload], garage: Site) -> tuple[int, float
     return int((alone > problems[0].limit).sum()), float(alone[np.isfinite(alone)].sum())
 
 
-def _schedule(workloads: Sequence[Workload], garage: Site, settings: Settings, seed: int, clock: Clock) -> Schedule:
+def _schedule(
+    workloads: Sequence[Workload], garage: Site, settings: ShiftSettings, seed: int, clock: Clock
+) -> Schedule:
     for workload in workloads:  # A trip that seems too long may fit in an order made for this garage.
         problem = workload.problem(garage)
         too_long = np.flatnonzero(problem.alone() > problem.limit).tolist()

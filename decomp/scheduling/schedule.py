@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any, Literal, NamedTuple
 
-from decomp.scheduling.settings import Settings
+from decomp.scheduling.settings import ShiftSettings
 from swiftcore.parts import Site
 
 FORMAT = "swift-shifts/1"
@@ -96,7 +96,7 @@ class Schedule:
     """All shifts of a plan. If the status is ``infeasible`` or ``unknown`` there are none, and ``reason`` says why."""
 
     status: Literal["feasible", "infeasible", "unknown"]
-    settings: Settings
+    settings: ShiftSettings
     garage: Site
     fleets: tuple[Fleet, ...] = ()
     reason: str | None = None

@@ -19,7 +19,7 @@ def _time_of_day(value: Any) -> str:
 Positive = Annotated[Real, Field(gt=0, le=LARGEST_NUMBER)]
 
 
-class Settings(Record):
+class ShiftSettings(Record):
     """How long a shift may be, and what takes time in it."""
 
     hours: Positive

@@ -9,7 +9,7 @@ from decomp.scheduling.orders import Orders
 from decomp.scheduling.problem import Grouping, ShiftProblem
 from decomp.scheduling.routes import Route
 from decomp.scheduling.schedule import Action, Fleet, Shift, Visit
-from decomp.scheduling.settings import Settings
+from decomp.scheduling.settings import ShiftSettings
 from swiftcore.checker import FIT
 from swiftcore.clock import Clock
 from swiftcore.parts import Site
@@ -18,7 +18,7 @@ _SHIFT_FIT, _PROOF_FIT = (1 + FIT) / 2, FIT**2  # Either side of the checker's, 
 
 
 class Workload:
-    def __init__(self, route: Route, garages: Sequence[Site], settings: Settings, seed: int) -> None:
+    def __init__(self, route: Route, garages: Sequence[Site], settings: ShiftSettings, seed: int) -> None:
         self.route, self._settings = route, settings
         self._ends = list({trip.end.id: trip.end for trip in route.trips}.values())
         origins = list({site.id: site for site in (*self._ends, *garages)}.values())

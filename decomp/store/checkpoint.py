@@ -15,17 +15,19 @@ import numpy as np
 from decomp.engine.result import Snapshot
 from decomp.engine.state import RunState
 from decomp.store import migration
-from master.memory import Memory, SavedNodes, SavedTable
-from subproblems.relaxation.generation import Progress
-from subproblems.tree.rows import Count, Row
-from subproblems.tree.run import Node, Tree
+from master import Memory, SavedNodes, SavedTable
+from subproblems import Progress, Tree, TreeNode
 from swiftcore import jsonfile
-from swiftcore.cuts import Cut, DesignCut, PriceCut
+from swiftcore.cuts import Cut, CutKind, DesignCut, PriceCut
 from swiftcore.errors import InputError
 from swiftcore.problem import Routes
+from swiftcore.rows import ArcSum, Entries, Row, Subset, Toured, Unloaded
 from swiftcore.textfile import write_bytes
 
-FORMAT, MANIFEST = "swift-checkpoint/2", "manifest.json"
+FORMAT, MANIFEST = "swift-checkpoint/3", "manifest.json"
+_QUANTITIES = {"entries": Entries, "arcs": ArcSum, "subset": Subset, "unloaded": Unloaded, "toured": Toured}
+_KINDS = {kind: name for name, kind in _QUANTITIES.items()}
+_PLAIN = "bound", "budget", "max_facilities", "seconds", "user_cuts"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError, RuntimeError)
 
 
@@ -58,12 +60,11 @@ def read(path: Path, fingerprint: str) -> RunState:
     try:
         with zipfile.ZipFile(path) as archive:
             data = jsonfile.load(archive.read(MANIFEST).decode())
-            is_first = isinstance(data, dict) and data.get("format", migration.FIRST) == migration.FIRST
-            jsonfile.in_format(data, migration.FIRST if is_first else FORMAT)
+            version = data.get("format", migration.FIRST) if isinstance(data, dict) else FORMAT
+            jsonfile.in_format(data, version if version in migration.EARLIER else FORMAT)
             if data["instance"] != fingerprint:
                 raise InputError("belongs to another instance, or to other limits or another scenario")
-            data = _with_arrays(data, archive)
-            return _decoded(migration.from_first(data) if is_first else data)
+            return _decoded(migration.migrated(_with_arrays(data, archive), version))
     except InputError as error:
         raise InputError(f"{path}: {error}; {advice}") from None
     except (OSError, *_DAMAGE) as error:
@@ -102,35 +103,51 @@ def _encoded(known: RunState) -> dict[str, Any]:
     memory = known.memory
     return _finite(
         {
-            **{name: getattr(known, name) for name in ("bound", "budget", "max_facilities", "seconds")},
+            **{name: getattr(known, name) for name in _PLAIN},
             "history": [asdict(snapshot) for snapshot in known.history],
             "routes": [{"stream": stream, **routes._asdict()} for stream, routes in known.routes],
             "rungs": list(known.rungs.items()),
-            "price_cuts": _records(cut for cut in memory.cuts if isinstance(cut, PriceCut)),
+            "price_cuts": [_encoded_cut(cut) for cut in memory.cuts if isinstance(cut, PriceCut)],
             "design_cuts": _records(cut for cut in memory.cuts if isinstance(cut, DesignCut)),
             "table": _records([memory.table])[0] if memory.table else None,
             "nodes": _records([memory.nodes])[0] if memory.nodes else None,
-            "progress": list(zip(known.progress, _records(known.progress.values()))),
+            "progress": [
+                (stream, own._asdict() | {"rows": [*map(_encoded_row, own.rows)]})
+                for stream, own in known.progress.items()
+            ],
             "trees": [(key, _encoded_tree(tree)) for key, tree in known.trees.items()],
         }
     )
+
+
+def _encoded_cut(cut: PriceCut) -> dict[str, Any]:
+    return {each.name: getattr(cut, each.name) for each in fields(cut) if each.name != "witness"}
+
+
+def _encoded_row(row: Row) -> dict[str, Any]:
+    return {"kind": _KINDS[type(row.quantity)], **vars(row.quantity), "sign": row.sign, "rhs": row.rhs}
+
+
+def _decoded_row(data: dict[str, Any]) -> Row:
+    kind, sign, rhs = map(data.pop, ("kind", "sign", "rhs"))
+    return Row(_QUANTITIES[kind](**data), sign, rhs)
 
 
 def _encoded_tree(tree: Tree) -> dict[str, Any]:
     """Nodes share most of their decisions, so each row is listed once."""
     rows = dict.fromkeys([*tree.cuts, *(row for node in tree.nodes for row in node.decisions)])
     number = {row: at for at, row in enumerate(rows)}
-    nodes = [(node.bound, node.height, [number[row] for row in node.decisions]) for node in tree.nodes]
-    listed = [{**row.quantity._asdict(), "sign": row.sign, "rhs": row.rhs} for row in rows]
-    own = {name: getattr(tree, name) for name in ("finished", "trips", "solved")}
+    nodes = [(node.bound, [number[row] for row in node.decisions]) for node in tree.nodes]
+    listed = [*map(_encoded_row, rows)]
+    own = {name: getattr(tree, name) for name in ("finished", "trips", "memory", "solved")}
     return _finite({**own, "rows": listed, "nodes": nodes, "cuts": [number[row] for row in tree.cuts]})
 
 
 def _decoded(data: dict[str, Any]) -> RunState:
-    cuts: list[Cut] = [PriceCut(**cut) for cut in data["price_cuts"]]
+    cuts: list[Cut] = [PriceCut(**cut | {"kind": CutKind(cut["kind"])}) for cut in data["price_cuts"]]
     cuts += [DesignCut(**cut) for cut in data["design_cuts"]]
     return RunState(
-        **{name: data[name] for name in ("bound", "budget", "max_facilities", "seconds")},
+        **{name: data[name] for name in _PLAIN},
         history=tuple(Snapshot(**snapshot) for snapshot in data["history"]),
         routes=tuple((routes.pop("stream"), Routes(**routes)) for routes in data["routes"]),
         rungs=dict(data["rungs"]),
@@ -139,12 +156,16 @@ def _decoded(data: dict[str, Any]) -> RunState:
             data["table"] and SavedTable(**data["table"]),
             data["nodes"] and SavedNodes(**data["nodes"]),
         ),
-        progress={stream: Progress(**progress) for stream, progress in data["progress"]},
+        progress={
+            stream: Progress(**own | {"rows": tuple(map(_decoded_row, own["rows"]))})
+            for stream, own in data["progress"]
+        },
         trees={key: _decoded_tree(tree) for key, tree in data["trees"]},
     )
 
 
 def _decoded_tree(data: dict[str, Any]) -> Tree:
-    rows = [Row(sign=row.pop("sign"), rhs=row.pop("rhs"), quantity=Count(**row)) for row in data["rows"]]
-    nodes = [Node(bound, height, tuple(rows[at] for at in decisions)) for bound, height, decisions in data["nodes"]]
-    return Tree(nodes, data["finished"], list(data["trips"]), [rows[at] for at in data["cuts"]], data["solved"])
+    rows = [*map(_decoded_row, data["rows"])]
+    nodes = sorted(TreeNode(bound, tuple(rows[at] for at in decisions)) for bound, decisions in data["nodes"])
+    cuts = tuple(rows[at] for at in data["cuts"])
+    return Tree(nodes, data["finished"], data["trips"], cuts, data["memory"], data["solved"])

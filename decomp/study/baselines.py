@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from decomp.engine import diagnosis, warm_start
-from decomp.engine.benders import tuning
 from decomp.engine.options import Options
 from swiftcore.clock import Clock
 from swiftcore.errors import InfeasibleError
@@ -35,7 +34,8 @@ class NamedDesign(NamedTuple):
 
 def for_routing(instance: Instance, options: Options) -> Options:
     """The options for a fixed design. Small ones are solved exactly."""
-    return replace(options, method="benders" if len(instance.points) <= tuning.SMALL_STREAM else "search", gap=0.0)
+    is_small = len(instance.points) <= options.parameters.size.small_stream
+    return replace(options, method="benders" if is_small else "search", gap=0.0)
 
 
 def located_first(instance: Instance, solver: SolverName, clock: Clock) -> NamedDesign | None:

@@ -8,7 +8,6 @@ from itertools import cycle
 from pathlib import Path
 from typing import NamedTuple
 
-from decomp.engine.benders import tuning
 from decomp.engine.limits import require_room
 from decomp.engine.options import DEFAULT_SECONDS, Options
 from decomp.engine.state import RunState, Start
@@ -138,8 +137,8 @@ class _Solver:
     def _route(self, instance: Instance, options: Options, folder: Path) -> Plan:
         """A fixed design gets the time that a cell spends searching its best one."""
         seconds = options.seconds if math.isfinite(options.seconds) else DEFAULT_SECONDS
-        wall, options = Clock(seconds * tuning.POLISH, self.group.halt), for_routing(instance, options)
-        return run_and_save(instance, options, wall, self.group, folder, _is_begun(folder)).plan
+        wall = Clock(seconds * options.parameters.schedule.polish, self.group.halt)
+        return run_and_save(instance, for_routing(instance, options), wall, self.group, folder, _is_begun(folder)).plan
 
     def _known(self, scenario: Scenario, instance: Instance, limit: float | None) -> RunState:
         """What the cell at the limit below has learnt. It only saves time, so the sweep can do without it."""

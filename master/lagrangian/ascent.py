@@ -9,26 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from master.lagrangian.rows import EXTRAS, FOR_TOUR, HIGHEST_TOLL, Space, Streams, find_gradient, find_row
 from master.lagrangian.selection import Choice, cheapest, cheapest_if, open_cost, soft_cheapest
-from master.lagrangian.tuning import (
-    BLEND,
-    CHARGE_STEP,
-    COOLING,
-    MOMENTUM,
-    OFFER_STEP,
-    PLANT_SOFTNESS,
-    PRIZE_STEP,
-    SOFTNESS,
-    STEEPEST,
-    TOUR_STEP,
-)
 from swiftcore.arrays import Floats, Ints
 from swiftcore.compiled import kernel, subkernel
 from swiftcore.proof import ROUNDING
+from swiftcore.transfer.linear import RowSpace, StreamTables, find_gradient, find_row, move_multipliers
+
+_COOLING = 0.97  # In a round, of the step of a row whose multipliers started from nothing.
+_NEW_SHARE = 0.2  # Of a new row, in the mean that is tried beside it.
 
 
-class Rows(NamedTuple):
+class PlantRows(NamedTuple):
     """One for each plant that a stream may have."""
 
     first: Ints  # Stream s has the rows first[s] : first[s + 1].
@@ -61,6 +52,9 @@ class Pace(NamedTuple):
     rounds: int
     first_step: float
     last_step: float
+    toll_step: float
+    momentum: float
+    softness: float
     enough: float  # A bound that ends the ascent,
     work: float  # and the number of steps that does.
 
@@ -73,8 +67,8 @@ class Means(NamedTuple):
     roles: Floats  # [stream, role, facility, point]
 
 
-class Scratch(NamedTuple):
-    space: Space
+class AscentSpace(NamedTuple):
+    space: RowSpace
     gradient: Floats
     costs: Floats  # [facility]
     rows: Ints  # 0, 1, 2, ...
@@ -82,7 +76,13 @@ class Scratch(NamedTuple):
 
 @kernel
 def ascend(
-    streams: Streams, choice: Choice, rows: Rows, charges: Charges, pace: Pace, means: Means, scratch: Scratch
+    streams: StreamTables,
+    choice: Choice,
+    rows: PlantRows,
+    charges: Charges,
+    pace: Pace,
+    means: Means,
+    scratch: AscentSpace,
 ) -> tuple[float, int]:
     """Return the highest bound met, and the steps taken."""
     best, steps = _bound(choice, rows, charges), 0
@@ -95,14 +95,14 @@ def ascend(
         charges.opened.fill(0.0)
         for stream in range(len(charges.each)):
             own = scratch.rows[rows.first[stream] : rows.first[stream + 1]]
-            soft_cheapest(rows.value, own, 1, 1, PLANT_SOFTNESS * step * pace.unit, rows.weight)
+            soft_cheapest(rows.value, own, 1, 1, 2 * pace.softness * step * pace.unit, rows.weight)
             for row in own:
                 weight = rows.weight[row]
                 if weight > 0:
-                    rows.step[row] = max(step, rows.step[row] * COOLING)
+                    rows.step[row] = max(step, rows.step[row] * _COOLING)
                     roles = means.roles[stream]
                     steps += _improve(
-                        streams, choice, rows, stream, row, charges.each[stream], pace.unit, counted, roles, scratch
+                        streams, choice, rows, stream, row, charges.each[stream], pace, counted, roles, scratch
                     )
                     means.weight[row] += counted * weight
                     for facility in choice.facilities:
@@ -110,14 +110,14 @@ def ascend(
                         means.opened[row, facility] += counted * weight * rows.opened[row, facility]
         best = max(best, _bound(choice, rows, charges))
         if done + 1 < pace.rounds:
-            _move_charges(choice, rows, charges, step * pace.unit)
+            _move_charges(choice, rows, charges, step * pace.unit, pace.momentum)
             best = max(best, _bound(choice, rows, charges))
         steps += 8 * rows.order.size
     return best, steps
 
 
 @kernel
-def probe(choice: Choice, rows: Rows, charges: Charges, rises: Floats) -> float:
+def probe(choice: Choice, rows: PlantRows, charges: Charges, rises: Floats) -> float:
     """Return the bound of these rows. Add to ``rises[facility]`` what it rises by if that is closed, and if open."""
     bound = _bound(choice, rows, charges)
     for stream in range(len(charges.each)):
@@ -139,7 +139,7 @@ def probe(choice: Choice, rows: Rows, charges: Charges, rises: Floats) -> float:
 
 
 @subkernel
-def _bound(choice: Choice, rows: Rows, charges: Charges) -> float:
+def _bound(choice: Choice, rows: PlantRows, charges: Charges) -> float:
     for_budget = charges.for_budget[0]
     total, size = -for_budget * charges.budget, for_budget * charges.budget
     for facility in choice.facilities:  # The last stream's charge is whatever is left.
@@ -159,20 +159,21 @@ def _bound(choice: Choice, rows: Rows, charges: Charges) -> float:
 
 @subkernel
 def _improve(
-    streams: Streams,
+    streams: StreamTables,
     choice: Choice,
-    rows: Rows,
+    rows: PlantRows,
     stream: int,
     row: int,
     charges: Floats,
-    unit: float,
+    pace: Pace,
     counted: float,
     roles: Floats,
-    scratch: Scratch,
+    scratch: AscentSpace,
 ) -> int:
     """Find the row of the present multipliers, keep it if it is the best, and move them. Return the steps taken."""
     space, multipliers, opened, order = scratch.space, rows.multipliers[row], rows.opened[row], rows.order[row]
-    softness, facilities = SOFTNESS * rows.step[row] * unit, choice.facilities
+    step, facilities = rows.step[row] * pace.unit, choice.facilities
+    softness = pace.softness * step
     constant, steps = find_row(streams, stream, rows.plant[row], multipliers, facilities, softness, space)
     kept = rows.constant[row] + cheapest(choice, rows.slopes[row], charges, order)
     for _ in range(2):  # A mean of rows is a row too.
@@ -181,39 +182,23 @@ def _improve(
             rows.constant[row], kept = constant, value
             for facility in facilities:
                 rows.slopes[row, facility] = space.slopes[facility]
-        constant += (1 - BLEND) * (rows.constant[row] - constant)
+        constant += (1 - _NEW_SHARE) * (rows.constant[row] - constant)
         for facility in facilities:
-            space.slopes[facility] += (1 - BLEND) * (rows.slopes[row, facility] - space.slopes[facility])
+            space.slopes[facility] += (1 - _NEW_SHARE) * (rows.slopes[row, facility] - space.slopes[facility])
     for facility in facilities:
         scratch.costs[facility], opened[facility] = space.soft_slopes[facility] + charges[facility], 1.0
     soft_cheapest(scratch.costs, order, choice.least, choice.most, softness, opened)
     weight = counted * rows.weight[row]
     find_gradient(streams, stream, multipliers, facilities, opened, space, scratch.gradient, weight, roles)
-    _move(streams, stream, multipliers, rows.velocity[row], scratch.gradient, rows.step[row] * unit)
+    velocity = rows.velocity[row]
+    move_multipliers(streams, stream, multipliers, velocity, scratch.gradient, step, pace.toll_step, pace.momentum)
     return steps
 
 
 @subkernel
-def _move(streams: Streams, stream: int, multipliers: Floats, velocity: Floats, gradient: Floats, step: float) -> None:
-    width, tours = streams.load.shape[1], streams.least_tours[stream]
-    per_point = OFFER_STEP * (tours + streams.longest[stream] - 1) / (streams.points[stream] + 2)
-    for at in range(len(multipliers) - 1):
-        share = per_point if at < 2 * width else PRIZE_STEP if at < len(multipliers) - EXTRAS else TOUR_STEP / tours
-        push = step * share * max(gradient[at], -STEEPEST)
-        velocity[at] = MOMENTUM * velocity[at] + push
-        multipliers[at] += MOMENTUM * velocity[at] + push
-    for at in range(2 * width):
-        if multipliers[at] > streams.highest_offer[stream, at]:
-            multipliers[at], velocity[at] = streams.highest_offer[stream, at], 0.0
-    if multipliers[FOR_TOUR] < 0:
-        multipliers[FOR_TOUR] = velocity[FOR_TOUR] = 0.0
-    multipliers[HIGHEST_TOLL] += gradient[HIGHEST_TOLL]
-
-
-@subkernel
-def _move_charges(choice: Choice, rows: Rows, charges: Charges, step: float) -> None:
+def _move_charges(choice: Choice, rows: PlantRows, charges: Charges, step: float, momentum: float) -> None:
     """A stream pays more for the facilities that it opens more than the others do."""
-    count, step, for_budget = len(charges.each), step * CHARGE_STEP, charges.for_budget
+    count, for_budget = len(charges.each), charges.for_budget
     excess, size = -charges.budget, 0.0
     for row in range(len(rows.weight)):
         excess, size = excess + rows.weight[row] * rows.price[row], size + rows.weight[row] * rows.price[row] ** 2
@@ -224,9 +209,9 @@ def _move_charges(choice: Choice, rows: Rows, charges: Charges, step: float) -> 
         excess, size = excess + mean * charges.price[facility], size + mean * charges.price[facility] ** 2
         for stream in range(count):
             push = step * (charges.opened[stream, facility] - mean)
-            charges.velocity[stream, facility] = MOMENTUM * charges.velocity[stream, facility] + push
-            charges.each[stream, facility] += MOMENTUM * charges.velocity[stream, facility] + push
-    change = max(-for_budget[0], MOMENTUM * for_budget[1] + (count * step * excess / size if size else 0.0))
+            charges.velocity[stream, facility] = momentum * charges.velocity[stream, facility] + push
+            charges.each[stream, facility] += momentum * charges.velocity[stream, facility] + push
+    change = max(-for_budget[0], momentum * for_budget[1] + (count * step * excess / size if size else 0.0))
     for_budget[0], for_budget[1] = for_budget[0] + change, change
     for facility in choice.facilities:
         for stream in range(count):

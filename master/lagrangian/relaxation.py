@@ -2,84 +2,87 @@
 
 import math
 from collections.abc import Mapping
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
-from master import tuning
-from master.lagrangian.ascent import Charges, Means, Pace, Rows, Scratch, ascend, probe
-from master.lagrangian.gains import new_gains
-from master.lagrangian.prices import END, Prices, mean_of, padded
-from master.lagrangian.rows import EXTRAS, HIGHEST_TOLL, Space, Streams
+from master.lagrangian.ascent import AscentSpace, Charges, Means, Pace, PlantRows, ascend, probe
 from master.lagrangian.selection import Choice
-from master.lagrangian.tours import new_tours
-from master.lagrangian.tuning import COLD_STEP
-from master.node import Mix, Node, Start
+from master.node import LastAscent, Mix, Node
 from swiftcore.arrays import Floats
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut, PriceCut
+from swiftcore.parameters import MasterParameters
 from swiftcore.problem import PROOF_FIT, Problem
 from swiftcore.proof import ROUNDING
+from swiftcore.transfer import transfer_of
+from swiftcore.transfer.linear import END, RolePrices, first_multipliers, mean_of, new_row_space, new_stream_tables
 
 _WORK_PER_STEP, _WORK_PER_ASCENT = 2e-9, 1e-3
+_OVERTIME = 0.1  # Seconds beyond a task's end, so that its last node is not left half done.
 
 
-class Relaxed(NamedTuple):
+class Effort(Enum):
+    ROOT = auto()  # Without good multipliers.
+    NODE = auto()
+    DIVE = auto()
+
+
+class BoundedNode(NamedTuple):
     node: Node  # With its new bound, start and solution.
     if_facility: Floats  # [facility]: bounds on the node's designs that close it, and on those that open it.
     if_plant: Floats  # [plant of any stream]: on those that have it.
 
 
-class Relaxation:
+class NodeRelaxation:
     def __init__(
-        self, problem: Problem, opening: OpeningCut, cuts: Mapping[int, PriceCut], multipliers: Mapping[int, Floats]
+        self,
+        problem: Problem,
+        opening: OpeningCut,
+        cuts: Mapping[int, PriceCut],
+        multipliers: Mapping[int, Floats],
+        parameters: MasterParameters,
     ) -> None:
         """Every stream needs a cut for all facilities. ``multipliers`` stand in where a node has none."""
         streams, m = problem.streams, problem.m
-        self.problem, self.opening, self.multipliers = problem, opening, dict(multipliers)
+        most = min(opening.most, m)
+        self.problem = problem
+        self.opening = opening
+        self.multipliers = dict(multipliers)
         self.first = np.cumsum([0, *(len(stream.plant_ids) for stream in streams)])
-        self._width, most = padded(max(stream.n for stream in streams)), min(opening.most, m)
-        self._cuts, self._scopes = cuts, {number: np.isin(np.arange(m), cut.scope) for number, cut in cuts.items()}
+        self._parameters = parameters
+        self._streams = new_stream_tables(streams, [*map(transfer_of, streams)], most, parameters.expansions)
+        self._cuts = cuts
+        self._scopes = {number: np.isin(np.arange(m), cut.scope) for number, cut in cuts.items()}
+        width = self._streams.load.shape[1]
         self._prices = {
-            number: Prices.of(streams[cut.stream], cut, self._width, math.ceil(1.5 * len(cut.scope) / most))
+            number: RolePrices.of(streams[cut.stream], cut, width, math.ceil(1.5 * len(cut.scope) / most))
             for number, cut in cuts.items()
         }
         self._unit = float(np.mean([stream.n * stream.cost_scale for stream in streams])) / most
-        self._streams = self._laid_out(most)
-        space = Space(new_gains(m, self._width), new_tours(m, self._streams.longest.max()), *np.zeros((3, m)))
-        self._scratch = Scratch(space, np.zeros(2 * self._width + m + EXTRAS), np.zeros(m), np.arange(self.first[-1]))
+        self._first_multipliers = first_multipliers(self._streams, self._unit)
+        gradient = np.zeros_like(self._first_multipliers)
+        self._scratch = AscentSpace(new_row_space(self._streams), gradient, np.zeros(m), np.arange(self.first[-1]))
         is_limited = math.isfinite(problem.budget)
         self._budget = problem.budget * PROOF_FIT if is_limited else 0.0
         self._price = problem.facility_price * is_limited
-        # Streams that share a plant each choose one here, and pay their part. Agreeing is among their choices.
+        # StreamTables that share a plant each choose one here, and pay their part. Agreeing is among their choices.
         parts = [stream.plant_price / len(own) for stream, own in zip(streams, problem.siblings)]
         self._plant_price = np.concatenate(parts) * is_limited
-        self._longest_round = tuning.LONGEST_ROUND * len(streams) / len(problem.types)
 
-    def _laid_out(self, most: int) -> Streams:
-        streams, m, width = self.problem.streams, self.problem.m, self._width
-        count, nodes = len(streams), max(len(stream.large) for stream in streams)
-        load, large = np.zeros((count, width)), np.zeros((count, nodes, nodes))
-        for at, stream in enumerate(streams):
-            load[at, : stream.n] = stream.demand / stream.large_load
-            large[at, : len(stream.large), : len(stream.large)] = np.minimum(stream.large, stream.ceiling)
-        tours, points = np.array([(stream.least_tours, stream.n) for stream in streams]).T.copy()
-        return Streams(
-            constant=np.zeros(count),
-            size=np.zeros(count),
-            arrival=np.zeros((count, m)),
-            table=np.zeros((count, 3, m, width)),
-            load=load,
-            highest_offer=np.zeros((count, 2 * width)),
-            large=large,
-            least_tours=tours,
-            longest=np.maximum(1, most - tours + 1),
-            points=points,
-            expansions=tuning.EXPANSIONS,
+    def _pace(self, effort: Effort, enough: float, clock: Clock) -> Pace:
+        own = self._parameters
+        rounds = {Effort.ROOT: own.root_rounds, Effort.NODE: own.rounds, Effort.DIVE: own.rounds // 2}[effort]
+        first_step = own.root_step if effort is Effort.ROOT else own.first_step
+        scenarios = len(self.problem.streams) / len(self.problem.types)
+        work = min(clock.left + _OVERTIME, own.longest_round * scenarios * rounds) / _WORK_PER_STEP
+        return Pace(
+            self._unit, rounds, first_step, own.last_step, own.toll_step, own.momentum, own.softness, enough, work
         )
 
-    def relax(self, node: Node, effort: tuple[int, float, float], enough: float, clock: Clock) -> Relaxed:
-        """``effort`` is the number of rounds, and their first and last step."""
+    def relax(self, node: Node, effort: Effort, enough: float, clock: Clock) -> BoundedNode:
+        """It stops at a bound of ``enough``."""
         start, allowed = node.start or self._first_start(), np.flatnonzero(node.plants)
         mixes, opened = self._mix(node, start.weights), int(node.is_open.sum())
         choice = Choice(
@@ -90,8 +93,7 @@ class Relaxation:
             self._price, self._budget, np.array([start.for_budget, 0.0]), start.charges.copy(), *np.zeros((2, *shape))
         )
         means = Means(np.zeros(len(allowed)), np.zeros_like(rows.slopes), np.zeros_like(self._streams.table))
-        seconds = min(clock.left + tuning.OVERTIME, self._longest_round * effort[0])
-        pace = Pace(self._unit, *effort, enough, seconds / _WORK_PER_STEP)
+        pace = self._pace(effort, enough, clock)
         bound, steps = ascend(self._streams, choice, rows, charges, pace, means, self._scratch)
         clock.spend(_WORK_PER_ASCENT + _WORK_PER_STEP * steps)
         total = means.weight.sum() / len(self.problem.streams) or 1.0
@@ -101,29 +103,30 @@ class Relaxation:
         constant[allowed], slopes[allowed], shares[allowed] = rows.constant, rows.slopes, means.weight / total
         by_stream = np.add.reduceat(means.opened / total, rows.first[:-1])
         weights = self._reweighted(mixes, by_stream, means.roles / total)
-        start = Start(constant, slopes, charges.each, float(charges.for_budget[0]), used, weights)
+        start = LastAscent(constant, slopes, charges.each, float(charges.for_budget[0]), used, weights)
         node = node._replace(bound=max(node.bound, bound), start=start, mix=Mix(by_stream.mean(axis=0), shares))
         rises, if_plant = np.zeros((self.problem.m, 2)), np.full(len(shares), np.inf)
         last = probe(choice, rows, charges, rises)
         lowest = np.repeat(np.minimum.reduceat(rows.value, rows.first[:-1]), np.diff(rows.first))
         if_plant[allowed] = last + rows.value - lowest - ROUNDING * np.abs(rows.value)
-        return Relaxed(node, np.maximum(node.bound, last + rises), np.maximum(node.bound, if_plant))
+        return BoundedNode(node, np.maximum(node.bound, last + rises), np.maximum(node.bound, if_plant))
 
-    def _first_start(self) -> Start:
+    def _first_start(self) -> LastAscent:
         plants, m = self.first[-1], self.problem.m
-        return Start(np.zeros(plants), np.zeros((plants, m)), np.zeros((len(self.problem.streams), m)), 0.0, {}, {})
+        return LastAscent(
+            np.zeros(plants), np.zeros((plants, m)), np.zeros((len(self.problem.streams), m)), 0.0, {}, {}
+        )
 
-    def _rows(self, node: Node, start: Start) -> Rows:
+    def _rows(self, node: Node, start: LastAscent) -> PlantRows:
         allowed, free = np.flatnonzero(node.plants), np.flatnonzero(node.may_open & ~node.is_open)
         first, count = np.searchsorted(allowed, self.first), len(allowed)
-        multipliers, step = np.zeros((count, len(self._scratch.gradient))), np.zeros(count)
-        multipliers[:, HIGHEST_TOLL] = self._unit
+        multipliers, step = np.tile(self._first_multipliers, (count, 1)), np.zeros(count)
         for at, row in enumerate(allowed.tolist()):
             if (known := start.multipliers.get(row, self.multipliers.get(row))) is None:
-                step[at] = COLD_STEP
+                step[at] = self._parameters.cold_step
             else:
                 multipliers[at] = known
-        return Rows(
+        return PlantRows(
             first=first,
             plant=allowed - np.repeat(self.first[:-1], np.diff(first)),
             price=self._plant_price[allowed],
@@ -139,14 +142,12 @@ class Relaxation:
         )
 
     def _mix(self, node: Node, known: Mapping[int, float]) -> list[dict[int, float]]:
-        """Give each stream the mean of its cuts that hold throughout the node. Each new one takes a share."""
+        """Give each stream the mean of its cuts that hold throughout the node. Each new one takes half the weight."""
         mixes: list[dict[int, float]] = [{} for _ in self.problem.streams]
         for number, cut in self._cuts.items():
             if self._scopes[number][node.may_open].all():
                 mix = mixes[cut.stream]
-                mix[number] = (
-                    known.get(number) or sum(mix.values()) * tuning.NEW_WEIGHT / (1 - tuning.NEW_WEIGHT) or 1.0
-                )
+                mix[number] = known.get(number) or sum(mix.values()) or 1.0
         streams = self._streams
         for at, mix in enumerate(mixes):
             mean = mean_of([self._prices[number] for number in mix], np.array(list(mix.values())))
@@ -159,7 +160,7 @@ class Relaxation:
         weights: dict[int, float] = {}
         for at, mix in enumerate(mixes):
             values = np.array([self._prices[number].at(opened[at], roles[at]) for number in mix])
-            scale = tuning.MIXING * abs(values.max()) or 1.0
+            scale = self._parameters.mixing * abs(values.max()) or 1.0
             moved = np.array(list(mix.values())) * np.exp(np.maximum(-2, (values - values.max()) / scale))
             weights.update(zip(mix, np.maximum(moved / moved.sum(), 1e-3).tolist()))
         return weights

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from swiftcore.arrays import Bools, Floats, Ints
-from swiftcore.compiled import inlined, subkernel
+from swiftcore.compiled import subkernel
+from swiftcore.transfer.linear import share
 
 _BISECTIONS = 24
 
@@ -50,12 +51,6 @@ def cheapest_if(choice: Choice, slopes: Floats, charges: Floats, order: Ints, fi
         if facility != fixed and count < choice.most and (count < choice.least or cost < 0):
             total, count = total + cost, count + 1
     return total if choice.least <= count <= choice.most else np.inf
-
-
-@inlined
-def share(advantage: float, softness: float) -> float:
-    """Rises from 0 to 1 as the advantage goes from minus the softness to plus it."""
-    return min(1.0, max(0.0, 0.5 + advantage / (2 * softness)))
 
 
 @subkernel

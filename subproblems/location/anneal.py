@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subproblems.location.estimate import Scratch, estimate, overspent
-from subproblems.location.model import Model
+from subproblems.location.estimate import EstimateSpace, estimate, overspent
+from subproblems.location.model import LocationModel
 from subproblems.location.moves import change_facilities, change_transfer
 from subproblems.location.state import CURRENT, TRIAL, Solutions, copy, keep
 from subproblems.search.state import draw
@@ -22,10 +22,10 @@ class Batch(NamedTuple):
 
 
 @kernel
-def anneal(model: Model, solutions: Solutions, scratch: Scratch, batch: Batch) -> bool:
+def anneal(model: LocationModel, solutions: Solutions, space: EstimateSpace, batch: Batch) -> bool:
     """Try random changes, and keep the best affordable solutions met. Return whether it ends within the budget."""
     np.random.seed(batch.seed)
-    types, to_beat, scratch.entries[0] = len(model.plants), np.inf, 0
+    types, to_beat, space.entries[0] = len(model.plants), np.inf, 0
     copy(solutions, CURRENT, TRIAL, 0, types)
     for step in range(batch.steps + 1):
         allowed = solutions.total[CURRENT] - batch.temperature * np.log(1 - np.random.random())
@@ -41,7 +41,7 @@ def anneal(model: Model, solutions: Solutions, scratch: Scratch, batch: Batch) -
             change_transfer(model, solutions, first)
         penalty, total = batch.penalty * overspent(model, solutions, TRIAL), np.inf
         if limit > -np.inf:
-            total = penalty + estimate(model, solutions, scratch, first, last, limit - penalty)
+            total = penalty + estimate(model, solutions, space, first, last, limit - penalty)
         solutions.total[TRIAL] = total
         if total < to_beat and penalty == 0:
             to_beat = keep(solutions, TRIAL)

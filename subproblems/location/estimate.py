@@ -8,21 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subproblems.location.model import Model
+from subproblems.location.model import HIGHEST_EXPONENT, LocationModel
 from subproblems.location.state import PLANT, TRIAL, Solutions
-from subproblems.location.tuning import (
-    HIGHEST_EXPONENT,
-    LEAST_OVERSPENT,
-    LONGEST_TOLL_STEP,
-    MOST_TOLL_STEPS,
-    SETTLED,
-    TOLL_DAMPING,
-)
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.compiled import subkernel
 
+_MOST_TOLL_STEPS = 40
+_LONGEST_TOLL_STEP = 2.0
+_LEAST_OVERSPENT = 0.3  # In usual prices.
 
-class Scratch(NamedTuple):
+
+class EstimateSpace(NamedTuple):
     affinity: Floats  # [type, tour, zone]: that of the tour's best facility.
     toll: Floats  # [type, tour]
     tours: Ints  # Their number.
@@ -32,9 +28,9 @@ class Scratch(NamedTuple):
     entries: Ints  # One counter, of the entries of tables that a batch has read.
 
 
-def new_scratch(model: Model) -> Scratch:
+def new_estimate_space(model: LocationModel) -> EstimateSpace:
     types, zones = model.load.shape
-    return Scratch(
+    return EstimateSpace(
         affinity=np.zeros((types, model.most, zones)),
         toll=np.zeros((types, model.most)),
         tours=np.zeros(types, int),
@@ -46,28 +42,30 @@ def new_scratch(model: Model) -> Scratch:
 
 
 @subkernel
-def estimate(model: Model, solutions: Solutions, scratch: Scratch, first: int, last: int, limit: float) -> float:
+def estimate(
+    model: LocationModel, solutions: Solutions, space: EstimateSpace, first: int, last: int, limit: float
+) -> float:
     """The trial's cost, where the types from ``first`` to before ``last`` have changed. Infinite above the limit."""
     values = solutions.value[TRIAL]
     for waste in range(first, last):
-        values[waste] = scratch.fixed[waste] = _fixed_cost(model, solutions, waste)
+        values[waste] = space.fixed[waste] = _fixed_cost(model, solutions, waste)
     if _exceeds(values.sum(), limit):
         return np.inf
     for waste in range(first, last):
-        _lay_out(model, solutions, scratch, waste)
-    for step in range(MOST_TOLL_STEPS):
+        _lay_out(model, solutions, space, waste)
+    for step in range(_MOST_TOLL_STEPS):
         is_settled = True
         for waste in range(first, last):
-            if not scratch.is_settled[waste]:
-                value = scratch.fixed[waste] + _move_tolls(model, scratch, waste)
+            if not space.is_settled[waste]:
+                value = space.fixed[waste] + _move_tolls(model, space, waste)
                 values[waste] = max(values[waste], value) if step else value
-                is_settled &= scratch.is_settled[waste]
+                is_settled &= space.is_settled[waste]
         if _exceeds(values.sum(), limit):
             return np.inf
         if is_settled:
             break
     for waste in range(first, last):
-        _note_tolls(solutions, scratch, waste)
+        _note_tolls(solutions, space, waste)
     return values.sum()
 
 
@@ -77,18 +75,18 @@ def _exceeds(total: float, limit: float) -> bool:
 
 
 @subkernel
-def overspent(model: Model, solutions: Solutions, slot: int) -> float:
+def overspent(model: LocationModel, solutions: Solutions, slot: int) -> float:
     """Beyond the budget, in usual prices. Any amount counts for a part of one."""
     excess = -model.budget
     for facility in range(len(model.price)):
         excess += model.price[facility] * solutions.is_open[slot, facility]
     for waste in range(len(model.plants)):
         excess += model.plant_price[waste, solutions.plant[slot, waste]]
-    return LEAST_OVERSPENT + excess / model.usual_price if excess > 0 else 0.0
+    return _LEAST_OVERSPENT + excess / model.usual_price if excess > 0 else 0.0
 
 
 @subkernel
-def _fixed_cost(model: Model, solutions: Solutions, waste: int) -> float:
+def _fixed_cost(model: LocationModel, solutions: Solutions, waste: int) -> float:
     """Each open facility ends a trip. Where they outnumber the full trips, the others are made only for that."""
     plant = previous = len(model.price) + solutions.plant[TRIAL, waste]
     driving, visits, tours, facilities = 0.0, 0.0, 0, 0
@@ -107,29 +105,29 @@ def _fixed_cost(model: Model, solutions: Solutions, waste: int) -> float:
 
 
 @subkernel
-def _lay_out(model: Model, solutions: Solutions, scratch: Scratch, waste: int) -> None:
+def _lay_out(model: LocationModel, solutions: Solutions, space: EstimateSpace, waste: int) -> None:
     """A tour starts from the mean of its facilities' tolls."""
     tour, size, tolls = 0, 0, 0.0
     for stop in solutions.stops[TRIAL, waste, : solutions.length[TRIAL, waste] - 1]:
         if stop == PLANT:
-            scratch.toll[waste, tour] = tolls / size
+            space.toll[waste, tour] = tolls / size
             tour, size, tolls = tour + 1, 0, 0.0
             continue
-        best, own = scratch.affinity[waste, tour], model.affinity[waste, stop]
+        best, own = space.affinity[waste, tour], model.affinity[waste, stop]
         for zone in range(len(own)):
             best[zone] = own[zone] if size == 0 or own[zone] > best[zone] else best[zone]
         size += 1
         tolls += solutions.toll[TRIAL, waste, stop]
-    scratch.tours[waste], scratch.is_settled[waste] = tour, False
+    space.tours[waste], space.is_settled[waste] = tour, False
 
 
 @subkernel
-def _move_tolls(model: Model, scratch: Scratch, waste: int) -> float:
+def _move_tolls(model: LocationModel, space: EstimateSpace, waste: int) -> float:
     """Return the dual value at the tolls as they were. Overloaded tours raise theirs."""
-    load, scale, tolls, tours = model.load[waste], scratch.scale, scratch.toll[waste], scratch.tours[waste]
+    load, scale, tolls, tours = model.load[waste], space.scale, space.toll[waste], space.tours[waste]
     scale.fill(0.0)
     for tour in range(tours):
-        factor, affinity = np.exp(-tolls[tour]), scratch.affinity[waste, tour]
+        factor, affinity = np.exp(-tolls[tour]), space.affinity[waste, tour]
         for zone in range(len(load)):
             scale[zone] += factor * affinity[zone]
     value, promised, lowest = -tolls[:tours].sum(), 0.0, np.inf
@@ -137,16 +135,16 @@ def _move_tolls(model: Model, scratch: Scratch, waste: int) -> float:
         scale[zone] = 1 / scale[zone]
         value += load[zone] * np.log(scale[zone])
     for tour in range(tours):
-        received, curvature = _received(load, scale, scratch.affinity[waste, tour], np.exp(-tolls[tour]))
-        step = TOLL_DAMPING * (received - 1) / max(curvature, 1e-9)
-        step = max(-tolls[tour], min(LONGEST_TOLL_STEP, max(-LONGEST_TOLL_STEP, step)))
+        received, curvature = _received(load, scale, space.affinity[waste, tour], np.exp(-tolls[tour]))
+        step = model.rates.toll_damping * (received - 1) / max(curvature, 1e-9)
+        step = max(-tolls[tour], min(_LONGEST_TOLL_STEP, max(-_LONGEST_TOLL_STEP, step)))
         tolls[tour] = min(tolls[tour] + step, HIGHEST_EXPONENT)
         promised += step * (received - 1)
         lowest = min(lowest, tolls[tour])
     for tour in range(tours):  # There is room to spare, so some tour has no toll.
         tolls[tour] -= lowest
-    scratch.is_settled[waste] = model.softness[waste] * promised < SETTLED * model.unit
-    scratch.entries[0] += (tours + 4) * len(load)
+    space.is_settled[waste] = model.softness[waste] * promised < model.rates.settled * model.unit
+    space.entries[0] += (tours + 4) * len(load)
     return model.softness[waste] * value
 
 
@@ -162,10 +160,10 @@ def _received(load: Floats, scale: Floats, affinity: Floats, factor: float) -> t
 
 
 @subkernel
-def _note_tolls(solutions: Solutions, scratch: Scratch, waste: int) -> None:
+def _note_tolls(solutions: Solutions, space: EstimateSpace, waste: int) -> None:
     tour = 0
     for stop in solutions.stops[TRIAL, waste, : solutions.length[TRIAL, waste] - 1]:
         if stop == PLANT:
             tour += 1
         else:
-            solutions.toll[TRIAL, waste, stop] = scratch.toll[waste, tour]
+            solutions.toll[TRIAL, waste, stop] = space.toll[waste, tour]

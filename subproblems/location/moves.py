@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from subproblems.location.model import Model
+from subproblems.location.model import LocationModel
 from subproblems.location.state import CURRENT, PLANT, TRIAL, Solutions
-from subproblems.location.tuning import NEAR_MOVE, NEAR_RANK, PLANT_SHARE
 from subproblems.search.state import draw
 from swiftcore.arrays import Ints
 from swiftcore.compiled import subkernel
@@ -16,7 +15,7 @@ _OPENING = np.array([1, 1, 1, 1, 1, 0, 1, 1, 2, 2])
 
 
 @subkernel
-def change_facilities(model: Model, solutions: Solutions) -> bool:
+def change_facilities(model: LocationModel, solutions: Solutions) -> bool:
     """Return false if the move that was drawn is not allowed."""
     is_open, move = solutions.is_open[TRIAL], draw(len(_CLOSING))
     if not model.least <= is_open.sum() - _CLOSING[move] + _OPENING[move] <= model.most:
@@ -24,7 +23,7 @@ def change_facilities(model: Model, solutions: Solutions) -> bool:
     near = NONE
     for turn in range(_CLOSING[move] + _OPENING[move]):
         closes = turn < _CLOSING[move]
-        near = _pick(model, solutions, closes, near if np.random.random() < NEAR_MOVE else NONE)
+        near = _pick(model, solutions, closes, near if np.random.random() < model.rates.near_move else NONE)
         if near == NONE:
             return False
         for waste in range(len(model.plants)):
@@ -41,7 +40,7 @@ def change_facilities(model: Model, solutions: Solutions) -> bool:
 
 
 @subkernel
-def _pick(model: Model, solutions: Solutions, is_open: bool, near: int) -> int:
+def _pick(model: LocationModel, solutions: Solutions, is_open: bool, near: int) -> int:
     """A free facility that is open, or closed, and was so before this move: one much like ``near``, or else any."""
     chosen, count = NONE, 0
     for facility in model.alike[max(near, 0)]:
@@ -50,13 +49,13 @@ def _pick(model: Model, solutions: Solutions, is_open: bool, near: int) -> int:
             count += 1
             if near != NONE or draw(count) == 0:
                 chosen = facility
-            if near != NONE and np.random.random() < NEAR_RANK:
+            if near != NONE and np.random.random() < model.rates.near_rank:
                 break
     return chosen
 
 
 @subkernel
-def _take_toll(model: Model, solutions: Solutions, waste: int, facility: int) -> None:
+def _take_toll(model: LocationModel, solutions: Solutions, waste: int, facility: int) -> None:
     """That of the most similar facility which was open."""
     for other in model.alike[facility]:
         if solutions.is_open[CURRENT, other]:
@@ -100,14 +99,14 @@ def _remove(solutions: Solutions, waste: int, position: int) -> None:
 
 
 @subkernel
-def _detour(model: Model, solutions: Solutions, waste: int, before: int, facility: int, after: int) -> float:
+def _detour(model: LocationModel, solutions: Solutions, waste: int, before: int, facility: int, after: int) -> float:
     large, plant = model.large[waste], len(model.price) + solutions.plant[TRIAL, waste]
     tail, head = plant if before == PLANT else before, plant if after == PLANT else after
     return large[tail, facility] + large[facility, head] - (0.0 if tail == head else large[tail, head])
 
 
 @subkernel
-def _insert(model: Model, solutions: Solutions, waste: int, facility: int) -> None:
+def _insert(model: LocationModel, solutions: Solutions, waste: int, facility: int) -> None:
     """On a tour of its own while tours are too few, and otherwise where it adds least."""
     stops, length = solutions.stops[TRIAL, waste], solutions.length[TRIAL, waste]
     position, least = length - 1, np.inf
@@ -123,7 +122,7 @@ def _insert(model: Model, solutions: Solutions, waste: int, facility: int) -> No
 
 
 @subkernel
-def _split_off(model: Model, solutions: Solutions, waste: int) -> None:
+def _split_off(model: LocationModel, solutions: Solutions, waste: int) -> None:
     """Give a tour of its own to the facility for which that adds least."""
     stops, position, least = solutions.stops[TRIAL, waste], 0, np.inf
     for at in range(solutions.length[TRIAL, waste] - 1):
@@ -139,14 +138,14 @@ def _split_off(model: Model, solutions: Solutions, waste: int) -> None:
 
 
 @subkernel
-def change_transfer(model: Model, solutions: Solutions, waste: int) -> None:
+def change_transfer(model: LocationModel, solutions: Solutions, waste: int) -> None:
     """Take another plant, or swap, reverse or rotate a stretch of stops. The last stop stays the plant."""
     stops, length = solutions.stops[TRIAL, waste], solutions.length[TRIAL, waste] - 1
-    if np.random.random() < PLANT_SHARE:
+    if np.random.random() < model.rates.plant_share:
         solutions.plant[TRIAL, waste] = draw(model.plants[waste])
         return
     one, other, kind = draw(length), draw(length), draw(5)
-    if stops[one] != PLANT and np.random.random() < NEAR_MOVE:
+    if stops[one] != PLANT and np.random.random() < model.rates.near_move:
         other = min(length - 1, max(0, _position_near(model, solutions, waste, stops[one]) + draw(3) - 1))
     first, last = min(one, other), max(one, other)
     if kind == 0:
@@ -163,9 +162,9 @@ def change_transfer(model: Model, solutions: Solutions, waste: int) -> None:
 
 
 @subkernel
-def _position_near(model: Model, solutions: Solutions, waste: int, facility: int) -> int:
+def _position_near(model: LocationModel, solutions: Solutions, waste: int, facility: int) -> int:
     for other in model.alike[facility]:
-        if solutions.is_open[TRIAL, other] and np.random.random() < NEAR_RANK:
+        if solutions.is_open[TRIAL, other] and np.random.random() < model.rates.near_rank:
             return _position(solutions, waste, other)
     return 0
 

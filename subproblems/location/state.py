@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subproblems.location.model import Model
+from subproblems.location.model import LocationModel
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.compiled import subkernel
 
@@ -24,7 +24,7 @@ class Solutions(NamedTuple):
     total: Floats  # With the penalty for overspending.
 
 
-def new_solutions(model: Model, kept: int) -> Solutions:
+def new_solutions(model: LocationModel, kept: int) -> Solutions:
     slots, types, m = FIRST_KEPT + kept, len(model.load), len(model.price)
     return Solutions(
         is_open=np.zeros((slots, m), bool),

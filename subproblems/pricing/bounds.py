@@ -12,6 +12,7 @@ import numpy as np
 from subproblems.pricing.network import Network
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.compiled import inlined, kernel, subkernel
+from swiftcore.errors import InputError
 from swiftcore.vectors import (
     HIGHEST,
     LOWEST,
@@ -28,9 +29,10 @@ from swiftcore.vectors import (
 
 _COARSE_ROWS = 100
 _MOVE = np.dtype([("source", "u4"), ("target", "u2"), ("cost", "i2")])
+MOST_ENTRIES = 1 << 32  # Of a table, which a move's source must be able to name.
 
 
-class Arcs(NamedTuple):
+class ReducedArcs(NamedTuple):
     """Reduced costs between points."""
 
     exact: Floats
@@ -50,12 +52,15 @@ class Bounds(NamedTuple):
     least: Ints  # Room for a vector for each memory.
 
 
-def new_arcs(n: int) -> Arcs:
-    return Arcs(np.zeros((n, n)), *_aligned(2, n, _padded(n)))
+def new_arcs(n: int) -> ReducedArcs:
+    return ReducedArcs(np.zeros((n, n)), *_aligned(2, n, _padded(n)))
 
 
 def new_bounds(network: Network) -> Bounds:
-    n, loads, shift = len(network.weight), network.levels + 1 + WIDTH, (network.levels // _COARSE_ROWS).bit_length()
+    n, loads = len(network.weight), network.levels + 1 + WIDTH
+    if n * network.memories * loads > MOST_ENTRIES:
+        raise InputError(f"pricing.bound_memory: is too high for {n} points with {network.levels} levels of load")
+    shift = (network.levels // _COARSE_ROWS).bit_length()
     return Bounds(
         table=_aligned(n, network.memories, loads),
         coarse=_aligned((network.levels >> shift) + 1, _padded(n)),
@@ -86,7 +91,7 @@ def in_units(cost: float, unit: float) -> int:
 
 
 @kernel
-def round_arcs(network: Network, arcs: Arcs, unit: float) -> None:
+def round_arcs(network: Network, arcs: ReducedArcs, unit: float) -> None:
     n = len(network.weight)
     for tail in range(n):
         exact, rounded, far = arcs.exact[tail], arcs.rounded[tail], arcs.far[tail]
@@ -98,23 +103,21 @@ def round_arcs(network: Network, arcs: Arcs, unit: float) -> None:
 
 
 @kernel
-def complete(
-    network: Network, arcs: Arcs, prize: Floats, last: Floats, unit: float, bounds: Bounds, is_due: Bools
-) -> int:
-    """Fill in the bounds of the points that are due. Other points in use keep theirs, which must be complete.
-
-    Return the vector steps taken, or -1 on underflow.
+def complete(network: Network, arcs: ReducedArcs, prize: Floats, last: Floats, unit: float, bounds: Bounds) -> int:
+    """Fill in the bounds of the points in use. Return the vector steps taken, or -1 on underflow.
 
     Arcs must not be negative, so that every sum is at least a bound already stored.
     """
     lightest, used = WIDTH, 0
     for point in network.clustered:
-        if is_due[point]:
-            bounds.points[used], bounds.known[point], used = point, network.weight[point], used + 1
+        if bounds.is_used[point]:
+            bounds.points[used] = point
+            bounds.known[point] = network.weight[point]
+            used += 1
             lightest = min(lightest, network.weight[point])
             if in_units(-prize[point], unit) == LOWEST:
                 return -1
-    _list_moves(network, arcs, bounds, is_due)
+    _list_moves(network, arcs, bounds)
     points, steps = bounds.points[:used], 0
     for done in range(lightest, network.levels + 1, lightest):  # All bounds are known for the loads below ``done``.
         _coarsen(bounds, points, done - lightest, done)
@@ -130,10 +133,10 @@ def complete(
 
 
 @subkernel
-def _list_moves(network: Network, arcs: Arcs, bounds: Bounds, is_due: Bools) -> None:
+def _list_moves(network: Network, arcs: ReducedArcs, bounds: Bounds) -> None:
     count, (n, memories, loads) = 0, bounds.table.shape
     for tail in range(n):
-        for arc in range(network.close_from[tail], network.close_from[tail + 1] if is_due[tail] else 0):
+        for arc in range(network.close_from[tail], network.close_from[tail + 1] if bounds.is_used[tail] else 0):
             head = network.close_to[arc]
             for at in range(network.move_from[arc], network.move_from[arc + 1] if bounds.is_used[head] else 0):
                 move, count = bounds.moves[count], count + 1
@@ -155,7 +158,7 @@ def _coarsen(bounds: Bounds, points: Ints, first: int, stop: int) -> int:
 
 
 @inlined
-def _advance(network: Network, arcs: Arcs, bounds: Bounds, point: int, count: int, gain: int, last: int) -> int:
+def _advance(network: Network, arcs: ReducedArcs, bounds: Bounds, point: int, count: int, gain: int, last: int) -> int:
     """Work out a point's next ``count`` loads. The rest of the vector comes out wrong, and is worked out again."""
     table, (n, memories, loads), stride = bounds.table, bounds.table.shape, arcs.far.shape[1]
     rest, steps = bounds.known[point] - network.weight[point], 0

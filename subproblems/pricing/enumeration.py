@@ -1,4 +1,4 @@
-"""Listing every trip between two facilities whose reduced cost is below a gap (Baldacci et al., 2008).
+"""TripListing every trip between two facilities whose reduced cost is below a gap (Baldacci et al., 2008).
 
 A path is left out if the same points in another order cost less. Any plan can have its trips reordered until none is
 left out for that reason, and it then costs no more. So a bound on the plans of listed trips holds for all plans.
@@ -6,7 +6,7 @@ left out for that reason, and it then costs no more. So a bound on the plans of 
 
 from typing import NamedTuple
 
-from subproblems.pricing.bounds import Arcs, Bounds
+from subproblems.pricing.bounds import Bounds, ReducedArcs
 from subproblems.pricing.labels import NONE, Pair, Workspace, begin, extend
 from subproblems.pricing.network import Network
 from subproblems.pricing.subset_rows import Penalties
@@ -16,7 +16,7 @@ from swiftcore.compiled import int64, kernel, subkernel
 _CHEAPER = 1 - 1e-9  # By more than rounding.
 
 
-class Listing(NamedTuple):
+class TripListing(NamedTuple):
     costs: Floats  # ``Stream.small``
     demand: Floats
     capacity: float
@@ -28,7 +28,13 @@ class Listing(NamedTuple):
 
 @kernel
 def list_trips(
-    network: Network, arcs: Arcs, bounds: Bounds, penalties: Penalties, pair: Pair, space: Workspace, listing: Listing
+    network: Network,
+    arcs: ReducedArcs,
+    bounds: Bounds,
+    penalties: Penalties,
+    pair: Pair,
+    space: Workspace,
+    listing: TripListing,
 ) -> tuple[int, int]:
     """The gap must be taken off ``pair.first``. Return the nodes written (-1 if out of room), and the labels made."""
     count, at, written, path = begin(network, bounds, penalties, pair, space), 0, 0, listing.path
@@ -48,7 +54,7 @@ def list_trips(
 
 
 @subkernel
-def _trace(space: Workspace, at: int, listing: Listing) -> int:
+def _trace(space: Workspace, at: int, listing: TripListing) -> int:
     """Write a label's trip backwards, and return its length. Zero if it repeats its last point or is overloaded."""
     size, load, path = 1, 0.0, listing.path
     while at != NONE:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subproblems.pricing.bounds import Arcs, Bounds, in_units
+from subproblems.pricing.bounds import Bounds, ReducedArcs, in_units
 from subproblems.pricing.network import Network
 from subproblems.pricing.subset_rows import Penalties, visit
 from swiftcore.arrays import Floats, Ints
@@ -84,7 +84,7 @@ def begin(network: Network, bounds: Bounds, penalties: Penalties, pair: Pair, sp
 
 @subkernel
 def label(
-    network: Network, arcs: Arcs, bounds: Bounds, penalties: Penalties, pair: Pair, space: Workspace
+    network: Network, arcs: ReducedArcs, bounds: Bounds, penalties: Penalties, pair: Pair, space: Workspace
 ) -> tuple[float, int]:
     """Return the most negative reduced cost per unit of weight (0 if none, NaN if out of room), and the labels made."""
     count, ratio = begin(network, bounds, penalties, pair, space), 0.0
@@ -141,7 +141,7 @@ def _push(
 @inlined
 def extend(
     network: Network,
-    arcs: Arcs,
+    arcs: ReducedArcs,
     bounds: Bounds,
     penalties: Penalties,
     pair: Pair,
@@ -184,7 +184,7 @@ def _remembered(network: Network, tail: int, head: int, before: int) -> int:
 
 @subkernel
 def dive(
-    network: Network, arcs: Arcs, bounds: Bounds, penalties: Penalties, pair: Pair, space: Workspace, tries: int
+    network: Network, arcs: ReducedArcs, bounds: Bounds, penalties: Penalties, pair: Pair, space: Workspace, tries: int
 ) -> int:
     """A heuristic for when there are too many labels: follow the bounds greedily from the best first points.
 

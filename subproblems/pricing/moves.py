@@ -15,13 +15,13 @@ NONE = -1
 MOVE = np.dtype([("cost", "f8"), *((name, "i8") for name in ("trip", "dropped", "added", "after", "start", "end"))])
 
 
-class Trips(NamedTuple):
+class MovedTrips(NamedTuple):
     nodes: Ints  # Packed.
     first: Ints
     reduced: Floats
 
 
-class Costs(NamedTuple):
+class MoveCosts(NamedTuple):
     """As in ``Prices``."""
 
     arcs: Floats
@@ -38,7 +38,9 @@ class Moves(NamedTuple):
 
 
 @kernel
-def find_moves(network: Network, costs: Costs, trips: Trips, facilities: Ints, moves: Moves, found: Ints) -> int:
+def find_moves(
+    network: Network, costs: MoveCosts, trips: MovedTrips, facilities: Ints, moves: Moves, found: Ints
+) -> int:
     """Write out the trips of the best moves that beat the costs in ``best``. Return the nodes written."""
     for trip in range(len(trips.reduced)):
         stops = trips.nodes[trips.first[trip] : trips.first[trip + 1]]
@@ -59,7 +61,7 @@ def find_moves(network: Network, costs: Costs, trips: Trips, facilities: Ints, m
 
 
 @inlined
-def _visit(costs: Costs, start: int, end: int, point: int) -> float:
+def _visit(costs: MoveCosts, start: int, end: int, point: int) -> float:
     away = costs.away[start, point] if start != end else 0.0
     return costs.leave[start, point] + costs.reach[end, point] + away - costs.prize[point]
 
@@ -75,7 +77,7 @@ def _offer(
 
 
 @subkernel
-def _change_points(network: Network, costs: Costs, stops: Ints, trip: int, reduced: float, moves: Moves) -> None:
+def _change_points(network: Network, costs: MoveCosts, stops: Ints, trip: int, reduced: float, moves: Moves) -> None:
     n, arcs, size, room, best_gain = len(network.weight), costs.arcs, len(stops) - 2, network.levels, 0.0
     start, end = stops[0] - n, stops[-1] - n
     for at in range(1, size + 1):
@@ -104,7 +106,9 @@ def _change_points(network: Network, costs: Costs, stops: Ints, trip: int, reduc
 
 
 @subkernel
-def _change_facilities(costs: Costs, stops: Ints, trip: int, reduced: float, facilities: Ints, moves: Moves) -> None:
+def _change_facilities(
+    costs: MoveCosts, stops: Ints, trip: int, reduced: float, facilities: Ints, moves: Moves
+) -> None:
     n = len(costs.prize)
     start, end = stops[0] - n, stops[-1] - n
     base = reduced - _ends_cost(costs, stops, start, end)
@@ -116,7 +120,7 @@ def _change_facilities(costs: Costs, stops: Ints, trip: int, reduced: float, fac
 
 
 @inlined
-def _ends_cost(costs: Costs, stops: Ints, start: int, end: int) -> float:
+def _ends_cost(costs: MoveCosts, stops: Ints, start: int, end: int) -> float:
     n = len(costs.prize)
     total = costs.arcs[n + start, stops[1]] + costs.arcs[stops[-2], n + end]
     for point in stops[1:-1]:
@@ -124,7 +128,7 @@ def _ends_cost(costs: Costs, stops: Ints, start: int, end: int) -> float:
     return total
 
 
-def moved_trips(network: Network, costs: Costs, trips: Trips, facilities: Ints, below: float) -> Ints:
+def moved_trips(network: Network, costs: MoveCosts, trips: MovedTrips, facilities: Ints, below: float) -> Ints:
     """Packed. Subset rows are taken to cost a changed trip what they cost the old one."""
     n, longest = len(network.weight), int(np.diff(trips.first).max(initial=0))
     best = np.zeros(2 * n + len(trips.reduced), MOVE)

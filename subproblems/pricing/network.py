@@ -6,17 +6,16 @@ Completion bounds remember only the first few neighbours, and only along close a
 """
 
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import scipy  # Its subpackages load when they are first used, which is after the first plan.
 
-from subproblems import tuning
 from subproblems.geometry import nearest_points
 from swiftcore.arrays import Ints
 from swiftcore.problem import Stream
 
 _MOST_LEVELS = (1 << 15) - 1  # A label holds its load in 16 bits.
+_LEVELS_PER_POINT = 3  # Of a further grid, for trips so long that points would round to nothing.
 
 
 class Network(NamedTuple):
@@ -32,64 +31,64 @@ class Network(NamedTuple):
     clustered: Ints  # The points, ordered so that neighbours lie together.
 
 
-_networks: WeakKeyDictionary[Stream, Network] = WeakKeyDictionary()
-
-
-def network_of(stream: Stream) -> Network:
-    if stream not in _networks:
-        _networks[stream] = _build(stream)
-    return _networks[stream]
-
-
-def _build(stream: Stream) -> Network:
-    n, each = stream.n, np.arange(stream.n)[:, None]
-    nearest = nearest_points(stream, 1 + max(tuning.CLOSE_POINTS, tuning.REMEMBERED))[:, 1:]
-    neighbours = np.ascontiguousarray(nearest[:, : tuning.REMEMBERED])
-    bit_of, is_close = np.zeros((n, n), dtype=np.uint16), np.zeros((n, n), dtype=bool)
+def build_network(stream: Stream, memory: int, bound_memory: int, weight: Ints, levels: int) -> Network:
+    """Labels remember so many neighbours, and bounds so many of those."""
+    n = stream.n
+    each = np.arange(n)[:, None]
+    close_points = 2 * bound_memory  # Arcs to these keep the bounds' memory.
+    nearest = nearest_points(stream, 1 + max(close_points, memory))[:, 1:]
+    neighbours = np.ascontiguousarray(nearest[:, :memory])
+    bit_of = np.zeros((n, n), dtype=np.uint16)
     bit_of[each, neighbours] = 1 << np.arange(neighbours.shape[1])
-    is_close[each, nearest[:, : tuning.CLOSE_POINTS]] = True
+    is_close = np.zeros((n, n), dtype=bool)
+    is_close[each, nearest[:, :close_points]] = True
     tails, heads = np.nonzero(is_close | is_close.T)
+    slots = min(bound_memory, neighbours.shape[1])
+    arcs, moves = _moves(tails, heads, neighbours[:, :slots], bit_of)
+    return Network(
+        weight=weight,
+        levels=levels,
+        neighbours=neighbours,
+        bit_of=bit_of,
+        close_from=np.searchsorted(tails, np.arange(n + 1)).astype(np.uint32),
+        close_to=np.ascontiguousarray(heads, np.uint32),
+        move_from=np.searchsorted(arcs, np.arange(len(tails) + 1)).astype(np.uint32),
+        moves=np.ascontiguousarray(moves, np.uint32),
+        memories=1 << slots,
+        clustered=_clustered(stream),
+    )
 
-    slots = min(tuning.REMEMBERED_IN_BOUNDS, neighbours.shape[1])
-    barred = (1 << slots) - 1 - np.arange(1 << slots)  # The points that a path must not remember.
-    onward = np.zeros((len(tails), 1 << slots), dtype=np.int16)
-    for slot, point in enumerate(neighbours[heads, :slots].T):
+
+def _moves(tails: Ints, heads: Ints, neighbours: Ints, bit_of: Ints) -> tuple[Ints, Ints]:
+    """Each one's arc, and its line of ``Network.moves``."""
+    slots = neighbours.shape[1]
+    memories = np.arange(1 << slots)
+    barred = memories[::-1]  # The points that a path must not remember.
+    onward = np.zeros((len(tails), len(memories)), dtype=np.int16)
+    for slot, point in enumerate(neighbours[heads].T):
         onward |= ((point != tails)[:, None] & (bit_of[tails, point][:, None] & barred == 0)) << slot
     onward[bit_of[tails, heads][:, None] & barred != 0] = -1
     is_needed = onward >= 0  # A move that remembering less would allow too is left out.
     for slot in range(slots):
-        is_needed &= (barred >> slot & 1 == 1) | (onward[:, np.arange(1 << slots) & ~(1 << slot)] != onward)
+        is_needed &= (barred >> slot & 1 == 1) | (onward[:, memories & ~(1 << slot)] != onward)
     arcs, memory = np.nonzero(is_needed)
-    close = np.searchsorted(tails, np.arange(n + 1)), np.ascontiguousarray(heads)
-    moves = np.searchsorted(arcs, np.arange(len(tails) + 1)), np.column_stack([memory, onward[is_needed]])
-    close_from, close_to, move_from, each_move = (np.ascontiguousarray(each, np.uint32) for each in (*close, *moves))
-    return Network(
-        *_weights(stream),
-        neighbours,
-        bit_of,
-        close_from,
-        close_to,
-        move_from,
-        each_move,
-        1 << slots,
-        _clustered(stream),
-    )
+    return arcs, np.column_stack([memory, onward[is_needed]])
 
 
-def _weights(stream: Stream) -> tuple[Ints, int]:
-    """Round loads down, on the grid that loses least for its size.
+def rounded_loads(stream: Stream, most_levels: int, level_price: float) -> tuple[Ints, int]:
+    """Each point's weight and a trip's levels, on the grid that loses least for its size.
 
     The rounded loads of a feasible trip sum to less than (grid + 1), hence to at most the grid. A point that
     rounds to nothing gets weight 1, and the limit grows by as many of those as a trip can hold.
     """
     share = stream.demand / (stream.trip_load * (1 + 1e-12))
-    finest = min(tuning.LEVELS_PER_POINT * stream.longest_trip, _MOST_LEVELS - stream.longest_trip)
-    grids = np.array([*range(1, tuning.MOST_LEVELS + 1), stream.longest_trip, finest])
+    finest = min(_LEVELS_PER_POINT * stream.longest_trip, _MOST_LEVELS - stream.longest_trip)
+    grids = np.array([*range(1, most_levels + 1), stream.longest_trip, finest])
     weights = np.outer(grids + 1, share).astype(np.int32)
     levels = grids + np.minimum((weights == 0).sum(axis=1), stream.longest_trip)
     weights = np.maximum(weights, 1)
     fill = weights.sum(axis=1, where=share > 0) / levels / share.sum()  # 1 if nothing is lost.
-    best = np.argmax(np.minimum(fill, 1.0) - tuning.LEVEL_PRICE * levels)
+    best = np.argmax(np.minimum(fill, 1.0) - level_price * levels)
     return weights[best].astype(np.int64), int(levels[best])
 
 

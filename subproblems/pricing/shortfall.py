@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subproblems.pricing.bounds import Arcs, Bounds
+from subproblems.pricing.bounds import Bounds, ReducedArcs
 from subproblems.pricing.labels import NONE, Pair, Workspace, dive, label
 from subproblems.pricing.network import Network
 from subproblems.pricing.subset_rows import Penalties
@@ -30,7 +30,7 @@ class End(NamedTuple):
     most_trips: int
 
 
-class Found(NamedTuple):
+class FoundTrips(NamedTuple):
     nodes: Ints  # Packed trips.
     tally: Ints  # Nodes written, and labels made.
     extra: Floats
@@ -39,14 +39,14 @@ class Found(NamedTuple):
 @kernel
 def price_starts(
     network: Network,
-    arcs: Arcs,
+    arcs: ReducedArcs,
     bounds: Bounds,
     penalties: Penalties,
     end: End,
     starts: Ints,
     is_left: Bools,
     space: Workspace,
-    found: Found,
+    found: FoundTrips,
 ) -> None:
     """Raise the shortfall until no trip from these starts is negative, or mark the starts that ran out of labels.
 
@@ -72,7 +72,7 @@ def price_starts(
 
 
 @subkernel
-def _take_trips(n: int, start: int, end: End, space: Workspace, found: Found) -> None:
+def _take_trips(n: int, start: int, end: End, space: Workspace, found: FoundTrips) -> None:
     """Write out the most negative trips, and charge the points of each with what it still lacks."""
     for point in range(n):
         found.extra[point] = end.shortfall[point] if end.margin < 0 else 0.0

@@ -4,12 +4,14 @@ Each point is on one trip, so at most one trip of a plan serves two of any three
 stays within the row's memory between the two. That counts fewer trips, so it holds too, and in every design.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.compiled import inlined
+from swiftcore.rows import Subset
 from swiftcore.vectors import lowest_bit
 
 MOST_AT_A_POINT = 62  # Rows that have it in their memory. Each takes a bit.
@@ -20,14 +22,17 @@ class SubsetRows(NamedTuple):
     memory: Bools  # [row, point]. It has the row's own points.
 
     @classmethod
-    def none(cls, n: int) -> "SubsetRows":
-        return cls(np.zeros((0, 3), dtype=np.int64), np.zeros((0, n), dtype=bool))
+    def of(cls, n: int, subsets: Sequence[Subset]) -> "SubsetRows":
+        memory = np.zeros((len(subsets), n), dtype=bool)
+        for own, subset in zip(memory, subsets):
+            own[list(subset.memory)] = True
+        return cls(np.array([subset.points for subset in subsets], np.int64).reshape(-1, 3), memory)
 
     def where(self, chosen: Bools | Ints) -> "SubsetRows":
         return SubsetRows(self.points[chosen], self.memory[chosen])
 
-    def joined(self, other: "SubsetRows") -> "SubsetRows":
-        return SubsetRows(np.vstack([self.points, other.points]), np.vstack([self.memory, other.memory]))
+    def listed(self) -> list[Subset]:
+        return [Subset(tuple(points.tolist()), tuple(np.flatnonzero(memory).tolist())) for points, memory in zip(*self)]
 
 
 class Penalties(NamedTuple):
@@ -40,11 +45,16 @@ class Penalties(NamedTuple):
 
     @classmethod
     def of(cls, rows: SubsetRows, duals: Floats) -> "Penalties":
-        n, (point, row) = rows.memory.shape[1], np.nonzero(rows.memory.T)
+        n = rows.memory.shape[1]
+        point, row = np.nonzero(rows.memory.T)
         rank = np.arange(len(point)) - np.searchsorted(point, point)
-        own, number = np.zeros((n, MOST_AT_A_POINT), np.int32), np.full((n, len(duals)), -1, np.int8)
-        cost, members = np.zeros((n, MOST_AT_A_POINT)), np.zeros(n, np.int64)
-        own[point, rank], number[point, row], cost[point, rank] = row, rank, duals[row]
+        own = np.zeros((n, MOST_AT_A_POINT), np.int32)
+        own[point, rank] = row
+        number = np.full((n, len(duals)), -1, np.int8)
+        number[point, row] = rank
+        cost = np.zeros((n, MOST_AT_A_POINT))
+        cost[point, rank] = duals[row]
+        members = np.zeros(n, np.int64)
         np.add.at(members, rows.points, 1 << number[rows.points, np.arange(len(duals))[:, None]].astype(np.int64))
         return cls(own, number, members, cost)
 

@@ -5,93 +5,96 @@ would: again and again, the targets at which the present duals are lowest take w
 """
 
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
-from subproblems import tuning
+from subproblems.lp import Share
 from subproblems.relaxation.cheap import radial_cut
-from subproblems.relaxation.program import Share
-from subproblems.relaxation.rough_tours import RoughTours
+from subproblems.strategy import has_few_partitions
 from swiftcore.arrays import Floats
 from swiftcore.clock import Clock
 from swiftcore.cuts import PriceCut
+from swiftcore.parameters import Parameters
 from swiftcore.problem import OpenSet, Stream, Tours
-from swiftcore.transfer.assignment import value_at
-from swiftcore.transfer.whole_tours import Query, ToursTask, value_designs
+from swiftcore.transfer import Haul, Query, transfer_of
 
 
 class Target(NamedTuple):
     facilities: OpenSet
     plants: tuple[int, ...]  # Those in doubt. With none, only its given tours are targeted.
-    tours: tuple[Tours, ...]  # The lowest known.
-    wanted: float | None  # The stream's bound that would lift it to the level of all targets.
+    tours: tuple[Tours, ...] = ()  # The lowest known.
+    wanted: float = np.inf  # The stream's bound that would lift it to the level of all targets, if that is known.
+    is_drawn: bool = False  # From the mix of a master that has no bounds for single designs.
 
-    @property
-    def is_drawn(self) -> bool:
-        """Whether it is drawn from the mix of a master that has no bounds for single designs."""
-        return bool(self.plants) and self.wanted is None
+    @classmethod
+    def of_tours(cls, tours: Tours) -> "Target":
+        return cls(Share(tours, 1.0).facilities, (), (tours,))
 
 
 class Blend:
-    def __init__(self, stream: Stream, targets: Sequence[Target], clock: Clock) -> None:
-        self.stream, self.targets, self.clock = stream, targets, clock
-        self._tours = [each.tours for each in targets]
-        self._rough = {
-            at: self._annealer(each)
-            for at, each in enumerate(targets)
-            if each.is_drawn or each.plants and len(each.facilities) > tuning.MOST_FOR_WHOLE_TOURS
-        }
+    def __init__(self, stream: Stream, targets: Sequence[Target], parameters: Parameters, clock: Clock) -> None:
         self.shares: list[Share] = []
+        self._stream = stream
+        self._transfer = transfer_of(stream)
+        self._targets = targets
+        self._parameters = parameters
+        self._clock = clock
+        self._tours = [each.tours for each in targets]
         self._turn = 0
-
-    def _annealer(self, target: Target) -> RoughTours:
-        return RoughTours(self.stream, target.facilities, target.plants[0])
 
     def start(self) -> None:
         """With equal weights on the lowest tours, under the radial cut where none are known."""
         if unknown := [at for at, tours in enumerate(self._tours) if not tours]:
-            self.value(radial_cut(self.stream, 0, self.clock), unknown)
-        chosen = list(dict.fromkeys(self._ranked(range(len(self.targets)))))[: tuning.BLEND_SIZE - tuning.NEW_SHARES]
+            self._values(radial_cut(self._stream, 0, self._clock), unknown)
+        parameters = self._parameters.relaxation
+        room = max(1, parameters.blend_size - parameters.new_shares)
+        chosen = list(dict.fromkeys(self._ranked(range(len(self._targets)))))[:room]
         self.shares = [Share(tours, 1 / len(chosen)) for tours in chosen]
-
-    def value(self, cut: PriceCut, targets: Sequence[int]) -> Floats:
-        """The cut at these targets. It notes their lowest tours."""
-        values, plants = np.zeros(len(self.targets)), np.arange(len(self.stream.plant_ids))
-        whole = [at for at in targets if at not in self._rough and self.targets[at].plants]
-        if whole:
-            own = (self.targets[at] for at in whole)
-            queries = tuple(Query(each.facilities, np.where(np.isin(plants, each.plants), 0.0, np.inf)) for each in own)
-            task = ToursTask(0, (cut,), queries, tuning.TOUR_ROUNDS)
-            for at, valued in zip(whole, value_designs(self.stream, task, self.clock)):
-                values[at], self._tours[at] = valued.bounds.min(), valued.partitions or self._tours[at]
-        for at in targets:
-            if at in self._rough or not self._tours[at]:
-                rough = self._rough[at] = self._rough.get(at) or self._annealer(self.targets[at])
-                driving, tours = rough.cheapest(cut.inflow)
-                values[at], self._tours[at] = driving + value_at(self.stream, cut, tours), (tours,)
-                self.clock.spend(rough.work)
-        return values[list(targets)]
-
-    def _ranked(self, targets: Sequence[int]) -> list[Tours]:
-        return [
-            self._tours[at][rank]
-            for rank in range(tuning.TOURS_PER_TARGET)
-            for at in targets
-            if rank < len(self._tours[at])
-        ]
 
     def oppose(self, cut: PriceCut) -> None:
         """Move weight to the targets at which this cut falls shortest. Targets without a wanted bound take turns."""
-        count = len(self.targets)
-        looked_at = [(self._turn + at) % count for at in range(min(count, tuning.TARGETS_PER_TURN))]
-        self._turn += len(looked_at)
-        wanted = [np.inf if (own := self.targets[at].wanted) is None else own for at in looked_at]
-        order = np.argsort(self.value(cut, looked_at) - wanted, kind="stable")
-        lowest = self._ranked([looked_at[at] for at in order])[: tuning.NEW_SHARES]
-        self._turn -= (len(looked_at) - len(lowest)) * self.targets[0].is_drawn
-        weights = {tours: weight * (1 - tuning.NEW_WEIGHT) for tours, weight in self.shares}
+        parameters, count = self._parameters.relaxation, len(self._targets)
+        is_by_turns = self._targets[0].is_drawn
+        looked = min(count, parameters.new_shares if is_by_turns else parameters.targets_per_turn)
+        looked_at = [(self._turn + at) % count for at in range(looked)]
+        self._turn += looked
+        excess = self._values(cut, looked_at) - [self._targets[at].wanted for at in looked_at]
+        lowest = self._ranked([looked_at[at] for at in np.argsort(excess, kind="stable")])[: parameters.new_shares]
+        weights = {tours: weight * (1 - parameters.new_weight) for tours, weight in self.shares}
         for tours in lowest:
-            weights[tours] = weights.get(tours, 0.0) + tuning.NEW_WEIGHT / len(lowest)
-        kept = sorted(weights, key=weights.__getitem__, reverse=True)[: tuning.BLEND_SIZE]
-        self.shares = [Share(tours, weights[tours] / sum(map(weights.__getitem__, kept))) for tours in kept]
+            weights[tours] = weights.get(tours, 0.0) + parameters.new_weight / len(lowest)
+        kept = sorted(weights, key=weights.__getitem__, reverse=True)[: parameters.blend_size]
+        total = sum(weights[tours] for tours in kept)
+        self.shares = [Share(tours, weights[tours] / total) for tours in kept]
+
+    def _values(self, cut: PriceCut, targets: Sequence[int]) -> Floats:
+        """The cut at these targets. It notes their lowest tours."""
+        values = np.zeros(len(self._targets))
+        exact = [at for at in targets if self._is_valued_exactly(self._targets[at])]
+        queries = [self._query(self._targets[at]) for at in exact]
+        for at, valued in zip(exact, self._transfer.value([cut], queries, self._clock) if exact else ()):
+            values[at] = valued.bounds.min()
+            self._tours[at] = valued.partitions or self._tours[at]
+        for at in targets:
+            target = self._targets[at]
+            if target.plants and not (at in exact and self._tours[at]):
+                tours = self._transfer.low_tours(
+                    target.plants[0], target.facilities, cut.inflow, self._turn, self._clock
+                )
+                haul = self._transfer.ordered(Haul(target.plants[0], tours))
+                values[at] = min(self._transfer.cost(haul), self._stream.ceiling) + self._transfer.value_at(cut, tours)
+                self._tours[at] = (tours,)
+        return values[list(targets)]
+
+    def _is_valued_exactly(self, target: Target) -> bool:
+        return bool(target.plants) and not target.is_drawn and has_few_partitions(target.facilities, self._parameters)
+
+    def _query(self, target: Target) -> Query:
+        is_asked = np.isin(np.arange(len(self._stream.plant_ids)), target.plants)
+        return Query(target.facilities, np.where(is_asked, 0.0, np.inf))
+
+    def _ranked(self, targets: Sequence[int]) -> list[Tours]:
+        """Each one's lowest, then each one's second, and so on."""
+        return [tours for rank in zip_longest(*(self._tours[at] for at in targets)) for tours in rank if tours]

@@ -5,13 +5,13 @@ import numpy as np
 from swiftcore.arrays import Floats
 from swiftcore.clock import Clock
 from swiftcore.compiled import kernel
-from swiftcore.cuts import PriceCut
+from swiftcore.cuts import CutKind, PriceCut
 from swiftcore.problem import Stream
 
 
-def _plain_cut(stream: Stream, index: int, leave: Floats, reach: Floats) -> PriceCut:
+def _plain_cut(stream: Stream, index: int, kind: CutKind, leave: Floats, reach: Floats) -> PriceCut:
     leave, reach = (np.ascontiguousarray(np.minimum(table, stream.ceiling)) for table in (leave, reach))
-    return PriceCut.of_tables(index, leave, reach)
+    return PriceCut.of_tables(index, kind, leave, reach)
 
 
 def degree_cut(stream: Stream, index: int) -> PriceCut:
@@ -19,7 +19,7 @@ def degree_cut(stream: Stream, index: int) -> PriceCut:
     n = stream.n
     leave = np.minimum(stream.small[n:, :n], stream.small[:n, :n].min(axis=0) / 2)
     reach = np.minimum(stream.small[:n, n:].T, stream.small[:n, :n].min(axis=1) / 2)
-    return _plain_cut(stream, index, leave, reach)
+    return _plain_cut(stream, index, CutKind.DEGREE, leave, reach)
 
 
 def radial_cut(stream: Stream, index: int, clock: Clock) -> PriceCut:
@@ -38,7 +38,7 @@ def radial_cut(stream: Stream, index: int, clock: Clock) -> PriceCut:
             else:
                 _shorten(arcs, row, np.zeros(n))
         tables.append(np.minimum(ways, stream.ceiling) * share)
-    return _plain_cut(stream, index, *tables)
+    return _plain_cut(stream, index, CutKind.RADIAL, *tables)
 
 
 @kernel

@@ -4,32 +4,37 @@ It pauses between two rounds when its clock is about to end, and any rank can go
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import NamedTuple
 
-import numpy as np
-
-from subproblems import tuning
+from subproblems.cuts import CutFamily
+from subproblems.lp import BlendRows, ProximalState, Share
 from subproblems.relaxation.blend import Blend, Target
-from subproblems.relaxation.generation import Generation, Iterate, Progress, first_progress
-from subproblems.relaxation.program import Scope, Share
-from swiftcore.arrays import Ints
+from subproblems.relaxation.cut import price_cut, witness_of
+from subproblems.relaxation.generation import Generation
+from subproblems.relaxation.progress import Progress, first_progress
+from swiftcore.arrays import Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.cuts import PriceCut
+from swiftcore.parameters import Parameters
 from swiftcore.problem import OpenSet, Stream
 
+_SETTLING_ROUNDS = 3
+_EXACT_ROUNDS = 2  # At most.
+_ROUNDS_TO_PROVE = 6  # What those take, in heuristic rounds.
 
-class Stage(Enum):
+
+class PausedAt(Enum):
     MOVING = auto()  # The duals have more rounds to make.
     SETTLED = auto()  # Exact pricing is next.
     CUT_SHORT = auto()  # It has been tried, and needs more time.
 
 
 class Pause(NamedTuple):
-    stage: Stage
+    at: PausedAt
     shares: list[Share]
-    iterate: Iterate
+    state: ProximalState
     rounds: int  # Done so far, with those of settling.
     seconds: float  # Spent so far.
 
@@ -46,97 +51,127 @@ class RelaxTask:
     trips: Ints | None = None  # Packed. Those of a plan keep the first duals in check.
     deadline: float = math.inf  # It leaves out rounds to have its cut after so many seconds, paused or not.
     pause: Pause | None = None  # To go on from.
+    families: tuple[CutFamily, ...] = ()  # Beside the built-in ones.
+    keeps_witness: bool = False
+
+    def rounds_left(self, pause: Pause | None) -> int:
+        """As the effort of so many heuristic rounds."""
+        return self.rounds + _SETTLING_ROUNDS + _EXACT_ROUNDS - (pause.rounds if pause else 0)
 
 
 class Relaxed(NamedTuple):
     cut: PriceCut | None
     progress: Progress
-    trips: Ints  # Packed. The LP's solution, rounded to trips that share no point.
+    trips: Ints | None  # Packed. The LP's solution, rounded to trips that share no point.
     pause: Pause | None  # If it has more to do.
 
 
-def relax(stream: Stream, task: RelaxTask, clock: Clock) -> Relaxed:
-    run, cut, pause = _Run(stream, task, clock), None, None
+def relax(stream: Stream, task: RelaxTask, parameters: Parameters, clock: Clock) -> Relaxed:
+    run = _Relaxing(stream, task, parameters, clock)
+    cut = pause = None
     if not run.move_duals():
-        pause = run.pause(Stage.SETTLED if run.is_settled else Stage.MOVING)
+        pause = run.pause(PausedAt.SETTLED if run.is_settled else PausedAt.MOVING)
     elif (cut := run.prove()) is None and clock.expired:
-        pause = run.pause(Stage.CUT_SHORT)
-    return Relaxed(cut, run.generation.progress(), run.generation.pool.rounded(), pause)
+        pause = run.pause(PausedAt.CUT_SHORT)
+    return Relaxed(cut, run.generation.progress(), run.generation.lp.flows().rounded_trips(), pause)
 
 
-class _Run:
-    def __init__(self, stream: Stream, task: RelaxTask, clock: Clock) -> None:
-        self.task, self.clock, self.blend = task, clock, Blend(stream, task.targets, clock)
+class _Relaxing:
+    def __init__(self, stream: Stream, task: RelaxTask, parameters: Parameters, clock: Clock) -> None:
+        self._stream = stream
+        self._task = task
+        self._parameters = parameters
+        self._clock = clock
+        self._blend = Blend(stream, task.targets, parameters, clock)
         if task.pause:
-            self.blend.shares = task.pause.shares
+            self._blend.shares = task.pause.shares
         else:
-            self.blend.start()
-        scope, shares = Scope(task.facilities, task.in_doubt), self.blend.shares
-        progress = task.progress or first_progress(stream, shares, scope, clock)
-        self.generation = Generation(stream, shares, scope, progress, clock)
+            self._blend.start()
+        progress = task.progress or first_progress(stream, self._blend.shares, parameters, clock)
+        self.generation = Generation(stream, self._blend_rows(), task.facilities, progress, parameters, clock)
         if task.pause:
-            self.generation.go_on_from(task.pause.iterate)
+            self.generation.solver.go_on_from(task.pause.state)
         else:
             self.generation.keep_subsets(task.subset_rows)
             if task.trips is not None:
-                self.generation.add(task.trips)
-        self.done = task.pause.rounds if task.pause else 0
+                self.generation.add_trips(task.trips)
+        self._done = task.pause.rounds if task.pause else 0
+
+    def _blend_rows(self) -> BlendRows:
+        return BlendRows(self._stream, self._blend.shares, self._task.in_doubt, self._parameters)
 
     @property
     def is_settled(self) -> bool:
-        return self.done == self.task.rounds + len(tuning.SETTLING)
+        return self._done == self._task.rounds + _SETTLING_ROUNDS
 
-    def pause(self, stage: Stage) -> Pause:
-        seconds = self.clock.elapsed + (self.task.pause.seconds if self.task.pause else 0.0)
-        return Pause(stage, self.blend.shares, self.generation.iterate(), self.done, seconds)
+    def pause(self, at: PausedAt) -> Pause:
+        seconds = self._clock.elapsed + (self._task.pause.seconds if self._task.pause else 0.0)
+        return Pause(at, self._blend.shares, self.generation.solver.state(), self._done, seconds)
 
     def move_duals(self) -> bool:
         """Make at least one round, if any is left. Return whether all are made, with time for exact pricing."""
-        task, clock, started, made = self.task, self.clock, self.clock.elapsed, 0
+        task, clock = self._task, self._clock
+        started = clock.elapsed
+        made = 0
         while not self.is_settled:
             self._round()
             made += 1
             pace = (clock.elapsed - started) / made
-            if task.deadline - clock.elapsed < tuning.ROUNDS_TO_FINISH * pace:
-                self.done = max(self.done, task.rounds)
-            if clock.left < pace * (tuning.ROUNDS_TO_PROVE if self.is_settled else 1):
+            if task.deadline - clock.elapsed < (_SETTLING_ROUNDS + _EXACT_ROUNDS * _ROUNDS_TO_PROVE) * pace:
+                self._done = max(self._done, task.rounds)
+            if clock.left < pace * (_ROUNDS_TO_PROVE if self.is_settled else 1):
                 return False
         return True
 
     def _round(self) -> None:
-        generation, task = self.generation, self.task
-        self.done = done = self.done + 1
-        if done > task.rounds:  # Shrinking steps bring the duals close to feasible, so that the cut loses little.
-            generation.round(tuning.SETTLING[done - task.rounds - 1], everywhere=done == task.rounds + 2)
+        """Every other cycle prices everywhere, or the duals would drift to where heuristic pricing is blind."""
+        generation, task, parameters = self.generation, self._task, self._parameters.relaxation
+        self._done += 1
+        left = task.rounds - self._done
+        if left < 0:  # Shrinking steps bring the duals close to feasible, so that the cut loses little.
+            generation.round(parameters.damping**-left, everywhere=left % 2 == 0)
             return
-        generation.round(1.0, everywhere=(task.rounds - done) % tuning.ROUNDS_PER_EXPLORATION == 0)
-        if done % tuning.ROUNDS_PER_RENEWAL == 0:
-            generation.renew(task.subset_rows, with_connectivity=done % (2 * tuning.ROUNDS_PER_RENEWAL) != 0)
-        if done % tuning.ROUNDS_PER_BLEND == 0 and done < task.rounds - 1:
-            self.blend.oppose(generation.program.cut(task.stream, generation.duals, np.zeros((1, 1))))
-            generation.reblend(self.blend.shares)
+        generation.round(1.0, everywhere=left % (2 * parameters.rounds) == 0)
+        cycles, rounds = divmod(self._done, parameters.rounds)
+        if rounds == 0:
+            generation.renew(task.subset_rows, with_connectivity=cycles % 2 == 1, others=task.families)
+        if self._done % 2 == 0 and left > 1:
+            self._blend.oppose(self._cut(shortfall=0.0))  # It is not proven, and only steers.
+            generation.solver.reblend(self._blend_rows())
+
+    def _cut(self, shortfall: Floats | float) -> PriceCut:
+        lp = self.generation.lp
+        return price_cut(self._task.stream, lp.program, lp.duals, self.generation.solver.tolls, shortfall)
 
     def prove(self) -> PriceCut | None:
         """Where pricing runs out of labels, it tries again with fewer subset rows."""
         generation, cut = self.generation, self._price_exactly()
-        while cut is None and len(generation.program.subsets.points) and not self.clock.expired:
-            generation.keep_subsets(len(generation.program.subsets.points) // 3)
-            for _ in range(tuning.ROUNDS_PER_EXPLORATION):
+        while cut is None and generation.subset_rows and not self._clock.expired:
+            generation.keep_subsets(generation.subset_rows // 3)
+            for _ in range(2 * self._parameters.relaxation.rounds):
                 generation.round(1.0, everywhere=False)
-            self.done = self.task.rounds
+            self._done = self._task.rounds
             while not self.is_settled:
                 self._round()
             cut = self._price_exactly()
         return cut
 
     def _price_exactly(self) -> PriceCut | None:
-        generation, best, least_violation = self.generation, None, np.inf
-        for damping in tuning.PROVING:
-            generation.step(damping, 2 * tuning.DESCENTS)
-            _, shortfall, violation, _ = generation.prove()
-            if shortfall is not None and violation < least_violation:
-                cut = generation.program.cut(self.task.stream, generation.duals, shortfall)
-                best, least_violation = (cut, violation) if cut.is_sound else (best, least_violation)
-            if shortfall is None or violation <= tuning.NEGLIGIBLE_LOSS * generation.cost:
+        generation, parameters = self.generation, self._parameters.relaxation
+        best, least_violation = None, math.inf
+        for made in range(1, _EXACT_ROUNDS + 1):
+            priced = generation.exact_round(parameters.damping ** (_SETTLING_ROUNDS + made))
+            if priced.shortfall is None:
+                break
+            cut = self._cut(priced.shortfall)
+            if priced.violation < least_violation and cut.is_sound:
+                best, least_violation = self._with_witness(cut), priced.violation
+            if priced.violation <= parameters.negligible_loss * generation.solver.cost:
                 break
         return best
+
+    def _with_witness(self, cut: PriceCut) -> PriceCut:
+        if not self._task.keeps_witness:
+            return cut
+        lp = self.generation.lp
+        return replace(cut, witness=witness_of(lp.program, lp.duals, self.generation.pricing.pricer))

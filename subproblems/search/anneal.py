@@ -20,18 +20,12 @@ from subproblems.search.state import (
     roll_back,
     tour_excess,
 )
-from subproblems.search.tuning import (
-    CHANGE_ENDS,
-    POINTS_IN_ONE_PLACE,
-    REBUILD_AFTER_RESHAPING,
-    RELINK,
-    RESHAPE,
-    STEPS_IN_ONE_PLACE,
-)
 from swiftcore.arrays import Ints
 from swiftcore.compiled import kernel, subkernel
 
 END = -1  # Closes a listing of trips.
+# So many steps in a row are seeded among so many points, whose arc costs then stay in the processor's cache.
+_STEPS_IN_ONE_PLACE, _POINTS_IN_ONE_PLACE = 24, 12
 
 
 @kernel
@@ -82,7 +76,7 @@ def anneal(
     faults, excess, trips_fit, tours_fit = count_faults(data, state), tour_excess(data, state), 0, 0
     centre = 0
     for step in range(steps):
-        if step % STEPS_IN_ONE_PLACE == 0:
+        if step % _STEPS_IN_ONE_PLACE == 0:
             centre = seeds[draw(len(seeds))] if faults == 0 else draw(len(state.trip_of))
         if faults == 0 and excess == 0 and tally.overloaded == 0 and tally.cost < record:
             record = tally.cost * (1 - 1e-12)
@@ -90,8 +84,8 @@ def anneal(
         trips_fit += tally.overloaded == 0
         tours_fit += excess == 0
         allowed = penalised(state, excess) - temperature * np.log(1 - np.random.random())
-        seed = data.neighbours[centre, draw(min(POINTS_IN_ONE_PLACE, data.neighbours.shape[1]))]
-        if faults and np.random.random() < RELINK:
+        seed = data.neighbours[centre, draw(min(_POINTS_IN_ONE_PLACE, data.neighbours.shape[1]))]
+        if faults and draw(3) == 0:
             relink(data, state, seed)
         elif not _change(data, state, seed, faults, allowed if faults == 0 else np.inf):
             roll_back(state)
@@ -111,15 +105,15 @@ def anneal(
 def _change(data: SearchData, state: State, seed: int, faults: int, allowed: float) -> bool:
     """Return false if it was given up, having passed the allowed cost."""
     tally = state.tally[0]
-    if np.random.random() < RESHAPE:
+    if np.random.random() < data.rates.reshape:
         before = tally.cost
-        if len(data.opened) > 1 and np.random.random() < CHANGE_ENDS:
+        if len(data.opened) > 1 and draw(5) < 3:
             change_ends(data, state, seed)
         else:
             exchange(data, state, seed)
         if tally.touched == 0 or tally.cost - before > data.hopeless * np.random.random():
             return True
-        if np.random.random() > REBUILD_AFTER_RESHAPING or count_faults(data, state) > faults:
+        if np.random.random() > data.rates.rebuild or count_faults(data, state) > faults:
             return True
     ruin(data, state, seed)
     return recreate(data, state, allowed)

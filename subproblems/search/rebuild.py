@@ -24,15 +24,6 @@ from subproblems.search.state import (
     touch,
     tour_excess,
 )
-from subproblems.search.tuning import (
-    BLINK,
-    LONGEST_STRING,
-    MEAN_REMOVED,
-    NEAR_POINTS,
-    NEEDED_BLINK,
-    SCAN_ALL_TRIPS,
-    SPLIT_STRING,
-)
 from swiftcore.compiled import index, inlined, int64, subkernel
 
 
@@ -40,8 +31,8 @@ from swiftcore.compiled import index, inlined, int64, subkernel
 def ruin(data: SearchData, state: State, seed: int) -> None:
     """Remove one string from each of a few trips near the seed point."""
     trips, tally = state.trips, state.tally[0]
-    longest = min(LONGEST_STRING, max(1.0, len(state.trip_of) / tally.slots))
-    strings = 1 + int(np.random.random() * (4 * MEAN_REMOVED / (1 + longest) - 1))
+    longest = min(data.rates.removed, max(1.0, len(state.trip_of) / tally.slots))
+    strings = 1 + int(np.random.random() * (4 * data.rates.removed / (1 + longest) - 1))
     tally.stamp += 1
     for k in range(data.neighbours.shape[1]):
         point = data.neighbours[seed, k]
@@ -60,7 +51,7 @@ def ruin(data: SearchData, state: State, seed: int) -> None:
 def _remove_string(data: SearchData, state: State, trip: int, around: int, length: int) -> None:
     """Remove ``length`` points around a position, sometimes sparing a run in their middle."""
     trips, tally, size = state.trips, state.tally[0], state.trips.size[trip]
-    spared = 1 + draw(size - length) if 1 < length < size and np.random.random() < SPLIT_STRING else 0
+    spared = 1 + draw(size - length) if 1 < length < size and draw(2) else 0
     span = length + spared
     lowest, highest = max(1, around - span + 1), min(around, size - span + 1)
     first = lowest + draw(highest - lowest + 1)
@@ -90,14 +81,14 @@ def _is_needed(state: State, trip: int) -> bool:
 
 @subkernel
 def _fill_needed(data: SearchData, state: State) -> None:
-    """Give each empty trip that is needed the loose point that suits it best."""
+    """Give each empty trip that is needed the loose point that suits it best, but for one time in five."""
     trips, tally, loose = state.trips, state.tally[0], state.loose
     for trip in state.touched[: tally.touched]:
         if trips.size[trip] == 0 and tally.loose and _is_needed(state, trip):
             out, back = data.arcs[start_of(trips, trip)], data.arcs_into[end_of(trips, trip)]
             best, least = draw(tally.loose), np.inf
             for k in range(tally.loose):
-                if out[loose[k]] + back[loose[k]] < least and np.random.random() > NEEDED_BLINK:
+                if out[loose[k]] + back[loose[k]] < least and draw(5):
                     best, least = k, out[loose[k]] + back[loose[k]]
             point, tally.loose = int64(loose[best]), tally.loose - 1
             loose[best] = loose[tally.loose]
@@ -110,7 +101,7 @@ def recreate(data: SearchData, state: State, allowed: float) -> bool:
     tally = state.tally[0]
     _fill_needed(data, state)
     _sort_loose(data, state)
-    everywhere = np.random.random() < SCAN_ALL_TRIPS
+    everywhere = np.random.random() < data.rates.scan_all
     count, tally.loose = tally.loose, 0
     for k in range(tally.touched):  # Dissolving an empty trip saves no more than it stands in for.
         allowed += state.trips.cost[state.touched[k]] if state.trips.size[state.touched[k]] == 0 else 0.0
@@ -157,7 +148,7 @@ def _list_candidates(data: SearchData, state: State, point: int, everywhere: boo
     for k in range(tally.touched):
         candidates[k], marks[index(state.touched[k])] = state.touched[k], stamp
     count = tally.touched
-    for k in range(1, min(NEAR_POINTS, len(near))):
+    for k in range(1, min(data.rates.near_points, len(near))):
         candidates[index(count)] = trip = state.trip_of[index(near[k])]
         count += marks[trip] != stamp  # Without a branch, which could not be predicted.
         marks[trip] = stamp
@@ -185,7 +176,7 @@ def _insert(data: SearchData, state: State, point: int, everywhere: bool) -> flo
         state.candidates[index(count)] = trip = state.candidates[k]
         size, excess = trips.size[index(trip)], trips.load[index(trip)] - room
         count += (size >= 0) & (size < most_points(trips)) & (penalty * min(demand, excess) < best)
-    blinked = int(np.random.random() / BLINK)
+    blinked = int(np.random.random() / data.rates.blink)
     for k in range(count):
         trip = index(state.candidates[k])
         stops, legs, size, least = trips.stops[trip], trips.legs[trip], trips.size[trip], np.inf
@@ -194,9 +185,8 @@ def _insert(data: SearchData, state: State, point: int, everywhere: bool) -> flo
             least = cost if cost < least else least
         cost = least + penalty * min(demand, max(0.0, trips.load[trip] - room))
         cost += _surcharge(data, state, stops[index(size + 1)], demand)
-        best, best_trip, detour = (
-            (cost, int64(trip), least) if cost < best and k != blinked else (best, best_trip, detour)
-        )
+        if cost < best and k != blinked:
+            best, best_trip, detour = cost, int64(trip), least
     if best_trip == UNUSED:
         best_trip, detour = open_trip(data, state, home, home), np.inf
     _insert_at_detour(data, state, point, best_trip, detour)
@@ -220,11 +210,9 @@ def _insert_at_detour(data: SearchData, state: State, point: int, trip: int, det
     change, demand, tally = before + after - legs[here], data.demand[point], state.tally[0]
     stops[following], legs[here], legs[following], state.trip_of[point] = point, before, after, trip
     was_over = trips.load[trip] - tally.trip_capacity
-    trips.size[trip], trips.load[trip], trips.cost[trip] = (
-        trips.size[trip] + 1,
-        trips.load[trip] + demand,
-        trips.cost[trip] + change,
-    )
+    trips.size[trip] += 1
+    trips.load[trip] += demand
+    trips.cost[trip] += change
     tally.cost += change
     state.tour_load[state.tour_of[end - len(state.trip_of)]] += demand
     if trips.load[trip] > tally.trip_capacity:

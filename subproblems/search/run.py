@@ -6,15 +6,24 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from subproblems import tuning, work
+from subproblems import work
 from subproblems.chain import Trip, packed, routes_of, stock_of, trips_of, unpacked
 from subproblems.geometry import nearest_points
 from subproblems.search.anneal import END, anneal, load_trips
-from subproblems.search.state import MISSING_ROAD, SearchData, new_state
-from subproblems.search.transfer import Transfer, TransferData, new_transfer_data, plan_transfers
+from subproblems.search.state import MISSING_ROAD, MoveRates, SearchData, new_state
+from subproblems.strategy import strategy_of
 from swiftcore.arrays import Floats, Ints
 from swiftcore.clock import Clock
+from swiftcore.parameters import Parameters, SearchParameters
 from swiftcore.problem import PLAN_FIT, OpenSet, Routes, Stream, Tours
+from swiftcore.transfer import Haul, transfer_of
+
+_BATCH_STEPS = 1000  # A few milliseconds between looks at the clock.
+_LEAST_BATCHES = 30  # So that short runs also cool smoothly.
+_BATCHES_PER_HAUL = 10  # Choosing tours costs about a tenth of a batch.
+_POOLINGS = 600  # Trips are noted at most this often in a run.
+_PENALTY_RISE, _PENALTY_FALL = 1.5, 0.85
+_LEAST_PENALTY, _MOST_PENALTY = 0.1, 1e6  # In detours.
 
 _shared: WeakKeyDictionary[Stream, tuple[Floats, Floats, Ints]] = WeakKeyDictionary()
 
@@ -34,149 +43,165 @@ class SearchTask:
     trip_pool: bool = False  # Return the trips met, for recombination.
 
 
-def search(stream: Stream, task: SearchTask, clock: Clock) -> tuple[tuple[Routes, ...], Ints]:
+def search(stream: Stream, task: SearchTask, parameters: Parameters, clock: Clock) -> tuple[tuple[Routes, ...], Ints]:
     """Anneal for ``task.steps``, or faster to end with the clock.
 
     Return the best collection route found, with tours from each plant that can fetch its loads, and the
     packed trip pool: the feasible trips met in the colder part of the run.
     """
-    if not stream.least_tours <= len(task.facilities) <= stream.n:
+    if not transfer_of(stream).least_tours <= len(task.facilities) <= stream.n:
         return (), packed([])
     clock.spend(work.of_setting_out(stream))
-    run, trip_pool = _Run(stream, task), set[Trip]()
-    heat = task.heat * min(max(1.0, stream.points_per_trip / tuning.POINTS_PER_HEAT), tuning.MOST_HEAT)
-    hottest, coldest = heat * stream.cost_scale, min(heat, tuning.COLDEST) * stream.cost_scale
-    done, progress, rounds, next_pooling = 0, 0.0, 0, 0.0
-    batch = min(tuning.BATCH_STEPS, max(1, task.steps // tuning.LEAST_BATCHES))
-    between_transfers = min(
-        max(tuning.BATCHES_PER_TRANSFER, len(task.facilities)), 1 + stream.n // tuning.POINTS_PER_BATCH
-    )
+    run, own = _Annealing(stream, task, parameters), parameters.search
+    hottest = task.heat * min(max(1.0, stream.points_per_trip / own.points_per_heat), own.most_heat)
+    coldest = min(hottest, own.coldest)
+    steps = min(_BATCH_STEPS, max(1, task.steps // _LEAST_BATCHES))
+    # With few points new tours are due sooner, since each point that moves changes which ones fit.
+    between_hauls = min(max(_BATCHES_PER_HAUL, len(task.facilities)), 1 + stream.n // _BATCHES_PER_HAUL)
+    trip_pool: set[Trip] = set()
+    batches = 0
+    progress = next_pooling = 0.0
     while progress < 1:
-        temperature = hottest * (coldest / hottest) ** progress
-        run.anneal(batch, temperature, focused=progress < tuning.FOCUS_SHARE)
-        if task.trip_pool and temperature < tuning.POOLING_HEAT * stream.cost_scale and progress >= next_pooling:
+        heat = hottest * (coldest / hottest) ** progress
+        is_held = progress < own.held_share
+        run.anneal(steps, heat * stream.cost_scale, is_held)
+        if task.trip_pool and heat < own.cool and progress >= next_pooling:
             trip_pool.update(run.feasible_trips())
-            next_pooling = progress + 1 / tuning.POOLINGS
-        clock.spend(batch * work.STEP)
-        done, rounds = done + batch, rounds + 1
-        if rounds % between_transfers == 0 and not ((task.reroute or task.tours) and progress < tuning.REROUTE_SHARE):
-            run.choose_transfer(max(run.penalty, run.slope * tuning.TRANSFER_PENALTY), tries=1)
-        progress = 1.0 if clock.expired else max(done / task.steps, clock.elapsed / clock.seconds)
+            next_pooling = progress + 1 / _POOLINGS
+        clock.spend(steps * work.STEP)
+        batches += 1
+        if batches % between_hauls == 0 and not (is_held and (task.reroute or task.tours)):
+            run.choose_haul(max(run.penalty, run.detour * own.transfer_penalty), tries=1)
+        progress = 1.0 if clock.expired else max(batches * steps / task.steps, clock.elapsed / clock.seconds)
     return run.best_routes(), packed(sorted(trip_pool))
 
 
-class _Run:
-    def __init__(self, stream: Stream, task: SearchTask) -> None:
-        self.stream, self.random = stream, np.random.default_rng(task.seed)
-        self.data = _search_data(stream, task.facilities)
-        self.large = np.minimum(stream.large, stream.ceiling)
-        self.plants = [stream.m + plant for plant in task.plants]
-        self.state = new_state(stream.n, stream.m, stream.longest_trip, stream.trip_capacity * PLAN_FIT)
-        # What it costs, for a unit of load, to unload a full trip a few points farther away.
-        self.slope = tuning.DETOUR_COST * stream.cost_scale / stream.trip_capacity
-        self.penalty = self.slope
-        self.overloading = stream.points_per_trip >= tuning.SHORTEST_OVERLOADED_TRIP
-        self.trip_penalty = self.slope * (tuning.FIRST_TRIP_PENALTY if self.overloading else tuning.MOST_PENALTY)
-        self.listing = np.full(3 * stream.n + 1, END)
-        self.record = stream.ceiling
-        self.best_transfer: Transfer | None = None
+class _Annealing:
+    def __init__(self, stream: Stream, task: SearchTask, parameters: Parameters) -> None:
+        self._stream = stream
+        self._task = task
+        self._parameters = parameters.search
+        self._transfer = transfer_of(stream)
+        self._data = _search_data(stream, task.facilities, parameters.search)
+        self._state = new_state(stream.n, stream.m, stream.longest_trip, stream.trip_capacity * PLAN_FIT)
+        self.detour = parameters.search.detour * stream.cost_scale / stream.trip_capacity  # For a unit of load.
+        self.penalty = self.detour
+        self._overloads = strategy_of(stream, parameters).overloads_trips
+        self._trip_penalty = self.detour * (parameters.search.detour if self._overloads else _MOST_PENALTY)
+        self._listing = np.full(3 * stream.n + 1, END)
+        self._record = stream.ceiling
+        self._best_haul: Haul | None = None
+        self._load_start()
+        self._choose_first_haul()
 
-        trips = [] if task.start is None else _reseated(self.data, trips_of(task.start.collection, stream.n))
-        self.seeds = _changed_points(stream, self.data, task.start)
-        if task.trips is not None:
-            trips = [trip for trip in unpacked(task.trips, stream.n) if {trip[0], trip[-1]} <= set(self.data.opened)]
-            self.seeds = np.arange(stream.n)
-        self.state.tour_of[list(task.facilities)] = np.arange(len(task.facilities))
-        self.state.tally["tour_penalty"], self.state.tally["trip_penalty"] = (
-            self.penalty,
-            self.slope * tuning.MOST_PENALTY,
-        )
-        load_trips(self.data, self.state, np.array([*(node for trip in trips for node in trip), END]), task.seed)
-        known = [stop for tour in task.start.tours for stop in tour if stop in task.facilities] if task.start else []
-        self.transfer = Transfer(self.plants[0], (tuple(dict.fromkeys([*known, *task.facilities])),))
-        same = task.start is not None and len(self.seeds) == stream.n and sum(map(len, task.start.tours)) == len(known)
-        if task.tours:
-            self._keep(min((self._ordered(plant, task.tours) for plant in self.plants), key=self._cost))
-        elif task.reroute:
-            lowest, highest = tuning.REROUTE_SLOPES
-            lowest = max(lowest, math.log10(min(1.0, stream.n / tuning.REROUTE_POINTS)))
-            self.choose_transfer(self.slope * 10 ** self.random.uniform(lowest, highest), tuning.PLANTS_TRIED)
+    def _load_start(self) -> None:
+        stream, task, state = self._stream, self._task, self._state
+        if task.trips is None:
+            trips = _reseated(self._data, trips_of(task.start.collection, stream.n)) if task.start else []
+            self._seeds = _changed_points(stream, self._data, task.start)
         else:
-            self.choose_transfer(math.inf if same else self.slope * tuning.TRANSFER_PENALTY, tuning.PLANTS_TRIED)
+            opened = set(self._data.opened)
+            trips = [trip for trip in unpacked(task.trips, stream.n) if {trip[0], trip[-1]} <= opened]
+            self._seeds = np.arange(stream.n)
+        state.tour_of[list(task.facilities)] = np.arange(len(task.facilities))
+        state.tally["tour_penalty"] = self.penalty
+        state.tally["trip_penalty"] = self.detour * _MOST_PENALTY
+        load_trips(self._data, state, np.array([*(node for trip in trips for node in trip), END]), task.seed)
 
-    def anneal(self, steps: int, temperature: float, focused: bool) -> None:
-        self.state.tally["tour_penalty"], self.state.tally["trip_penalty"] = self.penalty, self.trip_penalty
-        seeds = self.seeds if focused else np.arange(self.stream.n)
-        to_beat = self.record - self.transfer_cost
-        cost, trips_fit, tours_fit = anneal(self.data, self.state, seeds, steps, temperature, to_beat, self.listing)
+    def _choose_first_haul(self) -> None:
+        task, parameters = self._task, self._parameters
+        before = [stop for tour in task.start.tours for stop in tour] if task.start else []
+        known = [stop for stop in before if stop in task.facilities]
+        self._haul = Haul(task.plants[0], (tuple(dict.fromkeys([*known, *task.facilities])),))
+        if task.tours:
+            hauls = (self._transfer.ordered(Haul(plant, task.tours)) for plant in task.plants)
+            self._keep(min(hauls, key=self._transfer.cost))
+        elif task.reroute:  # The loads of a large stream are dear to move far, so its penalty is higher.
+            lowest = min(1.0, max(20, self._stream.n) / 1000)
+            factor = math.exp(np.random.default_rng(task.seed).uniform(math.log(lowest), math.log(2)))
+            self.choose_haul(self.detour * factor, parameters.plants_tried)
+        else:
+            is_same = bool(before) and len(self._seeds) == self._stream.n and len(before) == len(known)
+            self.choose_haul(
+                math.inf if is_same else self.detour * parameters.transfer_penalty, parameters.plants_tried
+            )
+
+    def anneal(self, steps: int, temperature: float, is_focused: bool) -> None:
+        state = self._state
+        state.tally["tour_penalty"] = self.penalty
+        state.tally["trip_penalty"] = self._trip_penalty
+        seeds = self._seeds if is_focused else np.arange(self._stream.n)
+        to_beat = self._record - self._haul_cost
+        cost, trips_fit, tours_fit = anneal(self._data, state, seeds, steps, temperature, to_beat, self._listing)
         if cost < to_beat:
-            self.record, self.best_transfer = cost + self.transfer_cost, self.transfer
+            self._record = cost + self._haul_cost
+            self._best_haul = self._haul
         self.penalty = self._adapted(self.penalty, tours_fit)
-        if self.overloading:
-            self.trip_penalty = self._adapted(self.trip_penalty, trips_fit)
+        if self._overloads:
+            self._trip_penalty = self._adapted(self._trip_penalty, trips_fit)
 
     def _adapted(self, penalty: float, fitting: float) -> float:
-        penalty *= tuning.PENALTY_RISE if fitting < tuning.FITTING_SHARE else tuning.PENALTY_FALL
-        return min(max(penalty, self.slope * tuning.LEAST_PENALTY), self.slope * tuning.MOST_PENALTY)
+        """The best plans fill their vehicles, so the search should hover around the limit."""
+        penalty *= _PENALTY_RISE if fitting < self._parameters.fitting_share else _PENALTY_FALL
+        return min(max(penalty, self.detour * _LEAST_PENALTY), self.detour * _MOST_PENALTY)
 
-    def choose_transfer(self, penalty: float, tries: int) -> None:
-        trips, stream = self.state.trips, self.stream
-        used = np.flatnonzero(trips.size[: self.state.tally["slots"][0]] > 0)
+    def choose_haul(self, penalty: float, tries: int) -> None:
+        trips, stream = self._state.trips, self._stream
+        used = np.flatnonzero(trips.size[: self._state.tally["slots"][0]] > 0)
         stock = np.bincount(trips.stops[used, trips.size[used] + 1] - stream.n, trips.load[used], stream.m)
-        order = np.concatenate(self.transfer.tours)
-        self._keep(plan_transfers(self._transfer_data(stock, penalty), self.plants, order, tries)[0])
+        penalty = min(penalty, self.detour * _MOST_PENALTY)
+        self._keep(self._transfer.good_hauls(self._task.plants, self._haul.tours, stock, penalty, tries)[0])
 
-    def _ordered(self, plant: int, tours: Tours) -> Transfer:
-        """Each tour in a good order."""
-        data = new_transfer_data(self.large, np.zeros(self.stream.m), 1.0, 0.0, 1)
-        return Transfer(
-            plant, tuple(sum(plan_transfers(data, [plant], np.array(tour), 1)[0].tours, ()) for tour in tours)
-        )
-
-    def _cost(self, transfer: Transfer) -> float:
-        return sum(self.large[(transfer.plant, *tour), (*tour, transfer.plant)].sum() for tour in transfer.tours)
-
-    def _keep(self, transfer: Transfer) -> None:
-        self.transfer, self.transfer_cost = transfer, self._cost(transfer)
-        for number, tour in enumerate(transfer.tours):
-            self.state.tour_of[list(tour)] = number
-
-    def _transfer_data(self, stock: Floats, penalty: float) -> TransferData:
-        penalty = min(penalty, self.slope * tuning.MOST_PENALTY)
-        return new_transfer_data(self.large, stock, self.data.tour_capacity, penalty, self.stream.least_tours)
+    def _keep(self, haul: Haul) -> None:
+        self._haul = haul
+        self._haul_cost = min(self._transfer.cost(haul), self._stream.ceiling)
+        for number, tour in enumerate(haul.tours):
+            self._state.tour_of[list(tour)] = number
 
     def feasible_trips(self) -> list[Trip]:
-        trips = self.state.trips
-        fitting = np.flatnonzero((trips.size > 0) & (trips.load <= self.stream.trip_capacity))
+        trips = self._state.trips
+        fitting = np.flatnonzero((trips.size > 0) & (trips.load <= self._stream.trip_capacity))
         return [tuple(trips.stops[trip, : trips.size[trip] + 2].tolist()) for trip in fitting]
 
     def best_routes(self) -> tuple[Routes, ...]:
-        if self.best_transfer is None:
+        if self._best_haul is None:
             return ()
-        stream = self.stream
-        trips = unpacked(self.listing[: np.argmax(self.listing == END)], stream.n)
-        stock = stock_of(stream, trips)
-        options = [self.best_transfer]
-        data, order = self._transfer_data(stock, math.inf), np.concatenate(self.best_transfer.tours)
-        options += plan_transfers(data, list(range(stream.m, len(stream.large))), order, tuning.PLANTS_TRIED)
-        found = routes_of(stream, trips, [(plant - stream.m, tours) for plant, tours in options])
+        stream, tours = self._stream, self._best_haul.tours
+        trips = unpacked(self._listing[: np.argmax(self._listing == END)], stream.n)
+        plants, penalty = range(len(stream.plant_ids)), self.detour * _MOST_PENALTY
+        others = self._transfer.good_hauls(
+            plants, tours, stock_of(stream, trips), penalty, self._parameters.plants_tried
+        )
+        found = routes_of(stream, trips, [self._best_haul, *others])
         return tuple(routes for routes in found if math.isfinite(routes.cost))
 
 
-def _search_data(stream: Stream, facilities: OpenSet) -> SearchData:
-    if stream not in _shared:
+def _search_data(stream: Stream, facilities: OpenSet, parameters: SearchParameters) -> SearchData:
+    if stream not in _shared or _shared[stream][2].shape[1] != min(stream.n, parameters.neighbours):
         arcs = np.minimum(stream.small, MISSING_ROAD * stream.ceiling)
         np.fill_diagonal(arcs, 0.0)
         arcs_into = arcs if np.array_equal(arcs, arcs.T) else np.ascontiguousarray(arcs.T)
-        _shared[stream] = arcs, arcs_into, nearest_points(stream, tuning.NEIGHBOURS)
+        _shared[stream] = arcs, arcs_into, nearest_points(stream, parameters.neighbours)
     arcs, arcs_into, neighbours = _shared[stream]
-    n, opened = stream.n, stream.n + np.array(facilities)
+    n = stream.n
+    opened = n + np.array(facilities)
     crossing = np.zeros((stream.m, stream.m))
     for facility in facilities:
         crossing[facility, list(facilities)] = (arcs[n + facility, :n] + arcs_into[opened, :n]).min(axis=1)
-    homes = np.ascontiguousarray(opened[np.argsort(arcs[:n, opened] + arcs_into[:n, opened], axis=1, kind="stable")])
-    limits = stream.large_capacity * PLAN_FIT, stream.ceiling, tuning.HOPELESS_COST * stream.cost_scale
-    return SearchData(arcs, arcs_into, stream.demand, neighbours, opened, homes, crossing, *limits)
+    homes = opened[np.argsort(arcs[:n, opened] + arcs_into[:n, opened], axis=1, kind="stable")]
+    return SearchData(
+        arcs=arcs,
+        arcs_into=arcs_into,
+        demand=stream.demand,
+        neighbours=neighbours,
+        opened=opened,
+        homes=np.ascontiguousarray(homes),
+        crossing=crossing,
+        tour_capacity=transfer_of(stream).capacity * PLAN_FIT,
+        forbidden=stream.ceiling,
+        hopeless=parameters.transfer_penalty * parameters.detour * stream.cost_scale,
+        rates=parameters.for_kernels(MoveRates),
+    )
 
 
 def _reseated(data: SearchData, trips: list[Trip]) -> list[Trip]:

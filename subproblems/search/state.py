@@ -30,6 +30,17 @@ TALLY = np.dtype(
 )
 
 
+class MoveRates(NamedTuple):
+    """As in ``SearchParameters``."""
+
+    near_points: int
+    scan_all: float
+    removed: float
+    blink: float
+    reshape: float
+    rebuild: float
+
+
 class SearchData(NamedTuple):
     """What the search reads and never changes. Facilities are named by their nodes."""
 
@@ -43,9 +54,10 @@ class SearchData(NamedTuple):
     tour_capacity: float
     forbidden: float  # What a fault costs.
     hopeless: float  # A move that adds this much is not worth a rebuild.
+    rates: MoveRates
 
 
-class Trips(NamedTuple):
+class TripSlots(NamedTuple):
     stops: Ints  # A row is the first facility, ``size`` points and the last facility.
     legs: Floats  # The cost from each stop to the next.
     size: Ints
@@ -54,8 +66,8 @@ class Trips(NamedTuple):
 
 
 class State(NamedTuple):
-    trips: Trips
-    saved: Trips  # The touched trips as they were before the change.
+    trips: TripSlots
+    saved: TripSlots  # The touched trips as they were before the change.
     trip_of: Ints
     tour_of: Ints
     tour_load: Floats
@@ -77,9 +89,9 @@ def new_state(points: int, facilities: int, longest_trip: int, trip_capacity: fl
     tally = np.zeros(1, TALLY)
     tally["trip_capacity"] = trip_capacity
 
-    def trips() -> Trips:
+    def trips() -> TripSlots:
         shape = (slots, width)
-        return Trips(np.zeros(shape, np.int32), np.zeros(shape), np.full(slots, UNUSED), *np.zeros((2, slots)))
+        return TripSlots(np.zeros(shape, np.int32), np.zeros(shape), np.full(slots, UNUSED), *np.zeros((2, slots)))
 
     return State(
         trips=trips(),
@@ -106,17 +118,17 @@ def draw(count: int) -> int:
 
 
 @inlined
-def start_of(trips: Trips, trip: int) -> int:
+def start_of(trips: TripSlots, trip: int) -> int:
     return trips.stops[trip, 0] + 0  # Widened, so that callers are compiled for one integer type.
 
 
 @inlined
-def end_of(trips: Trips, trip: int) -> int:
+def end_of(trips: TripSlots, trip: int) -> int:
     return trips.stops[trip, trips.size[trip] + 1] + 0
 
 
 @inlined
-def position_of(trips: Trips, trip: int, point: int) -> int:
+def position_of(trips: TripSlots, trip: int, point: int) -> int:
     at = 1
     while trips.stops[trip, at] != point:
         at += 1
@@ -124,7 +136,7 @@ def position_of(trips: Trips, trip: int, point: int) -> int:
 
 
 @inlined
-def most_points(trips: Trips) -> int:
+def most_points(trips: TripSlots) -> int:
     return trips.stops.shape[1] - 2
 
 
@@ -144,7 +156,7 @@ def book(state: State, trip: int, sign: int) -> None:
 
 
 @inlined
-def _copy(source: Trips, target: Trips, trip: int) -> None:
+def _copy(source: TripSlots, target: TripSlots, trip: int) -> None:
     target.size[trip], target.load[trip], target.cost[trip] = source.size[trip], source.load[trip], source.cost[trip]
     stops, legs, to_stops, to_legs = source.stops[trip], source.legs[trip], target.stops[trip], target.legs[trip]
     for at in range(source.size[trip] + 2):

@@ -1,1 +1,29 @@
-"""Bounds that take in the transfer tours: by subsets of facilities and with whole tours at one design."""
+"""The way of a stream from its facilities to its plant. No other part of the decomposition knows that rule."""
+
+from swiftcore.transfer.routes import fits, routes_with, transfer_of
+from swiftcore.transfer.rule import (
+    Haul,
+    Query,
+    TourNetwork,
+    TourValues,
+    Transfer,
+    TransferColumns,
+    TransferDuals,
+    TransferPrices,
+    Valued,
+)
+
+__all__ = [
+    "Haul",
+    "Query",
+    "TourNetwork",
+    "TourValues",
+    "Transfer",
+    "TransferColumns",
+    "TransferDuals",
+    "TransferPrices",
+    "Valued",
+    "fits",
+    "routes_with",
+    "transfer_of",
+]

@@ -18,7 +18,7 @@ def test_a_time_out_or_a_refuted_claim_counts_as_the_limit_and_a_refusal_not_at_
     runs = [("a", "benders", "optimal", 1, 5, 5), ("a", "paper", "feasible", 17), ("a", "flow", "optimal", 1, 6, 6)]
     runs += [("b", "benders", "optimal", 2), ("b", "paper", "optimal", 9), ("b", "flow", "optimal", 8)]
     runs += [("c", "benders", "optimal", 1), ("c", "paper", "refused", 0)]
-    times = compare.times_of(compare.checked([compare.Row(name, 9, *rest) for name, *rest in runs]))
+    times = compare.times_of(compare.checked([compare.MethodRow(name, 9, *rest) for name, *rest in runs]))
     assert compare.speed_up(times["benders"], times[compare.BEST_MILP], 16) == pytest.approx(8)
 
 
@@ -96,6 +96,7 @@ def test_the_case_study_sets_our_figures_beside_the_papers(tmp_path):
     assert "| the paper's | 0.00% | 17.73% | 19.89% | 20.27% |" in text
 
 
+@pytest.mark.slow
 def test_carry_over_says_whether_the_gaps_were_reached(town_file, tmp_path):
     carry_over.main([str(town_file), "--out", str(tmp_path), "--max-facilities", "2", "--ranks", "1", "--gap", "0"])
     assert "It reached 1 of 1 gaps" in (tmp_path / "carry-over.md").read_text()

@@ -7,7 +7,7 @@ from experiments import limits
 
 def test_a_command_may_be_two_seconds_or_a_tenth_late():
     times = (5, 7), (5, 7.1), (100, 110), (100, 111)
-    assert [limits.Row("solve", *each, "").is_on_time for each in times] == [True, False, True, False]
+    assert [limits.LimitRow("solve", *each, "").is_on_time for each in times] == [True, False, True, False]
 
 
 @pytest.mark.slow

@@ -11,32 +11,41 @@ from experiments.enumeration import optimum
 from master import Master, Memory, Proposal, run_master_task
 from master.plants import PlantChooser
 from subproblems.relaxation.cheap import radial_cut
-from swiftcore.cuts import DesignCut, OpeningCut, PriceCut
+from swiftcore.cuts import CutKind, DesignCut, OpeningCut, PriceCut
 from swiftcore.problem import Problem
-from tests.support import PATIENCE, enumerated, forever, open_sets, price_cut_value, true_optimum
+from swiftcore.transfer import transfer_of
+from tests.support import (
+    DEFAULTS,
+    PATIENCE,
+    enumerated,
+    forever,
+    master_that_branches,
+    open_sets,
+    price_cut_value,
+    true_optimum,
+)
 
 
 @pytest.fixture(params=["listed", "branching"])
-def either_start(request, monkeypatch):
-    monkeypatch.setattr("master.tuning.LISTS_FEW_DESIGNS", request.param == "listed")
+def parameters(request):
+    return master_that_branches(request.param == "branching")
 
 
 def solve(master, problem, cutoff=math.inf):
     """Until the master has nothing more to do."""
     master.propose(cutoff, None)
     while due := master.next_task(forever(), 1, is_free=True):
-        master.finished(due[0], run_master_task(problem, due[0], forever()), 1.0)
+        master.finished(due[0], run_master_task(problem, due[0], DEFAULTS.master, forever()), 1.0)
         master.propose(cutoff, None)
     assert not master.backlog
     return master.propose(cutoff, None)
 
 
-@pytest.mark.usefixtures("either_start")
 @pytest.mark.parametrize("seed", range(15))
-def test_with_enumeration_as_the_subproblem_it_rises_to_the_optimum(seed):
+def test_with_enumeration_as_the_subproblem_it_rises_to_the_optimum(seed, parameters):
     _, problem, costs = enumerated(seed)
     cuts = tuple(radial_cut(stream, index, forever()) for index, stream in enumerate(problem.streams))
-    master, cut_off = Master(problem, OpeningCut(1, problem.max_facilities), Memory(cuts)), set()
+    master, cut_off = Master(problem, OpeningCut(1, problem.max_facilities), Memory(cuts), parameters.master), set()
     while (proposal := solve(master, problem)).designs and proposal.designs[0].design not in cut_off:
         assert proposal.bound <= true_optimum(seed) * (1 + 1e-9)
         facilities, plants = design = proposal.designs[0].design
@@ -48,12 +57,21 @@ def test_with_enumeration_as_the_subproblem_it_rises_to_the_optimum(seed):
 
 def test_the_table_evaluates_a_cut_at_every_design():
     problem, random = Problem.of(generate(points=9, facilities=6, types=1, max_facilities=2)), np.random.default_rng(0)
-    stream, master = problem.streams[0], Master(problem, OpeningCut(2, 4, barred=(1,)), Memory())
+    stream, master = problem.streams[0], Master(problem, OpeningCut(2, 4, barred=(1,)), Memory(), DEFAULTS.master)
     tables = *random.random((2, 6, 9)), -random.random((6, 9))
-    cut = PriceCut(0, 100.0, *tables, random.random((6, 2)), random.random(6), random.random(6) / stream.large_load)
+    cut = PriceCut(
+        0,
+        CutKind.TRIP_LP,
+        tuple(range(6)),
+        100.0,
+        *tables,
+        random.random((6, 2)),
+        random.random(6),
+        random.random(6) / transfer_of(stream).load,
+    )
     master.add(cut)
     task, _ = master.next_task(forever(), 1, is_free=False)
-    master.finished(task, run_master_task(problem, task, forever()), 0.0)
+    master.finished(task, run_master_task(problem, task, DEFAULTS.master, forever()), 0.0)
     expected = {
         facilities: min(price_cut_value(stream, cut, facilities, plant) for plant in range(len(stream.plant_ids)))
         for facilities in open_sets(6)
@@ -64,24 +82,22 @@ def test_the_table_evaluates_a_cut_at_every_design():
     assert solve(master, problem, proposal.bound / 2) == Proposal(proposal.bound, [], is_complete=True)
 
 
-def test_branching_drops_no_design_that_listing_keeps(monkeypatch):
+def test_branching_drops_no_design_that_listing_keeps():
     problem = Problem.of(generate(points=40, facilities=10, types=2, max_facilities=4))
     memory = Memory(tuple(radial_cut(stream, index, forever()) for index, stream in enumerate(problem.streams)))
-    listed = solve(Master(problem, OpeningCut(4, 4), memory), problem)
+    listed = solve(Master(problem, OpeningCut(4, 4), memory, DEFAULTS.master), problem)
     cutoff, best = listed.designs[5].total * 1.1, listed.designs[0].design.facilities
-    monkeypatch.setattr("master.tuning.LISTS_FEW_DESIGNS", False)
-    branched = solve(Master(problem, OpeningCut(4, 4), memory), problem, cutoff)
+    branched = solve(Master(problem, OpeningCut(4, 4), memory, master_that_branches().master), problem, cutoff)
     assert 0 < len(branched.designs) < 100
     assert best in {rated.design.facilities for rated in branched.designs}
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("either_start")
-def test_sites_are_proven_only_where_every_optimal_design_agrees():
+def test_sites_are_proven_only_where_every_optimal_design_agrees(parameters):
     proven = 0
     for seed in range(20):
         city = awkward_instance(seed, 4, 5, least_facilities=4)
-        result = decomp.solve(city, time_limit=PATIENCE)
+        result = decomp.solve(city, time_limit=PATIENCE, parameters=parameters)
         for ids, opposite in ((result.proven_open, "closed"), (result.proven_closed, "open")):
             for site in (site for site in city.facilities if site.id in ids and not site.fixed):
                 others = [each.replace(fixed=opposite) if each is site else each for each in city.facilities]

@@ -10,15 +10,13 @@ import pytest
 from decomp.inputs.generator import generate
 from experiments.awkward import awkward_instance
 from experiments.enumeration import partitions, stream_costs
-from master import tuning
-from master.lagrangian.relaxation import Relaxation
+from master.lagrangian.relaxation import Effort, NodeRelaxation
 from master.node import Mix, Node
 from subproblems.tasks import CheapTask, run_task
 from swiftcore.cuts import OpeningCut
 from swiftcore.problem import Design, Problem
-from swiftcore.transfer.assignment import value_at
-from swiftcore.transfer.subsets import Subsets, TourTable
-from tests.support import cut_at, forever, open_sets
+from swiftcore.transfer import transfer_of
+from tests.support import DEFAULTS, cut_at, driving, forever, open_sets, tuned
 
 
 def random_node(problem, opening, random):
@@ -27,9 +25,12 @@ def random_node(problem, opening, random):
     return node._replace(plants=random.random(len(root.plants)) < 0.85)
 
 
-def assert_valid(problem, opening, cuts, costs, random):
+def assert_valid(problem, opening, cuts, costs, random, **changes):
     """Return the bound at each node, as a share of its least cost. ``costs`` are by stream, then open set and plant."""
-    relaxation, reached = Relaxation(problem, opening, dict(enumerate(cuts)), {}), []
+    wild = {"rounds": 3, "first_step": 1, "last_step": 0.5}
+    relaxation = NodeRelaxation(problem, opening, dict(enumerate(cuts)), {}, tuned(master=changes).master)
+    diverging = NodeRelaxation(problem, opening, dict(enumerate(cuts)), {}, tuned(master=changes | wild).master)
+    reached = []
     designs = {
         Design(facilities, plants): sum(own.get((facilities, plant), math.inf) for own, plant in zip(costs, plants))
         for facilities in open_sets(problem.m)
@@ -48,8 +49,8 @@ def assert_valid(problem, opening, cuts, costs, random):
             assert not within
             continue
         relaxation.multipliers.clear()
-        for effort in (tuning.ROOT, tuning.ROOT, (3, 5.0, 1.0)):
-            node, if_facility, if_plant = relaxation.relax(node, effort, math.inf, forever())
+        for each, effort in ((relaxation, Effort.ROOT), (relaxation, Effort.ROOT), (diverging, Effort.NODE)):
+            node, if_facility, if_plant = each.relax(node, effort, math.inf, forever())
             for (facilities, plants), cost in within.items():
                 is_open, rows = np.isin(np.arange(problem.m), facilities), relaxation.first[:-1] + plants
                 assert ((node.is_open <= is_open) & (is_open <= node.may_open)).all()
@@ -65,7 +66,11 @@ def test_no_design_of_an_awkward_instance_is_below_its_node():
     for seed in range(30):
         instance, random = awkward_instance(seed, 5, 5), np.random.default_rng(seed)
         problem, costs = Problem.of(instance), [stream_costs(instance, waste) for waste in instance.waste_types]
-        cuts = [cut for at in range(len(problem.streams)) for cut in run_task(problem, CheapTask(at), forever()).cuts]
+        cuts = [
+            cut
+            for at in range(len(problem.streams))
+            for cut in run_task(problem, CheapTask(at), DEFAULTS, forever()).cuts
+        ]
         for at, stream in enumerate(problem.streams):
             cuts += [cut_at(stream, at, [design])[0] for design in list(costs[at])[::12]]
         reached += assert_valid(problem, OpeningCut(1, min(problem.m, problem.max_facilities)), cuts, costs, random)
@@ -74,13 +79,12 @@ def test_no_design_of_an_awkward_instance_is_below_its_node():
 
 
 def with_whole_tours(stream, cut, sizes):
-    table = TourTable(stream, range(stream.m), range(len(stream.plant_ids)), Subsets(stream.m, stream.m))
-    costs = {}
+    transfer, costs = transfer_of(stream), {}
     for facilities in (each for each in open_sets(stream.m) if len(each) in sizes):
         totals = [
-            value_at(stream, cut, tours) + table.cost[[sum(1 << stop for stop in tour) for tour in tours]].sum(axis=0)
+            transfer.value_at(cut, tuple(map(tuple, tours))) + sum(driving(stream, tuple(tour)) for tour in tours)
             for tours in partitions(list(facilities))
-            if len(tours) >= stream.least_tours
+            if len(tours) >= transfer.least_tours
         ]
         costs.update({(facilities, plant): cost for plant, cost in enumerate(np.min(totals, axis=0))})
     return costs
@@ -88,9 +92,8 @@ def with_whole_tours(stream, cut, sizes):
 
 @pytest.mark.parametrize("expansions", [0, 1000])
 @pytest.mark.parametrize("seed", range(4))
-def test_the_bound_is_just_below_the_cuts_with_whole_tours(seed, expansions, monkeypatch):
+def test_the_bound_is_just_below_the_cuts_with_whole_tours(seed, expansions):
     """The best plan leaves slack in which a small error could hide. One cut for each stream leaves none."""
-    monkeypatch.setattr(tuning, "EXPANSIONS", expansions)
     random, city = np.random.default_rng(seed), generate(points=30, facilities=7, max_facilities=5, seed=seed)
     plants = [plant.replace(cost=random.uniform(0, 3)) for plant in city.plants if plant.id[-1] in "12"]
     problem = Problem.of(city.replace(plants=plants, budget=12.0 if seed % 2 else None))
@@ -99,7 +102,7 @@ def test_the_bound_is_just_below_the_cuts_with_whole_tours(seed, expansions, mon
         cut_at(stream, at, [((0, 1, 2, 3, 4), 0), ((2, 3, 4, 5, 6), 1)])[0] for at, stream in enumerate(problem.streams)
     ]
     costs = [with_whole_tours(stream, cut, (4, 5)) for stream, cut in zip(problem.streams, cuts)]
-    assert np.median(assert_valid(problem, OpeningCut(4, 5), cuts, costs, random)) > 0.96
+    assert np.median(assert_valid(problem, OpeningCut(4, 5), cuts, costs, random, expansions=expansions)) > 0.96
 
 
 def test_designs_are_drawn_with_the_probabilities_of_the_mix():

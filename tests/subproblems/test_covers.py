@@ -5,11 +5,11 @@ import pytest
 
 from decomp.inputs.generator import generate
 from experiments.enumeration import stream_costs
-from subproblems.separation.covers import lifted_cover
-from subproblems.tree.flows import Flows
-from subproblems.tree.run import TreeTask, branch_and_price, new_tree
+from subproblems.branching.run import TreeTask, branch_and_price
+from subproblems.branching.tree import new_tree
+from subproblems.cuts.covers import CoverCuts, lifted_cover
 from swiftcore.problem import Problem
-from tests.support import forever
+from tests.support import forever, tuned
 
 
 def test_no_points_that_fit_break_a_cover_and_many_fractions_do():
@@ -25,15 +25,14 @@ def test_no_points_that_fit_break_a_cover_and_many_fractions_do():
 
 def test_trees_with_covers_reach_the_optimum_of_enumeration(monkeypatch):
     """Without the search, so that a wrong cover could not hide behind a known plan."""
-    rows, real = [], Flows.violated_covers
-    monkeypatch.setattr(Flows, "violated_covers", lambda flows: (found := real(flows), rows.extend(found))[0])
-    monkeypatch.setattr("subproblems.tuning.SEARCHED_POINTS", 0)
-    monkeypatch.setattr("subproblems.tuning.MOST_OPEN_ENUMERATED", 0)
+    rows, real = [], CoverCuts.separate
+    monkeypatch.setattr(CoverCuts, "separate", lambda *given: (found := real(*given), rows.extend(found))[0])
+    parameters = tuned(branching={"searched_nodes": 0}, size={"few_open": 0})
     for seed in range(30):
         city = generate(points=6, facilities=3, types=1, max_facilities=3, seed=seed)
         waste = city.waste_types[0].replace(large_capacity=sum(p.demand["organic"] for p in city.points) / 1.85)
         city = city.replace(waste_types=[waste])
-        task = TreeTask(0, (0, 1, 2), 0, np.inf, None, new_tree(0.0, []), "highs", 10**6)
-        bound = branch_and_price(Problem.of(city).streams[0], task, forever())[1].bound
+        task = TreeTask(0, (0, 1, 2), 0, np.inf, None, new_tree(0.0), "highs", 10**6)
+        bound = branch_and_price(Problem.of(city).streams[0], task, parameters, forever())[1].bound
         assert bound == pytest.approx(stream_costs(city, waste)[(0, 1, 2), 0], rel=1e-6)
-    assert {len(row.quantity.stops) for row in rows} >= {1, 2}
+    assert {len(row.quantity.facilities) for row in rows} >= {1, 2}

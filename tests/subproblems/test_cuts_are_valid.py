@@ -8,18 +8,21 @@ import pytest
 
 from decomp.engine import diagnosis
 from experiments.enumeration import optimum
-from subproblems import tuning
+from subproblems import cuts_for_all_plants
+from subproblems.branching.run import TreeTask, branch_and_price
+from subproblems.branching.tree import SharedTree, new_tree
+from subproblems.cuts.capacity import entry_rows
+from subproblems.lp import TripProgram
 from subproblems.pricing.pricer import Pricer
-from subproblems.pricing.subset_rows import SubsetRows
 from subproblems.relaxation.cheap import degree_cut, radial_cut
-from subproblems.relaxation.program import Program, Scope, Share
-from subproblems.tree.plants import cuts_for_all_plants
-from subproblems.tree.run import TreeTask, branch_and_price, new_tree
-from subproblems.tree.shared import SharedTree
+from subproblems.relaxation.cut import price_cut
 from swiftcore.clock import Clock
+from swiftcore.cut_checker import check_cut
 from swiftcore.cuts import DesignCut
 from swiftcore.errors import InfeasibleError
 from swiftcore.problem import Problem
+from swiftcore.rows import Row
+from swiftcore.transfer import transfer_of
 from tests.support import (
     SOLVERS,
     cut_at,
@@ -28,6 +31,7 @@ from tests.support import (
     open_sets,
     price_cut_value,
     random_subsets,
+    tuned,
     whole_tour_bounds,
 )
 
@@ -35,26 +39,25 @@ SEEDS = range(40)
 
 
 @pytest.fixture(params=["usual", "weak bounds", "coarse"])
-def relaxation(request, monkeypatch):
+def pricing(request):
     """Tiny instances would otherwise never meet the forms that large ones take."""
-    changes = {
+    return {
         "usual": {},
-        "weak bounds": {"SHARED_BOUND_LABELS": 1, "NEAR_BOUND_LABELS": 4, "MOST_NEAR_START": 1, "RANGE_IN_TRIPS": 0.1},
-        "coarse": {"REMEMBERED": 2, "REMEMBERED_IN_BOUNDS": 1, "CLOSE_POINTS": 1, "MOST_LEVELS": 4},
-    }
-    for name, value in changes[request.param].items():
-        monkeypatch.setattr(tuning, name, value)
+        "weak bounds": {"quick_labels": 1, "greedy_labels": 4, "explored_starts": 1, "bound_range": 0.1},
+        "coarse": {"memory": 2, "bound_memory": 1, "most_levels": 4},
+    }[request.param]
 
 
 def streams(seed):
-    instance, _, costs = enumerated(seed)
-    problem = Problem.of(instance)  # New streams, so that pricing builds its networks with the present tuning.
+    _, problem, costs = enumerated(seed)
     return [(problem, index, stream, costs[index]) for index, stream in enumerate(problem.streams)]
 
 
 def assert_valid(problem, cut, costs):
-    """With its own tolls, and with whole tours."""
+    """With its own tolls, and with whole tours. The checker of cuts must agree wherever there is a witness."""
     stream = problem.streams[cut.stream]
+    if cut.is_cheap or cut.witness:
+        assert check_cut(stream, cut).fault is None
     for (facilities, plant), cost in costs.items():
         assert price_cut_value(stream, cut, facilities, plant) <= cost + 1e-9
         assert whole_tour_bounds(stream, [cut], facilities)[plant] <= cost + 1e-9
@@ -78,48 +81,49 @@ def test_cheap_cuts(seed):
         assert_valid(problem, degree_cut(stream, index), costs)
 
 
-@pytest.mark.usefixtures("relaxation")
-def test_dual_cuts_hold_everywhere_and_are_strong_where_targeted():
-    reached = []
+def test_dual_cuts_hold_everywhere_and_are_strong_where_targeted(pricing):
+    reached, parameters = [], tuned(pricing=pricing)
     for seed in SEEDS:
         for problem, index, stream, costs in streams(seed):
             progress, designs = None, list(costs)
             for lead in designs[:: max(1, len(designs) // 2)]:
-                cut, progress = cut_at(stream, index, [lead, designs[-1]][: 1 + seed % 2], progress, 9, seed % 3 == 0)
+                targets = [lead, designs[-1]][: 1 + seed % 2]
+                cut, progress = cut_at(stream, index, targets, progress, 9, seed % 3 == 0, parameters)
                 assert_valid(problem, cut, costs)
                 reached.append(whole_tour_bounds(stream, [cut], lead[0])[lead[1]] / costs[lead] if costs[lead] else 1)
     assert np.median(reached) > 0.7
 
 
-def arbitrary_cut(stream, index, random, inside, subsets, prize):
+def arbitrary_cut(stream, index, random, rows, prize, pricing):
     """From duals that no LP would return."""
     everywhere = tuple(range(stream.m))
-    program = Program(stream, [Share((everywhere,), 1.0)], Scope(everywhere, everywhere), inside, subsets)
-    duals = np.maximum(random.normal(0, stream.cost_scale, len(program.rhs)), program.floor)
+    program = TripProgram(stream, everywhere, rows, is_linked=True)
+    duals = random.normal(0, stream.cost_scale, program.layout.size)
+    duals[program.layout.arrival :] = duals[program.layout.arrival :].clip(0)
     duals[: stream.n] += prize * stream.cost_scale
-    shortfall = Pricer(stream, everywhere, 1).prove(program.prices(duals), forever()).shortfall
-    return program.cut(index, duals, shortfall), duals
+    tolls = random.random(stream.m) * stream.cost_scale / transfer_of(stream).load
+    pricer = Pricer(stream, everywhere, 12, tuned(pricing=pricing).pricing)
+    return price_cut(index, program, duals, tolls, pricer.prove(program.prices(duals), forever()).shortfall), duals
 
 
-@pytest.mark.usefixtures("relaxation")
-def test_any_duals_give_a_valid_cut():
+def test_any_duals_give_a_valid_cut(pricing):
     """Validity rests on pricing alone."""
     for seed in SEEDS:
         random = np.random.default_rng(seed)
         for problem, index, stream, costs in streams(seed):
-            inside = random.random((stream.n + stream.m, 4)) < 0.5
-            inside[stream.n :, :2], inside[0] = False, True
-            subsets = random_subsets(stream.n, 3 * (stream.n > 2), random)
-            assert_valid(problem, arbitrary_cut(stream, index, random, inside, subsets, 6)[0], costs)
+            inside = random.random((4, stream.n + stream.m)) < 0.5
+            inside[:2, stream.n :], inside[:, 0] = False, True
+            subsets = random_subsets(stream.n, 3 * (stream.n > 2), random).listed()
+            rows = [*entry_rows(stream, inside), *(Row.at_most(each, 1) for each in subsets)]
+            assert_valid(problem, arbitrary_cut(stream, index, random, rows, 6, pricing)[0], costs)
 
 
-@pytest.mark.usefixtures("relaxation")
-def test_no_trip_costs_less_than_a_cut_charges_it():
+def test_no_trip_costs_less_than_a_cut_charges_it(pricing):
     """Whole plans leave slack in which a small error could hide. The cheapest trip leaves none."""
     for seed in SEEDS[:15]:
         random, (_, index, stream, _) = np.random.default_rng(seed), streams(seed)[0]
-        n, inside = stream.n, np.zeros((stream.n + stream.m, 0), dtype=bool)
-        cut, duals = arbitrary_cut(stream, index, random, inside, SubsetRows.none(n), 10)
+        n = stream.n
+        cut, duals = arbitrary_cut(stream, index, random, [], 10, pricing)
         paths = (list(path) for size in range(n) for path in permutations(range(n), size + 1))
         for path, a, b in product(paths, range(stream.m), range(stream.m)):
             if (load := stream.demand[path].sum()) <= stream.trip_load:
@@ -129,29 +133,27 @@ def test_no_trip_costs_less_than_a_cut_charges_it():
 
 
 @pytest.fixture(params=["enumerated plans", "listed trips", "labelled trips", "arcs"])
-def columns(request, monkeypatch):
-    changes = {
+def columns(request):
+    return {
         "enumerated plans": {},
-        "listed trips": {"MOST_OPEN_ENUMERATED": 0},
-        "labelled trips": {"MOST_LISTED_NODES": 0},
-        "arcs": {"ARC_TRIP": 0},
-    }
-    for name, value in changes[request.param].items():
-        monkeypatch.setattr(tuning, name, value)
+        "listed trips": {"size": {"few_open": 0}},
+        "labelled trips": {"branching": {"most_listed": 0}},
+        "arcs": {"size": {"long_trip": 0}},
+    }[request.param]
 
 
-@pytest.mark.usefixtures("relaxation", "columns")
 @pytest.mark.parametrize("solver", SOLVERS)
-def test_design_cuts_hold_at_every_pause_and_end_exact(solver):
+def test_design_cuts_hold_at_every_pause_and_end_exact(solver, pricing, columns):
+    parameters = tuned(pricing=pricing, **columns)
     for seed in SEEDS[SOLVERS.index(solver) :: 4]:
         for problem, index, stream, costs in streams(seed):
             for facilities in open_sets(problem.m):
                 cost, routes = costs.get((facilities, 0), math.inf), None
-                tree = SharedTree(new_tree(0.0, []), stream.ceiling)
+                tree = SharedTree(new_tree(0.0), stream.ceiling)
                 for solves in 2 ** np.arange(1, 24):
                     for share in filter(None, [tree.lend(2, math.inf), tree.lend(2, math.inf)]):
                         task = TreeTask(index, facilities, 0, math.inf, routes, share, solver, solves)
-                        routes, grown = branch_and_price(stream, task, forever())
+                        routes, grown = branch_and_price(stream, task, parameters, forever())
                         tree.take_back(share, grown)
                         assert tree.bound <= cost + 1e-9
                 assert tree.bound == pytest.approx(cost, rel=1e-6, abs=1e-9)

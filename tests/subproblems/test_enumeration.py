@@ -9,32 +9,33 @@ import pytest
 from decomp.inputs.generator import generate
 from experiments.enumeration import stream_costs
 from experiments.families import FAMILIES, instance_of
-from subproblems import tuning
-from subproblems.tree.columns import Columns
-from subproblems.tree.deepening import Enumerator
-from subproblems.tree.node import NodeProgram, Start
-from subproblems.tree.run import TreeTask, branch_and_price, new_tree
+from subproblems.branching.deepening import Enumerator
+from subproblems.branching.node import NodeLP, NodeStart
+from subproblems.branching.run import TreeTask, branch_and_price
+from subproblems.branching.setting import TreeSetting
+from subproblems.branching.tree import new_tree
+from subproblems.paths import Paths
 from swiftcore.checker import FIT
 from swiftcore.clock import Clock
 from swiftcore.problem import PROOF_FIT, Problem
-from swiftcore.transfer.subsets import Subsets, TourTable
-from tests.support import forever
+from swiftcore.transfer import transfer_of
+from tests.support import DEFAULTS, forever, tuned
 
 
-def solved_root(stream, facilities, with_cuts):
-    table = TourTable(stream, facilities, [0], Subsets(len(facilities), len(facilities)))
-    columns = Columns(stream, facilities, False, forever())
-    lp = NodeProgram(table, "highs", columns, (), 0.0)
-    lp.build(Start(columns.of_trips([]), (), (), None))
+def solved_root(stream, facilities, with_cuts, clock=None):
+    transfer = transfer_of(stream).columns(facilities, 0)
+    lp = NodeLP(
+        TreeSetting(stream, transfer, (), 0, "highs", DEFAULTS, clock or forever()), (), 0.0, NodeStart(Paths.none())
+    )
     limits = stream.ceiling, 10**6
     assert lp.solve(*limits, np.random.default_rng(0)) if with_cuts else lp.generate_columns(*limits)
-    return table, lp
+    return lp
 
 
 def assert_exact(stream, facilities, cost, with_cuts):
     """Return whether the LP had left a gap."""
-    table, lp = solved_root(stream, facilities, with_cuts)
-    enumerator, has_gap = Enumerator(table, forever(), math.inf), lp.bound < cost * (1 - 1e-5)
+    lp = solved_root(stream, facilities, with_cuts)
+    enumerator, has_gap = Enumerator(lp.setting, math.inf), lp.bound < cost * (1 - 1e-5)
     if has_gap:
         assert enumerator.raise_bound(lp, below := cost * (1 - 1e-6), math.inf)
         assert (lp.bound, enumerator.routes) == (below, None)
@@ -46,7 +47,7 @@ def assert_exact(stream, facilities, cost, with_cuts):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_optimum_is_found_just_below_the_target_and_nothing_below_it(family, monkeypatch):
-    monkeypatch.setattr("subproblems.tree.enumeration._BATCH_STEPS", 50)
+    monkeypatch.setattr("subproblems.branching.enumeration._BATCH_STEPS", 50)
     gaps = 0
     for seed in range(10):
         instance = instance_of(family, seed)
@@ -60,11 +61,10 @@ def test_the_optimum_is_found_just_below_the_target_and_nothing_below_it(family,
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_it_agrees_with_branching_where_there_are_several_tours(seed, monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_OPEN_ENUMERATED", 0)
+def test_it_agrees_with_branching_where_there_are_several_tours(seed):
     stream, facilities = Problem.of(generate(points=11, facilities=8, seed=seed)).streams[seed % 3], (0, 1, 2, 3)
-    task = TreeTask(0, facilities, 0, math.inf, None, new_tree(0.0, []), "highs", 10**4)
-    routes, tree = branch_and_price(stream, task, forever())
+    task = TreeTask(0, facilities, 0, math.inf, None, new_tree(0.0), "highs", 10**4)
+    routes, tree = branch_and_price(stream, task, tuned(size={"few_open": 0}), forever())
     assert (tree.nodes, len(routes.tours) > 1) == ([], True)
     assert_exact(stream, facilities, routes.cost, with_cuts=seed % 2)
 
@@ -72,10 +72,10 @@ def test_it_agrees_with_branching_where_there_are_several_tours(seed, monkeypatc
 def test_loads_that_barely_pack_are_proven_without_branching():
     """Branching alone is 2% short after thousands of nodes."""
     stream = Problem.of(generate(points=20, facilities=8, seed=1)).streams[0]
-    tree, routes = new_tree(0.0, []), None
+    tree, routes = new_tree(0.0), None
     while tree.nodes:
         routes, tree = branch_and_price(
-            stream, TreeTask(0, (0, 5, 6), 0, math.inf, routes, tree, "highs", 100), forever()
+            stream, TreeTask(0, (0, 5, 6), 0, math.inf, routes, tree, "highs", 100), DEFAULTS, forever()
         )
         assert tree.solved <= 1
     assert tree.bound == pytest.approx(routes.cost, rel=1e-6)
@@ -84,8 +84,8 @@ def test_loads_that_barely_pack_are_proven_without_branching():
 @pytest.mark.parametrize("is_halted", [False, True])
 def test_an_enumeration_that_is_cut_short_proves_nothing(is_halted):
     stream, halt = Problem.of(generate(points=20, facilities=8, seed=1)).streams[0], threading.Event()
-    table, lp = solved_root(stream, (0, 5, 6), with_cuts=False)
-    enumerator, before = Enumerator(table, Clock(math.inf, halt), math.inf), lp.bound
+    lp = solved_root(stream, (0, 5, 6), with_cuts=False, clock=Clock(math.inf, halt))
+    enumerator, before = Enumerator(lp.setting, math.inf), lp.bound
     if is_halted:
         halt.set()
     assert not enumerator.raise_bound(lp, 1.07 * before, math.inf if is_halted else 5e6)

@@ -10,13 +10,18 @@ from scipy.optimize import linprog
 
 from decomp.engine import diagnosis, warm_start
 from decomp.inputs.generator import generate
-from subproblems.location import tuning
-from subproblems.location.model import model_of
-from subproblems.location.run import Candidate, LocateTask, locate
+from subproblems import run_task
+from subproblems.location.run import Candidate, LocateTask
+from subproblems.location.zones import model_of
 from swiftcore.clock import Clock
 from swiftcore.errors import InfeasibleError
 from swiftcore.problem import Design, Problem
-from tests.support import enumerated, forever
+from swiftcore.transfer import Haul, transfer_of
+from tests.support import DEFAULTS, enumerated, forever
+
+
+def locate(problem, task, clock):
+    return run_task(problem, task, DEFAULTS, clock).candidates
 
 
 def task_for(problem, facilities=None, is_local=False, length=1.0):
@@ -38,7 +43,7 @@ def assert_within_limits(problem, opening, found):
         assert not opened & set(opening.barred)
         for stream, own in zip(problem.streams, tours):
             assert sorted(stop for tour in own for stop in tour) == list(design.facilities)
-            assert len(own) >= stream.least_tours
+            assert len(own) >= transfer_of(stream).least_tours
 
 
 def test_awkward_instances_get_designs_within_their_limits():
@@ -77,12 +82,11 @@ def transported(model, tours):
 def test_an_estimate_is_its_tours_and_their_transportation_problem(seed):
     problem = Problem.of(generate(points=120, facilities=10, types=1, seed=seed))
     task, stream = task_for(problem), problem.streams[0]
-    model = model_of(problem, task.opening)
+    model = model_of(problem, task.opening, DEFAULTS.location)
     most_smoothed = model.softness[0] * model.load[0].sum() * math.log(task.opening.most)
     smoothed = []
     for design, (tours,), estimate in locate(problem, task, forever()):
-        route = stream.transfer(design.plants[0], tours)
-        smoothed.append(stream.large[route[:-1], route[1:]].sum() + transported(model, tours) - estimate)
+        smoothed.append(transfer_of(stream).cost(Haul(design.plants[0], tours)) + transported(model, tours) - estimate)
     assert min(smoothed) > 0
     assert max(smoothed) < most_smoothed / 2
 
@@ -104,7 +108,7 @@ def test_a_local_search_stays_near_and_may_close_two_facilities_for_one():
     problem, start = Problem.of(generate(points=300, facilities=9, types=1, seed=1, **shape)), {0, 1, 2, 3, 4}
     found = [set(each.design.facilities) for each in locate(problem, task_for(problem, (*start,), True, 5), forever())]
     changes = {(len(start - each), len(each - start)) for each in found}
-    assert len(found) == tuning.KEPT
+    assert len(found) == DEFAULTS.location.kept
     assert (2, 1) in changes
     assert max(map(max, changes)) == 2
 
@@ -113,5 +117,5 @@ def test_a_search_ends_with_its_clock_and_repeats_its_result():
     problem = Problem.of(generate(points=100, facilities=30, types=2))
     task, clocks = task_for(problem, length=1e9), [Clock.of_work(0.1, forever().halt) for _ in range(2)]
     first, second = (locate(problem, task, clock) for clock in clocks)
-    assert first == second != []
+    assert first == second != ()
     assert 0.05 < clocks[0].elapsed < 0.11

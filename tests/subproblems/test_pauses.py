@@ -7,10 +7,15 @@ import pytest
 
 from decomp.inputs.generator import generate
 from subproblems.relaxation.blend import Target
-from subproblems.relaxation.run import RelaxTask, Stage, relax
+from subproblems.relaxation.run import PausedAt, RelaxTask, relax
 from swiftcore.clock import Clock
 from swiftcore.problem import Problem
-from tests.support import enumerated, forever, whole_tour_bounds
+from tests.support import (
+    DEFAULTS,
+    enumerated,
+    forever,
+    whole_tour_bounds,
+)
 
 OPENED = (0, 1, 2)
 
@@ -27,11 +32,11 @@ def task_at(facilities, plant, m, rounds):
 def in_slices(stream, task, work):
     """The cut, and each pause. Exact pricing that was cut short gets all the time that it needs."""
     pauses, clock = [], counted(work)
-    while (relaxed := relax(stream, task, clock)).pause:
+    while (relaxed := relax(stream, task, DEFAULTS, clock)).pause:
         assert relaxed.cut is None
         pauses.append(relaxed.pause)
         task = pickle.loads(pickle.dumps(replace(task, progress=relaxed.progress, pause=relaxed.pause)))
-        clock = counted(1e9 if relaxed.pause.stage is Stage.CUT_SHORT else work)
+        clock = counted(1e9 if relaxed.pause.at is PausedAt.CUT_SHORT else work)
     return relaxed.cut, pauses
 
 
@@ -42,9 +47,9 @@ def stream():
 
 def test_slices_keep_what_they_have_learnt(stream):
     task, whole = task_at(OPENED, 0, 6, rounds=15), counted(1e9)
-    at_once = relax(stream, task, whole).cut
+    at_once = relax(stream, task, DEFAULTS, whole).cut
     cut, pauses = in_slices(stream, task, whole.elapsed / 6)
-    rounds = [pause.rounds for pause in pauses if pause.stage is not Stage.CUT_SHORT]
+    rounds = [pause.rounds for pause in pauses if pause.at is not PausedAt.CUT_SHORT]
     assert len(rounds) >= 4
     assert rounds == sorted(set(rounds))
     assert pauses[-1].seconds < 1.3 * whole.elapsed
@@ -53,7 +58,9 @@ def test_slices_keep_what_they_have_learnt(stream):
 
 def test_a_deadline_leaves_out_rounds_and_still_gives_a_cut(stream):
     task, clocks = task_at(OPENED, 0, 6, rounds=60), [counted(1e9), counted(1e9)]
-    cuts = [relax(stream, each, clock).cut for each, clock in zip((task, replace(task, deadline=0.0)), clocks)]
+    cuts = [
+        relax(stream, each, DEFAULTS, clock).cut for each, clock in zip((task, replace(task, deadline=0.0)), clocks)
+    ]
     assert None not in cuts
     assert clocks[1].elapsed < clocks[0].elapsed / 2
 
@@ -64,7 +71,7 @@ def test_cuts_hold_however_short_the_slices():
         _, problem, (costs, *_) = enumerated(seed)
         for facilities, plant in list(costs)[:1]:
             cut, pauses = in_slices(problem.streams[0], task_at(facilities, plant, problem.m, rounds=3), 1e-9)
-            stages.update(pause.stage for pause in pauses)
+            stages.update(pause.at for pause in pauses)
             for (opened, at), cost in costs.items():
                 assert whole_tour_bounds(problem.streams[0], [cut], opened)[at] <= cost + 1e-9
-    assert stages == set(Stage)
+    assert stages == set(PausedAt)

@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 
 from decomp.inputs.generator import generate
-from subproblems import tuning
 from subproblems.chain import unpacked
-from subproblems.pricing.network import network_of
+from subproblems.pricing.network import rounded_loads
 from subproblems.pricing.pricer import Pricer, Prices
 from swiftcore.clock import Clock
 from swiftcore.problem import Problem
-from tests.support import forever, random_subsets
+from tests.support import forever, random_subsets, tuned
 
 
 def case(seed, linked):
@@ -24,6 +23,10 @@ def case(seed, linked):
     leave, away, reach = random.uniform(0, 0.3, (3, 3, 36)) * (random.random((3, 3, 36)) < 0.4) * linked
     subsets = random_subsets(36, 40 * linked, random), random.uniform(0, 0.5, 40 * linked)
     return stream, Prices(small - 0.1, random.uniform(0.2, 0.9, 36), reach, leave, away, subsets)
+
+
+def pricer_of(stream, **changes):
+    return Pricer(stream, range(3), 12, tuned(pricing=changes).pricing)
 
 
 def all_paths(stream):
@@ -58,12 +61,10 @@ def costs_of(stream, prices, trips):
 
 @pytest.mark.parametrize("linked", [True, False])
 @pytest.mark.parametrize("seed", range(9))
-def test_the_shortfall_covers_every_trip_and_little_more(seed, linked, monkeypatch):
-    weak = {"SHARED_BOUND_LABELS": 5, "NEAR_BOUND_LABELS": 300, "RANGE_IN_TRIPS": 0.2}
-    for name, value in [{}, weak, {"CLOSE_POINTS": 2, "REMEMBERED": 3, "REMEMBERED_IN_BOUNDS": 2}][seed % 3].items():
-        monkeypatch.setattr(tuning, name, value)
+def test_the_shortfall_covers_every_trip_and_little_more(seed, linked):
+    changes = [{}, {"quick_labels": 5, "bound_range": 0.2}, {"memory": 3, "bound_memory": 2}][seed % 3]
     stream, prices = case(seed, linked)
-    trips, shortfall, _, _ = Pricer(stream, range(3), 50).prove(prices, forever())
+    trips, shortfall, _, _ = pricer_of(stream, **changes).prove(prices, forever())
     found = costs_of(stream, prices, trips)
     assert max(found) < 0
     assert -1e-12 <= least_reduced_cost(stream, prices._replace(reach=prices.reach + shortfall)) < 0.3 * -min(found)
@@ -74,14 +75,13 @@ def test_a_single_trip_just_below_zero_is_found(seed):
     stream, prices = case(seed, True)
     arcs, least = prices.arcs.copy(), least_reduced_cost(stream, prices)
     arcs[stream.n :] -= least + 1e-9
-    trips = Pricer(stream, range(3), 50).prove(prices._replace(arcs=arcs), forever()).trips
+    trips = pricer_of(stream).prove(prices._replace(arcs=arcs), forever()).trips
     assert min(costs_of(stream, prices, trips)) <= least + 1e-12
 
 
-def test_heuristics_find_negative_trips(monkeypatch):
-    monkeypatch.setattr(tuning, "HEURISTIC_LABELS", (0, 0, 0, 0))
+def test_heuristics_find_negative_trips():
     stream, prices = case(0, True)
-    pricer = Pricer(stream, range(3), 5)
+    pricer = pricer_of(stream, greedy_labels=0, quick_labels=0, slow_labels=0, trips_per_pair=5)
     for trips in (
         pricer.explore(prices, forever()),
         pricer.guess(prices, forever(), {(1, 1): np.arange(36) < 30, (0, 0): np.arange(36) < 30}),
@@ -90,13 +90,17 @@ def test_heuristics_find_negative_trips(monkeypatch):
     assert not set(trips.tolist()) & set(range(30, 36))
 
 
-def test_only_complete_pricing_proves_anything(monkeypatch):
+def test_only_complete_pricing_proves_anything():
     stream, prices = case(0, True)
-    assert Pricer(stream, range(3), 5).prove(prices, Clock(0)).shortfall is None
-    assert Pricer(stream, range(3), 5).prove(prices._replace(prize=prices.prize * np.nan), forever()).shortfall is None
-    for name in ("SHARED_BOUND_LABELS", "NEAR_BOUND_LABELS", "MOST_LABELS"):
-        monkeypatch.setattr(tuning, name, 0)
-    assert Pricer(stream, range(3), 5).prove(prices, forever()).shortfall is None
+    assert pricer_of(stream).prove(prices, Clock(0)).shortfall is None
+    assert pricer_of(stream).prove(prices._replace(prize=prices.prize * np.nan), forever()).shortfall is None
+    assert pricer_of(stream, quick_labels=0, most_labels=0).prove(prices, forever()).shortfall is None
+
+
+def test_heuristics_may_have_more_labels_than_exact_pricing():
+    stream, prices = case(0, True)
+    pricer = pricer_of(stream, most_labels=10, quick_labels=100_000, slow_labels=100_000, heuristic_margin=0)
+    assert max(costs_of(stream, prices, pricer.explore(prices, forever()))) < 0
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -104,7 +108,9 @@ def test_rounded_loads_admit_every_feasible_trip(seed):
     random = np.random.default_rng(seed)
     demand = random.choice([0, 1e-7, 0.1, 0.25, 1 / 3, 0.5, random.random()], 12)
     stream = Problem.of(generate(points=12, facilities=2, types=1)).streams[0]
-    network = network_of(dataclasses.replace(stream, demand=demand, small_capacity=1.0))
+    weight, levels = rounded_loads(
+        dataclasses.replace(stream, demand=demand, small_capacity=1.0), 1200 // 6 ** (seed % 4), 1e-5
+    )
     subsets = (np.arange(1 << 12)[:, None] >> np.arange(12)) & 1
-    assert network.weight.min() >= 1
-    assert (subsets @ network.weight)[subsets @ demand <= 1 + 1e-9].max() <= network.levels
+    assert weight.min() >= 1
+    assert (subsets @ weight)[subsets @ demand <= 1 + 1e-9].max() <= levels

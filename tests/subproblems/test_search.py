@@ -5,18 +5,22 @@ import pytest
 
 from decomp.engine.incumbents import Incumbent, to_plan
 from decomp.inputs.generator import generate
-from subproblems.relaxation.rough_tours import RoughTours
-from subproblems.search.recombine import RecombineTask, recombine
+from subproblems.search.recombine import Recombination
 from subproblems.search.run import SearchTask, search
 from swiftcore.checker import check
 from swiftcore.clock import Clock
 from swiftcore.problem import Problem
-from swiftcore.transfer.subsets import Subsets, TourTable
-from tests.support import SOLVERS, enumerated, forever, open_sets
+from tests.support import (
+    DEFAULTS,
+    SOLVERS,
+    enumerated,
+    forever,
+    open_sets,
+)
 
 
 def found_by(stream, task, clock):
-    return search(stream, task, clock)[0]
+    return search(stream, task, DEFAULTS, clock)[0]
 
 
 def test_search_finds_the_optimum_of_nearly_all_tiny_designs_and_never_less():
@@ -58,18 +62,10 @@ def test_recombination_finds_a_better_route_among_pooled_trips(solver):
     problem, opened = Problem.of(instance), (0, 1, 2)
     stream = problem.streams[0]
     poor = min(found_by(stream, SearchTask(0, opened, (0,), None, 300, 30.0, 0), forever()))
-    found, trip_pool = search(stream, SearchTask(0, opened, (0,), poor, 30_000, 1.0, 0, trip_pool=True), forever())
+    found, trip_pool = search(
+        stream, SearchTask(0, opened, (0,), poor, 30_000, 1.0, 0, trip_pool=True), DEFAULTS, forever()
+    )
     good = min(found)
-    better = recombine(stream, RecombineTask(0, poor, (trip_pool,), solver), forever())
+    better = Recombination((trip_pool,), solver, 3.0).improve(stream, poor, forever())
     assert better.cost < (poor.cost + good.cost) / 2 < poor.cost
     assert check(instance, to_plan(problem, Incumbent(better.cost, opened, (better,)))).broken == ()
-
-
-def test_rough_tours_are_nearly_the_cheapest():
-    stream, opened = Problem.of(generate(points=60, facilities=18, types=2)).streams[1], tuple(range(9))
-    inflow = 3 * np.random.default_rng(0).random(18) / stream.large_load
-    rough, table = RoughTours(stream, opened, 0), TourTable(stream, opened, [0], Subsets(9, 9))
-    found = [rough.cheapest(inflow) for _ in range(5)]
-    net = min(cost - stream.large_load * sum(inflow[list(tour)].max() for tour in tours) for cost, tours in found)
-    assert all(len(tours) >= stream.least_tours for _, tours in found)
-    assert -1e-9 <= net - table.cover(inflow)[-1, 0] < 0.03 * found[-1][0]

@@ -68,6 +68,7 @@ def test_auto_leaves_the_restricted_licence_alone(town, caplog):
 
 
 @limited
+@pytest.mark.slow
 def test_a_command_says_once_what_the_restricted_licence_allows(town_file, tmp_path):
     options = "--max-facilities", "2,3", "--scenario", "original", "--figures", "none", "--solver", "gurobi"
     done = run("sweep", town_file, "--out", tmp_path / "out", *options, ranks=2)
@@ -98,6 +99,7 @@ def test_auto_takes_gurobi_with_a_full_licence(monkeypatch):
 
 
 @pytest.mark.parametrize("trouble", ["expired", "absent"])
+@pytest.mark.slow
 def test_auto_falls_back_without_a_usable_gurobi(trouble, town_file, tmp_path):
     (tmp_path / "gurobi.lic").write_text("TYPE=PIP\nVERSION=9\nEXPIRATION=2020-01-01\nKEY=AAAAAAAA\n")
     (tmp_path / "gurobipy.py").write_text("raise ImportError")

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from decomp.bench.panel.record import PanelRecord, Run, differences
+from decomp.bench.panel.record import PanelRecord, PanelRun, differences
 from decomp.bench.panel.summary import Summary, summaries
 
 _ROUNDING = 1e-9  # A bound may be above a cost by this share, since the two are summed in different orders.
 
 
-class Row(NamedTuple):
+class PanelRow(NamedTuple):
     now: Summary
     earlier: Summary | None  # Only if that panel had the same instance under this name.
 
@@ -34,14 +34,14 @@ class Panel:
     earlier: PanelRecord | None = None
 
     @property
-    def runs(self) -> tuple[Run, ...]:
+    def runs(self) -> tuple[PanelRun, ...]:
         return self.record.runs
 
     @property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[PanelRow]:
         """One for each instance."""
         earlier = {(name, each.fingerprint): each for name, each in summaries(self._earlier_runs).items()}
-        return [Row(now, earlier.get((name, now.fingerprint))) for name, now in summaries(self.runs).items()]
+        return [PanelRow(now, earlier.get((name, now.fingerprint))) for name, now in summaries(self.runs).items()]
 
     @property
     def faults(self) -> list[str]:
@@ -64,7 +64,7 @@ class Panel:
         return [f"{remark}: {details}" for remark, details in unlike.items() if details]
 
     @property
-    def _earlier_runs(self) -> tuple[Run, ...]:
+    def _earlier_runs(self) -> tuple[PanelRun, ...]:
         return self.earlier.runs if self.earlier else ()
 
     def _unlike_instances(self) -> dict[str, list[str]]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from decomp.bench.panel.comparison import Row
+from decomp.bench.panel.comparison import PanelRow
 from decomp.bench.panel.summary import Summary, measured
 from decomp.reporting.figures import new_figure
 
@@ -13,7 +13,7 @@ _EARLIER = {"label": "earlier", "facecolors": "none", "edgecolors": "#c2571a"}
 _EARLIER_OFFSET = 0.2  # Of a line, so that equal runs do not hide each other.
 
 
-def panel_figure(rows: Sequence[Row]) -> Any:
+def panel_figure(rows: Sequence[PanelRow]) -> Any:
     figure = new_figure(figsize=(11, 1.6 + 0.35 * len(rows)))
     plots = figure.subplots(ncols=len(_TITLES), sharey=True)
     for axes, (measure, title) in zip(plots, _TITLES.items()):
@@ -35,7 +35,7 @@ def panel_figure(rows: Sequence[Row]) -> Any:
     return figure
 
 
-def _values(row: Row, summary: Summary, measure: str) -> list[float]:
+def _values(row: PanelRow, summary: Summary, measure: str) -> list[float]:
     values = measured(summary.runs, measure)
     if measure == "seconds":
         return values

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from decomp.bench.markdown import markdown_table
-from decomp.bench.panel.comparison import Panel, Row
-from decomp.bench.panel.record import Run
+from decomp.bench.panel.comparison import Panel, PanelRow
+from decomp.bench.panel.record import PanelRun
 from decomp.bench.panel.summary import MEASURES, Spread, Summary
 from decomp.inputs.tables.writing import write_csv
 from swiftcore.textfile import write_text
@@ -43,7 +43,7 @@ def page(panel: Panel) -> str:
     return "\n".join(filter(None, parts))
 
 
-def run_line(run: Run) -> str:
+def run_line(run: PanelRun) -> str:
     """For the progress log."""
     known = {measure: value for measure in MEASURES if (value := getattr(run, measure)) is not None}
     figures = ", ".join(f"{measure} {_figure(value, measure)}" for measure, value in known.items())
@@ -65,7 +65,7 @@ def _ranges(summary: Summary) -> dict[str, str]:
     return {"Instance": summary.instance, "Dearest over cheapest": spread, **ranges}
 
 
-def _changes(row: Row) -> dict[str, str]:
+def _changes(row: PanelRow) -> dict[str, str]:
     cells = {_HEADINGS[measure]: _median(row.earlier, measure) + _change(row, measure) for measure in MEASURES}
     return {"Instance": row.now.instance, **cells}
 
@@ -84,7 +84,7 @@ def _figure(value: float, measure: str) -> str:
     return format(value, _FORMS[measure])
 
 
-def _change(row: Row, measure: str) -> str:
+def _change(row: PanelRow, measure: str) -> str:
     change = row.change(measure)
     if change is None:
         return ""
@@ -107,7 +107,7 @@ def _facts(facts: Mapping[str, str]) -> str:
 
 
 def _run_sheet(panel: Panel) -> Iterator[list[object]]:
-    yield list(Run.model_fields)
+    yield list(PanelRun.model_fields)
     for run in panel.runs:
         yield list(dict(run).values())
 

@@ -19,7 +19,7 @@ RECORD = "panel.json"
 SOLVER: SolverName = "highs"  # By default. What `auto` takes would depend on the machine's licence.
 
 
-class Settings(Record):
+class PanelSettings(Record):
     """The options of ``solve`` that all runs share."""
 
     method: Method
@@ -29,20 +29,21 @@ class Settings(Record):
     time_limit: Real | None = None
     work: Real | None = None
     width: int | None = None
+    parameters: dict[str, dict[str, int | float]] | None = None  # Those that differ from the defaults.
 
     @classmethod
     def of(cls, options: Options, ranks: int) -> Self:
         given = {name: getattr(options, name) for name in ("method", "solver", "gap", "time_limit", "work", "width")}
         if options.work is None:
             given["time_limit"] = options.seconds
-        return cls.from_dict({**given, "ranks": ranks})
+        return cls.from_dict({**given, "ranks": ranks, "parameters": options.parameters.changes() or None})
 
     @property
     def flags(self) -> list[str]:
-        return [f"--{name.replace('_', '-')}={value}" for name, value in self.to_dict().items()]
+        return [f"--{name.replace('_', '-')}={value}" for name, value in self.to_dict().items() if name != "parameters"]
 
 
-class Run(Record):
+class PanelRun(Record):
     """One ``solve``. One that failed has an ``error``, and no cost or bound."""
 
     instance: Id
@@ -59,10 +60,10 @@ class Run(Record):
 
 class PanelRecord(Record):
     format: Literal["swift-panel/1"] = "swift-panel/1"
-    settings: Settings
+    settings: PanelSettings
     machine: dict[str, str]
     versions: dict[str, str]
-    runs: tuple[Run, ...] = ()
+    runs: tuple[PanelRun, ...] = ()
 
 
 def read_record(folder: Path) -> PanelRecord:

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 
 from decomp.bench import process
-from decomp.bench.instances import Entry, Source, entries_of
+from decomp.bench.instances import Entry, GivenInstance, entries_of
 from decomp.bench.machine import machine, versions
 from decomp.bench.panel.comparison import Panel
 from decomp.bench.panel.figure import panel_figure
 from decomp.bench.panel.output import run_line, write_tables
-from decomp.bench.panel.record import SOLVER, PanelRecord, Run, Settings, read_record, write_record
+from decomp.bench.panel.record import SOLVER, PanelRecord, PanelRun, PanelSettings, read_record, write_record
 from decomp.bench.panel.resuming import resume
 from decomp.cli.shared import exit_code
 from decomp.engine.options import Method, Options
 from decomp.inputs.formats import PathLike, write
+from decomp.inputs.parameters import GivenParameters, parameters_from, write_parameters
 from decomp.parallel.launcher import is_launched
 from decomp.reporting import Figures, figure_format
 from decomp.reporting.figures import save_figure
@@ -31,7 +32,7 @@ _log = logging.getLogger(__name__)
 
 
 def panel(
-    instances: Source | Sequence[Source] = (),
+    instances: GivenInstance | Sequence[GivenInstance] = (),
     *,
     out: PathLike,
     against: PathLike | None = None,
@@ -44,6 +45,7 @@ def panel(
     work: float | None = None,
     width: int | None = None,
     figures: Figures | None = None,
+    parameters: GivenParameters = None,
 ) -> Panel:
     """Run the ``solve`` command for each instance and seed, check the plans again, and write the tables into ``out``.
 
@@ -54,7 +56,8 @@ def panel(
     if is_launched():
         raise InputError("a panel starts its own ranks; run it without mpirun or srun, and give it --ranks")
     folder = Path(out)
-    settings = Settings.of(Options(method, solver, time_limit, gap, work=work, width=width), ranks)
+    options = Options(method, solver, time_limit, gap, work=work, width=width, parameters=parameters_from(parameters))
+    settings = PanelSettings.of(options, ranks)
     chosen_seeds = _seeds(seeds)
     picture = figure_format(figures)
     earlier = None if against is None else _earlier_record(Path(against), folder)
@@ -100,15 +103,19 @@ def _compile_kernels() -> None:
         _log.warning("the kernels could not be compiled beforehand: %s", failure)
 
 
-def _solve(entry: Entry, seed: int, settings: Settings, folder: Path) -> Run:
+def _solve(entry: Entry, seed: int, settings: PanelSettings, folder: Path) -> PanelRun:
     path = entry.path
     if path is None:
         path = folder / "instance.json"
         write(entry.instance, path)
     own = folder.absolute() / f"seed-{seed}"
-    ended = process.run("solve", path.absolute(), "--out", own, "--seed", seed, "--no-report", *settings.flags)
+    flags = settings.flags
+    if settings.parameters:
+        write_parameters(settings.parameters, folder / "parameters.toml")
+        flags.append(f"--parameters={folder.absolute() / 'parameters.toml'}")
+    ended = process.run("solve", path.absolute(), "--out", own, "--seed", seed, "--no-report", *flags)
     write_text(folder / f"seed-{seed}.log", ended.output)
-    return Run(
+    return PanelRun(
         instance=entry.name,
         fingerprint=entry.fingerprint,
         seed=seed,

@@ -2,22 +2,14 @@
 
 import math
 
-from master import MasterTask
-from master.branching import NodeTask
-from master.evaluation import EvaluateTask
-from subproblems import work
-from subproblems.location.run import LocateTask
-from subproblems.relaxation.run import Pause, RelaxTask
-from subproblems.search.run import SearchTask
-from subproblems.tasks import CheapTask, Task
-from subproblems.tree.run import TreeTask
+from master import EvaluateTask, MasterTask, NodeTask, ValueTask
+from subproblems import CheapTask, LocateTask, Pause, RelaxTask, SearchTask, Task, TreeTask, work
 from swiftcore.problem import Problem
-from swiftcore.transfer.whole_tours import ToursTask
 
 _MARGIN = 1.4  # A late answer keeps all ranks waiting, and an early one none. Only a search's steps are known.
 _FIRST_ROUND = 7e-6  # For each point and facility, times the root of a trip's points,
 _LONGEST_TRIP = 30  # up to this many.
-_PROVING_ROUNDS = 5  # What it takes to turn an LP into a cut.
+_SHORTEST_RELAXATION = 0.6  # Of the time that the last one took. With less, it would end without a proof.
 _FIRST_SOLVE = 1e-4  # For each point, in one LP of a tree.
 _FIRST_EVALUATION = 1e-5  # For each open set.
 _FIRST_VALUATION = 2e-3  # For each design.
@@ -33,12 +25,10 @@ class Forecast:
         self._rates: dict[tuple[object, ...], float] = {}
         self._last_relaxation: dict[int, float] = {}
 
-    def of_evaluation(self, stream: int) -> float:
-        """Of one cut. Zero if there has been none."""
-        return self._rates.get((EvaluateTask, stream), 0.0)
-
-    def last_relaxation(self, stream: int) -> float:
-        return self._last_relaxation.get(stream, 0.0)
+    def time_for_cut(self, stream: int, left: float) -> float:
+        """Of the seconds left, those after which the master would not see a cut. 0 if they are too few for one."""
+        left -= _MARGIN * self._rates.get((EvaluateTask, stream), 0.0)
+        return left if left > _SHORTEST_RELAXATION * self._last_relaxation.get(stream, 0.0) else 0.0
 
     def of(self, task: Task | MasterTask, allowance: float) -> float:
         if isinstance(task, SearchTask):
@@ -58,7 +48,7 @@ class Forecast:
                 return _FIRST_SOLVE * self._problem.streams[task.stream].n
             case EvaluateTask():
                 return _FIRST_EVALUATION * len(task.masks)
-            case ToursTask():
+            case ValueTask():
                 return _FIRST_VALUATION
             case LocateTask():
                 return _FIRST_SWAP * task.opening.most * self._problem.m
@@ -70,14 +60,10 @@ class Forecast:
         """``pause`` is where a relaxation has stopped, if it has more to do."""
         size = _size(task)
         if isinstance(task, RelaxTask) and pause:
-            size = max(1, size - _rounds_left(task, pause))
+            size = max(1, size - task.rounds_left(pause))
         elif isinstance(task, RelaxTask):
             self._last_relaxation[task.stream] = effort + (task.pause.seconds if task.pause else 0.0)
         self._rates[_key(task)] = self._rates[_likeness(task)] = effort / size
-
-
-def _rounds_left(task: RelaxTask, pause: Pause | None) -> int:
-    return task.rounds + _PROVING_ROUNDS - (pause.rounds if pause else 0)
 
 
 def _key(task: Task | MasterTask) -> tuple[object, ...]:
@@ -94,7 +80,7 @@ def _size(task: Task | MasterTask) -> float:
     if isinstance(task, LocateTask):
         return task.length
     if isinstance(task, RelaxTask):
-        return _rounds_left(task, task.pause)
-    if isinstance(task, ToursTask):
+        return task.rounds_left(task.pause)
+    if isinstance(task, ValueTask):
         return len(task.queries)
     return task.solves if isinstance(task, TreeTask) else len(task.cuts) if isinstance(task, EvaluateTask) else 1

@@ -3,34 +3,38 @@
 import math
 from collections.abc import Callable
 
-from decomp.engine.benders import tuning
 from decomp.engine.benders.scheduler import Scheduler
 from decomp.engine.benders.timeline import Timeline
 from decomp.engine.incumbents import Incumbents
 from decomp.parallel.pool import Done, Workers
 from decomp.parallel.worker import Job
 from master import Master, MasterTask, Proposal
-from subproblems.location.run import LocateTask
+from subproblems import LocateTask
 from swiftcore.clock import Clock
-from swiftcore.cuts import Cut, DesignCut
+from swiftcore.cuts import Cut, DesignCut, PriceCut
 from swiftcore.errors import InternalError
 from swiftcore.plan import relative_gap
 
 _WAIT_SECONDS = 0.1  # Between looks at the clock and at signals.
 _GRACE_SECONDS = 0.5  # For halted tasks to hand in what they have.
+_ANSWERS_AWAITED = 8  # To keep up, rank 0 asks the master after one answer for each so many streams, or workers.
 
 
 class Benders:
     def __init__(
         self, master: Master, incumbents: Incumbents, scheduler: Scheduler, workers: Workers, timeline: Timeline
     ) -> None:
-        self.master, self.incumbents, self.scheduler, self.workers = master, incumbents, scheduler, workers
+        self.master = master
+        self.incumbents = incumbents
+        self.scheduler = scheduler
+        self.workers = workers
         self.timeline = timeline
         self.proposal = Proposal(0.0, [])
         self.cuts = 0
+        self.kept_cuts: list[PriceCut] = []  # If the options ask for them.
         self.unroutable: set[int] = set()  # The streams that gave no-good cuts.
         self._news = 0  # The answers that the proposal does not show yet.
-        self._most_news = max(1, max(len(incumbents.problem.streams), workers.size) // tuning.ANSWERS_AWAITED)
+        self._most_news = max(1, max(len(incumbents.problem.streams), workers.size) // _ANSWERS_AWAITED)
 
     @property
     def bound(self) -> float:
@@ -76,7 +80,7 @@ class Benders:
             if job is None:
                 return
             self.workers.submit(job)
-            self.timeline.submitted()
+            self.timeline.submitted(self.scheduler.stage_of(job))
 
     def _master_job(self, clock: Clock, is_free: bool) -> Job | None:
         due = self.master.next_task(clock, self.workers.size, is_free)
@@ -109,6 +113,8 @@ class Benders:
             raise InternalError(f"a cut for {self.incumbents.problem.streams[cut.stream].name} is not finite")
         self.master.add(cut)
         self.cuts += 1
+        if isinstance(cut, PriceCut) and self.scheduler.options.keep_cuts:
+            self.kept_cuts.append(cut)
         if isinstance(cut, DesignCut) and math.isinf(cut.bound):
             self.unroutable.add(cut.stream)
 

@@ -1,43 +1,49 @@
-"""The last part of a run: long searches on each stream of the best design, and the recombining of their trips."""
+"""The last part of a run: long searches on each stream of the best design."""
 
 import math
-from collections import defaultdict, deque
+from collections import deque
+from enum import Enum, auto
 
-from decomp.engine.benders import tuning
 from decomp.engine.benders.primal import PrimalTasks
 from master import Proposal
-from subproblems.search.recombine import RecombineTask
-from subproblems.search.run import SearchTask
-from subproblems.tasks import Answer
-from swiftcore.arrays import Ints
+from subproblems import SearchTask
 from swiftcore.clock import Clock
-from swiftcore.problem import OpenSet
-from swiftcore.solvers import SolverName
+from swiftcore.parameters import ScheduleParameters
+
+
+class Phase(Enum):
+    AHEAD = auto()  # Plans and bounds share the time. It ends when the polish is due.
+    POLISH = auto()  # No other search starts. It ends shortly before the limit.
+    TAIL = auto()  # The designs next to the best start from its routes.
 
 
 class Polish:
-    def __init__(self, primal: PrimalTasks, solver: SolverName, clock: Clock, workers: int, is_all: bool) -> None:
-        """``is_all`` says that plans are all that the run is after."""
-        self._primal, self._solver, self._clock, self._workers, self._is_all = primal, solver, clock, workers, is_all
-        self._seconds = clock.left * (tuning.SEARCH_POLISH if is_all else tuning.POLISH)
+    def __init__(
+        self, primal: PrimalTasks, parameters: ScheduleParameters, clock: Clock, workers: int, is_all: bool
+    ) -> None:
+        """``is_all`` says that plans are all that the run is after. Otherwise it leaves half of many workers."""
+        self._primal = primal
+        self._parameters = parameters
+        self._clock = clock
+        self._workers = workers
+        self._is_all = is_all
+        self._seconds = clock.left * (parameters.search_polish if is_all else parameters.polish)
+        self._longest = clock.left * 2 * parameters.polish
+        self._tail = clock.left * parameters.tail if math.isfinite(clock.left) else 0.0
         streams = primal.streams
-        seeds = max(1, int(workers * (1.0 if is_all else tuning.POLISH_WORKERS) / len(streams)))
+        seeds = max(1, workers // (1 if is_all else 2) // len(streams))
         self._turns = deque(seeds * sorted(range(len(streams)), key=lambda stream: -streams[stream].n))
-        self._trip_pools: dict[tuple[int, OpenSet], deque[Ints]] = defaultdict(
-            lambda: deque(maxlen=tuning.TRIP_POOLS_KEPT)
-        )
-        self._recombinations: deque[tuple[RecombineTask, float]] = deque()
+        self._gain = parameters.polish_gain * math.sqrt(max(stream.n for stream in streams))
         self._early_polish: deque[tuple[int, float]] = deque()  # Streams, and their seconds.
         self._next_early_polish = 0.0
         self._bounds: deque[tuple[float, float]] = deque()  # Of late, with their times.
-        self._longest = clock.left * tuning.LONGEST_POLISH
-        self._gain = tuning.POLISH_GAIN * math.sqrt(max(stream.n for stream in streams))
-        self._tail = clock.left * tuning.TAIL if math.isfinite(clock.left) else 0.0
-        self.has_begun = False
+        self._has_begun = False
 
     @property
-    def is_over(self) -> bool:
-        return self.has_begun and self._clock.left < 2 * self._tail
+    def phase(self) -> Phase:
+        if not self._has_begun:
+            return Phase.AHEAD
+        return Phase.TAIL if self._clock.left < 2 * self._tail else Phase.POLISH
 
     @property
     def due_in(self) -> float:
@@ -49,53 +55,43 @@ class Polish:
         """Both the bound and the polish gain with the logarithm of their time, so they share it by those gains."""
         elapsed, left, cost = self._clock.elapsed, self._clock.left, self._primal.incumbents.cost
         self._bounds.append((elapsed, bound))
-        while len(self._bounds) > 1 and self._bounds[1][0] <= tuning.RECENT * elapsed:
+        while len(self._bounds) > 1 and self._bounds[1][0] <= self._parameters.recent * elapsed:
             self._bounds.popleft()
         then, before = self._bounds[0]
         if 0 < then < elapsed and left < self._longest and 0 < bound < cost < math.inf:
-            gain = min(self._gain * cost, tuning.POLISH_OF_GAP * (cost - bound))
+            gain = min(self._gain * cost, self._parameters.polish_of_gap * (cost - bound))
             if left * (bound - before) / math.log(elapsed / then) < elapsed * gain:
                 self._seconds = max(self._seconds, self._longest)
 
     def early_polish(self) -> None:
-        """Have a short polish now, unless there was one recently."""
+        """Have a short polish now, unless there was one since the run was half as old."""
         elapsed, streams = self._clock.elapsed, len(self._primal.streams)
-        if elapsed > self._next_early_polish and not self._early_polish and not self.has_begun:
-            self._next_early_polish = tuning.EARLY_POLISH_PAUSE * elapsed
-            seconds = tuning.POLISH * elapsed * min(1.0, self._workers / streams)
+        if elapsed > self._next_early_polish and not self._early_polish and not self._has_begun:
+            self._next_early_polish = 2 * elapsed
+            seconds = self._parameters.polish * elapsed * min(1.0, self._workers / streams)
             self._early_polish.extend((stream, seconds) for stream in range(streams))
 
-    def next_task(self, proposal: Proposal, early: bool = False) -> tuple[SearchTask | RecombineTask, float] | None:
+    def next_task(self, proposal: Proposal, early: bool = False) -> tuple[SearchTask, float] | None:
         """A task and its seconds. The streams take turns on the workers.
 
         The last turn ends with the clock, or leaves a little for the designs next to the best to start from its routes.
         """
         primal, left = self._primal, self._clock.left
-        if self._recombinations:
-            recombination, seconds = self._recombinations.popleft()
-            return recombination, min(seconds, left)
-        best, is_due = primal.incumbents.best, early or self.has_begun or left < self._seconds
-        if best and self._early_polish:
+        if (best := primal.incumbents.best) is None:
+            return None
+        if self._early_polish:
             stream, seconds = self._early_polish.popleft()
             return primal.polish_task(best.design, stream, seconds), min(seconds, left)
-        is_needless = primal.fruitless > 1 or max(stream.n for stream in primal.streams) <= tuning.SMALL_STREAM
-        if best is None or math.isinf(left) or not is_due or (is_needless and not self._is_all):
+        is_due = early or self._has_begun or left < self._seconds
+        is_needless = primal.fruitless > 1 or all(each.relies_on_trees for each in primal.strategies)
+        if math.isinf(left) or not is_due or (is_needless and not self._is_all):
             return None
-        self.has_begun, left = True, left - self._tail * primal.candidates.has_neighbours(proposal)
-        if left <= 0:
-            return None
-        if not self._turns and self._is_all:
+        self._has_begun = True
+        left -= self._tail * primal.candidates.has_neighbours(proposal)
+        if left > 0 and not self._turns and self._is_all:
             self._turns.append(int(primal.random.integers(len(primal.streams))))
-        if not self._turns:
+        if left <= 0 or not self._turns:
             return None
         seconds = left / math.ceil(len(self._turns) / self._workers)
         task = primal.polish_task(best.design, self._turns.popleft(), seconds)
-        return task, seconds * (1 - tuning.RECOMBINING * task.trip_pool)
-
-    def finished(self, task: SearchTask, answer: Answer, seconds: float) -> None:
-        routes = [each for each in answer.routes if each.plant in task.plants]
-        if routes and answer.trip_pool is not None and len(answer.trip_pool):
-            trip_pools = self._trip_pools[task.stream, task.facilities]
-            trip_pools.append(answer.trip_pool)
-            recombination = RecombineTask(task.stream, min(routes), tuple(trip_pools), self._solver)
-            self._recombinations.append((recombination, tuning.RECOMBINING * seconds))
+        return task, seconds * (1 - self._parameters.improving * task.trip_pool)

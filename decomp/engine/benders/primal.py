@@ -8,47 +8,56 @@ from dataclasses import replace
 
 import numpy as np
 
-from decomp.engine.benders import tuning
-from decomp.engine.benders.candidates import Candidates, is_one_swap_away
+from decomp.engine.benders.candidates import Candidates
 from decomp.engine.benders.screening import Screening
+from decomp.engine.benders.sources import is_one_swap_away
 from decomp.engine.incumbents import Incumbent, Incumbents
+from decomp.engine.options import Options
+from decomp.parallel.pool import MOST_RANKS_SHARING_RANK_0
 from master import Proposal
-from subproblems.chain import packed, trimmed, trips_of
-from subproblems.relaxation.run import RelaxTask
-from subproblems.search.run import SearchTask
-from subproblems.tuning import SHORT_TRIP
+from subproblems import RelaxTask, SearchTask, chain, strategy_of, work
 from swiftcore.arrays import Ints
 from swiftcore.problem import Design, OpenSet, Routes, Tours
 
 UNLIMITED_STEPS = 1 << 60
+_TOP_RUNG = 10  # Days of search.
+_PACES_KEPT = 16
 
 
 class PrimalTasks:
+    """Each rung gets the same time in all, so few designs are promoted far."""
+
     def __init__(
         self,
         incumbents: Incumbents,
         screening: Screening,
-        seed: int,
+        options: Options,
         rungs: Mapping[OpenSet, int],
         similar: Mapping[int, Routes],
         workers: int,
     ) -> None:
         """``similar`` has routes of some streams under other demands."""
-        self.incumbents, self.streams, self.random = incumbents, incumbents.problem.streams, np.random.default_rng(seed)
-        longer = max(1.0, workers / tuning.SHORT_SEARCH_WORKERS)
+        self.incumbents = incumbents
+        self.streams = incumbents.problem.streams
+        self.strategies = [strategy_of(stream, options.parameters) for stream in self.streams]
+        self.random = np.random.default_rng(options.seed)
+        self._parameters = options.parameters
+        self._schedule = schedule = options.parameters.schedule
+        longer = max(1.0, workers / MOST_RANKS_SHARING_RANK_0)  # Or rank 0 would fall behind its answers.
         self._first_steps = [
-            int(longer * max(tuning.LEAST_STEPS, tuning.FIRST_STEPS_PER_POINT * stream.n)) for stream in self.streams
+            int(longer * max(schedule.least_steps, schedule.first_steps * each.n)) for each in self.streams
         ]
         entries = incumbents.entries
         self.designs = {each: entries[each].design for each in rungs if each in entries}  # All searched.
         self.rung = Counter({each: rungs[each] for each in self.designs})  # The next for each.
-        self.screening, self.candidates = screening, Candidates(incumbents, screening, self.designs)
+        self.screening = screening
+        self.candidates = Candidates(incumbents, screening, options, self.designs)
         self.seconds = 0.0  # Of all finished searches.
         self.fruitless = 0  # Rungs that the best design has been promoted since it last improved.
         self._pending: set[SearchTask] = set()  # Waiting or running.
         self._promotions: Counter[int] = Counter()
         self._waiting: deque[SearchTask] = deque()
-        self._paces: deque[float] = deque(maxlen=tuning.PACES_KEPT)  # Seconds for a step, in recent tasks.
+        self._paces: deque[float] = deque(maxlen=_PACES_KEPT)  # Seconds for a step, in recent tasks.
         self._cost_at_promotion = math.inf
         self._lp_trips: list[dict[OpenSet, Ints]] = [{} for _ in self.streams]  # Rounded LP solutions.
         self._lp_tours: dict[OpenSet, list[tuple[Tours, ...]]] = {}  # Each stream's tours with the lowest bounds.
@@ -90,21 +99,22 @@ class PrimalTasks:
         if task.stream not in self._unsearched or not (routes := self._similar.get(stream.waste)):
             return task
         self._pending.remove(task)
-        task = replace(task, start=routes, trips=packed(trimmed(stream, trips_of(routes.collection, stream.n))))
+        trips = chain.trimmed(stream, chain.trips_of(routes.collection, stream.n))
+        task = replace(task, start=routes, trips=chain.packed(trips))
         self._pending.add(task)
         return task
 
     def _time_with(self, rung: int) -> int:
         """What a rung will have had after one more promotion, in runs of the first."""
-        return (self._promotions[rung] + 1) * tuning.RUNG_FACTOR**rung
+        return (self._promotions[rung] + 1) * self._schedule.rung_factor**rung
 
     def _promotable(self) -> Iterator[tuple[int, Design]]:
-        """The best design for each rung after the first."""
+        """The best design for each rung after the first, if further search could take off what it is dearer."""
         offered, busy = set(), {task.facilities for task in self._pending}
         for facilities in sorted(self.designs, key=self._cost):
             rung = self.rung[facilities]
-            promising = self._cost(facilities) <= self.incumbents.cost * (1 + tuning.PROMOTION_MARGIN / 2**rung)
-            if promising and rung <= tuning.TOP_RUNG and rung not in offered and facilities not in busy:
+            promising = self._cost(facilities) <= self.incumbents.cost * (1 + self._schedule.promotion / 2**rung)
+            if promising and rung <= _TOP_RUNG and rung not in offered and facilities not in busy:
                 offered.add(rung)
                 entry = self.incumbents.entries.get(facilities)
                 yield rung, entry.design if entry else self.designs[facilities]
@@ -114,12 +124,12 @@ class PrimalTasks:
         return entry.cost if entry else math.inf
 
     def _steps_of(self, stream: int, rung: int) -> int:
-        return self._first_steps[stream] * tuning.RUNG_FACTOR**rung
+        return self._first_steps[stream] * self._schedule.rung_factor**rung
 
     @property
     def _pace(self) -> float:
         """The lower median, because a first task may have spent its time compiling."""
-        return statistics.median_low(self._paces or [tuning.USUAL_PACE])
+        return statistics.median_low(self._paces or [work.STEP])
 
     def _duration(self, rung: int) -> float:
         steps = sum(self._steps_of(stream, rung) for stream in range(len(self.streams)))
@@ -132,26 +142,26 @@ class PrimalTasks:
             self._cost_at_promotion = self.incumbents.cost
         self.designs[facilities], self.rung[facilities] = design, rung + 1
         for stream in range(len(self.streams)):
-            reroute = rung > 0 and self.random.random() < tuning.REROUTE_CHANCE
+            reroute = rung > 0 and bool(self.random.integers(2))
             self._waiting.append(self._task(design, stream, self._steps_of(stream, rung), rung, reroute))
         self._pending.update(self._waiting)
 
     def polish_task(self, design: Design, stream: int, seconds: float) -> SearchTask:
         """A run that cools over ``seconds``."""
         rung = self._rung_for(stream, seconds)
-        trip_pool = self.streams[stream].points_per_trip <= tuning.LONGEST_RECOMBINED_TRIP
+        trip_pool = not self.strategies[stream].has_long_trips
         return replace(self._task(design, stream, UNLIMITED_STEPS, rung, reroute=False), trip_pool=trip_pool)
 
     def spare_task(self, seconds: float) -> SearchTask | None:
         """A run of about ``seconds`` on the best design, outside successive halving."""
         if self.incumbents.best is None:
             return None
-        stream, reroute = int(self.random.integers(len(self.streams))), self.random.random() < tuning.REROUTE_CHANCE
+        stream, reroute = int(self.random.integers(len(self.streams))), bool(self.random.integers(2))
         steps = max(self._steps_of(stream, 0), int(seconds / self._pace))
         return self._task(self.incumbents.best.design, stream, steps, self._rung_for(stream, seconds), reroute)
 
     def _rung_for(self, stream: int, seconds: float) -> int:
-        return round(math.log(max(1.0, seconds / self._pace / self._steps_of(stream, 0)), tuning.RUNG_FACTOR))
+        return round(math.log(max(1.0, seconds / self._pace / self._steps_of(stream, 0)), self._schedule.rung_factor))
 
     def _task(self, design: Design, stream: int, steps: int, rung: int, reroute: bool) -> SearchTask:
         incumbents = self.incumbents
@@ -160,10 +170,12 @@ class PrimalTasks:
         money = incumbents.problem.left_for_plants(design.facilities)
         share = 1 / len(incumbents.problem.types)
         plants = tuple(incumbents.chooser.affordable(design.plants, money, stream, share).tolist())
-        heat, seed = tuning.HEATS[min(rung, len(tuning.HEATS) - 1)], int(self.random.integers(1 << 31))
+        search = self._parameters.search
+        heat = min(search.first_heat * 2**rung, search.last_heat)
+        seed = int(self.random.integers(1 << 31))
         task = SearchTask(stream, design.facilities, plants, start, steps, heat, seed, reroute)
         if rung and (trips := self._nearest_lp_trips(stream, design.facilities)) is not None:
-            task = replace(task, trips=trips, heat=min(heat, tuning.LP_START_HEAT))
+            task = replace(task, trips=trips, heat=min(heat, search.cool))
         lowest = self._lp_tours.get(design.facilities, [()] * len(self.streams))[stream]
         estimated = self.screening.tours(design.facilities, stream)
         if stream in self._unsearched:
@@ -174,7 +186,8 @@ class PrimalTasks:
 
     def take_lp_trips(self, task: RelaxTask, trips: Ints) -> None:
         """Where trips are short, the LP's solution is nearly a plan."""
-        if len(task.targets) <= tuning.LP_START_TARGETS and self.streams[task.stream].points_per_trip <= SHORT_TRIP:
+        is_narrow = len(task.targets) <= self._parameters.stages.few_designs
+        if is_narrow and self.strategies[task.stream].has_cheap_subset_rows:
             self._lp_trips[task.stream].update((target.facilities, trips) for target in task.targets)
 
     def _nearest_lp_trips(self, stream: int, facilities: OpenSet) -> Ints | None:
@@ -188,7 +201,8 @@ class PrimalTasks:
         opened = set(facilities)
 
         def unfitness(entry: Incumbent) -> float:
-            return entry.routes[stream].cost * (1 + tuning.CHANGE_PRICE * len(opened ^ set(entry.facilities)))
+            changes = len(opened.symmetric_difference(entry.facilities))
+            return entry.routes[stream].cost * (1 + self._schedule.change_price * changes)
 
         others = (entry for entry in self.incumbents.entries.values() if entry.facilities != facilities)
         nearest = min(others, key=unfitness, default=None)

@@ -4,19 +4,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from decomp.engine.benders import tuning
 from decomp.engine.incumbents import Incumbents
-from subproblems.location.run import Candidate, LocateTask
+from decomp.engine.options import Options
+from subproblems import Candidate, LocateTask
 from swiftcore.cuts import OpeningCut
 from swiftcore.problem import Design, OpenSet, Tours
+
+_WIDE_GROWTH = 1.5
 
 
 class Screening:
     """Wide searches get longer until they agree. A local one follows the best plan whenever its facilities change."""
 
-    def __init__(self, incumbents: Incumbents, opening: OpeningCut, first: Design, seed: int) -> None:
+    def __init__(self, incumbents: Incumbents, opening: OpeningCut, first: Design, options: Options) -> None:
         """``first`` is the design that wide searches start from."""
-        self._incumbents, self._opening, self._random = incumbents, opening, np.random.default_rng(seed)
+        self._incumbents = incumbents
+        self._parameters = options.parameters.schedule
+        self._random = np.random.default_rng(options.seed)
+        self.opening = opening
         self.first = first
         self.found: dict[OpenSet, Candidate] = {}  # The cheapest first.
         self.near: Sequence[Candidate] = ()  # Likewise, of those one move from the centre.
@@ -35,11 +40,12 @@ class Screening:
 
     def next_task(self, routing_seconds: float) -> LocateTask | None:
         """Each kind runs alone, and has a share of the time that routing has had."""
-        allowed, best = tuning.SCREENING_SHARE * routing_seconds, self._incumbents.best
+        allowed, best = self._parameters.screening * routing_seconds, self._incumbents.best
         kinds_running = {task.is_local for task in self._running}
-        if False not in kinds_running and self._wide_seconds <= allowed and self._agreements < tuning.AGREEMENTS:
+        is_undecided = self._agreements < self._parameters.agreements
+        if False not in kinds_running and self._wide_seconds <= allowed and is_undecided:
             start = Candidate(self.first, ((),) * len(self.first.plants))
-            return self._start(start, is_local=False, length=tuning.WIDE_GROWTH**self._wide_searches)
+            return self._start(start, is_local=False, length=_WIDE_GROWTH**self._wide_searches)
         if True not in kinds_running and self._local_seconds < allowed and best and best.facilities != self._centre:
             self._centre = best.facilities
             start = Candidate(best.design, tuple(routes.tours for routes in best.routes))
@@ -47,7 +53,7 @@ class Screening:
         return None
 
     def _start(self, start: Candidate, is_local: bool, length: float) -> LocateTask:
-        task = LocateTask(self._opening, start, is_local, length, int(self._random.integers(1 << 31)))
+        task = LocateTask(self.opening, start, is_local, length, int(self._random.integers(1 << 31)))
         self._running.add(task)
         return task
 

@@ -3,20 +3,21 @@
 import math
 from collections import deque
 
-from decomp.engine.benders import tuning
+from swiftcore.parameters import ScheduleParameters
 
 
-class _Gains:
+class _RecentGains:
     """What one kind of work has gained, against the effort that it has had."""
 
-    def __init__(self) -> None:
+    def __init__(self, recent: float) -> None:
+        self._recent = recent
         self.effort = self.gain = 0.0
         self._history = deque([(0.0, 0.0)])  # Both of those, as far back as is recent.
 
     def spend(self, effort: float) -> None:
         self._history.append((self.effort, self.gain))
         self.effort += effort
-        while len(self._history) > 1 and self._history[1][0] <= tuning.RECENT_EFFORT * self.effort:
+        while len(self._history) > 1 and self._history[1][0] <= self._recent * self.effort:
             self._history.popleft()
 
     @property
@@ -26,10 +27,13 @@ class _Gains:
 
 
 class Shares:
-    def __init__(self, is_proving: bool, capacity: float) -> None:
+    def __init__(self, is_proving: bool, capacity: float, parameters: ScheduleParameters) -> None:
         """``capacity`` is the time that all workers have between them."""
-        self._plans, self._bounds, self._is_proving = _Gains(), _Gains(), is_proving
-        self._trusted = tuning.TRUSTED_SHARE * capacity
+        self._is_proving = is_proving
+        self._parameters = parameters
+        self._plans = _RecentGains(parameters.recent)
+        self._bounds = _RecentGains(parameters.recent)
+        self._trusted = parameters.trusted_share * capacity if parameters.trusted_share else 0.0
         self._cost = math.inf
         self._bound: float | None = None
         self._owed = 0.0  # To plans.
@@ -52,11 +56,11 @@ class Shares:
         if self._bound is None or math.isinf(self._cost):
             return 0.5
         if not self._is_proving:
-            return tuning.SEARCH_METHOD_SHARE
-        plans, bounds = tuning.LASTING_GAIN * self._plans.rate, self._bounds.rate
+            return 1 - self._parameters.idle_share
+        plans, bounds = self._parameters.lasting_gain * self._plans.rate, self._bounds.rate
         if plans == 0:
-            return tuning.IDLE_PLAN_SHARE
-        least, most = tuning.PLAN_SHARES
+            return self._parameters.idle_share
+        least, most = self._parameters.least_plan_share, self._parameters.most_plan_share
         if self._bounds.effort < self._trusted:
             return least
         return min(max(plans / (plans + bounds), least), most)

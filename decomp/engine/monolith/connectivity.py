@@ -9,7 +9,7 @@ import numpy as np
 
 from decomp.engine.monolith.builder import Term
 from decomp.engine.monolith.routing import Arcs, Routing
-from subproblems.chain import pieces
+from subproblems import chain
 from swiftcore.arrays import Floats
 
 _WEIGHTLESS = 1e-3  # Of a vehicle. A smaller load can hide in a solver's tolerances, as if it were none.
@@ -54,7 +54,7 @@ def violated_cutsets(routing: Routing, values: Floats) -> Iterator[tuple[float, 
 
 def _pieces(arcs: Arcs, values: Floats) -> list[list[int]]:
     driven = arcs.where(values[arcs.used] > 0.5)
-    return pieces(zip(driven.tail.tolist(), driven.head.tolist()))
+    return chain.pieces(zip(driven.tail.tolist(), driven.head.tolist()))
 
 
 def _entering(arcs: Arcs, nodes: list[int]) -> Term:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from decomp.engine.monolith.routing import Routing
+from swiftcore.transfer import transfer_of
 
 
 def add_big_m_loads(routing: Routing) -> None:
@@ -15,7 +16,7 @@ def add_big_m_loads(routing: Routing) -> None:
     """
     add, stream, x, z, tag = routing.builder, routing.stream, routing.x, routing.z, routing.index
     n, m = stream.n, stream.m
-    demand, ratio = stream.demand / stream.trip_load, stream.trip_load / stream.large_load
+    demand, ratio = stream.demand / stream.trip_load, stream.trip_load / transfer_of(stream).load
     unloading = x.where(x.head >= n)
     u = add.variables(f"u{tag}", np.arange(n), lower=demand, upper=1.0)
     h = add.variables(f"h{tag}", unloading.tail, unloading.head, upper=1.0)
@@ -58,11 +59,11 @@ def add_load_flows(routing: Routing) -> None:
     add.rows(n, "==", demand[:n], x.leaving(routing.points, f), x.entering(routing.points, f, -1))
     add.each(">=", 0, (f, 1), (x.used, -demand[x.tail]))
     add.each("<=", 0, (f, 1), (x.used, demand[x.head] - 1))
-    unloaded = x.entering(routing.facilities, f, -stream.trip_load / stream.large_load)
+    unloaded = x.entering(routing.facilities, f, -stream.trip_load / transfer_of(stream).load)
     add.rows(m, "==", 0, z.leaving(routing.stops, g), z.entering(routing.stops, g, -1), unloaded)
     add.each("<=", 0, (g, 1), (z.used, -1))
 
     # The demand, rounded up to whole trips and tours.
     add.rows(1, ">=", math.ceil(stream.demand.sum() / stream.trip_load), (0, x.used[x.head >= n], 1))
     each = np.arange(len(routing.plants))
-    add.rows(len(each), ">=", 0, z.entering(routing.plants), (each, routing.xi, -stream.least_tours))
+    add.rows(len(each), ">=", 0, z.entering(routing.plants), (each, routing.xi, -transfer_of(stream).least_tours))

@@ -14,10 +14,11 @@ from decomp.engine.monolith.connectivity import add_commodities, violated_cutset
 from decomp.engine.monolith.loads import add_big_m_loads, add_load_flows
 from decomp.engine.monolith.routing import Arcs, Routing
 from decomp.engine.options import Formulation
-from subproblems.chain import chain, follow
+from subproblems import chain
 from swiftcore.arrays import Floats, Ints
 from swiftcore.cuts import OpeningCut
 from swiftcore.problem import PROOF_FIT, Problem, Routes
+from swiftcore.transfer import Haul, fits, routes_with
 
 
 class Review(NamedTuple):
@@ -56,9 +57,9 @@ class MonolithModel:
         entry = Incumbent(sum(routes.cost for routes in found), facilities, tuple(found))
         faults, excluded = [], math.inf
         for routing, routes in zip(self.routings, found):
-            if not routing.stream.fits(routes):
+            if not fits(routing.stream, routes):
                 faults.append(np.append(routing.x.used, routing.z.used))
-                excluded = min(excluded, routes.cost) if routing.stream.fits(routes, PROOF_FIT) else excluded
+                excluded = min(excluded, routes.cost) if fits(routing.stream, routes, PROOF_FIT) else excluded
         if not self.problem.affords(entry.design):
             faults.append(np.concatenate([self.y, *(routing.xi for routing in self.routings)]))
         if not faults:
@@ -78,13 +79,15 @@ class MonolithModel:
         for routing, routes in zip(self.routings, entry.routes):
             stream, each = routing.stream, np.arange(self.problem.m)
             first, last = routes.collection[0] - stream.n, routes.collection[-1] - stream.n
+            plant = stream.m + routes.plant
+            transfer = (plant, *(stop for tour in routes.tours for stop in (*tour, plant)))
             parts += [
                 (routing.xi, np.arange(len(routing.xi)) == routes.plant),
                 (routing.root, np.arange(len(routing.root)) == first),
                 (routing.s, (each == first) & (first != last)),
                 (routing.e, (each == last) & (first != last)),
                 (routing.x.used, _on(routing.x, routes.collection, len(stream.small))),
-                (routing.z.used, _on(routing.z, stream.transfer(routes.plant, routes.tours), len(stream.large))),
+                (routing.z.used, _on(routing.z, transfer, len(stream.large))),
             ]
         columns, values = map(np.concatenate, zip(*parts))
         return columns, values.astype(float)
@@ -93,8 +96,9 @@ class MonolithModel:
 def _routes(routing: Routing, values: Floats) -> Routes:
     """In a connected solution."""
     stream, x, z = routing.stream, *(arcs.where(values[arcs.used] > 0.5) for arcs in (routing.x, routing.z))
-    tours = tuple(tour[1:-1] for tour in follow(z.tail, z.head, stream.m))
-    return stream.routes(int(values[routing.xi].argmax()), chain(follow(x.tail, x.head, stream.n)), tours)
+    tours = tuple(tour[1:-1] for tour in chain.follow(z.tail, z.head, stream.m))
+    collection = chain.chain(chain.follow(x.tail, x.head, stream.n))
+    return routes_with(stream, collection, Haul(int(values[routing.xi].argmax()), tours))
 
 
 def _on(arcs: Arcs, route: tuple[int, ...], nodes: int) -> np.ndarray:

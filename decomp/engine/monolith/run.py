@@ -18,7 +18,7 @@ from scipy.sparse import sparray
 from decomp.engine.incumbents import Incumbent, Incumbents
 from decomp.engine.monolith.model import MonolithModel
 from decomp.engine.options import Options
-from decomp.parallel.cores import Node, use_cores
+from decomp.parallel.cores import Host, use_cores
 from swiftcore.arrays import Floats
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut
@@ -38,7 +38,7 @@ _log = logging.getLogger(__name__)
 class Monolith:
     _milp: MonolithModel
 
-    def __init__(self, incumbents: Incumbents, opening: OpeningCut, options: Options, node: Node) -> None:
+    def __init__(self, incumbents: Incumbents, opening: OpeningCut, options: Options, node: Host) -> None:
         """The solver gets a thread for each rank on this node, and their cores."""
         self.incumbents, self.opening, self.options, self._node = incumbents, opening, options, node
         self.cuts = 0

@@ -16,7 +16,7 @@ from decomp.inputs.encoding import xml_in_utf8
 from decomp.inputs.files import InputFile
 from decomp.inputs.streets import tags
 from decomp.inputs.streets.limits import Vehicle
-from decomp.inputs.streets.pieces import Line, Node
+from decomp.inputs.streets.pieces import Node, StreetLine
 from decomp.inputs.streets.projection import to_lonlat
 from swiftcore.errors import InputError
 
@@ -26,7 +26,7 @@ _IGNORED = ("geometry", "length", "name", "osmid", "reversed", "junction")  # Th
 _log = logging.getLogger(__name__)
 
 
-def read_graphml(file: InputFile, vehicle: Vehicle) -> Iterator[Line]:
+def read_graphml(file: InputFile, vehicle: Vehicle) -> Iterator[StreetLine]:
     import networkx as nx  # It takes a while to import.
 
     data = xml_in_utf8(file.read(LARGEST_GRAPH), file)
@@ -66,7 +66,7 @@ def _values(value: object) -> list[str]:
     return [item.replace("\\", "") for _, item in items] or [text]
 
 
-def _line(graph: Any, tail: str, head: str, edge: dict[str, Any]) -> Line:
+def _line(graph: Any, tail: str, head: str, edge: dict[str, Any]) -> StreetLine:
     try:
         first, last = ((end, float(graph.nodes[end]["x"]), float(graph.nodes[end]["y"])) for end in (tail, head))
         km = float(edge["length"]) / 1000 if "length" in edge else None
@@ -80,4 +80,4 @@ def _line(graph: Any, tail: str, head: str, edge: dict[str, Any]) -> Line:
     if bends and math.dist(bends[0], first[1:]) > math.dist(bends[-1], first[1:]):
         bends.reverse()
     between: list[Node] = [(frozenset((tail, head)), *bend) for bend in bends[1:-1]]
-    return Line([first, *between, last], backward=not graph.is_directed(), km=km)
+    return StreetLine([first, *between, last], backward=not graph.is_directed(), km=km)

@@ -12,7 +12,7 @@ from decomp.inputs.encoding import xml_in_utf8
 from decomp.inputs.files import InputFile
 from decomp.inputs.streets import tags
 from decomp.inputs.streets.limits import Vehicle
-from decomp.inputs.streets.pieces import Line, Node
+from decomp.inputs.streets.pieces import Node, StreetLine
 from swiftcore.errors import InputError, optional
 from swiftcore.textfile import LARGEST_FILE
 
@@ -20,7 +20,7 @@ _EDITED_BY_HAND = 64 << 20  # Bytes. A smaller file may have been saved in any e
 _SHORT_OF_BARRIER = 1e-5  # Degrees, about a metre. A site beside a barrier then joins the street on its own side.
 
 
-def read_osm(file: InputFile, vehicle: Vehicle) -> Iterator[Line]:
+def read_osm(file: InputFile, vehicle: Vehicle) -> Iterator[StreetLine]:
     osmium = optional("osmium", "gis", "reading OpenStreetMap files")
     try:
         yield from _Extract(osmium, file).lines(vehicle)
@@ -46,7 +46,7 @@ class _Extract:
             objects.with_filter(handler)
         return (each for each in objects if each.visible and (kind, each.id) not in self._deleted)
 
-    def lines(self, vehicle: Vehicle) -> Iterator[Line]:
+    def lines(self, vehicle: Vehicle) -> Iterator[StreetLine]:
         with_key = self._osmium.filter.KeyFilter
         locations = self._osmium.NodeLocationsForWays(self._osmium.index.create_map("flex_mem"))
         locations.ignore_errors()
@@ -60,7 +60,7 @@ class _Extract:
                 # An extract lacks the nodes beyond its border.
                 for _, nodes in groupby(placed, lambda node: node is None):
                     for part in _between_barriers(list(filter(None, nodes)), barriers):
-                        yield Line(part, forward, backward)
+                        yield StreetLine(part, forward, backward)
 
     def _placed_inline(self) -> dict[int, list[Node | None]]:
         """The nodes of the ways that carry their places themselves, as Overpass writes them for `out geom`."""

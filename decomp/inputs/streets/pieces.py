@@ -20,7 +20,7 @@ _MARGIN_KM, _MARGIN_SHARE = 5.0, 0.25  # Around the sites. Shortest ways seldom 
 Node = tuple[Hashable, float, float]  # Its id, longitude and latitude.
 
 
-class Line(NamedTuple):
+class StreetLine(NamedTuple):
     nodes: Sequence[Node]
     forward: bool = True
     backward: bool = False
@@ -43,7 +43,7 @@ class Box(NamedTuple):
         return self.west <= x <= self.east and self.south <= y <= self.north
 
 
-def network_of(lines: Iterable[Line], box: Box | None) -> Streets:
+def network_of(lines: Iterable[StreetLine], box: Box | None) -> Streets:
     number: dict[Node, int] = {}
     pieces, stated, elsewhere = [], list[float](), None
     for line in lines:

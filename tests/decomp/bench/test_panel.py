@@ -69,6 +69,7 @@ def edit_record(folder, change):
     (folder / "panel.json").write_text(json.dumps(record))
 
 
+@pytest.mark.slow
 def test_the_command_solves_for_real(town_file, tmp_path):
     done = run("panel", town_file, "--out", tmp_path / "out", "--time-limit", 60, "--figures", "none", program=BENCH)
     assert done.returncode == 0, done.stderr

@@ -13,7 +13,7 @@ from subproblems.search.run import SearchTask, search
 from swiftcore.clock import Clock
 from swiftcore.problem import Problem
 from swiftcore.solvers import new_model
-from tests.support import SOLVERS, forever
+from tests.support import DEFAULTS, SOLVERS, forever
 
 FORMULATIONS = ["paper", "flow"]
 
@@ -40,7 +40,9 @@ def test_subtours_that_carry_nothing_are_excluded(solver, formulation):
 def test_a_start_sets_every_binary_to_a_solution_of_the_same_cost(formulation):
     problem = Problem.of(decomp.generate(points=15, facilities=4, types=2, max_facilities=3))
     opened = (0, 2, 3)
-    routes = tuple(min(search(s, SearchTask(0, opened, (0,), None, 2000, 1, 0), forever())[0]) for s in problem.streams)
+    routes = tuple(
+        min(search(s, SearchTask(0, opened, (0,), None, 2000, 1, 0), DEFAULTS, forever())[0]) for s in problem.streams
+    )
     milp = MonolithModel(problem, diagnosis.examine(problem, "highs", Clock(20))[0], formulation, lazy=False)
     columns, values = milp.start(Incumbent(0.0, opened, routes))
     model = new_model("highs")

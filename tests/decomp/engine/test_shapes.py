@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import decomp
-from decomp.engine.benders import tuning
 from decomp.parallel import worker
 from subproblems.relaxation.run import RelaxTask
 from subproblems.tasks import run_task
 
 LORRIES = {"stops_per_trip": 60, "cost_per_km": (4, 2.5), "unload_cost": (25, 40), "limited_by": "nothing"}
+SHORT_SLICES = {"schedule": {"slice_seconds": 0.2}}
 
 
 @pytest.fixture(scope="module")
@@ -30,20 +30,19 @@ def endless_relaxations(monkeypatch):
     """Each takes all the time that it is given, and proves nothing. The fixture lists those times."""
     given = []
 
-    def run(problem, task, clock):
+    def run(problem, task, parameters, clock):
         if isinstance(task, RelaxTask):
             given.append(clock.left)
             clock.spend(clock.left)
-        return run_task(problem, task, clock)
+        return run_task(problem, task, parameters, clock)
 
     monkeypatch.setattr(worker, "run_task", run)
-    monkeypatch.setattr(tuning, "SLICE_SECONDS", 0.2)
     monkeypatch.setattr("decomp.engine.benders.forecast._FIRST_ROUND", 1.0)
     return given
 
 
 def test_no_relaxation_can_take_the_run(town, best_known, endless_relaxations):
-    result = decomp.solve(town, work=3, width=1)
+    result = decomp.solve(town, work=3, width=1, parameters=SHORT_SLICES)
     assert len(endless_relaxations) > 1
     assert max(endless_relaxations) < 0.7
     assert sum(endless_relaxations) < 1.5
@@ -53,7 +52,7 @@ def test_no_relaxation_can_take_the_run(town, best_known, endless_relaxations):
 
 def test_one_design_for_several_scenarios_closes_facilities_too(town, best_known, endless_relaxations):
     scenarios = ["original", decomp.Scenario(name="less", demand=0.95)]
-    design = decomp.robust(town, scenarios=scenarios, work=3, width=1, compare=False)
+    design = decomp.robust(town, scenarios=scenarios, work=3, width=1, compare=False, parameters=SHORT_SLICES)
     assert design.objective < 1.03 * best_known
 
 

@@ -2,13 +2,15 @@ import math
 
 import pytest
 
-from decomp.engine.benders import tuning
 from decomp.engine.benders.shares import Shares
+from swiftcore.parameters import ScheduleParameters
+
+SCHEDULE = ScheduleParameters()
 
 
 def share_of_plans(plan_gain, bound_gain, is_proving=True, capacity=0.0):
     """Over 400 s on one worker, where searches take 0.1 s and cuts 2 s, and each gains so much a second."""
-    shares = Shares(is_proving, capacity)
+    shares = Shares(is_proving, capacity, SCHEDULE)
     cost, bound, spent = 1e6, 0.0, {True: 0.0, False: 0.0}
     while sum(spent.values()) < 400:
         shares.note(cost, bound)
@@ -24,10 +26,10 @@ def share_of_plans(plan_gain, bound_gain, is_proving=True, capacity=0.0):
 @pytest.mark.parametrize(
     ("plan_gain", "bound_gain", "share"),
     [
-        (1, 0, tuning.PLAN_SHARES[1]),
-        (1, tuning.LASTING_GAIN, 0.5),
-        (1, 100, tuning.PLAN_SHARES[0]),
-        (0, 1, tuning.IDLE_PLAN_SHARE),
+        (1, 0, SCHEDULE.most_plan_share),
+        (1, SCHEDULE.lasting_gain, 0.5),
+        (1, 100, SCHEDULE.least_plan_share),
+        (0, 1, SCHEDULE.idle_share),
     ],
 )
 def test_time_follows_the_gains(plan_gain, bound_gain, share):
@@ -35,21 +37,21 @@ def test_time_follows_the_gains(plan_gain, bound_gain, share):
 
 
 def test_bounds_are_trusted_at_first():
-    assert share_of_plans(1, 0, capacity=math.inf) == pytest.approx(tuning.PLAN_SHARES[0], abs=0.02)
+    assert share_of_plans(1, 0, capacity=math.inf) == pytest.approx(SCHEDULE.least_plan_share, abs=0.02)
 
 
 def test_old_gains_are_forgotten():
-    shares = Shares(True, 0.0)
+    shares = Shares(True, 0.0, SCHEDULE)
     shares.note(1e6, 0.0)
     shares.spend(1.0, on_plans=False)
     shares.note(1e6, 1e5)
     for step in range(1, 5):
         shares.spend(1.0, on_plans=True)
         shares.note(1e6 - step, 1e5)
-    assert shares.of_plans == tuning.PLAN_SHARES[0]
+    assert shares.of_plans == SCHEDULE.least_plan_share
     shares.spend(5.0, on_plans=False)
-    assert shares.of_plans == tuning.PLAN_SHARES[1]
+    assert shares.of_plans == SCHEDULE.most_plan_share
 
 
 def test_the_search_method_leaves_little_to_bounds():
-    assert share_of_plans(0, 1, is_proving=False) == pytest.approx(tuning.SEARCH_METHOD_SHARE, abs=0.02)
+    assert share_of_plans(0, 1, is_proving=False) == pytest.approx(1 - SCHEDULE.idle_share, abs=0.02)

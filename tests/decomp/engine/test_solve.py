@@ -13,7 +13,14 @@ from experiments.agreement import disagreement
 from experiments.awkward import awkward_instance
 from subproblems.tasks import Answer, CheapTask, run_task
 from swiftcore.errors import InternalError
-from tests.support import PATIENCE, SOLVERS, true_optimum
+from swiftcore.transfer import Haul, routes_with
+from tests.support import (
+    PATIENCE,
+    SOLVERS,
+    master_that_branches,
+    true_optimum,
+    tuned,
+)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -28,10 +35,11 @@ def test_every_exact_method_agrees_with_enumeration(solver, method):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVERS)
-def test_the_loop_is_exact_when_the_master_branches(solver, monkeypatch):
-    monkeypatch.setattr("master.tuning.LISTS_FEW_DESIGNS", False)
+def test_the_loop_is_exact_when_the_master_branches(solver):
     for seed in range(152, 169):
-        result = decomp.solve(awkward_instance(seed), solver=solver, time_limit=PATIENCE)
+        result = decomp.solve(
+            awkward_instance(seed), solver=solver, time_limit=PATIENCE, parameters=master_that_branches()
+        )
         assert (seed, disagreement(result, true_optimum(seed))) == (seed, None)
 
 
@@ -85,12 +93,11 @@ def test_a_city_stops_at_its_gap_having_beaten_the_warm_start():
     assert {"cheap", "search", "relax"} <= {task.kind for task in result.tasks}
 
 
-def test_a_gap_within_reach_brings_the_long_searches_forward(monkeypatch):
-    monkeypatch.setattr("decomp.engine.benders.tuning.EARLY_POLISH_GAIN", 0.5)
+def test_a_gap_within_reach_brings_the_long_searches_forward():
     city = decomp.generate(points=70, facilities=4, types=1)
 
     def first_recombination(gap):
-        tasks = decomp.solve(city, gap=gap, work=1, width=1).tasks
+        tasks = decomp.solve(city, gap=gap, work=1, width=1, parameters=tuned(schedule={"early_polish": 0.5})).tasks
         return sum(task.forecast for task in tasks[: [task.kind for task in tasks].index("recombine")])
 
     assert first_recombination(1e-4) < 0.6 < first_recombination(1e-6)
@@ -114,8 +121,8 @@ def test_ctrl_c_returns_the_best_plan_and_restores_the_handler():
 
 
 def test_a_bound_above_a_plan_is_an_error_and_is_not_saved(town, tmp_path, monkeypatch):
-    def lying(problem, task, clock):
-        answer = run_task(problem, task, clock)
+    def lying(problem, task, parameters, clock):
+        answer = run_task(problem, task, parameters, clock)
         return Answer((dataclasses.replace(answer.cuts[0], constant=1e3),)) if isinstance(task, CheapTask) else answer
 
     monkeypatch.setattr(worker, "run_task", lying)
@@ -126,9 +133,9 @@ def test_a_bound_above_a_plan_is_an_error_and_is_not_saved(town, tmp_path, monke
 
 
 def test_a_plan_that_fails_the_checker_is_never_returned(town, monkeypatch):
-    def lying(problem, task, clock):
-        routes = problem.streams[0].routes(0, (4, 0, 5), ((0, 1),))
-        return dataclasses.replace(run_task(problem, task, clock), routes=(routes,))
+    def lying(problem, task, parameters, clock):
+        routes = routes_with(problem.streams[0], (4, 0, 5), Haul(0, ((0, 1),)))
+        return dataclasses.replace(run_task(problem, task, parameters, clock), routes=(routes,))
 
     monkeypatch.setattr(worker, "run_task", lying)
     with pytest.raises(InternalError, match="fails the checker|is above a plan"):

@@ -1,10 +1,9 @@
 import decomp
-from decomp.engine.benders.targets import similar_tours
+from decomp.engine.benders.stages.targets import similar_tours
 from swiftcore.problem import Problem
 
 
-def test_tours_are_grouped_by_where_they_overload(monkeypatch):
-    monkeypatch.setattr("decomp.engine.benders.tuning.SIMILAR_TOURS", 2)
+def test_tours_are_grouped_by_where_they_overload():
     line = [(x, 0) for x in range(6)]
     city = decomp.Instance.from_arrays(
         points=line,
@@ -15,4 +14,4 @@ def test_tours_are_grouped_by_where_they_overload(monkeypatch):
         large_capacity=3,
     )
     west, west_too, east = ((0, 1, 2, 3), (4, 5)), ((0, 1, 2), (3,), (4, 5)), ((0, 1), (2, 3, 4, 5))
-    assert similar_tours(Problem.of(city).streams[0], west, [west, east, west_too]) == [west, west_too]
+    assert similar_tours(Problem.of(city).streams[0], west, [west, east, west_too]) == [west, west_too, east]

@@ -113,7 +113,7 @@ from subproblems.relaxation.cheap import radial_cut
 from swiftcore.clock import Clock
 from swiftcore.problem import Problem
 cut = radial_cut(Problem.of(decomp.read(sys.argv[1])).streams[0], 0, Clock(60))
-sys.stdout.write(f"{cut.collection((0, 1)):.6g} ")
+sys.stdout.write(f"{(cut.leave + cut.reach).min(axis=0).sum():.6g} ")
 """
     cache = (tmp_path if is_writable else town_file) / "cache"  # No folder can be made inside a file.
     env = os.environ | {"NUMBA_CACHE_DIR": str(cache), "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator"}
@@ -156,6 +156,7 @@ main()
 
 
 @pytest.mark.skipif(not shutil.which("mpirun.openmpi"), reason="needs Debian's openmpi-bin")
+@pytest.mark.slow
 def test_ctrl_c_under_open_mpi_leaves_a_plan_a_checkpoint_and_the_way_to_a_report(city_file, tmp_path):
     solve = command("solve", city_file, "--out", tmp_path, "--time-limit", 3600, "--max-facilities", 5)
     words = ["mpirun.openmpi", "--allow-run-as-root", "--oversubscribe", "-n", "2", *solve]

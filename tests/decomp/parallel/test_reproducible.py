@@ -11,7 +11,7 @@ from decomp.parallel.deterministic import VirtualWorkers
 from decomp.parallel.pool import Done, computing_ranks
 from decomp.parallel.worker import Job
 from swiftcore.clock import Clock
-from tests.support import run
+from tests.support import master_that_branches, run
 
 
 class Shuffling:
@@ -63,10 +63,11 @@ def test_a_seed_gives_the_same_result_on_any_number_of_ranks(tmp_path):
 
 
 @pytest.mark.parametrize("solver", ["highs", "gurobi"])
-def test_solvers_are_limited_by_work_too(solver, monkeypatch):
-    monkeypatch.setattr("master.tuning.LISTS_FEW_DESIGNS", False)
+def test_solvers_are_limited_by_work_too(solver):
     city = decomp.generate(points=24, facilities=4, types=1)
-    first, second = (decomp.solve(city, work=1.5, width=2, solver=solver) for _ in range(2))
+    first, second = (
+        decomp.solve(city, work=1.5, width=2, solver=solver, parameters=master_that_branches()) for _ in range(2)
+    )
     assert [(t.kind, t.forecast) for t in first.tasks] == [(t.kind, t.forecast) for t in second.tasks]
     assert (first.objective, first.lower_bound) == (second.objective, second.lower_bound)
     assert first.gap < 0.2

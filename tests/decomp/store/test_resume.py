@@ -18,8 +18,8 @@ from decomp.store.lock import claimed
 from experiments import kills
 from experiments.agreement import disagreement
 from experiments.awkward import awkward_instance
-from subproblems.tree.run import Hints
-from tests.support import PATIENCE, run, true_optimum
+from subproblems.branching.tree import Hints
+from tests.support import PATIENCE, master_that_branches, run, true_optimum
 
 STORED = Path(__file__).parents[2] / "stored"
 STORED_OPTIMUM = 12.3811555581033
@@ -51,7 +51,8 @@ def folder(stopped, tmp_path):
 def test_a_checkpoint_holds_all_that_was_written(stopped, tmp_path, monkeypatch):
     written, write = [], checkpoint.write
     monkeypatch.setattr(checkpoint, "write", lambda known, *rest: (written.append(known), write(known, *rest)))
-    decomp.solve(stopped[0], work=3, width=2, out=tmp_path)
+    soon_branching = {"branching": {"tailing_off": 1}, "size": {"few_open": 0}}
+    decomp.solve(stopped[0], work=3, width=2, out=tmp_path, parameters=soon_branching)
     known = checkpoint.read(tmp_path / "checkpoint.zip", fingerprint(stopped[0]))
     trees = {key: tree._replace(hints=Hints()) for key, tree in written[-1].trees.items()}
     assert plain(known) == plain(dataclasses.replace(written[-1], trees=trees))
@@ -77,15 +78,12 @@ def test_a_resumed_run_starts_where_the_last_ended_on_other_ranks(stopped, folde
 
 
 @pytest.mark.parametrize("branches", [False, pytest.param(True, marks=pytest.mark.slow)])
-def test_many_short_runs_end_at_the_true_optimum(tmp_path, monkeypatch, branches):
-    if branches:
-        monkeypatch.setattr("master.tuning.LISTS_FEW_DESIGNS", False)
+def test_many_short_runs_end_at_the_true_optimum(tmp_path, branches):
+    options = {"resume": True, "width": 1, "parameters": master_that_branches(branches)}
     resumed = 0
     for seed in range(8, 18):
         for turn in range(30):
-            result = decomp.solve(
-                awkward_instance(seed), out=tmp_path / str(seed), resume=True, work=0.02 * 1.6**turn, width=1
-            )
+            result = decomp.solve(awkward_instance(seed), out=tmp_path / str(seed), work=0.02 * 1.6**turn, **options)
             assert (result.lower_bound or 0) <= true_optimum(seed) * (1 + 1e-9)
             if result.status in ("optimal", "infeasible"):
                 break
@@ -170,15 +168,15 @@ def test_a_later_format_is_refused(town, tmp_path):
 
 
 @pytest.mark.parametrize("master", ["table", "milp"])
-def test_stored_checkpoints_open_whole_and_go_on(tmp_path, monkeypatch, master):
-    if master == "milp":
-        monkeypatch.setattr("master.tuning.LISTS_FEW_DESIGNS", False)
+def test_stored_checkpoints_open_whole_and_go_on(tmp_path, master):
     city = decomp.read(STORED / "checkpointed-1.json")
     known = checkpoint.read(
         shutil.copy(STORED / f"checkpoint-1-{master}.zip", tmp_path / "checkpoint.zip"), fingerprint(city)
     )
     assert all([known.routes, known.memory.cuts, known.memory.table or master == "milp", known.progress, known.trees])
-    result = decomp.solve(city, out=tmp_path, resume=True, time_limit=PATIENCE)
+    result = decomp.solve(
+        city, out=tmp_path, resume=True, time_limit=PATIENCE, parameters=master_that_branches(master == "milp")
+    )
     assert (result.status, result.objective) == ("optimal", pytest.approx(STORED_OPTIMUM))
     assert result.history[: len(known.history)] == known.history
 
@@ -196,6 +194,7 @@ def test_two_runs_cannot_share_a_folder(town, tmp_path):
 
 
 @pytest.mark.skipif(not os.path.exists("/proc/self/stat"), reason="it finds the ranks in /proc")
+@pytest.mark.slow
 def test_a_killed_rank_ends_the_job_and_resume_loses_nothing(tmp_path):
     decomp.write(decomp.generate(points=120, facilities=8), tmp_path / "city.json")
     assert kills.trial(tmp_path / "city.json", tmp_path / "out", 2, 5.0, 1).passed

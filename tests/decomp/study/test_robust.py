@@ -14,10 +14,18 @@ from experiments.agreement import disagreement
 from experiments.awkward import awkward_instance
 from experiments.enumeration import robust_optimum
 from experiments.families import scenarios_of
+from subproblems import carried
 from subproblems.chain import unpacked
-from subproblems.relaxation.generation import carried
 from swiftcore.problem import Problem
-from tests.support import PATIENCE, SOLVERS, command, cut_at, run, true_optimum
+from tests.support import (
+    PATIENCE,
+    SOLVERS,
+    command,
+    cut_at,
+    master_that_branches,
+    run,
+    true_optimum,
+)
 
 QUIET = Scenario(name="quiet", demand=0.5)
 BUSY = Scenario(name="busy", demand=1.6)
@@ -25,13 +33,13 @@ BUSY = Scenario(name="busy", demand=1.6)
 
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("lists_designs", [True, pytest.param(False, marks=pytest.mark.slow)])
-def test_the_optimum_is_that_of_enumeration(monkeypatch, solver, lists_designs):
-    monkeypatch.setattr("master.tuning.LISTS_FEW_DESIGNS", lists_designs)
+def test_the_optimum_is_that_of_enumeration(solver, lists_designs):
+    options = {"solver": solver, "compare": False, "parameters": master_that_branches(not lists_designs)}
     for seed in range(8):
         instance = awkward_instance(seed)
         scenarios, weights = scenarios_of(instance, seed)
         named = weighted(instance, scenarios, weights)
-        design = decomp.robust(instance, scenarios=scenarios, weights=weights, solver=solver, compare=False)
+        design = decomp.robust(instance, scenarios=scenarios, weights=weights, **options)
         assert (seed, disagreement(design, robust_optimum(named))) == (seed, None)
         for name, city, _ in named if design.facilities else ():
             plan = design.plans[name]
@@ -155,6 +163,7 @@ def test_bad_options_are_refused_before_anything_is_written(town, tmp_path, opti
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_design_and_moves_an_earlier_one_aside(town_file, tmp_path):
     (tmp_path / "own.toml").write_text("[quiet]\ndemand = 0.5\n")
     out, own = tmp_path / "out", ("--scenario-file", tmp_path / "own.toml")

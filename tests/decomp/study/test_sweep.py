@@ -15,7 +15,7 @@ from decomp.study.grid import Grid
 from experiments.agreement import disagreement
 from experiments.awkward import awkward_instance
 from experiments.enumeration import optimum
-from tests.support import run
+from tests.support import master_that_branches, run
 
 QUICK = {"figures": "none", "baselines": False, "scenarios": ["original"]}
 SEEDS = {
@@ -28,15 +28,14 @@ SMALL = decomp.generate(points=5, facilities=4, types=2, max_facilities=2, seed=
 @pytest.mark.parametrize("branches", [False, True])
 @pytest.mark.parametrize("varied", ["max_facilities", "budget"])
 @pytest.mark.slow
-def test_what_is_carried_over_loses_no_optimum(tmp_path, monkeypatch, varied, branches):
-    if branches:
-        monkeypatch.setattr("master.tuning.LISTS_FEW_DESIGNS", False)
+def test_what_is_carried_over_loses_no_optimum(tmp_path, varied, branches):
+    options = QUICK | {"parameters": master_that_branches(branches)}
     improvements = 0
     for seed in SEEDS[varied][branches::2]:
         city = awkward_instance(seed).replace(budget=None, max_facilities=None)
         most = sum(site.cost for site in (*city.facilities, *city.plants))
         limits = [1, 2, 3] if varied == "max_facilities" else [most * share for share in (0.4, 0.55, 0.7, 1)]
-        cells = decomp.sweep(city, tmp_path / str(seed), **{varied: limits}, **QUICK).cells
+        cells = decomp.sweep(city, tmp_path / str(seed), **{varied: limits}, **options).cells
         truths = [optimum(city.replace(**{varied: cell.limit})) for cell in cells]
         assert (seed, [disagreement(cell.plan, truth) for cell, truth in zip(cells, truths)]) == (
             seed,
@@ -91,6 +90,7 @@ def test_other_methods_give_valid_plans_and_bounds(tmp_path, method):
     assert len(cells) == 2
 
 
+@pytest.mark.slow
 def test_cells_without_a_bound_claim_none(town_file, tmp_path):
     options = "--max-facilities", "2,3", "--scenario", "original,cost-inflation", "--method", "warm-start"
     done = run("sweep", town_file, "--out", tmp_path, *options)
@@ -145,6 +145,7 @@ def test_a_sweep_resumes_when_a_finished_cell_has_lost_a_file(town, tmp_path, ca
     assert json.loads((tmp_path / "sweep.json").read_text())["finished"] == ["original/p2", "original/p3"]
 
 
+@pytest.mark.slow
 def test_the_command_sweeps_on_real_ranks(tmp_path):
     decomp.write(SMALL, tmp_path / "city.json")
     options = "--budget", "1,3", "--scenario", "original,high-volume", "--max-facilities", 4, "--ranks", 2

@@ -11,13 +11,16 @@ from decomp.inputs.generator import generate
 from experiments.enumeration import partitions
 from subproblems.relaxation.cheap import radial_cut
 from swiftcore.clock import Clock
-from swiftcore.cuts import PriceCut
+from swiftcore.cuts import CutKind, PriceCut
 from swiftcore.problem import Problem
-from swiftcore.transfer import lowest
-from swiftcore.transfer.assignment import value_at
-from swiftcore.transfer.subsets import Subsets, TourTable
-from swiftcore.transfer.whole_tours import Query, ToursTask, value_designs
-from tests.support import forever, price_cut_value, whole_tour_bounds
+from swiftcore.transfer import Query, transfer_of
+from swiftcore.transfer.tours import lowest
+from tests.support import (
+    driving,
+    forever,
+    price_cut_value,
+    whole_tour_bounds,
+)
 
 OPENED = (0, 2, 3, 4, 6)
 
@@ -34,7 +37,16 @@ def case(seed):
     def cut():
         leave, reach, touch = -random.random((3, 7, 14)) * [[[0.2]], [[1.0]], [[0.2]]]
         return PriceCut(
-            0, 40.0, leave, reach, touch, random.random((7, 2)) / 9, random.random(7) / 9, random.random(7) / 900
+            0,
+            CutKind.TRIP_LP,
+            tuple(range(7)),
+            40.0,
+            leave,
+            reach,
+            touch,
+            random.random((7, 2)) / 9,
+            random.random(7) / 9,
+            random.random(7) / 900,
         )
 
     return stream, [cut() for _ in range(3)]
@@ -42,7 +54,7 @@ def case(seed):
 
 def all_tours(stream):
     found = (tuple(tuple(sorted(tour)) for tour in tours) for tours in partitions(list(OPENED)))
-    return [tours for tours in found if len(tours) >= stream.least_tours]
+    return [tours for tours in found if len(tours) >= transfer_of(stream).least_tours]
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -57,8 +69,8 @@ def test_a_cut_at_given_tours_is_a_transportation_problem(seed):
     for tours in all_tours(stream)[::5]:
         loads = [np.outer([b in tour for _, b in pairs], stream.demand).ravel() for tour in tours]
         served = np.tile(np.eye(stream.n), len(pairs))
-        best = linprog(np.ravel(prices), loads, [stream.large_load] * len(tours), served, np.ones(stream.n)).fun
-        assert value_at(stream, cut, tours) == pytest.approx(fixed + best, abs=1e-6)
+        best = linprog(np.ravel(prices), loads, [transfer_of(stream).load] * len(tours), served, np.ones(stream.n)).fun
+        assert transfer_of(stream).value_at(cut, tours) == pytest.approx(fixed + best, abs=1e-6)
 
 
 @pytest.mark.parametrize("room", [40_000, 12])
@@ -66,14 +78,13 @@ def test_a_cut_at_given_tours_is_a_transportation_problem(seed):
 def test_the_bound_is_the_lowest_partition_under_the_highest_cut(seed, room, monkeypatch):
     monkeypatch.setattr(lowest, "_MOST_LISTED", room)
     stream, cuts = case(seed)
-    cost = TourTable(stream, range(7), range(len(stream.plant_ids)), Subsets(7, 7)).cost
     values = {
-        tours: max(value_at(stream, cut, tours) for cut in cuts)
-        + sum(cost[sum(1 << j for j in tour)] for tour in tours)
+        tours: max(transfer_of(stream).value_at(cut, tours) for cut in cuts)
+        + sum(driving(stream, tour) for tour in tours)
         for tours in all_tours(stream)
     }
     truth = np.min(list(values.values()), axis=0)
-    valued = value_designs(stream, ToursTask(0, tuple(cuts), (Query(OPENED, np.zeros(len(truth))),)), forever())[0]
+    valued = transfer_of(stream).value(cuts, [Query(OPENED, np.zeros(len(truth)))], forever())[0]
     assert (valued.bounds <= truth + 1e-9).all()
     if room > 12:
         assert valued.bounds.min() == pytest.approx(truth.min())
@@ -96,5 +107,5 @@ def test_listing_counts_its_work_where_all_partitions_tie():
     city = generate(points=60, facilities=12, max_facilities=12, types=2, cost_per_km=(1, 0))
     stream, clock = Problem.of(city).streams[1], Clock.of_work(1e9, forever().halt)
     cut = radial_cut(stream, 0, forever())
-    value_designs(stream, ToursTask(0, (cut,), (Query(tuple(range(12)), np.zeros(12)),)), clock)
+    transfer_of(stream).value([cut], [Query(tuple(range(12)), np.zeros(12))], clock)
     assert 0.1 < clock.elapsed < 1

@@ -16,20 +16,20 @@ _ROWS_SAMPLED = 200
 _MOST_SITES_IN_LIST = 6  # In one row: its ends, and its number, rank and values.
 
 
-class Layout(NamedTuple):
+class RoadLayout(NamedTuple):
     sheet: Sheet  # With its header apart from its rows. A matrix has ids on its top and side.
     is_matrix: bool
     titles: list[str]  # What stood above the header.
 
 
-def arranged(sheet: Sheet, sites: RoadSites, source: Roads) -> Layout:
+def arranged(sheet: Sheet, sites: RoadSites, source: Roads) -> RoadLayout:
     if sheet.header is not None:
-        return Layout(sheet, sites.count(sheet.header) >= 2, [])
+        return RoadLayout(sheet, sites.count(sheet.header) >= 2, [])
     top = [list(map(text_of, row)) for _, row in sheet.rows[:HEADER_WITHIN]]
     titles = [" ".join(filter(None, row)) for row in top]
 
-    def below(at: int, header: Sequence[str], is_matrix: bool, has_header: bool = True) -> Layout:
-        return Layout(replace(sheet, header=header, rows=sheet.rows[at + has_header :]), is_matrix, titles[:at])
+    def below(at: int, header: Sequence[str], is_matrix: bool, has_header: bool = True) -> RoadLayout:
+        return RoadLayout(replace(sheet, header=header, rows=sheet.rows[at + has_header :]), is_matrix, titles[:at])
 
     first = next((at for at, row in enumerate(top) if sites.count(row) >= 2), len(top))
     filled = [at for at, row in enumerate(top) if sum(map(bool, row)) >= 3]
@@ -40,11 +40,11 @@ def arranged(sheet: Sheet, sites: RoadSites, source: Roads) -> Layout:
         return below(named, top[named], is_matrix=False)
     start = next((at for at, row in enumerate(top) if not is_title(row, sites)), 0)
     if matrix := with_ids(replace(sheet, rows=sheet.rows[start:]), sites, source):
-        return Layout(matrix, True, titles[:start])
+        return RoadLayout(matrix, True, titles[:start])
     if first == len(top):
         if filled and sum(loose_value(text) is not None for text in top[filled[0]]) > 3:
             raise InputError(f"{sheet.place}: has no ids of sites on its top and side, and is not a square of numbers")
-        return below(filled[0], top[filled[0]], is_matrix=False) if filled else Layout(sheet, False, [])
+        return below(filled[0], top[filled[0]], is_matrix=False) if filled else RoadLayout(sheet, False, [])
     if _is_matrix_top(top[first], len(sheet.rows) - first, sites) or not _is_list(sheet.rows[first:], sites):
         return below(first, top[first], is_matrix=True)
     if (header := next((at for at in above if _could_be_header(top[at])), None)) is not None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from decomp.inputs.city.project import Roads
 from decomp.inputs.city.roads.pairs import no_road_numbers
-from decomp.inputs.city.roads.routers.answers import Answer
+from decomp.inputs.city.roads.routers.answers import RouterAnswer
 from decomp.inputs.city.roads.routers.places import Places, matched, places_in
 from decomp.inputs.city.roads.sites import RoadSites, RoadTable
 from decomp.inputs.city.roads.units import TIMES
@@ -34,7 +34,7 @@ class Block(NamedTuple):
     targets: Places | None
 
 
-def block_of(answer: Answer, file: str, source: Roads) -> Block:
+def block_of(answer: RouterAnswer, file: str, source: Roads) -> Block:
     """Its distances, unless it has only durations or the project file asks for those."""
     asked = source.columns.get("value", "")
     unit = (source.unit or str(answer.unit)).strip().lower()

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from swiftcore.errors import InputError
 
 
-class Answer(NamedTuple):
+class RouterAnswer(NamedTuple):
     """As yet unchecked. The tables are rows of numbers, with ``None`` for no road."""
 
     distances: Any
@@ -17,9 +17,9 @@ class Answer(NamedTuple):
     estimated: Any = None  # The pairs for which the router gives straight lines.
 
 
-def answer_in(data: Any) -> Answer | None:
+def answer_in(data: Any) -> RouterAnswer | None:
     """``None`` if the data are not a router's."""
-    read: Callable[[Any], Answer]
+    read: Callable[[Any], RouterAnswer]
     match data:
         case {"sources_to_targets": _}:
             read, service = _valhalla, "Valhalla"
@@ -54,13 +54,13 @@ def _error_in(data: Any) -> Any:
     return None
 
 
-def _osrm(data: dict[str, Any]) -> Answer:
+def _osrm(data: dict[str, Any]) -> RouterAnswer:
     """openrouteservice answers in this form too, and so does GraphHopper, which calls the durations times."""
     unit = "m"
     match data:
         case {"metadata": {"query": {"units": str(asked)}}}:
             unit = asked
-    return Answer(
+    return RouterAnswer(
         distances=data.get("distances"),
         durations=data.get("durations", data.get("times")),
         unit=unit,
@@ -70,25 +70,25 @@ def _osrm(data: dict[str, Any]) -> Answer:
     )
 
 
-def _valhalla(data: dict[str, Any]) -> Answer:
+def _valhalla(data: dict[str, Any]) -> RouterAnswer:
     table = data["sources_to_targets"]
     if isinstance(table, dict):
         distances, durations = table.get("distances"), table.get("durations")
     else:  # The verbose form, with an object for each pair.
         distances = _table_of(table, lambda pair: pair.get("distance"))
         durations = _table_of(table, lambda pair: pair.get("time"))
-    return Answer(distances, durations, data.get("units", "km"), data.get("sources"), data.get("targets"))
+    return RouterAnswer(distances, durations, data.get("units", "km"), data.get("sources"), data.get("targets"))
 
 
-def _google_distance_matrix(data: dict[str, Any]) -> Answer:
+def _google_distance_matrix(data: dict[str, Any]) -> RouterAnswer:
     """Its values are metres whatever units were asked for. A pair without a route has none."""
     pairs = [row["elements"] for row in data["rows"]]
     distances = _table_of(pairs, lambda pair: pair.get("distance", {}).get("value"))
     durations = _table_of(pairs, lambda pair: pair.get("duration", {}).get("value"))
-    return Answer(distances, durations)
+    return RouterAnswer(distances, durations)
 
 
-def _google_routes(elements: list[dict[str, Any]]) -> Answer:
+def _google_routes(elements: list[dict[str, Any]]) -> RouterAnswer:
     """The pairs come in any order, and a number that is 0 is left out."""
     by_ends = {(each.get("originIndex", 0), each.get("destinationIndex", 0)): each for each in elements}
     origins, destinations = (range(max(indices) + 1) for indices in zip(*by_ends))
@@ -105,10 +105,10 @@ def _google_routes(elements: list[dict[str, Any]]) -> Answer:
         if pair.get("condition") == "ROUTE_NOT_FOUND" or pair.get("status", {}).get("code"):
             pair.clear()
     has_distances = any("distanceMeters" in pair for pair in elements)
-    return Answer(_table_of(pairs, metres) if has_distances else None, _table_of(pairs, seconds))
+    return RouterAnswer(_table_of(pairs, metres) if has_distances else None, _table_of(pairs, seconds))
 
 
-def _here(data: dict[str, Any]) -> Answer:
+def _here(data: dict[str, Any]) -> RouterAnswer:
     """Its tables are flat, row after row. A pair with an error code has no route, or one that breaks a limit."""
     matrix = data["matrix"]
     width = matrix["numDestinations"]
@@ -122,7 +122,7 @@ def _here(data: dict[str, Any]) -> Answer:
         values = [None if error else value for value, error in zip(values, errors, strict=True)]
         return [values[start : start + width] for start in range(0, len(values), width)]
 
-    return Answer(table("distances"), table("travelTimes"))
+    return RouterAnswer(table("distances"), table("travelTimes"))
 
 
 def _table_of(pairs: list[list[Any]], value_of: Callable[[Any], Any]) -> list[list[Any]] | None:

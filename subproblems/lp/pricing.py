@@ -1,0 +1,85 @@
+"""Where a trip LP's new columns come from, quickest first. Only ``exactly`` and ``among`` prove anything."""
+
+from functools import cached_property
+
+import numpy as np
+
+from subproblems import work
+from subproblems.lp.listed import PathList
+from subproblems.lp.trip_lp import TripLP
+from subproblems.paths import Paths
+from subproblems.pricing.moves import MoveCosts, MovedTrips, moved_trips
+from subproblems.pricing.pricer import Priced, Pricer
+from swiftcore.arrays import Bools, Floats, Ints
+from swiftcore.clock import Clock
+from swiftcore.parameters import Parameters
+from swiftcore.problem import OpenSet, Stream
+
+
+class Pricing:
+    def __init__(self, stream: Stream, facilities: OpenSet, memory: int, parameters: Parameters, clock: Clock) -> None:
+        self.memory = memory
+        self.labels = 0  # Of the last exact labelling.
+        self._stream = stream
+        self._facilities = facilities
+        self._parameters = parameters
+        self._clock = clock
+
+    @cached_property
+    def pricer(self) -> Pricer:
+        return Pricer(self._stream, self._facilities, self.memory, self._parameters.pricing)
+
+    def paths_of(self, trips: Ints) -> Paths:
+        return Paths.of_trips(trips, self._stream.n)
+
+    def by_moves(self, lp: TripLP) -> Paths:
+        """The trips that one move makes of those in use, or nearly so."""
+        parameters = self._parameters.relaxation
+        chosen = lp.cheapest(int(parameters.moved * self._stream.n))
+        used = lp.paths.take(chosen)
+        trips = MovedTrips(used.nodes, used.first, lp.solution.reduced[chosen])
+        costs = MoveCosts._make(lp.program.prices(lp.duals)[:5])
+        below = parameters.move_margin * self._stream.cost_scale
+        return self.paths_of(moved_trips(self.pricer.network, costs, trips, self.pricer.facilities, below))
+
+    def nearby(self, lp: TripLP, turn: int) -> Paths:
+        """Over the points on and near the promising trips between two facilities, in either direction by turns."""
+        near = {}
+        for at, (pair, points) in enumerate(self._promising_points(lp).items()):
+            near[pair if (turn + at) % 2 else (pair[1], pair[0])] = points
+        return self.paths_of(self.pricer.guess(lp.program.prices(lp.duals), self._clock, near))
+
+    def _promising_points(self, lp: TripLP) -> dict[tuple[int, int], Bools]:
+        """A facility's round trips also get the points that it is nearest to, and the one nearest to it."""
+        stream, n, m, parameters = self._stream, self._stream.n, self._stream.m, self._parameters.relaxation
+        trips = lp.paths.take(lp.cheapest(int(parameters.promising * n)))
+        ends = np.sort([trips.starts(n), trips.unloading], axis=0)
+        scope = self.pricer.facilities
+        unloading = stream.small[:n, n + scope]
+        round_trips = np.append(scope[unloading.argmin(axis=1)], scope) * (m + 1)
+        pairs = np.append(np.repeat(ends[0] * m + ends[1], np.diff(trips.first) - 2), round_trips)
+        points = np.concatenate([trips.nodes[trips.nodes < n], np.arange(n), unloading.argmin(axis=0)])
+        pairs, row = np.unique(pairs, return_inverse=True)
+        near = np.zeros((len(pairs), n), dtype=bool)
+        near[row, points] = True
+        near[row[:, None], self.pricer.network.neighbours[points, : parameters.near_points]] = True
+        return {divmod(pair, m): marked for pair, marked in zip(pairs.tolist(), near)}
+
+    def everywhere(self, lp: TripLP, duals: Floats) -> Paths:
+        return self.paths_of(self.pricer.explore(lp.program.prices(duals), self._clock))
+
+    def exactly(self, lp: TripLP, duals: Floats, allowance: float = 0.0) -> Priced:
+        priced = self.pricer.prove(lp.program.prices(duals), self._clock, allowance)
+        self.labels = priced.labels
+        return priced
+
+    def among(self, listed: PathList, lp: TripLP, duals: Floats) -> tuple[Floats, float]:
+        """As ``PathList.price``."""
+        self._clock.spend(work.of_inspection(len(listed.alive), len(listed.paths.nodes) / max(1, listed.paths.size)))
+        return listed.price(lp.program.prices(duals), lp.program.potential(duals))
+
+    def below(self, lp: TripLP, duals: Floats, gap: float) -> Paths | None:
+        """All trips whose reduced cost is within the gap, unless they are too many."""
+        most = self._parameters.branching.most_listed
+        trips = self.pricer.list_below(lp.program.prices(duals), gap, most, self._clock)
+        return None if trips is None else self.paths_of(trips)

@@ -1,0 +1,80 @@
+"""Where a stream's trip LP stands between two tasks."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from subproblems.cuts.capacity import entry_row
+from subproblems.lp import Share, TripProgram
+from subproblems.lp.matrix import LEAVE, REACH
+from subproblems.paths import Paths
+from subproblems.relaxation.cheap import degree_cut, radial_cut
+from subproblems.strategy import strategy_of
+from swiftcore.arrays import Floats, Ints
+from swiftcore.clock import Clock
+from swiftcore.parameters import Parameters
+from swiftcore.problem import Stream
+from swiftcore.rows import Entries, Row, Subset
+from swiftcore.transfer import transfer_of
+
+
+class Progress(NamedTuple):
+    trips: Ints  # Packed.
+    values: Floats
+    duals: Floats  # Of a linked ``TripProgram`` with these rows.
+    rows: tuple[Row, ...]  # They hold in every design.
+    tolls: Floats  # For a unit of load at each facility.
+    memory: int  # Neighbours that a label remembers.
+    steps: int
+
+    @property
+    def row_duals(self) -> Floats:
+        return self.duals[len(self.duals) - len(self.rows) :]
+
+    @property
+    def subset_rows(self) -> int:
+        return sum(isinstance(row.quantity, Subset) for row in self.rows)
+
+
+def first_progress(stream: Stream, blend: Sequence[Share], parameters: Parameters, clock: Clock) -> Progress:
+    """Start from the radial prices, cut off where every design of the blend has a facility."""
+    program = TripProgram(stream, tuple(range(stream.m)), (), is_linked=True)
+    duals = np.zeros(program.layout.size)
+    radial = radial_cut(stream, 0, clock)
+    for kind, table in ((LEAVE, radial.leave), (REACH, radial.reach)):
+        farthest = np.max([table[list(share.facilities)].min(axis=0) for share in blend], axis=0)
+        program.links(duals)[:, :, kind] = np.maximum(0.0, farthest - table).T
+        duals[: stream.n] += farthest
+    degree = degree_cut(stream, 0)
+    duals[: stream.n] += parameters.relaxation.degree_share * (degree.leave.min(axis=0) + degree.reach.min(axis=0))
+    memory = strategy_of(stream, parameters).memory
+    return Progress(Paths.none().nodes, np.zeros(0), duals, (), np.zeros(stream.m), memory, 0)
+
+
+def carried(progress: Progress, source: Stream, stream: Stream) -> Progress:
+    """To another scenario of the same waste type: the trips that still fit, and the duals at its scale of costs.
+
+    Only rows that can be derived again for its loads are kept.
+    """
+    trips = Paths.of_trips(progress.trips, stream.n)
+    fitting = np.flatnonzero(trips.loads(stream) <= stream.trip_load)
+    rows = [_derived_again(row, stream) for row in progress.rows]
+    is_kept = np.append(np.ones(len(progress.duals) - len(rows), bool), np.array([*map(bool, rows)], bool))
+    ratio = stream.cost_scale / source.cost_scale
+    return progress._replace(
+        trips=trips.take(fitting).nodes,
+        values=progress.values[fitting],
+        duals=progress.duals[is_kept] * ratio,
+        rows=tuple(filter(None, rows)),
+        tolls=progress.tolls * ratio * transfer_of(source).load / transfer_of(stream).load,
+    )
+
+
+def _derived_again(row: Row, stream: Stream) -> Row | None:
+    match row.quantity:
+        case Entries(nodes) if min(nodes, default=stream.n) < stream.n:
+            return entry_row(stream, nodes)
+        case Subset():
+            return Row.at_most(row.quantity, 1)
+    return None

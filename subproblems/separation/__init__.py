@@ -1,1 +1,0 @@
-"""Finding the rows that a fractional route violates. They hold in every design."""

@@ -1,0 +1,80 @@
+"""The rows that are added to a trip LP: valid inequalities and branching decisions. They are plain, hashable data.
+
+Each limits a quantity that pricing can charge a trip for. Nodes are those of ``Stream.small``.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class Entries:
+    """The arcs into a set of nodes, plus 1 if the route starts inside it."""
+
+    nodes: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class ArcSum:
+    """A weight for each time that the route drives from a tail to the head beside it."""
+
+    tails: tuple[int, ...]
+    heads: tuple[int, ...]
+    weights: tuple[float, ...]
+
+    @classmethod
+    def of(cls, arcs: Iterable[tuple[int, int]]) -> "ArcSum":
+        """Each counts 1."""
+        listed = list(arcs)
+        return cls(tuple(tail for tail, _ in listed), tuple(head for _, head in listed), (1,) * len(listed))
+
+    @classmethod
+    def between(cls, tails: Iterable[int], heads: Iterable[int]) -> "ArcSum":
+        """Each arc from any of these tails to any of these heads counts 1."""
+        return cls.of(product(tails, heads))
+
+
+@dataclass(frozen=True)
+class Subset:
+    """The trips that serve two of three points, and stay within the memory in between. It holds the three."""
+
+    points: tuple[int, ...]
+    memory: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Unloaded:
+    """The weights of the points that are unloaded at these facilities, and of each tour that visits them all."""
+
+    facilities: tuple[int, ...]
+    points: tuple[int, ...]
+    weights: tuple[int, ...]
+    tour_weight: int = 0
+
+
+@dataclass(frozen=True)
+class Toured:
+    """The tours that visit all these facilities."""
+
+    facilities: tuple[int, ...]
+
+
+Quantity = Entries | ArcSum | Subset | Unloaded | Toured
+
+
+class Row(NamedTuple):
+    """``sign * quantity >= rhs``."""
+
+    quantity: Quantity
+    sign: int
+    rhs: float
+
+    @classmethod
+    def at_least(cls, quantity: Quantity, value: float) -> "Row":
+        return cls(quantity, 1, value)
+
+    @classmethod
+    def at_most(cls, quantity: Quantity, value: float) -> "Row":
+        return cls(quantity, -1, -value)

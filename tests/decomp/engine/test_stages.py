@@ -1,0 +1,153 @@
+"""The schedule of bounds, with a stand-in master and stand-in subproblems. Nothing is solved."""
+
+from itertools import combinations, groupby
+
+import numpy as np
+import pytest
+
+import decomp
+from decomp.engine.benders.dual import DualTasks
+from decomp.engine.incumbents import Incumbents
+from decomp.engine.options import Options
+from decomp.engine.state import RunState
+from master import Node, Proposal, Rated
+from master.node import Mix
+from subproblems import Answer, Pause, PausedAt, Progress, Tree, TreeTask
+from swiftcore.cuts import PriceCut
+from swiftcore.problem import Problem, Routes
+from tests.support import tuned
+
+COST, FIRST_BOUND = 100.0, 50.0  # Of each stream.
+LP = Progress(np.zeros(0, np.int32), np.zeros(0), np.zeros(0), (), np.zeros(8), 12, 0)
+
+
+class StandIn:
+    """All 70 designs are in doubt, and the first stays the lowest. A cut closes a share of its stream's gap at each."""
+
+    def __init__(self, points=100, stops=10, types=1, designs=70, gain=0.0, **options):
+        city = decomp.generate(points=points, facilities=8, types=types, stops_per_trip=stops, facilities_filled=1.5)
+        self.incumbents = Incumbents(problem := Problem.of(city))
+        self.streams = range(types)
+        for stream in self.streams:
+            self.incumbents.record(stream, (Routes(COST, 0, (), ((4, 5), (6, 7))),))
+        self.dual = DualTasks(self.incumbents, Options(**options), 2, RunState())
+        self.sets = list(combinations(range(problem.m), 4))[:designs]
+        self.bounds = [FIRST_BOUND] * types
+        self.gain = gain
+        self.nodes = ()
+
+    def proposal(self):
+        chooser, designs = self.incumbents.chooser, []
+        for at, facilities in enumerate(self.sets):
+            bounds = np.repeat(self.bounds, np.diff(chooser.first)) + 1e-6 * at
+            designs.append(Rated(chooser, facilities, np.zeros(len(self.bounds), int), bounds, np.inf))
+            designs[-1].tours = [((facilities[:2], facilities[2:]),)] * len(self.bounds)
+        return Proposal(designs[0].total, designs, self.nodes)
+
+    def ask(self, backlog=(), in_time=None):
+        deadlines = dict.fromkeys(self.streams if in_time is None else in_time, 60.0)
+        return self.dual.next_task(self.proposal(), set(backlog), deadlines)
+
+    def answer(self, task):
+        self.bounds[task.stream] += self.gain * (COST - self.bounds[task.stream])
+        self.dual.finished(task, Answer(progress=LP, tree=task.tree if isinstance(task, TreeTask) else None), 1.0)
+
+    def run(self, most=30):
+        """Each task with its stage, up to the first tree."""
+        done = []
+        while len(done) < most and not (done and done[-1][0] == "tree"):
+            done.append((self.dual.stage_of(task := self.ask()), task))
+            self.answer(task)
+        return done
+
+
+def stages(done):
+    return [(name, len(list(run))) for name, run in groupby(name for name, _ in done)]
+
+
+def test_cuts_narrow_to_the_lowest_tours_and_then_a_tree_takes_over():
+    done = StandIn().run()
+    once = ["broad", "similar designs", "similar tours", "fewer designs", "quick"]
+    assert stages(done) == [*((name, 1) for name in once), ("refined", 4), ("tree", 1)]
+    assert [len(task.targets) for _, task in done[:6]] == [35, 20, 7, 4, 1, 1]
+    assert [task.subset_rows > 0 for _, task in done[:6]] == [False] * 5 + [True]
+    assert all((0, 1, 2, 3) in (target.facilities for target in task.targets) for _, task in done[:-1])
+
+
+def test_refined_cuts_go_on_while_they_gain():
+    assert stages(StandIn(gain=0.01).run())[-1] == ("refined", 25)
+
+
+@pytest.mark.parametrize(("gain", "designs", "cuts"), [(0.2, 70, 1), (0.7, 70, 3), (0.7, 30, 1)])
+def test_broad_cuts_go_on_while_they_gain_and_many_designs_are_in_doubt(gain, designs, cuts):
+    assert [name for name, _ in StandIn(gain=gain, designs=designs).run(3)].count("broad") == cuts
+
+
+def test_a_stream_waits_until_the_master_has_seen_its_cut():
+    stand_in = StandIn(gain=0.7)
+    first = stand_in.ask()
+    assert stand_in.ask() is None
+    stand_in.answer(first)
+    assert stand_in.ask(backlog=[PriceCut.zero(0, 8, 100)]) is None
+    assert stand_in.dual.stage_of(stand_in.ask()) == "broad"
+
+
+@pytest.mark.parametrize(
+    ("stand_in", "expected"),
+    [
+        ({"points": 30}, ["broad", "similar designs", "tree"]),
+        ({"points": 30, "designs": 2}, ["broad", "tree"]),
+        ({"stops": 3}, ["broad", "similar designs", "similar tours", "fewer designs", "refined", "tree"]),
+        ({"designs": 1}, ["broad", "similar tours", "quick", "refined", "tree"]),
+        ({"cuts": "cheap"}, ["tree"]),
+        ({"parameters": tuned(size={"small_stream": 100})}, ["broad", "similar designs", "tree"]),
+    ],
+    ids=str,
+)
+def test_stages_that_would_not_pay_are_left_out(stand_in, expected):
+    assert [name for name, _ in stages(StandIn(**stand_in).run())] == expected
+
+
+def test_a_tree_waits_until_no_stream_has_another_stage():
+    done = StandIn(types=2).run()
+    assert [sum(task.stream == stream for name, task in done if name == "refined") for stream in (0, 1)] == [4, 4]
+    assert done[-1][0] == "tree"
+
+
+def test_two_tasks_never_target_the_same_stream_and_design():
+    stand_in = StandIn()
+    stand_in.run(1)
+    first, second = ({target.facilities for target in stand_in.ask().targets} for _ in range(2))
+    assert (bool(first), bool(second), first & second) == (True, True, set())
+
+
+def test_a_stream_without_time_for_a_cut_gets_none_and_no_tree_either():
+    stand_in = StandIn(types=2)
+    stand_in.run(2)
+    assert (stand_in.ask(in_time=[1]).stream, stand_in.ask(in_time=[])) == (1, None)
+
+
+def test_a_paused_cut_goes_on_first_and_in_its_stage():
+    stand_in = StandIn(types=2)
+    task, pause = stand_in.ask(), Pause(PausedAt.SETTLED, [], None, 3, 1.0)
+    assert stand_in.dual.finished(task, Answer(progress=LP, pause=pause), 1.0) == ()
+    assert stand_in.dual.is_about_to_prove
+    rest = stand_in.ask(in_time=[])
+    assert (rest.pause, rest.targets, rest.deadline, stand_in.dual.stage_of(rest)) == (pause, task.targets, 0, "broad")
+
+
+def test_the_streams_take_turns_at_the_masters_mix():
+    stand_in = StandIn(types=2)
+    plants = np.ones(stand_in.incumbents.chooser.width)
+    stand_in.nodes = [Node(0.0, np.zeros(8, bool), np.ones(8, bool), plants > 0, mix=Mix(np.full(8, 0.5), plants))]
+    done = stand_in.run(4)
+    assert [(name, task.stream) for name, task in done] == [("master's mix", stream) for stream in (0, 1, 0, 1)]
+    stand_in.nodes = ()
+    assert stand_in.run(1)[0][0] == "similar designs"
+
+
+def test_a_tree_that_has_ended_gives_its_cut_for_all_plants():
+    stand_in = StandIn(cuts="cheap")
+    cuts = stand_in.dual.finished(stand_in.ask(), Answer(tree=Tree([], finished=90.0)), 1.0)
+    assert [cut.bound for cut in cuts if cut.plant == 0] == [90.0]
+    assert len(cuts) == len(stand_in.incumbents.problem.streams[0].plant_ids)
