@@ -66,7 +66,7 @@ def stages(done):
 
 
 def test_cuts_narrow_to_the_lowest_tours_and_then_a_tree_takes_over():
-    done = StandIn().run()
+    done = StandIn().run()[1:]
     once = ["broad", "similar designs", "similar tours", "fewer designs", "quick"]
     assert stages(done) == [*((name, 1) for name in once), ("refined", 4), ("tree", 1)]
     assert [len(task.targets) for _, task in done[:6]] == [35, 20, 7, 4, 1, 1]
@@ -75,10 +75,10 @@ def test_cuts_narrow_to_the_lowest_tours_and_then_a_tree_takes_over():
 
 
 def test_refined_cuts_go_on_while_they_gain():
-    assert stages(StandIn(gain=0.01).run())[-1] == ("refined", 25)
+    assert stages(StandIn(gain=0.01).run())[-1] == ("refined", 24)
 
 
-@pytest.mark.parametrize(("gain", "designs", "cuts"), [(0.2, 70, 1), (0.7, 70, 3), (0.7, 30, 1)])
+@pytest.mark.parametrize(("gain", "designs", "cuts"), [(0.2, 70, 2), (0.7, 70, 3), (0.7, 30, 1)])
 def test_broad_cuts_go_on_while_they_gain_and_many_designs_are_in_doubt(gain, designs, cuts):
     assert [name for name, _ in StandIn(gain=gain, designs=designs).run(3)].count("broad") == cuts
 
@@ -116,14 +116,14 @@ def test_a_tree_waits_until_no_stream_has_another_stage():
 
 def test_two_tasks_never_target_the_same_stream_and_design():
     stand_in = StandIn()
-    stand_in.run(1)
+    stand_in.run(2)
     first, second = ({target.facilities for target in stand_in.ask().targets} for _ in range(2))
     assert (bool(first), bool(second), first & second) == (True, True, set())
 
 
 def test_a_stream_without_time_for_a_cut_gets_none_and_no_tree_either():
     stand_in = StandIn(types=2)
-    stand_in.run(2)
+    stand_in.run(4)
     assert (stand_in.ask(in_time=[1]).stream, stand_in.ask(in_time=[])) == (1, None)
 
 

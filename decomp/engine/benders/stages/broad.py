@@ -60,11 +60,14 @@ class BroadCuts(CutStage):
         """A stream that went on from another scenario's LP, or from cuts for the master's mix, needs no more."""
         stream, incumbents = focus.stream, self._relaxations.incumbents
         is_first = incumbents.problem.siblings[stream][0] == stream
-        if not (is_first and incumbents.best and stream in self._before):
+        has_rivals = len(focus.others) >= self._parameters.broad_targets
+        if not (is_first and has_rivals and incumbents.best and stream in self._before):
             return False
+        if self._relaxations.cuts[stream] == 1 and not self._relaxations.strategies[stream].relies_on_trees:
+            return True  # The first LP is far from solved, so its gain says little of the next.
         gain = _mean_bound(focus) - self._before[stream]
         gap = incumbents.best.routes[stream].cost - self._before[stream]
-        return len(focus.others) >= self._parameters.broad_targets and gain >= self._parameters.broad_gain * gap > 0
+        return gain >= self._parameters.broad_gain * gap > 0
 
     def task(self, focus: Focus) -> RelaxTask:
         self._before[focus.stream] = _mean_bound(focus)
