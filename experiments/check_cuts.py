@@ -14,11 +14,10 @@ from swiftcore.cuts import PriceCut
 
 
 def with_price_raised(cut: PriceCut, share: float) -> PriceCut:
-    """One point pays more for reaching one facility, by this share of the mean dual of a point."""
-    assert cut.witness
+    """One point pays more for reaching one facility, by this share of the cut's constant for each point."""
     scope, reach = list(cut.scope), cut.reach.copy()
     facility, point = np.unravel_index(reach[scope].argmax(), reach[scope].shape)
-    reach[scope[facility], point] += share * np.abs(cut.witness.point_duals).mean()
+    reach[scope[facility], point] += share * abs(cut.constant) / reach.shape[1]
     return replace(cut, reach=reach)
 
 
@@ -27,7 +26,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("instance", type=Path, nargs="?", help="by default a generated city with 8 candidates")
     parser.add_argument("--points", type=int, default=150, help="of that city")
     parser.add_argument("--work", type=float, default=20.0, help="of the run")
-    parser.add_argument("--raised-by", type=float, default=0.5, help="as a share of the mean dual of a point")
+    parser.add_argument("--raised-by", type=float, default=0.5, help="as a share of a cut's constant for each point")
     args = parser.parse_args(arguments)
     city = decomp.read(args.instance) if args.instance else decomp.generate(points=args.points, facilities=8)
     result = decomp.solve(city, work=args.work, width=2, keep_cuts=True)

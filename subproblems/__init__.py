@@ -1,6 +1,8 @@
 """The work on one stream: routes, and the cuts that bound them. Other packages use only the names listed here."""
 
 from subproblems import chain, work
+from subproblems.arcs.generation import ArcProgress
+from subproblems.arcs.run import ArcTask
 from subproblems.branching.node import CLOSE_ENOUGH
 from subproblems.branching.plants import cuts_for_all_plants
 from subproblems.branching.run import TreeTask
@@ -20,6 +22,8 @@ from subproblems.tasks import Answer, CheapTask, Task, run_task
 __all__ = [
     "CLOSE_ENOUGH",
     "Answer",
+    "ArcProgress",
+    "ArcTask",
     "Candidate",
     "CheapTask",
     "CheckedFamily",

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from subproblems import work
+from subproblems.arcs.generation import ArcProgress
+from subproblems.arcs.run import ArcTask, relax_arcs
 from subproblems.branching.plants import routes_for_all_plants
 from subproblems.branching.run import TreeTask, branch_and_price
 from subproblems.branching.tree import Tree
@@ -26,7 +28,7 @@ class CheapTask:
     stream: int
 
 
-Task = CheapTask | SearchTask | ImproveTask | RelaxTask | TreeTask | LocateTask
+Task = CheapTask | SearchTask | ImproveTask | ArcTask | RelaxTask | TreeTask | LocateTask
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Answer:
     routes: tuple[Routes, ...] = ()
     trip_pool: Ints | None = None  # Packed: those that a search met, or an LP's solution, rounded.
     progress: Progress | None = None
+    arc_progress: ArcProgress | None = None
     pause: Pause | None = None  # Of a relaxation that has more to do.
     tree: Tree | None = None
     candidates: tuple[Candidate, ...] = ()
@@ -56,6 +59,9 @@ def run_task(problem: Problem, task: Task, parameters: Parameters, clock: Clock)
             clock.spend(work.of_setting_out(stream))
             routes = improve(stream, task, clock)
             return Answer(routes=(routes,) if routes else ())
+        case ArcTask():
+            cut, arc_progress = relax_arcs(stream, task, parameters, clock)
+            return Answer(cuts=(cut,) if cut else (), arc_progress=arc_progress)
         case RelaxTask():
             cut, progress, trips, pause = relax(stream, task, parameters, clock)
             return Answer(cuts=(cut,) if cut else (), progress=progress, trip_pool=trips, pause=pause)

@@ -3,6 +3,8 @@
 These are fits to the benchmark cities. A poor fit makes ranks wait for each other, and never changes what is valid.
 """
 
+import math
+
 from swiftcore.problem import Stream
 
 STEP = 4e-6  # Of annealing.
@@ -28,6 +30,29 @@ def of_round(stream: Stream, entries: int) -> float:
 def of_renewal(stream: Stream, entries: int) -> float:
     """Separating rows, and building a matrix with this many entries."""
     return 2e-3 + 2e-5 * stream.n + 1e-8 * entries
+
+
+def of_arc_step(entries: int) -> float:
+    return 6e-5 + 2e-9 * entries
+
+
+def of_arc_pricing(stream: Stream) -> float:
+    return 1e-3 + 3e-6 * stream.n + 4e-9 * stream.n**2
+
+
+def of_arc_separation(stream: Stream, rows: int) -> float:
+    """With building the matrix."""
+    return 1e-3 + 1.2e-5 * stream.n + 8e-9 * stream.n * rows
+
+
+def of_arc_round(stream: Stream) -> float:
+    """A guess, for use until one has been measured."""
+    return 3e-3 + 4e-5 * stream.n
+
+
+def of_trip_round(stream: Stream) -> float:
+    """A round of a relaxation for all designs. Likewise a guess."""
+    return 7e-6 * stream.n * stream.m * math.sqrt(stream.points_per_trip)
 
 
 def of_tree_round(stream: Stream) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swiftcore.arrays import Floats, Ints
+from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.problem import OpenSet
 from swiftcore.rows import Row
 
@@ -16,6 +16,7 @@ class CutKind(StrEnum):
 
     DEGREE = "degree"
     RADIAL = "radial"
+    ARC_LP = "arc LP"
     TRIP_LP = "trip LP"
 
 
@@ -31,6 +32,19 @@ class TripWitness(NamedTuple):
     neighbours: Ints  # [point, rank]: those that a trip remembers there.
 
 
+class ArcWitness(NamedTuple):
+    """The duals behind a cut of the arc LP, and its rows on sets."""
+
+    into_duals: Floats  # [point]
+    out_duals: Floats
+    balance_duals: Floats  # [facility]
+    arrival_duals: Floats
+    members: Bools  # [row, node]
+    rhs: Floats
+    opening: Floats  # What an open facility among the members counts. It is 0 in a connectivity row.
+    row_duals: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class PriceCut:
     """A dual cut, kept as a table of prices between facilities and points.
@@ -39,10 +53,10 @@ class PriceCut:
     plan, each from a facility a to a facility b, together cost at least
 
         constant + ends[the route's first facility, 0] + ends[its last facility, 1]
-        + the sum over trips of (arrival[b] - inflow[b] * load)
+        + the sum over the open facilities of arrival - the sum over trips of inflow[b] * load
         + the sum over trips and their points i of (leave[a, i] + reach[b, i] + touch[j, i] for each j in {a, b})
 
-    with ``arrival`` and ``inflow`` not negative, and ``touch`` not positive.
+    with ``inflow`` not negative, and ``touch`` not positive.
     """
 
     stream: int
@@ -55,7 +69,7 @@ class PriceCut:
     ends: Floats
     arrival: Floats
     inflow: Floats  # The tolls that it was made with.
-    witness: TripWitness | None = None  # Only if it was asked for. Cuts that need no LP need none.
+    witness: TripWitness | ArcWitness | None = None  # Only if it was asked for. Cuts that need no LP need none.
 
     @classmethod
     def of_tables(cls, stream: int, kind: CutKind, leave: Floats, reach: Floats) -> "PriceCut":
@@ -71,7 +85,7 @@ class PriceCut:
 
     @property
     def is_cheap(self) -> bool:
-        return self.kind is not CutKind.TRIP_LP
+        return self.kind in (CutKind.DEGREE, CutKind.RADIAL)
 
     @property
     def is_broad(self) -> bool:
@@ -82,7 +96,7 @@ class PriceCut:
     def is_sound(self) -> bool:
         """Whether its numbers are finite and have the signs that its proof needs. No other cut may be used."""
         parts = self.constant, self.leave, self.reach, self.touch, self.ends, self.arrival, self.inflow
-        signs = self.arrival.min() >= 0 and self.inflow.min() >= 0 and self.touch.max() <= 0
+        signs = self.inflow.min() >= 0 and self.touch.max() <= 0
         return bool(signs and all(np.isfinite(part).all() for part in parts))
 
     def covers(self, facilities: OpenSet) -> bool:

@@ -16,6 +16,7 @@ import numpy as np
 from decomp.parallel.cores import use_cores
 from master import Master, Memory, Node, NodeTask, PlantChooser, run_master_task
 from subproblems import (
+    ArcTask,
     Candidate,
     CheapTask,
     LocateTask,
@@ -71,6 +72,10 @@ def _cuts(problem: Problem) -> None:
     _run(problem, TreeTask(0, _OPENED, 0, math.inf, None, new_tree(0.0), "highs", solves=30))
 
 
+def _arcs(problem: Problem) -> None:
+    _run(problem, ArcTask(0, (Target(_OPENED, ()),), _OPENED, None, 6))
+
+
 def _search(problem: Problem) -> None:
     _run(problem, SearchTask(0, _OPENED, (0,), None, steps=100, heat=1.0, seed=0))
 
@@ -101,7 +106,9 @@ def _others(problem: Problem) -> None:
     transfer.value_at(_plain_cuts(problem)[0], transfer.low_tours(0, _OPENED, np.zeros(problem.m), 0, _FOREVER))
 
 
-PARTS = {part.__name__: part for part in (_search, _cuts, _table, _nodes, _location, _others)}  # The slowest first.
+PARTS = {
+    part.__name__: part for part in (_search, _cuts, _table, _nodes, _location, _arcs, _others)
+}  # The slowest first.
 
 
 def compile_here(*parts: str) -> None:

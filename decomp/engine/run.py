@@ -195,7 +195,11 @@ class Run:
         known = self.known
         if isinstance(self.proof, Benders):
             primal, dual = self.proof.scheduler.primal, self.proof.scheduler.dual
-            memory, progress, trees = self.proof.master.memory(), dict(dual.relaxations.progress), dual.trees.saved()
+            memory, progress, trees = (
+                self.proof.master.memory(),
+                dict(dual.sequences.trips.relaxations.progress),
+                dual.trees.saved(),
+            )
             known = replace(known, rungs=dict(primal.rung), memory=memory, progress=progress, trees=trees)
         # A finished tree cannot find its routes again, so they are kept with it.
         count = math.ceil(_DESIGNS_REMEMBERED / len(self.scenarios))

@@ -15,6 +15,7 @@ from subproblems.cuts.graph import NO_FLOW, Graph
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.compiled import kernel, subkernel
 from swiftcore.parameters.bounds import SeparationParameters
+from swiftcore.problem import Stream
 from swiftcore.rows import Row
 
 _UNSEEN = -1
@@ -30,12 +31,16 @@ class ConnectivityCuts:
         if flows.opened:
             targets = np.append(stream.n + np.array(flows.opened), np.arange(stream.n))
             return entry_rows(stream, cut_off_sets(flows.graph, targets, margin))
-        # An idle facility joins the set of its nearest point, so that opening it is no way round the inequality.
-        nearest = stream.small[: stream.n, stream.n :].argmin(axis=0)
-        is_idle = flows.graph.entering[stream.n : -1] < margin
-        sets = cut_off_sets(flows.graph, np.unique(nearest[~is_idle]), 2 * margin)
-        sets[:, stream.n + np.flatnonzero(is_idle)] = sets[:, nearest[is_idle]]
-        return entry_rows(stream, sets)
+        return entry_rows(stream, sets_around_facilities(stream, flows.graph, 2 * margin))
+
+
+def sets_around_facilities(stream: Stream, graph: Graph, margin: float) -> Bools:
+    """For any design. An idle facility joins the set of its nearest point, so that opening it is no way round."""
+    nearest = stream.small[: stream.n, stream.n :].argmin(axis=0)
+    is_idle = graph.entering[stream.n : -1] < margin / 2
+    sets = cut_off_sets(graph, np.unique(nearest[~is_idle]), margin)
+    sets[:, stream.n + np.flatnonzero(is_idle)] = sets[:, nearest[is_idle]]
+    return sets
 
 
 class _FlowSearch(NamedTuple):

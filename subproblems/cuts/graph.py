@@ -30,3 +30,8 @@ class Graph(NamedTuple):
         start, back = np.searchsorted(own, np.arange(source + 2)), np.searchsorted(keys, other * (source + 1) + own)
         flow = np.bincount(edge.ravel()[: len(values)], values, len(keys)).astype(float)
         return cls(start, other, back, flow, np.bincount(heads, values, source + 1).astype(float))
+
+    def leaving(self) -> Floats:
+        """The flow out of each node."""
+        nodes = len(self.entering)
+        return np.bincount(np.repeat(np.arange(nodes), np.diff(self.start)), self.flow, nodes).astype(float)

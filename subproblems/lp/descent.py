@@ -38,10 +38,25 @@ class Assignments(NamedTuple):
     facilities: int
 
 
+NO_ASSIGNMENTS = Assignments(
+    np.zeros((0, 0), int),
+    np.zeros(0, int),
+    np.zeros((0, 0), int),
+    np.zeros(0),
+    np.zeros((0, 0, PAIRS), np.int16),
+    np.zeros((0, 0, PAIRS), np.int16),
+    np.zeros((0, 0, PAIRS)),
+    0.0,
+    0,
+    0,
+)
+
+
 class DescentSpace(NamedTuple):
     active: Ints
     curvature: Floats
     reduced: Floats  # Of each column, when it was last looked at.
+    upper: Floats  # The limit on its value.
 
 
 @kernel
@@ -69,6 +84,7 @@ def descend(
             for at in range(count):
                 column = space.active[at]
                 change = max(-values[column], -_reduced_cost(columns, duals, column) / space.curvature[column])
+                change = min(change, space.upper[column] - values[column])
                 if change != 0:
                     _change(columns, duals, values, column, change)
         entries += columns.start[len(values)] + 2 * _SWEEPS * used + 6 * len(assignments.load) * assignments.sizes.sum()

@@ -100,7 +100,9 @@ class Proximal:
         step = self.damping * self._step
         duals = Duals(centre + step * self._rhs, self._floor, step)
         assignments = self._assignments._replace(tour_row=layout.size + self.blend.tour_of, first_link=layout.link)
-        space = DescentSpace(np.zeros(len(values), np.int64), *np.zeros((2, len(values))))
+        space = DescentSpace(
+            np.zeros(len(values), np.int64), np.zeros(len(values)), np.zeros(len(values)), np.full(len(values), np.inf)
+        )
         take_activity(self._columns, values, assignments, duals)
         entries = descend(self._columns, values, assignments, duals, space, self.descents)
         self._clock.spend(work.of_round(program.stream, entries))

@@ -8,9 +8,8 @@ Completion bounds remember only the first few neighbours, and only along close a
 from typing import NamedTuple
 
 import numpy as np
-import scipy  # Its subpackages load when they are first used, which is after the first plan.
 
-from subproblems.geometry import nearest_points
+from subproblems.geometry import clustered, nearest_points
 from swiftcore.arrays import Ints
 from swiftcore.problem import Stream
 
@@ -55,7 +54,7 @@ def build_network(stream: Stream, memory: int, bound_memory: int, weight: Ints, 
         move_from=np.searchsorted(arcs, np.arange(len(tails) + 1)).astype(np.uint32),
         moves=np.ascontiguousarray(moves, np.uint32),
         memories=1 << slots,
-        clustered=_clustered(stream),
+        clustered=clustered(stream),
     )
 
 
@@ -90,12 +89,3 @@ def rounded_loads(stream: Stream, most_levels: int, level_price: float) -> tuple
     fill = weights.sum(axis=1, where=share > 0) / levels / share.sum()  # 1 if nothing is lost.
     best = np.argmax(np.minimum(fill, 1.0) - level_price * levels)
     return weights[best].astype(np.int64), int(levels[best])
-
-
-def _clustered(stream: Stream) -> Ints:
-    n = stream.n
-    if n <= 2:
-        return np.arange(n)
-    apart = np.minimum(np.minimum(stream.small[:n, :n], stream.small[:n, :n].T), stream.ceiling)
-    tree = scipy.cluster.hierarchy.linkage(scipy.spatial.distance.squareform(apart, checks=False), "average")
-    return scipy.cluster.hierarchy.leaves_list(tree).astype(np.int64)

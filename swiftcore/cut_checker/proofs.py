@@ -9,8 +9,9 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from swiftcore.arrays import Floats
+from swiftcore.cut_checker.arcs import arc_faults
 from swiftcore.cut_checker.labelling import Resource, TooManyLabelsError, TripCosts, least_trip
-from swiftcore.cuts import CutKind, PriceCut, TripWitness
+from swiftcore.cuts import ArcWitness, CutKind, PriceCut, TripWitness
 from swiftcore.problem import Stream
 from swiftcore.rows import Entries, Row, Subset
 
@@ -37,10 +38,12 @@ def _faults(stream: Stream, cut: PriceCut) -> Iterator[str]:
         yield "it is a cut of another instance"
     elif not cut.is_sound:
         yield "it has a number that is not finite, or of the wrong sign"
-    elif cut.kind is not CutKind.TRIP_LP:
+    elif cut.is_cheap:
         yield from _cheap_faults(stream, cut)
     elif cut.witness is None:
         yield "it has no witness"
+    elif isinstance(cut.witness, ArcWitness):
+        yield from arc_faults(stream, cut, cut.witness)
     else:
         yield from _witness_faults(stream, cut, cut.witness)
         yield from _trip_faults(stream, cut, cut.witness)
@@ -75,7 +78,7 @@ def _radial_prices(stream: Stream, arcs: Floats) -> Floats:
 
 def _witness_faults(stream: Stream, cut: PriceCut, witness: TripWitness) -> Iterator[str]:
     """All but the trips: the rows, the rounding of loads, and what the sum over a plan's trips comes to."""
-    if not (witness.row_duals >= 0).all():
+    if not ((witness.row_duals >= 0).all() and (cut.arrival >= 0).all()):
         yield "a row has a negative dual"
     for row in witness.rows:
         if not _is_valid(stream, row):

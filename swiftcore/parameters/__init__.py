@@ -7,6 +7,7 @@ from typing import Any
 from swiftcore.errors import InputError
 from swiftcore.parameters.base import Group, require_known
 from swiftcore.parameters.bounds import (
+    ArcsParameters,
     BranchingParameters,
     PricingParameters,
     RelaxationParameters,
@@ -18,6 +19,7 @@ from swiftcore.parameters.plans import LocationParameters, SearchParameters
 from swiftcore.parameters.schedule import ScheduleParameters, StagesParameters
 
 __all__ = [
+    "ArcsParameters",
     "BranchingParameters",
     "LocationParameters",
     "MasterParameters",
@@ -40,6 +42,7 @@ class Parameters:
     pricing: PricingParameters = PricingParameters()
     separation: SeparationParameters = SeparationParameters()
     relaxation: RelaxationParameters = RelaxationParameters()
+    arcs: ArcsParameters = ArcsParameters()
     branching: BranchingParameters = BranchingParameters()
     master: MasterParameters = MasterParameters()
     search: SearchParameters = SearchParameters()

@@ -84,6 +84,24 @@ class RelaxationParameters(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
+class ArcsParameters(Group):
+    """The arc LP. It shares the momentum, the descents and the damping of the trip LP's steps."""
+
+    step: float = parameter(2.5, 0.01, 10, "Of a dual, for a unit of violation.")
+    steps: int = parameter(8, 1, 100, "In a round, which ends with pricing and separation.")
+    near_points: int = parameter(5, 1, 50, "It starts with the arcs between each node and so many nearest points.")
+    margin: float = parameter(0.12, 0, 10, "Arcs that cost less are added. They are dropped at four times this.")
+    coverage: float = parameter(4.0, 0.1, 100, "How often the sets of each size that are tried cover the city.")
+    improved: int = parameter(100, 0, 10_000, "Known sets from which a tabu search looks for new ones, in a round.")
+    moves: int = parameter(400, 1, 100_000, "Of each such search.")
+    stalled: float = parameter(1e-3, 0, 0.1, "A cut is finished once its last rounds add a smaller share to its value.")
+    pooled: int = parameter(
+        1500, 0, 100_000, "Sets that are kept once their rows are idle, since other designs need them."
+    )
+    rounds: int = parameter(6, 1, 1000, "In a cycle.")
+
+
+@dataclass(frozen=True, kw_only=True)
 class BranchingParameters(Group):
     """Branch-and-price at one design."""
 

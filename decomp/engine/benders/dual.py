@@ -5,25 +5,12 @@ from collections import deque
 from collections.abc import Collection, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 
-from decomp.engine.benders.stages import (
-    Breadths,
-    BroadCuts,
-    CutStage,
-    FewerDesigns,
-    Focus,
-    MixCuts,
-    QuickCut,
-    RefinedCuts,
-    Relaxations,
-    SimilarDesigns,
-    SimilarTours,
-    Trees,
-)
+from decomp.engine.benders.stages import CutStage, CutTask, Focus, MixCuts, Sequences, Trees
 from decomp.engine.incumbents import Incumbents
 from decomp.engine.options import Options
 from decomp.engine.state import RunState
 from master import Proposal, Rated
-from subproblems import CLOSE_ENOUGH, Answer, PausedAt, RelaxTask, TreeTask
+from subproblems import CLOSE_ENOUGH, Answer, ArcTask, PausedAt, RelaxTask, TreeTask
 from swiftcore.cuts import Cut, PriceCut
 from swiftcore.plan import OPTIMAL_GAP
 
@@ -32,27 +19,17 @@ Deadlines = Mapping[int, float]  # For the streams that have time for another pr
 
 class DualTasks:
     def __init__(self, incumbents: Incumbents, options: Options, workers: int, known: RunState) -> None:
-        self.relaxations = relaxations = Relaxations(incumbents, options, known.progress)
-        self.trees = Trees(relaxations, options, known.trees)
+        self.sequences = Sequences(incumbents, options, known.progress)
+        self.trees = Trees(self.sequences.trips.relaxations, options, known.trees)
+        self._strategies = self.sequences.trips.relaxations.strategies
         self._incumbents = incumbents
         self._streams = range(len(incumbents.problem.streams))
         self._workers = workers
         self._gap = max(options.gap, OPTIMAL_GAP) / 2
         self._window = options.parameters.stages.window
         self._relaxes = options.cuts == "all"
-        self._are_all_small = all(each.relies_on_trees for each in relaxations.strategies)
-        self._breadths: Breadths = {}
-        self._mix = MixCuts(relaxations, options.seed)
-        self._broad = BroadCuts(relaxations)
-        self._refined = RefinedCuts(relaxations)
-        self._narrow: tuple[CutStage, ...] = (
-            SimilarDesigns(relaxations, self._breadths),
-            SimilarTours(relaxations),
-            FewerDesigns(relaxations, self._breadths),
-            QuickCut(relaxations),
-            self._refined,
-        )
-        self._running: dict[RelaxTask, CutStage | MixCuts] = {}
+        self._are_all_small = all(each.relies_on_trees for each in self._strategies)
+        self._running: dict[CutTask, CutStage | MixCuts] = {}
         self._paused: deque[RelaxTask] = deque()  # They count as running.
 
     @property
@@ -61,11 +38,11 @@ class DualTasks:
         pause = self._paused[0].pause if self._paused else None
         return pause is not None and pause.at is PausedAt.SETTLED
 
-    def stage_of(self, task: RelaxTask | TreeTask) -> str:
+    def stage_of(self, task: CutTask | TreeTask) -> str:
         """Of a running task."""
-        return (self._running[task] if isinstance(task, RelaxTask) else self.trees).name
+        return (self.trees if isinstance(task, TreeTask) else self._running[task]).name
 
-    def pressing_task(self, proposal: Proposal, backlog: Set[PriceCut], deadlines: Deadlines) -> RelaxTask | None:
+    def pressing_task(self, proposal: Proposal, backlog: Set[PriceCut], deadlines: Deadlines) -> CutTask | None:
         """A paused relaxation, or a broad cut."""
         if self._paused:
             task = self._paused.popleft()
@@ -76,31 +53,38 @@ class DualTasks:
         if not (ready := [each for each in ready if self._is_idle(each, backlog)]):
             return None
         # Short trips first: their cuts are the quickest, and the time that bounds get follows their gains.
-        cuts, streams = self.relaxations.cuts, self.relaxations.streams
-        stream = min(ready, key=lambda each: (cuts[each], streams[each].points_per_trip))
-        return self._start(self._broad.task(self._focus(stream, doubtful)), self._broad, deadlines)
+        stream = min(ready, key=lambda each: (self._cuts(each), self._incumbents.problem.streams[each].points_per_trip))
+        stage = self.sequences.of(stream).broad
+        return self._start(stage.task(self._focus(stream, doubtful)), stage, deadlines)
 
-    def next_task(
-        self, proposal: Proposal, backlog: Set[PriceCut], deadlines: Deadlines
-    ) -> RelaxTask | TreeTask | None:
+    def next_task(self, proposal: Proposal, backlog: Set[PriceCut], deadlines: Deadlines) -> CutTask | TreeTask | None:
         """A pressing task, work on the master's mix, or else on the lowest design with a stream that can rise."""
         if pressing := self.pressing_task(proposal, backlog, deadlines):
             return pressing
         if self._relaxes and proposal.nodes:
-            stream = min(
-                deadlines, key=lambda each: (self._running_on(each), self.relaxations.cuts[each]), default=None
-            )
-            task = None if stream is None else self._mix.task(stream, proposal.nodes)
-            return task and self._start(task, self._mix, deadlines)
+            return self._mix_task(proposal, deadlines)
         doubtful = self._doubtful(proposal)
         shares = math.ceil(self._workers / max(1, len(doubtful)))
         tasks = (self._task_at(focus, shares, deadlines) for focus in self._foci(doubtful, backlog))
-        return next(filter(None, tasks), None)
+        return next(filter(None, tasks), None) or self.pressing_task(proposal, backlog, deadlines)
 
-    def _start(self, task: RelaxTask, stage: CutStage | MixCuts, deadlines: Deadlines) -> RelaxTask:
-        task = replace(task, deadline=deadlines.get(task.stream, 0.0))
+    def _mix_task(self, proposal: Proposal, deadlines: Deadlines) -> CutTask | None:
+        """The streams take turns."""
+        stream = min(deadlines, key=lambda each: (self._running_on(each), self._cuts(each)), default=None)
+        if stream is None:
+            return None
+        stage = self.sequences.of(stream).mix
+        task = stage.task(stream, proposal.nodes)
+        return task and self._start(task, stage, deadlines)
+
+    def _start(self, task: CutTask, stage: CutStage | MixCuts, deadlines: Deadlines) -> CutTask:
+        if isinstance(task, RelaxTask):
+            task = replace(task, deadline=deadlines.get(task.stream, 0.0))
         self._running[task] = stage
         return task
+
+    def _cuts(self, stream: int) -> int:
+        return self.sequences.arcs.relaxations.cuts[stream] + self.sequences.trips.relaxations.cuts[stream]
 
     def _doubtful(self, proposal: Proposal) -> list[Rated]:
         return [rated for rated in proposal.designs if rated.total < self._incumbents.cost * (1 - self._gap)]
@@ -117,11 +101,12 @@ class DualTasks:
 
     def _broad_streams(self, doubtful: Sequence[Rated], backlog: Set[PriceCut]) -> list[int]:
         """Those in that stage. Whether it is over is judged only once the master has seen their last cut."""
+        stages = {stream: self.sequences.of(stream).broad for stream in self._streams if self._relaxes}
         return [
             stream
-            for stream in (self._streams if self._relaxes else ())
-            if not self._broad.has_ended(stream)
-            and not (self._is_idle(stream, backlog) and self._broad.is_over(self._focus(stream, doubtful)))
+            for stream, stage in stages.items()
+            if not stage.has_ended(stream)
+            and not (self._is_idle(stream, backlog) and stage.is_over(self._focus(stream, doubtful)))
         ]
 
     def _foci(self, doubtful: Sequence[Rated], backlog: Set[PriceCut]) -> Iterator[Focus]:
@@ -140,20 +125,24 @@ class DualTasks:
     def _stages_left(self, focus: Focus) -> Iterator[CutStage]:
         """Before the tree."""
         if self._relaxes and not self.trees.has_begun(focus):
-            is_small = self.relaxations.strategies[focus.stream].relies_on_trees
-            yield from (stage for stage in self._narrow[: 1 if is_small else None] if not stage.is_over(focus))
+            yield from (stage for stage in self.sequences.narrow(focus.stream) if not stage.is_over(focus))
 
-    def _task_at(self, focus: Focus, shares: int, deadlines: Deadlines) -> RelaxTask | TreeTask | None:
+    def _task_at(self, focus: Focus, shares: int, deadlines: Deadlines) -> CutTask | TreeTask | None:
         for stage in self._stages_left(focus):
             if focus.stream not in deadlines:
                 return None
             if task := stage.task(focus):
                 return self._start(task, stage, deadlines)
-        return self.trees.task(focus, shares) if self._is_tree_due(focus) else None
+        if not self._is_tree_due(focus):
+            return None
+        if self._relaxes and self.sequences.of(focus.stream) is self.sequences.arcs:
+            self.sequences.go_over(focus.stream)
+            return None
+        return self.trees.task(focus, shares)
 
     def _is_tree_due(self, focus: Focus) -> bool:
         """The tree of a larger stream gains little, so it waits until no stream has another stage left."""
-        if self.relaxations.strategies[focus.stream].relies_on_trees:
+        if self._strategies[focus.stream].relies_on_trees:
             return True
         foci = (focus._replace(stream=each) for each in self._streams)
         return all(self._is_settled(each) or not any(self._stages_left(each)) for each in foci)
@@ -168,31 +157,35 @@ class DualTasks:
         Where all streams are small, trees do most of the work, and the breadth of their cuts does not count.
         """
         stream, lead, best = focus.stream, focus.lead, self._incumbents.best
-        breadth = 0 if self._are_all_small else self._breadths.get((stream, focus.facilities), math.inf)
+        stages = self.sequences.of(stream)
+        breadth = 0 if self._are_all_small else stages.breadths.get((stream, focus.facilities), math.inf)
         routes = self._incumbents.routes(lead.design, stream)
         typical = best.routes[stream].cost * (best.cost / lead.total - 1) if best and lead.total else 1.0
         gap = routes.cost - lead.bounds[stream] if routes else typical
         if self._are_all_small or self.trees.has_begun(focus):
             effort = self.trees.effort(focus)
         else:
-            effort = self.relaxations.seconds[stream] * (1 + self._refined.tries(focus)) ** 2
+            effort = stages.relaxations.seconds[stream] * (1 + self.sequences.trips.refined.tries(focus)) ** 2
             gap = max(gap, typical / 4)
         return self._running_on(stream), -breadth, effort / max(gap, 1e-300)
 
-    def finished(self, task: RelaxTask | TreeTask, answer: Answer, seconds: float) -> Collection[Cut]:
+    def finished(self, task: CutTask | TreeTask, answer: Answer, seconds: float) -> Collection[Cut]:
         if isinstance(task, TreeTask):
             assert answer.tree
             return self.trees.finished(task, answer.tree, seconds)
-        assert answer.progress
         stage = self._running.pop(task)
-        self.relaxations.progress[task.stream] = answer.progress
+        if isinstance(task, ArcTask):
+            self.sequences.arcs.relaxations.finished(task, answer, seconds)
+            return answer.cuts
+        assert answer.progress
+        trips = self.sequences.trips
+        trips.relaxations.progress[task.stream] = answer.progress
         if answer.pause:
             self._paused.append(replace(task, progress=answer.progress, pause=answer.pause))
             self._running[self._paused[-1]] = stage
             return ()
         seconds += task.pause.seconds if task.pause else 0.0
-        self.relaxations.cuts[task.stream] += 1
-        self.relaxations.seconds[task.stream] += seconds
-        if isinstance(stage, CutStage):
-            stage.finished(task, answer.progress, seconds)
+        trips.relaxations.count(task.stream, seconds)
+        if stage is trips.refined:
+            trips.refined.finished(task, answer.progress, seconds)
         return answer.cuts

@@ -1,14 +1,10 @@
 """How long a task is likely to take. Reproducible runs order their answers by this."""
 
-import math
-
 from master import EvaluateTask, MasterTask, NodeTask, ValueTask
-from subproblems import CheapTask, LocateTask, Pause, RelaxTask, SearchTask, Task, TreeTask, work
+from subproblems import ArcTask, CheapTask, LocateTask, Pause, RelaxTask, SearchTask, Task, TreeTask, work
 from swiftcore.problem import Problem
 
 _MARGIN = 1.4  # A late answer keeps all ranks waiting, and an early one none. Only a search's steps are known.
-_FIRST_ROUND = 7e-6  # For each point and facility, times the root of a trip's points,
-_LONGEST_TRIP = 30  # up to this many.
 _SHORTEST_RELAXATION = 0.6  # Of the time that the last one took. With less, it would end without a proof.
 _FIRST_SOLVE = 1e-4  # For each point, in one LP of a tree.
 _FIRST_EVALUATION = 1e-5  # For each open set.
@@ -42,8 +38,9 @@ class Forecast:
             case CheapTask():
                 return work.of_cheap_cuts(self._problem.streams[task.stream])
             case RelaxTask():
-                stream = self._problem.streams[task.stream]
-                return _FIRST_ROUND * stream.n * stream.m * math.sqrt(min(stream.points_per_trip, _LONGEST_TRIP))
+                return work.of_trip_round(self._problem.streams[task.stream])
+            case ArcTask():
+                return work.of_arc_round(self._problem.streams[task.stream])
             case TreeTask():
                 return _FIRST_SOLVE * self._problem.streams[task.stream].n
             case EvaluateTask():
@@ -79,6 +76,8 @@ def _likeness(task: Task | MasterTask) -> tuple[object, ...]:
 def _size(task: Task | MasterTask) -> float:
     if isinstance(task, LocateTask):
         return task.length
+    if isinstance(task, ArcTask):
+        return task.rounds
     if isinstance(task, RelaxTask):
         return task.rounds_left(task.pause)
     if isinstance(task, ValueTask):

@@ -10,11 +10,12 @@ from decomp.engine.benders.improvements import Improvements
 from decomp.engine.benders.polish import Phase, Polish
 from decomp.engine.benders.primal import PrimalTasks
 from decomp.engine.benders.shares import Shares
+from decomp.engine.benders.stages import CutTask
 from decomp.engine.options import Options
 from decomp.parallel.pool import Done
 from decomp.parallel.worker import Job
 from master import MasterTask, Proposal
-from subproblems import CheapTask, ImproveTask, LocateTask, PausedAt, RelaxTask, SearchTask, Task, TreeTask
+from subproblems import ArcTask, CheapTask, ImproveTask, LocateTask, PausedAt, RelaxTask, SearchTask, Task, TreeTask
 from swiftcore.clock import Clock
 from swiftcore.cuts import Cut, PriceCut
 from swiftcore.plan import OPTIMAL_GAP
@@ -48,7 +49,7 @@ class Scheduler:
 
     def stage_of(self, job: Job) -> str:
         """Empty unless it is the work of a stage of bounds."""
-        return self.dual.stage_of(job.task) if isinstance(job.task, RelaxTask | TreeTask) else ""
+        return self.dual.stage_of(job.task) if isinstance(job.task, CutTask | TreeTask) else ""
 
     def master_job(self, task: MasterTask, seconds: float) -> Job:
         return self.job(task, min(seconds, self._slice))
@@ -60,6 +61,7 @@ class Scheduler:
         if gap > OPTIMAL_GAP and proposal.bound >= cost * (1 - self._parameters.early_polish) * (1 - gap):
             self._polish.early_polish()
         self._polish.weigh(proposal.bound)
+        self.dual.sequences.weigh(cost - proposal.bound)
         if self._polish.due_in == 0 and self.dual.is_about_to_prove:  # The polish would leave it no worker.
             return None
         if improvement := self._improvements.next_task(self.primal.seconds, self._slice):
@@ -126,10 +128,10 @@ class Scheduler:
             return None
         return self._sliced(self.dual.next_task(proposal, backlog, self._deadlines()))
 
-    def _sliced(self, task: RelaxTask | TreeTask | None) -> Job | None:
+    def _sliced(self, task: CutTask | TreeTask | None) -> Job | None:
         if isinstance(task, TreeTask):
             return self.job(task, self._tree_slice)
-        if task and task.pause and task.pause.at is not PausedAt.MOVING:
+        if isinstance(task, RelaxTask) and task.pause and task.pause.at is not PausedAt.MOVING:
             # Exact pricing cannot pause. It gets as long as its task has had, but never the time that is due to plans.
             longest = (1 - self._shares.of_plans) * self._polish.due_in
             return self.job(task, max(self._slice, min(task.pause.seconds, longest)))
@@ -156,7 +158,7 @@ class Scheduler:
                 self._improvements.searched(task, answer, done.effort)
             case ImproveTask():
                 self._improvements.finished(task, done.effort)
-            case RelaxTask() | TreeTask():
+            case ArcTask() | RelaxTask() | TreeTask():
                 if isinstance(task, RelaxTask):
                     self.primal.take_lp_trips(task, answer.trip_pool)
                 return self.dual.finished(task, answer, done.effort)

@@ -39,7 +39,7 @@ class RolePrices(NamedTuple):
         levels = lowest[:, :nearest].mean(axis=1)
         table -= np.stack([levels.sum(axis=0), *levels])[:, None]
         size = abs(cut.constant) + 2 * np.abs(levels).sum() + 2 * np.abs(lowest[:, 0]).sum()
-        size += cut.inflow[scope].max() * stream.demand.sum()
+        size += cut.inflow[scope].max() * stream.demand.sum() + np.abs(cut.arrival[scope]).sum()
         return cls(float(cut.constant + levels.sum()), float(size), cut.arrival, table)
 
     def at(self, opened: Floats, roles: Floats) -> float:

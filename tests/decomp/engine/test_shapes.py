@@ -37,7 +37,7 @@ def endless_relaxations(monkeypatch):
         return run_task(problem, task, parameters, clock)
 
     monkeypatch.setattr(worker, "run_task", run)
-    monkeypatch.setattr("decomp.engine.benders.forecast._FIRST_ROUND", 1.0)
+    monkeypatch.setattr("decomp.engine.benders.forecast.work.of_trip_round", lambda _: 1.0)
     return given
 
 

@@ -13,33 +13,14 @@ lowest design and those like it, fewer each time that it is the lowest again. In
     refined           the same, with subset rows               once two cuts gain little
     tree              the design, by branch-and-price          at the stream's optimum
 
-A small stream goes from similar designs straight to the tree.
+The arc LP, on which each stream starts, has only the stages that know no tours, and one broad cut. A small stream
+goes from similar designs straight to the tree.
 """
 
-from decomp.engine.benders.stages.broad import BroadCuts, MixCuts
-from decomp.engine.benders.stages.narrow import (
-    Breadths,
-    FewerDesigns,
-    QuickCut,
-    RefinedCuts,
-    SimilarDesigns,
-    SimilarTours,
-)
-from decomp.engine.benders.stages.relaxations import Relaxations
+from decomp.engine.benders.stages.broad import MixCuts
+from decomp.engine.benders.stages.relaxations import CutTask
+from decomp.engine.benders.stages.sequences import Sequences
 from decomp.engine.benders.stages.stage import CutStage, Focus
 from decomp.engine.benders.stages.trees import Trees
 
-__all__ = [
-    "Breadths",
-    "BroadCuts",
-    "CutStage",
-    "FewerDesigns",
-    "Focus",
-    "MixCuts",
-    "QuickCut",
-    "RefinedCuts",
-    "Relaxations",
-    "SimilarDesigns",
-    "SimilarTours",
-    "Trees",
-]
+__all__ = ["CutStage", "CutTask", "Focus", "MixCuts", "Sequences", "Trees"]

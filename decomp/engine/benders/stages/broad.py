@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from decomp.engine.benders.stages.relaxations import Relaxations
+from decomp.engine.benders.stages.relaxations import CutTask, Relaxations
 from decomp.engine.benders.stages.stage import CutStage, Focus
 from decomp.engine.benders.stages.targets import target_of
 from master import Node
-from subproblems import RelaxTask, Target
+from subproblems import Target
 
 
 class MixCuts:
@@ -23,7 +23,7 @@ class MixCuts:
         self._parameters = relaxations.parameters.stages
         self._random = np.random.default_rng(seed)
 
-    def task(self, stream: int, nodes: Sequence[Node]) -> RelaxTask | None:
+    def task(self, stream: int, nodes: Sequence[Node]) -> CutTask | None:
         count = self._parameters.drawn_targets
         drawn = (self._drawn(stream, nodes[at * len(nodes) // count]) for at in range(count))
         targets = [target for target in drawn if target.facilities]
@@ -69,7 +69,7 @@ class BroadCuts(CutStage):
         gap = incumbents.best.routes[stream].cost - self._before[stream]
         return gain >= self._parameters.broad_gain * gap > 0
 
-    def task(self, focus: Focus) -> RelaxTask:
+    def task(self, focus: Focus) -> CutTask:
         self._before[focus.stream] = _mean_bound(focus)
         designs = [focus.lead, *focus.others]
         spread = designs[:: math.ceil(len(designs) / self._parameters.broad_targets)]
@@ -79,3 +79,10 @@ class BroadCuts(CutStage):
 
 def _mean_bound(focus: Focus) -> float:
     return statistics.fmean(each.bounds[focus.stream] for each in (focus.lead, *focus.others))
+
+
+class FirstArcCut(BroadCuts):
+    """The arc LP is solved to its end at once, so one is enough."""
+
+    def _pays(self, focus: Focus) -> bool:
+        return False

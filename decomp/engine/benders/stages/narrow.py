@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
-from decomp.engine.benders.stages.relaxations import Relaxations
+from decomp.engine.benders.stages.relaxations import CutTask, Relaxations, TripRelaxations
 from decomp.engine.benders.stages.stage import CutStage, Focus
 from decomp.engine.benders.stages.targets import shared_scope, similar_designs, similar_tours, target_of
 from subproblems import Progress, RelaxTask, Target
@@ -18,18 +18,20 @@ Breadths = dict[tuple[int, OpenSet], int]  # By stream and design: the fewest ta
 
 
 class _DesignStage(CutStage):
-    def __init__(self, relaxations: Relaxations, breadths: Breadths) -> None:
+    def __init__(self, relaxations: Relaxations, breadths: Breadths, leaves_one_design: bool) -> None:
+        """``leaves_one_design`` says that later stages make the cuts for a design alone."""
         super().__init__(relaxations)
+        self._leaves_one_design = leaves_one_design
         self._breadths = breadths
 
-    def _task_for(self, focus: Focus, most: int) -> RelaxTask | None:
+    def _task_for(self, focus: Focus, most: int) -> CutTask | None:
         """For the lead, and for designs like it that have not been among so few."""
         stream, parameters = focus.stream, self._parameters
         others = [each for each in focus.near if self._breadths.get((stream, each.design.facilities), math.inf) > most]
         chosen = similar_designs(focus.lead, others, most, focus.window, parameters.widest_scope)
         self._breadths.update({(stream, each.design.facilities): len(chosen) for each in chosen})
         is_small = self._relaxations.strategies[stream].relies_on_trees
-        if len(chosen) == 1 and not is_small:
+        if len(chosen) == 1 and not is_small and self._leaves_one_design:
             return None
         scope = tuple(sorted({facility for each in chosen for facility in each.design.facilities}))
         targets = [target_of(each, stream, focus.lead.total) for each in chosen]
@@ -49,7 +51,7 @@ class SimilarDesigns(_DesignStage):
         is_small = self._relaxations.strategies[focus.stream].relies_on_trees
         return is_small and 1 + len(focus.near) < self._parameters.few_designs
 
-    def task(self, focus: Focus) -> RelaxTask | None:
+    def task(self, focus: Focus) -> CutTask | None:
         return self._task_for(focus, self._parameters.similar_designs)
 
 
@@ -59,7 +61,7 @@ class FewerDesigns(_DesignStage):
     def is_over(self, focus: Focus) -> bool:
         return self._breadths.get((focus.stream, focus.facilities), 1) == 1
 
-    def task(self, focus: Focus) -> RelaxTask | None:
+    def task(self, focus: Focus) -> CutTask | None:
         breadth = self._breadths[focus.stream, focus.facilities]
         return self._task_for(focus, math.ceil(breadth / self._parameters.narrowing))
 
@@ -78,7 +80,7 @@ class SimilarTours(CutStage):
         has_choice = focus.lead.tours[focus.stream] and len(focus.facilities) > least_tours
         return not has_choice or (focus.stream, focus.tours) in self._led
 
-    def task(self, focus: Focus) -> RelaxTask:
+    def task(self, focus: Focus) -> CutTask:
         stream, parameters, own = focus.stream, self._parameters, self._relaxations.streams[focus.stream]
         self._led.add((stream, focus.tours))
         others = focus.near[: parameters.broad_targets]
@@ -104,7 +106,7 @@ class QuickCut(CutStage):
         is_cheap = self._relaxations.strategies[focus.stream].has_cheap_subset_rows
         return is_cheap or not focus.lead.tours[focus.stream] or (focus.stream, focus.tours) in self._done
 
-    def task(self, focus: Focus) -> RelaxTask:
+    def task(self, focus: Focus) -> CutTask:
         self._done.add((focus.stream, focus.tours))
         return self._relaxations.task(focus.stream, [Target.of_tours(focus.tours)], focus.facilities, cycles=1)
 
@@ -113,8 +115,9 @@ class RefinedCuts(CutStage):
     """For tours that are the lowest again. Each cut goes on from the last for the same tours."""
 
     name = "refined"
+    _relaxations: TripRelaxations
 
-    def __init__(self, relaxations: Relaxations) -> None:
+    def __init__(self, relaxations: TripRelaxations) -> None:
         super().__init__(relaxations)
         self._bounds: dict[tuple[int, Tours], list[float]] = defaultdict(list)  # Before each cut.
         self._progress: dict[tuple[int, Tours], Progress] = {}  # The latest last.
@@ -152,3 +155,22 @@ class RefinedCuts(CutStage):
             self._subset_rows[stream] /= _SUBSET_GROWTH
         elif progress.subset_rows * _SUBSET_GROWTH > task.subset_rows:
             self._subset_rows[stream] *= _SUBSET_GROWTH
+
+
+class ArcsAgain(CutStage):
+    """For a design that is the lowest again after an arc cut of its own."""
+
+    name = "again"
+
+    def __init__(self, relaxations: Relaxations) -> None:
+        super().__init__(relaxations)
+        self._before: dict[tuple[int, OpenSet], float] = {}  # The bound before the last such cut.
+
+    def is_over(self, focus: Focus) -> bool:
+        before = self._before.get((focus.stream, focus.facilities), -math.inf)
+        return focus.lead.bounds[focus.stream] <= before * (1 + self._relaxations.parameters.arcs.stalled)
+
+    def task(self, focus: Focus) -> CutTask:
+        self._before[focus.stream, focus.facilities] = focus.lead.bounds[focus.stream]
+        target = target_of(focus.lead, focus.stream, focus.lead.total)
+        return self._relaxations.task(focus.stream, [target], focus.facilities, self._parameters.refined_cycles)

@@ -1,5 +1,6 @@
-"""Each stream's trip LP between its tasks, and the tasks that go on from it."""
+"""Each stream's two LPs between their tasks, and the tasks that go on from them."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -7,24 +8,87 @@ import numpy as np
 
 from decomp.engine.incumbents import Incumbents
 from decomp.engine.options import Options
-from subproblems import Progress, RelaxTask, Target, carried, chain, strategy_of
-from swiftcore.problem import OpenSet
+from subproblems import Answer, ArcProgress, ArcTask, Progress, RelaxTask, Target, carried, chain, strategy_of
+from swiftcore.clock import Clock
+from swiftcore.cuts import PriceCut
+from swiftcore.problem import OpenSet, Routes
+from swiftcore.transfer import Haul, transfer_of
+
+CutTask = ArcTask | RelaxTask
 
 
-class Relaxations:
-    def __init__(self, incumbents: Incumbents, options: Options, known: Mapping[int, Progress]) -> None:
+class Relaxations(ABC):
+    def __init__(self, incumbents: Incumbents, options: Options) -> None:
         self.incumbents = incumbents
-        self.streams = streams = incumbents.problem.streams
+        self.streams = incumbents.problem.streams
         self.parameters = options.parameters
-        self.strategies = [strategy_of(stream, options.parameters) for stream in streams]
-        # Earlier formats of checkpoints have no right-hand sides, so their rows are derived again.
-        self.progress = {at: carried(progress, streams[at], streams[at]) for at, progress in known.items()}
-        self.cuts = np.zeros(len(streams), int)  # Finished in this run,
-        self.seconds = np.zeros(len(streams))  # and the time that they took.
+        self.strategies = [strategy_of(stream, options.parameters) for stream in self.streams]
+        self.cuts = np.zeros(len(self.streams), int)  # Finished in this run,
+        self.seconds = np.zeros(len(self.streams))  # and the time that they took.
         self._options = options
 
-    def task(self, stream: int, targets: Sequence[Target], scope: OpenSet | None, cycles: int) -> RelaxTask:
+    def count(self, stream: int, seconds: float) -> None:
+        self.cuts[stream] += 1
+        self.seconds[stream] += seconds
+
+    @abstractmethod
+    def task(self, stream: int, targets: Sequence[Target], scope: OpenSet | None, cycles: int) -> CutTask:
         """Without a scope, the cut is for all designs."""
+
+
+class ArcRelaxations(Relaxations):
+    def __init__(self, incumbents: Incumbents, options: Options) -> None:
+        super().__init__(incumbents, options)
+        self.progress: dict[int, ArcProgress] = {}
+        self._cuts: list[list[PriceCut]] = [[] for _ in self.streams]  # The first, and the latest at the best design.
+        self.outdone: set[int] = set()  # The streams whose last cut for few designs was below the master's bound.
+        self._gaps: dict[int, tuple[Routes, float]] = {}
+
+    def task(self, stream: int, targets: Sequence[Target], scope: OpenSet | None, cycles: int) -> ArcTask:
+        facilities = scope or tuple(range(self.streams[stream].m))
+        progress = self.progress.get(stream)
+        rounds = self.parameters.arcs.rounds * (cycles if progress else self.parameters.stages.refined_cycles)
+        return ArcTask(stream, tuple(targets), facilities, progress, rounds, self._options.keep_cuts)
+
+    def finished(self, task: ArcTask, answer: Answer, seconds: float) -> None:
+        assert answer.arc_progress
+        self.progress[task.stream] = answer.arc_progress
+        self.count(task.stream, seconds)
+        best = self.incumbents.best
+        for cut in answer.cuts:
+            if not cut.is_broad or len(task.targets) == 1:
+                self._compare(cut, task.targets[0])
+            if cut.is_broad or (best and cut.covers(best.facilities)):
+                self._cuts[cut.stream][1:] = [cut]
+                self._gaps.pop(cut.stream, None)
+
+    def _compare(self, cut: PriceCut, lead: Target) -> None:
+        transfer, plant = transfer_of(self.streams[cut.stream]), lead.plants[0]
+        tours = (
+            lead.tours[0] if lead.tours else transfer.low_tours(plant, lead.facilities, cut.inflow, 0, Clock(np.inf))
+        )
+        value = transfer.cost(transfer.ordered(Haul(plant, tours))) + transfer.value_at(cut, tours)
+        (self.outdone.add if value <= lead.wanted else self.outdone.discard)(cut.stream)
+
+    def gap(self, stream: int) -> float:
+        """What its cuts leave unproven of the best plan's routes."""
+        if not (self.incumbents.best and self._cuts[stream]):
+            return np.inf
+        routes, transfer = self.incumbents.best.routes[stream], transfer_of(self.streams[stream])
+        if stream not in self._gaps or self._gaps[stream][0] is not routes:
+            proven = max(transfer.value_at(cut, routes.tours) for cut in self._cuts[stream])
+            self._gaps[stream] = routes, routes.cost - transfer.cost(Haul(routes.plant, routes.tours)) - proven
+        return self._gaps[stream][1]
+
+
+class TripRelaxations(Relaxations):
+    def __init__(self, incumbents: Incumbents, options: Options, known: Mapping[int, Progress]) -> None:
+        super().__init__(incumbents, options)
+        streams = self.streams
+        # Earlier formats of checkpoints have no right-hand sides, so their rows are derived again.
+        self.progress = {at: carried(progress, streams[at], streams[at]) for at, progress in known.items()}
+
+    def task(self, stream: int, targets: Sequence[Target], scope: OpenSet | None, cycles: int) -> RelaxTask:
         stages, own = self.parameters.stages, self.streams[stream]
         progress = self.progress.get(stream)
         if progress is None:

@@ -4,9 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from decomp.engine.benders.stages.relaxations import Relaxations
+from decomp.engine.benders.stages.relaxations import CutTask, Relaxations
 from master import Rated
-from subproblems import Progress, RelaxTask
 from swiftcore.problem import OpenSet, Tours
 
 
@@ -44,8 +43,5 @@ class CutStage(ABC):
     def is_over(self, focus: Focus) -> bool: ...
 
     @abstractmethod
-    def task(self, focus: Focus) -> RelaxTask | None:
+    def task(self, focus: Focus) -> CutTask | None:
         """``None`` if it turns out to have nothing to do here. It is then over."""
-
-    def finished(self, task: RelaxTask, progress: Progress, seconds: float) -> None:  # noqa: B027
-        """Most stages have nothing to learn from it."""

@@ -3,7 +3,7 @@
 import statistics
 from collections.abc import Mapping
 
-from decomp.engine.benders.stages.relaxations import Relaxations
+from decomp.engine.benders.stages.relaxations import TripRelaxations
 from decomp.engine.benders.stages.stage import Focus
 from decomp.engine.options import Options
 from decomp.engine.state import TreeKey
@@ -18,7 +18,7 @@ _MOST_SOLVES_AT_ONE_NODE = 1 << 30  # A task that did not get past its first nod
 class Trees:
     name = "tree"
 
-    def __init__(self, relaxations: Relaxations, options: Options, known: Mapping[TreeKey, Tree]) -> None:
+    def __init__(self, relaxations: TripRelaxations, options: Options, known: Mapping[TreeKey, Tree]) -> None:
         self._relaxations = relaxations
         self._streams = relaxations.streams
         self._options = options

@@ -1,0 +1,100 @@
+"""The rows and columns of the arc LP at a fractional design.
+
+Its columns are arcs, and the route's start and end at each facility. An arc at a facility is used no more than that is
+open. Its rows are:
+
+    into i, out of i   a point has one arc in and one out
+    balance j          departures - arrivals = (the route starts at j) - (it ends at j)
+    ends               the route has one start and one end
+    arrival j          an open facility ends a trip
+    sets               see ``sets.py``
+"""
+
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from subproblems.arcs.sets import ExitRows, as_bits
+from subproblems.lp.matrix import SparseColumns
+from swiftcore.arrays import Floats, Ints
+from swiftcore.compiled import inlined, kernel
+from swiftcore.problem import Stream
+from swiftcore.vectors import lowest_bit
+
+
+class ArcLayout(NamedTuple):
+    """The first row of each family. Those into points come first, and the rows before ``arrival`` are equations."""
+
+    out: int
+    balance: int
+    ends: int
+    arrival: int
+    sets: int
+
+    @classmethod
+    def of(cls, stream: Stream) -> "ArcLayout":
+        return cls(*accumulate((stream.n, stream.n, stream.m, 2, stream.m)))
+
+
+class SetBits(NamedTuple):
+    """An arc counts in the rows that its tail has here, and its head has not."""
+
+    tail: Ints  # [node, word]
+    head: Ints
+
+    @classmethod
+    def of(cls, rows: ExitRows, points: int) -> "SetBits":
+        """One more node stands for the route's start and end, and is in no set."""
+        head = np.pad(as_bits(rows.members), ((0, 1), (0, 0)))
+        tail = head.copy()
+        tail[points:-1] = as_bits(rows.left_from(points))
+        return cls(tail, head)
+
+
+def rhs_of(layout: ArcLayout, rows: ExitRows, openness: Floats) -> Floats:
+    rhs = np.append(np.ones(layout.sets), rows.rhs - rows.of_opening(layout.out) @ openness)
+    rhs[layout.balance : layout.ends] = 0.0
+    rhs[layout.arrival : layout.sets] = openness
+    return rhs
+
+
+def columns_of(stream: Stream, tails: Ints, heads: Ints, bits: SetBits) -> SparseColumns:
+    sizes = 3 + np.bitwise_count((bits.tail[tails] & ~bits.head[heads]).view(np.uint64)).sum(axis=1, dtype=int)
+    is_driven = np.maximum(tails, heads) < len(stream.small)
+    cost = np.zeros(len(tails))
+    cost[is_driven] = stream.small[tails[is_driven], heads[is_driven]]
+    room = int(sizes.sum())
+    columns = SparseColumns(
+        np.zeros(len(tails) + 1, np.uint32), np.empty(room, np.uint32), np.ones(room, np.float32), cost
+    )
+    _fill(tails, heads, ArcLayout.of(stream), bits, columns)
+    return columns._replace(row=columns.row[: columns.start[-1]], value=columns.value[: columns.start[-1]])
+
+
+@kernel
+def _fill(tails: Ints, heads: Ints, layout: ArcLayout, bits: SetBits, columns: SparseColumns) -> None:
+    n, outside, count = layout.out, len(bits.tail) - 1, 0
+    for column in range(len(tails)):
+        tail, head = tails[column], heads[column]
+        leaving = layout.out + tail if tail < n else layout.ends if tail == outside else layout.balance + tail - n
+        count = _enter(columns, count, leaving)
+        if n <= head < outside:
+            columns.value[count] = -1.0
+            count = _enter(columns, count, layout.balance + head - n)
+            if tail < n:
+                count = _enter(columns, count, layout.arrival + head - n)
+        else:
+            count = _enter(columns, count, head if head < n else layout.ends + 1)
+        for word in range(bits.tail.shape[1]):
+            left = bits.tail[tail, word] & ~bits.head[head, word]
+            while left:
+                count = _enter(columns, count, layout.sets + 64 * word + lowest_bit(left))
+                left &= left - 1
+        columns.start[column + 1] = count
+
+
+@inlined
+def _enter(columns: SparseColumns, count: int, row: int) -> int:
+    columns.row[count] = row
+    return count + 1

@@ -1,0 +1,62 @@
+"""The arc LP's inequalities. Each says how often the route leaves a set.
+
+    capacity      For points U and facilities J: the arcs from U to other points or other facilities, plus ``opening``
+                  for each open facility of J, are at least the trips that U needs. With t of J open, all but t
+                  facility loads of U's demand leave by those arcs, each with at most one trip's load.
+    connectivity  The route leaves, or ends in, each set of nodes that holds a point.
+
+Both hold in every design.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from swiftcore.arrays import Bools, Floats, Ints
+from swiftcore.problem import Stream
+from swiftcore.transfer import transfer_of
+
+
+class ExitRows(NamedTuple):
+    members: Bools  # [row, node]
+    rhs: Floats
+    opening: Floats  # It is positive for capacity rows alone.
+
+    @classmethod
+    def of_capacity(cls, stream: Stream, members: Bools) -> "ExitRows":
+        loads = members[:, : stream.n] @ stream.demand
+        rhs = np.maximum(1.0, np.ceil(loads / stream.trip_load))
+        counts = members[:, stream.n :].sum(axis=1)
+        opened = np.arange(1, counts.max(initial=1) + 1)
+        left = np.ceil((loads[:, None] - opened * transfer_of(stream).load) / stream.trip_load).clip(0)
+        opening = ((rhs[:, None] - left) / opened).max(axis=1, where=opened <= counts[:, None], initial=1.0)
+        return cls(members, rhs, opening)
+
+    @classmethod
+    def of_connectivity(cls, members: Bools) -> "ExitRows":
+        return cls(members, np.ones(len(members)), np.zeros(len(members)))
+
+    @property
+    def size(self) -> int:
+        return len(self.rhs)
+
+    def take(self, chosen: Ints | Bools) -> "ExitRows":
+        return ExitRows._make(each[chosen] for each in self)
+
+    def joined(self, other: "ExitRows") -> "ExitRows":
+        return ExitRows._make(map(np.concatenate, zip(self, other)))
+
+    def left_from(self, points: int) -> Bools:
+        """[row, facility]: whether an arc from there can count."""
+        return self.members[:, points:] & (self.opening == 0)[:, None]
+
+    def of_opening(self, points: int) -> Floats:
+        """[row, facility]: what it counts if it is open."""
+        return self.members[:, points:] * self.opening[:, None]
+
+
+def as_bits(marks: Bools) -> Ints:
+    """[node, word] for ``marks[row, node]``."""
+    bits = np.zeros((marks.shape[1], -(-len(marks) // 64) * 8), np.uint8)
+    bits[:, : -(-len(marks) // 8)] = np.packbits(np.ascontiguousarray(marks.T), axis=1, bitorder="little")
+    return bits.view("<i8")
