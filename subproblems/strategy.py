@@ -8,7 +8,6 @@ from swiftcore.problem import OpenSet, Stream
 
 class Strategy(NamedTuple):
     relies_on_trees: bool  # They are quicker than refining price cuts, and find the best routes too.
-    starts_from_plan: bool  # Its LP gets the best plan's trips. With fewer points, those slow it.
     has_cheap_subset_rows: bool  # They cost next to nothing, and a rounded LP solution is nearly a plan.
     has_long_trips: bool  # Subset rows are too slow, trees have arcs for columns, and searches seldom share a trip.
     overloads_trips: bool  # In the search. Short trips gain less from it than it costs in speed.
@@ -21,7 +20,6 @@ def strategy_of(stream: Stream, parameters: Parameters) -> Strategy:
     has_long_trips = stream.points_per_trip > size.long_trip
     return Strategy(
         relies_on_trees=stream.n <= size.small_stream,
-        starts_from_plan=stream.n > size.large_stream,
         has_cheap_subset_rows=stream.points_per_trip <= size.short_trip,
         has_long_trips=has_long_trips,
         overloads_trips=stream.points_per_trip >= size.overloaded_trip,

@@ -103,21 +103,24 @@ def round_arcs(network: Network, arcs: ReducedArcs, unit: float) -> None:
 
 
 @kernel
-def complete(network: Network, arcs: ReducedArcs, prize: Floats, last: Floats, unit: float, bounds: Bounds) -> int:
-    """Fill in the bounds of the points in use. Return the vector steps taken, or -1 on underflow.
+def complete(
+    network: Network, arcs: ReducedArcs, prize: Floats, last: Floats, unit: float, bounds: Bounds, is_due: Bools
+) -> int:
+    """Fill in the bounds of the points that are due. Return the vector steps taken, or -1 on underflow.
 
-    Arcs must not be negative, so that every sum is at least a bound already stored.
+    Other points in use keep theirs, which must be complete. Arcs must not be negative, so that every sum is at
+    least a bound already stored.
     """
     lightest, used = WIDTH, 0
     for point in network.clustered:
-        if bounds.is_used[point]:
+        if is_due[point]:
             bounds.points[used] = point
             bounds.known[point] = network.weight[point]
             used += 1
             lightest = min(lightest, network.weight[point])
             if in_units(-prize[point], unit) == LOWEST:
                 return -1
-    _list_moves(network, arcs, bounds)
+    _list_moves(network, arcs, bounds, is_due)
     points, steps = bounds.points[:used], 0
     for done in range(lightest, network.levels + 1, lightest):  # All bounds are known for the loads below ``done``.
         _coarsen(bounds, points, done - lightest, done)
@@ -133,10 +136,10 @@ def complete(network: Network, arcs: ReducedArcs, prize: Floats, last: Floats, u
 
 
 @subkernel
-def _list_moves(network: Network, arcs: ReducedArcs, bounds: Bounds) -> None:
+def _list_moves(network: Network, arcs: ReducedArcs, bounds: Bounds, is_due: Bools) -> None:
     count, (n, memories, loads) = 0, bounds.table.shape
     for tail in range(n):
-        for arc in range(network.close_from[tail], network.close_from[tail + 1] if bounds.is_used[tail] else 0):
+        for arc in range(network.close_from[tail], network.close_from[tail + 1] if is_due[tail] else 0):
             head = network.close_to[arc]
             for at in range(network.move_from[arc], network.move_from[arc + 1] if bounds.is_used[head] else 0):
                 move, count = bounds.moves[count], count + 1

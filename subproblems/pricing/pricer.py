@@ -191,12 +191,31 @@ class Pricer:
         return end._replace(prize=prize, extra=np.zeros_like(end.extra), shortfall=np.zeros_like(prize))
 
     def _prove_end(self, end: End) -> None:
-        """All starts share bounds. Where those are too weak, a start gets its own."""
+        """All starts share bounds. Where those are too weak, they are raised near the start, or else found anew."""
         self._complete(end.prize, end.last)
-        shared = end._replace(most_labels=self._parameters.quick_labels) if end.extra.any() else end
-        for start in self._label(shared, self.facilities).tolist():
+        labels = min(int(self._parameters.shared_labels * self._steps), end.most_labels)
+        shared = end._replace(most_labels=labels) if end.extra.any() else end
+        hard = self._label(shared, self.facilities).tolist()
+        for start in [start for start in hard if not self._prove_near(shared, start)]:
             while not self._prove_alone(end, start):
                 pass
+
+    def _prove_near(self, end: End, start: int) -> bool:
+        """With bounds that count the start's prices where they are high. Return whether that was enough."""
+        bounds, per_level = self._bounds, end.extra[start] / self.network.weight
+        is_near = per_level > self._parameters.near_start * per_level.max()
+        if not 0 < is_near.mean() < 0.6:
+            return False
+        table, coarse = bounds.table[is_near], bounds.coarse.copy()
+        own = end._replace(
+            prize=end.prize - end.extra[start] * is_near, extra=end.extra * ~is_near, most_labels=4 * end.most_labels
+        )
+        own = own._replace(most_labels=min(own.most_labels, self._parameters.most_labels))
+        steps = complete(self.network, self._arcs, own.prize, own.last, self._unit, bounds, is_near)
+        self._clock.spend(work.of_completion(steps))
+        is_done = steps >= 0 and not len(self._label(own, np.array([start])))
+        bounds.table[is_near], bounds.coarse[:] = table, coarse
+        return is_done
 
     def _prove_alone(self, end: End, start: int) -> bool:
         """With the start's own bounds. If too many trips are negative, charge all points for another try."""
@@ -229,8 +248,9 @@ class Pricer:
         while self._unit < 1e300 and np.isfinite(prize).all() and not self._clock.expired:
             if last.min() > -HIGHEST * self._unit:
                 self._bounds.coarse.fill(HIGHEST)
-                steps = complete(self.network, self._arcs, prize, last, self._unit, self._bounds)
+                steps = complete(self.network, self._arcs, prize, last, self._unit, self._bounds, self._bounds.is_used)
                 if steps >= 0:
+                    self._steps = steps
                     return self._clock.spend(work.of_completion(steps))
             self._set_unit(4 * self._unit)
         raise _CutShort

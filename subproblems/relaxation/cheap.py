@@ -9,9 +9,9 @@ from swiftcore.cuts import CutKind, PriceCut
 from swiftcore.problem import Stream
 
 
-def _plain_cut(stream: Stream, index: int, kind: CutKind, leave: Floats, reach: Floats) -> PriceCut:
-    leave, reach = (np.ascontiguousarray(np.minimum(table, stream.ceiling)) for table in (leave, reach))
-    return PriceCut.of_tables(index, kind, leave, reach)
+def _capped(prices: Floats) -> Floats:
+    """Where no road leads, the highest other price will do. A far higher one would spoil the steps that start from it."""
+    return np.ascontiguousarray(np.minimum(prices, prices.max(where=np.isfinite(prices), initial=0.0)))
 
 
 def degree_cut(stream: Stream, index: int) -> PriceCut:
@@ -19,7 +19,7 @@ def degree_cut(stream: Stream, index: int) -> PriceCut:
     n = stream.n
     leave = np.minimum(stream.small[n:, :n], stream.small[:n, :n].min(axis=0) / 2)
     reach = np.minimum(stream.small[:n, n:].T, stream.small[:n, :n].min(axis=1) / 2)
-    return _plain_cut(stream, index, CutKind.DEGREE, leave, reach)
+    return PriceCut.of_tables(index, CutKind.DEGREE, _capped(leave), _capped(reach))
 
 
 def radial_cut(stream: Stream, index: int, clock: Clock) -> PriceCut:
@@ -37,8 +37,8 @@ def radial_cut(stream: Stream, index: int, clock: Clock) -> PriceCut:
                 row[:] = row.min()
             else:
                 _shorten(arcs, row, np.zeros(n))
-        tables.append(np.minimum(ways, stream.ceiling) * share)
-    return _plain_cut(stream, index, CutKind.RADIAL, *tables)
+        tables.append(_capped(ways) * share)
+    return PriceCut.of_tables(index, CutKind.RADIAL, *tables)
 
 
 @kernel

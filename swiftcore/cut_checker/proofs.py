@@ -73,7 +73,7 @@ def _radial_prices(stream: Stream, arcs: Floats) -> Floats:
     through_points[:, n:] = np.inf
     graph = csgraph.csgraph_from_dense(through_points, null_value=np.inf)
     ways = csgraph.dijkstra(graph, indices=n + np.arange(stream.m))[:, :n]
-    return np.minimum(ways, stream.ceiling) * stream.demand / stream.trip_load
+    return np.where(np.isinf(ways), np.inf, np.nan_to_num(ways, posinf=0.0) * stream.demand / stream.trip_load)
 
 
 def _witness_faults(stream: Stream, cut: PriceCut, witness: TripWitness) -> Iterator[str]:

@@ -10,7 +10,6 @@ class SizeParameters(Group):
     """The sizes at which the method changes. ``subproblems/strategy.py`` says what follows from each."""
 
     small_stream: int = parameter(60, 0, 10_000, "Up to this many points, trees are quicker than more price cuts.")
-    large_stream: int = parameter(1000, 0, 10_000, "With more, pricing is slow to cover all, and a plan seeds the LP.")
     short_trip: float = parameter(6.0, 0, 100, "Up to this many points in a full trip, subset rows cost little.")
     long_trip: float = parameter(16.0, 0, 1000, "Beyond this many, pricing has neither subset rows nor long memory.")
     overloaded_trip: float = parameter(12.0, 0, 1000, "From this many on, the search may overload trips for a while.")
@@ -31,6 +30,10 @@ class PricingParameters(Group):
     explored_starts: int = parameter(12, 1, 200, "Heuristic pricing over all points tries so many starts for each end.")
     heuristic_margin: float = parameter(0.02, 0, 1, "It drops a label that gains less than this on a lighter one.")
     greedy_labels: int = parameter(300, 0, 100_000, "After so many labels, it follows exact bounds greedily.")
+    shared_labels: float = parameter(
+        0.002, 0, 1, "For each step of the bounds that starts share. Then one gets its own."
+    )
+    near_start: float = parameter(0.03, 0, 1, "Points with this share of a start's highest price get new bounds first.")
     quick_labels: int = parameter(2000, 0, 100_000, "Labels that take about as long as new completion bounds.")
     slow_labels: int = parameter(5000, 0, 100_000, "Labels that take about as long as one more round of an LP.")
     most_labels: int = parameter(250_000, 0, 10**7, "Labelling gives up after this many. They take 40 bytes each.")

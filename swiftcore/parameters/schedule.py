@@ -41,7 +41,7 @@ class StagesParameters(Group):
     """What the cuts of each stage target, and when it ends. A cycle is some rounds of pricing, and separation."""
 
     trip_promise: float = parameter(20.0, 0, 1e9, "The higher, the sooner a stream leaves the arc LP for the trip LP.")
-    broad_cycles: int = parameter(5, 1, 50, "Of a cut for all designs, and of a stream's first LP.")
+    broad_cycles: int = parameter(3, 1, 50, "Of a cut for all designs, and of a stream's first LP.")
     narrow_cycles: int = parameter(4, 1, 50, "Of a cut for similar designs.")
     short_cycles: int = parameter(2, 1, 50, "Of one for the master's mix, for similar tours, or for a small stream.")
     refined_cycles: int = parameter(8, 1, 50, "Of one for tours that are the lowest again.")

@@ -28,7 +28,8 @@ def tasks_of(monkeypatch):
 
     monkeypatch.setattr(worker, "run_task", run)
     city = decomp.generate(points=100, facilities=8, types=2)
-    return lambda **options: decomp.solve(city, work=WORK, width=1, **options).tasks
+    on_trips = {"stages": {"trip_promise": 1e9}}
+    return lambda **options: decomp.solve(city, work=WORK, width=1, parameters=on_trips, **options).tasks
 
 
 def effort(tasks, *kinds):

@@ -11,7 +11,7 @@ from subproblems.relaxation.run import RelaxTask
 from subproblems.tasks import run_task
 
 LORRIES = {"stops_per_trip": 60, "cost_per_km": (4, 2.5), "unload_cost": (25, 40), "limited_by": "nothing"}
-SHORT_SLICES = {"schedule": {"slice_seconds": 0.2}}
+SHORT_SLICES = {"schedule": {"slice_seconds": 0.2}, "stages": {"trip_promise": 1e9}}
 
 
 @pytest.fixture(scope="module")

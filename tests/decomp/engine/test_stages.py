@@ -12,25 +12,27 @@ from decomp.engine.options import Options
 from decomp.engine.state import RunState
 from master import Node, Proposal, Rated
 from master.node import Mix
-from subproblems import Answer, Pause, PausedAt, Progress, Tree, TreeTask
+from subproblems import Answer, ArcProgress, ArcTask, Pause, PausedAt, Progress, Tree, TreeTask
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import Problem, Routes
-from tests.support import tuned
+from tests.support import DEFAULTS, tuned
 
 COST, FIRST_BOUND = 100.0, 50.0  # Of each stream.
 LP = Progress(np.zeros(0, np.int32), np.zeros(0), np.zeros(0), (), np.zeros(8), 12, 0)
+ARC_LP = ArcProgress(*[None] * len(ArcProgress._fields))
 
 
 class StandIn:
     """All 70 designs are in doubt, and the first stays the lowest. A cut closes a share of its stream's gap at each."""
 
-    def __init__(self, points=100, stops=10, types=1, designs=70, gain=0.0, **options):
+    def __init__(self, points=100, stops=10, types=1, designs=70, gain=0.0, promise=1e9, size=(), **options):
         city = decomp.generate(points=points, facilities=8, types=types, stops_per_trip=stops, facilities_filled=1.5)
         self.incumbents = Incumbents(problem := Problem.of(city))
         self.streams = range(types)
         for stream in self.streams:
             self.incumbents.record(stream, (Routes(COST, 0, (), ((4, 5), (6, 7))),))
-        self.dual = DualTasks(self.incumbents, Options(**options), 2, RunState())
+        parameters = tuned(stages={"trip_promise": promise}, size=dict(size))
+        self.dual = DualTasks(self.incumbents, Options(parameters=parameters, **options), 2, RunState())
         self.sets = list(combinations(range(problem.m), 4))[:designs]
         self.bounds = [FIRST_BOUND] * types
         self.gain = gain
@@ -50,7 +52,8 @@ class StandIn:
 
     def answer(self, task):
         self.bounds[task.stream] += self.gain * (COST - self.bounds[task.stream])
-        self.dual.finished(task, Answer(progress=LP, tree=task.tree if isinstance(task, TreeTask) else None), 1.0)
+        tree = task.tree if isinstance(task, TreeTask) else None
+        self.dual.finished(task, Answer(progress=LP, arc_progress=ARC_LP, tree=tree), 1.0)
 
     def run(self, most=30):
         """Each task with its stage, up to the first tree."""
@@ -100,7 +103,7 @@ def test_a_stream_waits_until_the_master_has_seen_its_cut():
         ({"stops": 3}, ["broad", "similar designs", "similar tours", "fewer designs", "refined", "tree"]),
         ({"designs": 1}, ["broad", "similar tours", "quick", "refined", "tree"]),
         ({"cuts": "cheap"}, ["tree"]),
-        ({"parameters": tuned(size={"small_stream": 100})}, ["broad", "similar designs", "tree"]),
+        ({"size": {"small_stream": 100}}, ["broad", "similar designs", "tree"]),
     ],
     ids=str,
 )
@@ -151,3 +154,23 @@ def test_a_tree_that_has_ended_gives_its_cut_for_all_plants():
     cuts = stand_in.dual.finished(stand_in.ask(), Answer(tree=Tree([], finished=90.0)), 1.0)
     assert [cut.bound for cut in cuts if cut.plant == 0] == [90.0]
     assert len(cuts) == len(stand_in.incumbents.problem.streams[0].plant_ids)
+
+
+def test_the_arc_lp_narrows_to_the_lowest_design_and_goes_on_while_it_gains():
+    once = [("broad", 1), ("similar designs", 1), ("fewer designs", 2)]
+    done = StandIn(promise=0, gain=0.01).run(9)
+    assert stages(done) == [*once, ("again", 5)]
+    assert [(type(task), len(task.targets)) for _, task in done[1:5]] == [(ArcTask, size) for size in (20, 4, 1, 1)]
+
+
+def test_a_stream_goes_over_to_the_trip_lp_once_its_arc_lp_has_nothing_left():
+    stand_in = StandIn(promise=0)
+    assert stages(stand_in.run(5))[-1] == ("again", 1)
+    assert stand_in.dual.stage_of(task := stand_in.ask()) == "broad"
+    assert not isinstance(task, ArcTask)
+
+
+@pytest.mark.parametrize(("stops", "starts_on_arcs"), [(4, False), (60, True)])
+def test_a_stream_starts_on_the_lp_that_promises_more(stops, starts_on_arcs):
+    stand_in = StandIn(points=400, stops=stops, promise=DEFAULTS.stages.trip_promise)
+    assert isinstance(stand_in.ask(), ArcTask) == starts_on_arcs

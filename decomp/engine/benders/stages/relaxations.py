@@ -108,7 +108,7 @@ class TripRelaxations(Relaxations):
         )
         if scope and progress and self.strategies[stream].has_cheap_subset_rows:
             task = replace(task, subset_rows=self.subset_rows(stream, stages.subset_rows))
-        if (best := self.incumbents.best) and self.strategies[stream].starts_from_plan:
+        if best := self.incumbents.best:
             task = replace(task, trips=chain.packed(chain.trips_of(best.routes[stream].collection, own.n)))
         return task
 
