@@ -16,6 +16,7 @@ from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut, PriceCut
 from swiftcore.parameters import MasterParameters
 from swiftcore.problem import OpenSet, Problem
+from swiftcore.transfer import transfer_of
 
 _SURE, _UNLIKELY = 0.9, 0.02  # A dive opens the facilities that are open by more, and closes those open by less.
 
@@ -70,6 +71,10 @@ class _Brancher:
         self.dropped = math.inf
         self.solved = 0
         self._order = count(0, -1)
+        arcs = transfer_of(problem.streams[0]).network().arcs[: problem.m, : problem.m]
+        apart = np.where(np.eye(problem.m, dtype=bool), -1.0, arcs + arcs.T)
+        self._nearest = np.argsort(apart, axis=1, kind="stable")[:, 1:]  # [facility, rank]
+        self._apart = np.take_along_axis(apart, self._nearest, axis=1)
 
     def push(self, child: Node) -> None:
         if child.bound > self.task.cutoff:
@@ -107,23 +112,21 @@ class _Brancher:
         )
 
     def _children(self, relaxed: BoundedNode) -> Iterator[Node]:
-        """On the facility or the plant that the solution is least sure of."""
-        node, first = relaxed.node, self.relaxation.first
+        """On a facility that is about half open, and far from those that would stand in for it.
+
+        What it saves grows with that distance, over an area that does too. Closing one of several side by side would
+        lift no bound. Plants are left to the table, which chooses them exactly.
+        """
+        node = relaxed.node
         assert node.mix
-        opened, shares = node.mix
         if node.is_leaf or (node.is_open & ~node.may_open).any():
             yield node
             return
-        doubt = np.where(node.may_open & ~node.is_open, opened * (1 - opened), -1.0)
-        streams = np.repeat(np.arange(len(first) - 1), np.diff(first))
-        has_rival = node.plants & (np.add.reduceat(node.plants.astype(int), first[:-1]) > 1)[streams]
-        plant_doubt = np.where(has_rival, shares * (1 - shares), -2.0)
-        if plant_doubt.max() >= doubt.max():
-            is_chosen, is_own = np.arange(len(shares)) == plant_doubt.argmax(), streams == streams[plant_doubt.argmax()]
-            for plants in (node.plants & ~is_chosen, node.plants & (is_chosen | ~is_own)):
-                yield node._replace(bound=float(relaxed.if_plant[plants & is_own].min()), plants=plants)
-            return
-        facility = doubt.argmax()
+        opened = node.mix.opened
+        standing_in = np.diff(np.minimum(np.cumsum(opened[self._nearest], axis=1), 1.0), prepend=0.0)
+        doubt = opened * (1 - opened) * (standing_in * self._apart).sum(axis=1) ** 2
+        free = np.flatnonzero(node.may_open & ~node.is_open)
+        facility = free[np.lexsort((-opened[free] * (1 - opened[free]), -doubt[free]))[0]]
         yield node.deciding(closed=facility)._replace(bound=float(relaxed.if_facility[facility, 0]))
         yield node.deciding(opened=facility)._replace(bound=float(relaxed.if_facility[facility, 1]))
 

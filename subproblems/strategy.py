@@ -33,6 +33,11 @@ def has_few_partitions(facilities: OpenSet, parameters: Parameters) -> bool:
     return len(facilities) <= parameters.size.few_open
 
 
+def lists_tours(facilities: OpenSet, parameters: Parameters) -> bool:
+    """In a tree. Otherwise it prices them."""
+    return len(facilities) <= parameters.size.listed_open
+
+
 def has_arc_columns(stream: Stream, unloading: int, parameters: Parameters) -> bool:
     """In a tree that tells so many facilities apart. Long trips are slow to price, and arcs bound nearly as well."""
     return strategy_of(stream, parameters).has_long_trips and stream.n**2 * unloading <= parameters.size.most_arcs

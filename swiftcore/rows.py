@@ -61,7 +61,22 @@ class Toured:
     facilities: tuple[int, ...]
 
 
-Quantity = Entries | ArcSum | Subset | Unloaded | Toured
+@dataclass(frozen=True)
+class TourArcs:
+    """The arcs that tours drive from any of these nodes of ``Stream.large`` to any of those."""
+
+    tails: tuple[int, ...]
+    heads: tuple[int, ...]
+
+
+Quantity = Entries | ArcSum | Subset | Unloaded | Toured | TourArcs
+
+
+def needs_listed_tours(quantity: Quantity) -> bool:
+    """Whether it asks which facilities share a tour."""
+    if isinstance(quantity, Toured):
+        return bool(quantity.facilities)
+    return isinstance(quantity, Unloaded) and quantity.tour_weight != 0
 
 
 class Row(NamedTuple):

@@ -35,7 +35,7 @@ from swiftcore.cuts import CutKind, OpeningCut, PriceCut
 from swiftcore.instance import Instance
 from swiftcore.parameters import Parameters
 from swiftcore.problem import Design, Problem
-from swiftcore.transfer import transfer_of
+from swiftcore.transfer import TransferDuals, transfer_of
 
 _OPENING, _OPENED, _FOREVER, _DEFAULTS = OpeningCut(1, 2), (0, 1), Clock(math.inf), Parameters()
 _POLL_SECONDS, _LINE_SECONDS = 0.1, 5.0
@@ -103,12 +103,12 @@ def _others(problem: Problem) -> None:
     (chooser := PlantChooser(problem)).choose(np.zeros((1, chooser.width)), -np.ones(1))
     pack(replace(problem.streams[0], demand=np.array([3.0, 3, 2, 2, 2, 2]), large_capacity=7.0), "highs", _FOREVER)
     transfer = transfer_of(problem.streams[0])
+    transfer.columns(_OPENED, 0, lists_all=False).price(TransferDuals(np.zeros(3), np.zeros(2), (), np.zeros(0)))
     transfer.value_at(_plain_cuts(problem)[0], transfer.low_tours(0, _OPENED, np.zeros(problem.m), 0, _FOREVER))
 
 
-PARTS = {
-    part.__name__: part for part in (_search, _cuts, _table, _nodes, _location, _arcs, _others)
-}  # The slowest first.
+_SLOWEST_FIRST = _search, _cuts, _table, _nodes, _location, _arcs, _others
+PARTS = {part.__name__: part for part in _SLOWEST_FIRST}
 
 
 def compile_here(*parts: str) -> None:

@@ -21,11 +21,18 @@ from swiftcore import jsonfile
 from swiftcore.cuts import Cut, CutKind, DesignCut, PriceCut
 from swiftcore.errors import InputError
 from swiftcore.problem import Routes
-from swiftcore.rows import ArcSum, Entries, Row, Subset, Toured, Unloaded
+from swiftcore.rows import ArcSum, Entries, Row, Subset, TourArcs, Toured, Unloaded
 from swiftcore.textfile import write_bytes
 
 FORMAT, MANIFEST = "swift-checkpoint/3", "manifest.json"
-_QUANTITIES = {"entries": Entries, "arcs": ArcSum, "subset": Subset, "unloaded": Unloaded, "toured": Toured}
+_QUANTITIES = {
+    "entries": Entries,
+    "arcs": ArcSum,
+    "subset": Subset,
+    "unloaded": Unloaded,
+    "toured": Toured,
+    "tour arcs": TourArcs,
+}
 _KINDS = {kind: name for name, kind in _QUANTITIES.items()}
 _PLAIN = "bound", "budget", "max_facilities", "seconds", "user_cuts"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError, RuntimeError)

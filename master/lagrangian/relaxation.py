@@ -20,6 +20,7 @@ from swiftcore.transfer import transfer_of
 from swiftcore.transfer.linear import END, RolePrices, first_multipliers, mean_of, new_row_space, new_stream_tables
 
 _WORK_PER_STEP, _WORK_PER_ASCENT = 2e-9, 1e-3
+_LEAST_WEIGHT = 1e-3  # Of a cut in a mean, so that it can come back.
 _OVERTIME = 0.1  # Seconds beyond a task's end, so that its last node is not left half done.
 
 
@@ -142,12 +143,16 @@ class NodeRelaxation:
         )
 
     def _mix(self, node: Node, known: Mapping[int, float]) -> list[dict[int, float]]:
-        """Give each stream the mean of its cuts that hold throughout the node. Each new one takes half the weight."""
+        """Give each stream the mean of its cuts that hold throughout the node.
+
+        Each new one takes half the weight, and the first of an LP nearly all.
+        """
         mixes: list[dict[int, float]] = [{} for _ in self.problem.streams]
         for number, cut in self._cuts.items():
             if self._scopes[number][node.may_open].all():
                 mix = mixes[cut.stream]
-                mix[number] = known.get(number) or sum(mix.values()) or 1.0
+                is_first = not cut.is_cheap and all(self._cuts[each].is_cheap for each in mix)
+                mix[number] = known.get(number) or sum(mix.values()) / (_LEAST_WEIGHT if is_first else 1) or 1.0
         streams = self._streams
         for at, mix in enumerate(mixes):
             mean = mean_of([self._prices[number] for number in mix], np.array(list(mix.values())))
@@ -162,5 +167,5 @@ class NodeRelaxation:
             values = np.array([self._prices[number].at(opened[at], roles[at]) for number in mix])
             scale = self._parameters.mixing * abs(values.max()) or 1.0
             moved = np.array(list(mix.values())) * np.exp(np.maximum(-2, (values - values.max()) / scale))
-            weights.update(zip(mix, np.maximum(moved / moved.sum(), 1e-3).tolist()))
+            weights.update(zip(mix, np.maximum(moved / moved.sum(), _LEAST_WEIGHT).tolist()))
         return weights

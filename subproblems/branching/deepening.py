@@ -9,6 +9,7 @@ from subproblems.branching.node import CLOSE_ENOUGH, NodeLP
 from subproblems.branching.setting import TreeSetting
 from subproblems.strategy import has_few_partitions
 from swiftcore.problem import Routes
+from swiftcore.transfer import ListedColumns
 
 STEPS_PER_SOLVE = 1e6  # So many take about as long as one LP.
 _FREE_STEPS = 3 * STEPS_PER_SOLVE  # A try that takes fewer is always followed by another.
@@ -17,7 +18,8 @@ _FREE_STEPS = 3 * STEPS_PER_SOLVE  # A try that takes fewer is always followed b
 def can_enumerate(setting: TreeSetting) -> bool:
     facilities = setting.transfer.facilities
     has_room = setting.stream.n + len(facilities) <= MOST_ITEMS
-    return has_room and not setting.arcs and has_few_partitions(facilities, setting.parameters)
+    is_listed = isinstance(setting.transfer, ListedColumns)
+    return has_room and is_listed and not setting.arcs and has_few_partitions(facilities, setting.parameters)
 
 
 class Enumerator:

@@ -17,7 +17,7 @@ from subproblems.chain import routes_of, unpacked
 from subproblems.paths import Paths
 from swiftcore.arrays import Floats, Ints
 from swiftcore.problem import OpenSet, Routes, Stream
-from swiftcore.transfer import TransferPrices
+from swiftcore.transfer import ListedColumns, TransferPrices
 
 _MARGIN = 1e-11  # Of the target, for the rounding of the sums that are compared with it.
 _MOST_PARTITIONS = 20_000
@@ -50,6 +50,7 @@ def enumerate_plans(
     """
     least = costs.bound - _MARGIN * target
     room = int(min(_MOST_PARTITIONS, most_steps / _STEPS_PER_PARTITION))
+    assert isinstance(setting.transfer, ListedColumns)
     partitions = setting.transfer.partitions(costs.of_tours, target - least, room)
     if partitions is None:
         return Enumerated(None, None, 0)
@@ -64,6 +65,8 @@ def enumerate_plans(
 
 class _PlanSearch:
     def __init__(self, setting: TreeSetting, costs: ReducedCosts, least: float, target: float, tie: float) -> None:
+        assert isinstance(setting.transfer, ListedColumns)
+        self._transfer = setting.transfer
         facilities = setting.transfer.facilities
         self.routes: Routes | None = None
         self._setting = setting
@@ -84,12 +87,12 @@ class _PlanSearch:
         np.maximum.at(toll, tour_of, self._costs.toll)
         self._fill_root(toll[tour_of], bound)
         spare = len(toll) * setting.transfer.load * (1 + _MARGIN) - float(stream.demand.sum())
-        tours = GivenTours(stream.n, tour_of, toll, spare, setting.transfer.cost(tour_of), self._unit, self._tie)
+        tours = GivenTours(stream.n, tour_of, toll, spare, self._transfer.cost(tour_of), self._unit, self._tie)
         while stack.state[DEPTH] >= 0 and stack.state[STEPS] < most_steps and not setting.clock.halt.is_set():
             depth_first.search(self._groups, tours, stack, int(min(most_steps, stack.state[STEPS] + _BATCH_STEPS)) + 1)
         if found := stack.state[FOUND]:
             trips = unpacked(self._costs.trips.take(self._order[stack.best[:found]]).nodes, stream.n)
-            self.routes = min(routes_of(stream, trips, [setting.transfer.haul(tour_of)]), default=self.routes)
+            self.routes = min(routes_of(stream, trips, [self._transfer.haul(tour_of)]), default=self.routes)
         return bool(stack.state[DEPTH] == DONE)
 
     def _fill_root(self, toll: Floats, bound: float) -> None:

@@ -15,12 +15,12 @@ from subproblems.branching.tree import Hints, Tree, TreeNode
 from subproblems.chain import packed, trips_of
 from subproblems.cuts import CutFamily, Flows
 from subproblems.search.run import SearchTask, search
-from subproblems.strategy import strategy_of
+from subproblems.strategy import lists_tours, strategy_of
 from swiftcore.checker import FIT
 from swiftcore.clock import Clock
 from swiftcore.parameters import Parameters
 from swiftcore.problem import PROOF_FIT, OpenSet, Routes, Stream
-from swiftcore.rows import Row, Unloaded
+from swiftcore.rows import Row, TourArcs, Unloaded, needs_listed_tours
 from swiftcore.solvers import SolverName
 from swiftcore.transfer import transfer_of
 
@@ -53,11 +53,19 @@ def branch_and_price(
 def _setting(stream: Stream, task: TreeTask, parameters: Parameters, clock: Clock) -> TreeSetting:
     tells_unloading = any(isinstance(row.quantity, Unloaded) for node in task.tree.nodes for row in node.decisions)
     unloading = unloading_of(stream, task.facilities, tells_unloading, parameters)
-    transfer = transfer_of(stream).columns(task.facilities, task.plant)
+    transfer = transfer_of(stream).columns(task.facilities, task.plant, _lists_tours(task, parameters))
     setting = TreeSetting(stream, transfer, unloading, task.tree.memory, task.solver, parameters, clock)
     setting.unlisted = task.tree.hints.unlisted
     setting.families = task.families
     return setting
+
+
+def _lists_tours(task: TreeTask, parameters: Parameters) -> bool:
+    """A tree that was saved under other parameters goes on as it began."""
+    known = [row.quantity for rows in (task.tree.cuts, *(node.decisions for node in task.tree.nodes)) for row in rows]
+    if any(isinstance(quantity, TourArcs) for quantity in known):
+        return False
+    return lists_tours(task.facilities, parameters) or any(map(needs_listed_tours, known))
 
 
 class _Grower:

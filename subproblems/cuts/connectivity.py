@@ -30,7 +30,8 @@ class ConnectivityCuts:
         stream, margin = flows.stream, self.parameters.margin
         if flows.opened:
             targets = np.append(stream.n + np.array(flows.opened), np.arange(stream.n))
-            return entry_rows(stream, cut_off_sets(flows.graph, targets, margin))
+            of_tours = flows.tours.violated(margin) if flows.tours else []
+            return entry_rows(stream, cut_off_sets(flows.graph, targets, margin)) + of_tours
         return entry_rows(stream, sets_around_facilities(stream, flows.graph, 2 * margin))
 
 

@@ -136,8 +136,8 @@ def _change(columns: SparseColumns, duals: Duals, values: Floats, column: int, c
 
 @inlined
 def _dual(duals: Duals, row: int) -> float:
-    raw = duals.raw[np.uint64(row)]
-    return raw if raw > 0 else 0.0
+    raw, floor = duals.raw[np.uint64(row)], duals.floor[np.uint64(row)]
+    return raw if raw > floor else floor
 
 
 @inlined

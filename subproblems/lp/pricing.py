@@ -1,5 +1,6 @@
 """Where a trip LP's new columns come from, quickest first. Only ``exactly`` and ``among`` prove anything."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -43,10 +44,17 @@ class Pricing:
         return self.paths_of(moved_trips(self.pricer.network, costs, trips, self.pricer.facilities, below))
 
     def nearby(self, lp: TripLP, turn: int) -> Paths:
-        """Over the points on and near the promising trips between two facilities, in either direction by turns."""
+        """Over the points on and near the promising trips between two facilities, in either direction by turns.
+
+        Where the pairs are many, they take turns too.
+        """
         near = {}
-        for at, (pair, points) in enumerate(self._promising_points(lp).items()):
-            near[pair if (turn + at) % 2 else (pair[1], pair[0])] = points
+        promising = self._promising_points(lp)
+        turns = math.ceil(len(promising) / (self._parameters.relaxation.pairs * len(self._facilities)))
+        for at, ((a, b), points) in enumerate(promising.items()):
+            waited, direction = (turn + at) % turns, (turn + at) // turns % 2
+            if a == b or not waited:
+                near[(a, b) if direction else (b, a)] = points
         return self.paths_of(self.pricer.guess(lp.program.prices(lp.duals), self._clock, near))
 
     def _promising_points(self, lp: TripLP) -> dict[tuple[int, int], Bools]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from subproblems import work
 from subproblems.lp.descent import Assignments, DescentSpace, Duals, descend, take_activity
-from subproblems.lp.matrix import SparseColumns
+from subproblems.lp.matrix import REACH, SparseColumns
 from subproblems.lp.program import TripProgram
 from subproblems.lp.shares import BlendRows
 from subproblems.lp.trip_lp import LPSolution
@@ -85,6 +85,7 @@ class Proximal:
         program.links(self._rhs)[:] = -blend.spare_links(program.facilities)
         self._floor = np.zeros(len(self._rhs))
         self._floor[: layout.arrival] = -np.inf
+        program.links(self._floor)[:, :, REACH] = -blend.far_prices
         self._step = np.append(np.ones(layout.size), blend.tour_steps)
         if not blend.in_doubt:
             self._step[layout.link : layout.added] = parameters.lone_link_step

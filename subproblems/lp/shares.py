@@ -35,8 +35,14 @@ class Share(NamedTuple):
 class BlendRows:
     """Loads are in mean demands."""
 
-    def __init__(self, stream: Stream, shares: Sequence[Share], in_doubt: OpenSet, parameters: Parameters) -> None:
-        """Only the facilities ``in_doubt`` need links for leaving and touching them, which make pricing slow."""
+    def __init__(
+        self, stream: Stream, shares: Sequence[Share], in_doubt: OpenSet, far_prices: Floats, parameters: Parameters
+    ) -> None:
+        """Only the facilities ``in_doubt`` need links for leaving and touching them, which make pricing slow.
+
+        ``far_prices[point, facility]`` is how far the dual of a link for reaching it may fall below 0.
+        """
+        self.far_prices = far_prices
         self.shares = shares
         self.in_doubt = in_doubt
         self.openness = np.zeros(stream.m)

@@ -91,7 +91,8 @@ class Simplex:
 
     def add_tours(self, tours: Ints) -> int:
         """Return how many were new."""
-        tours = tours[~np.isin(tours, self.tours)]
+        known = set(self.tours.tolist())
+        tours = tours[np.array([tour not in known for tour in tours.tolist()], bool)]
         if len(tours):
             layout = self._program.layout
             cost, own, hauled = self.transfer.entries(tours)

@@ -23,6 +23,9 @@ from swiftcore.parameters.bounds import PricingParameters
 from swiftcore.problem import Stream
 from swiftcore.vectors import HIGHEST
 
+_MOST_NEAR = 0.6  # With a larger share of the points near a start, all get new bounds at once.
+_NEAR_LABELS = 4  # Times those that the shared bounds were given.
+
 
 class Prices(NamedTuple):
     """The reduced cost of a trip from facility a to facility b is the sum of its ``arcs``, and for each of its points i
@@ -77,6 +80,7 @@ class Pricer:
         heuristic_labels = max(parameters.greedy_labels, parameters.quick_labels) + parameters.slow_labels
         self._space = new_workspace(self.network, max(heuristic_labels, parameters.most_labels))
         self._most_trips = min(stream.n, parameters.trips_per_pair)
+        self._steps = 0  # Of the last completion bounds.
         self._no_rows = Penalties.of(SubsetRows.of(stream.n, []), np.zeros(0))
         room = len(facilities) * self._most_trips * (1 + REPAIRS) * (2 + 2 * stream.longest_trip)
         self._found = FoundTrips(np.zeros(room, np.int32), np.zeros(2, np.int64), np.zeros(stream.n))
@@ -204,13 +208,11 @@ class Pricer:
         """With bounds that count the start's prices where they are high. Return whether that was enough."""
         bounds, per_level = self._bounds, end.extra[start] / self.network.weight
         is_near = per_level > self._parameters.near_start * per_level.max()
-        if not 0 < is_near.mean() < 0.6:
+        if not 0 < is_near.mean() <= _MOST_NEAR:
             return False
         table, coarse = bounds.table[is_near], bounds.coarse.copy()
-        own = end._replace(
-            prize=end.prize - end.extra[start] * is_near, extra=end.extra * ~is_near, most_labels=4 * end.most_labels
-        )
-        own = own._replace(most_labels=min(own.most_labels, self._parameters.most_labels))
+        labels = min(_NEAR_LABELS * end.most_labels, self._parameters.most_labels)
+        own = end._replace(prize=end.prize - end.extra[start] * is_near, extra=end.extra * ~is_near, most_labels=labels)
         steps = complete(self.network, self._arcs, own.prize, own.last, self._unit, bounds, is_near)
         self._clock.spend(work.of_completion(steps))
         is_done = steps >= 0 and not len(self._label(own, np.array([start])))

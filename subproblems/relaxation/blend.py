@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from subproblems.lp import Share
-from subproblems.relaxation.cheap import radial_cut
 from subproblems.strategy import has_few_partitions
 from swiftcore.arrays import Floats
 from swiftcore.clock import Clock
@@ -44,10 +43,10 @@ class Blend:
         self._tours = [each.tours for each in targets]
         self._turn = 0
 
-    def start(self) -> None:
+    def start(self, radial: PriceCut) -> None:
         """With equal weights on the lowest tours, under the radial cut where none are known."""
         if unknown := [at for at, tours in enumerate(self._tours) if not tours]:
-            self._values(radial_cut(self._stream, 0, self._clock), unknown)
+            self._values(radial, unknown)
         parameters = self._parameters.relaxation
         room = max(1, parameters.blend_size - parameters.new_shares)
         chosen = list(dict.fromkeys(self._ranked(range(len(self._targets)))))[:room]

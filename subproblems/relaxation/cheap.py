@@ -10,7 +10,7 @@ from swiftcore.problem import Stream
 
 
 def _capped(prices: Floats) -> Floats:
-    """Where no road leads, the highest other price will do. A far higher one would spoil the steps that start from it."""
+    """Where no road leads, the highest other price will do. A far higher one would spoil the first duals."""
     return np.ascontiguousarray(np.minimum(prices, prices.max(where=np.isfinite(prices), initial=0.0)))
 
 

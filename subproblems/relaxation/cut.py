@@ -20,7 +20,7 @@ def price_cut(index: int, program: TripProgram, duals: Floats, tolls: Floats, sh
     stream, layout = program.stream, program.layout
     earned = np.append(duals[: stream.n], duals[layout.added :] * program.rhs[layout.added :])
     leave, reach, touch = (-prices for prices in program.link_prices(duals))
-    size = 2 * np.abs(earned).sum() + 2 * program.links(duals).sum() + np.sum(shortfall)
+    size = 2 * np.abs(earned).sum() + 2 * np.abs(program.links(duals)).sum() + np.sum(shortfall)
     size += stream.n * np.abs(duals[layout.balance : layout.inflow]).max() + program.size_of_added(duals)
     size += transfer_of(stream).load * tolls.sum() * stream.m
     return PriceCut(

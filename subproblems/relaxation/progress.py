@@ -1,18 +1,17 @@
 """Where a stream's trip LP stands between two tasks."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from subproblems.cuts.capacity import entry_row
-from subproblems.lp import Share, TripProgram
+from subproblems.lp import BlendRows, TripProgram
 from subproblems.lp.matrix import LEAVE, REACH
 from subproblems.paths import Paths
-from subproblems.relaxation.cheap import degree_cut, radial_cut
+from subproblems.relaxation.cheap import degree_cut
 from subproblems.strategy import strategy_of
 from swiftcore.arrays import Floats, Ints
-from swiftcore.clock import Clock
+from swiftcore.cuts import PriceCut
 from swiftcore.parameters import Parameters
 from swiftcore.problem import Stream
 from swiftcore.rows import Entries, Row, Subset
@@ -37,15 +36,27 @@ class Progress(NamedTuple):
         return sum(isinstance(row.quantity, Subset) for row in self.rows)
 
 
-def first_progress(stream: Stream, blend: Sequence[Share], parameters: Parameters, clock: Clock) -> Progress:
+def far_prices(radial: PriceCut, opened: int, parameters: Parameters) -> Floats:
+    """[point, facility]: what unloading there is to cost beyond the point's dual, unless pricing objects.
+
+    The LP's own duals would be the same at all facilities that it has no use for. Other tours could then send their
+    overloads anywhere for nothing. So these rise with the radial prices, beyond the likely open facilities.
+    """
+    own, m = parameters.relaxation, len(radial.reach)
+    near = np.sort(radial.reach, axis=0)[min(m - 1, int(own.far_beyond * m / opened))]
+    return own.far_share * np.maximum(0.0, radial.reach - near).T
+
+
+def first_progress(stream: Stream, blend: BlendRows, radial: PriceCut, parameters: Parameters) -> Progress:
     """Start from the radial prices, cut off where every design of the blend has a facility."""
     program = TripProgram(stream, tuple(range(stream.m)), (), is_linked=True)
     duals = np.zeros(program.layout.size)
-    radial = radial_cut(stream, 0, clock)
     for kind, table in ((LEAVE, radial.leave), (REACH, radial.reach)):
-        farthest = np.max([table[list(share.facilities)].min(axis=0) for share in blend], axis=0)
+        farthest = np.max([table[list(share.facilities)].min(axis=0) for share in blend.shares], axis=0)
         program.links(duals)[:, :, kind] = np.maximum(0.0, farthest - table).T
         duals[: stream.n] += farthest
+    reach = program.links(duals)[:, :, REACH]
+    reach -= blend.far_prices * (reach == 0)
     degree = degree_cut(stream, 0)
     duals[: stream.n] += parameters.relaxation.degree_share * (degree.leave.min(axis=0) + degree.reach.min(axis=0))
     memory = strategy_of(stream, parameters).memory

@@ -11,9 +11,10 @@ from typing import NamedTuple
 from subproblems.cuts import CutFamily
 from subproblems.lp import BlendRows, ProximalState, Share
 from subproblems.relaxation.blend import Blend, Target
+from subproblems.relaxation.cheap import radial_cut
 from subproblems.relaxation.cut import price_cut, witness_of
 from subproblems.relaxation.generation import Generation
-from subproblems.relaxation.progress import Progress, first_progress
+from subproblems.relaxation.progress import Progress, far_prices, first_progress
 from swiftcore.arrays import Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.cuts import PriceCut
@@ -34,6 +35,7 @@ class PausedAt(Enum):
 class Pause(NamedTuple):
     at: PausedAt
     shares: list[Share]
+    far_prices: Floats
     state: ProximalState
     rounds: int  # Done so far, with those of settling.
     seconds: float  # Spent so far.
@@ -83,11 +85,14 @@ class _Relaxing:
         self._parameters = parameters
         self._clock = clock
         self._blend = Blend(stream, task.targets, parameters, clock)
+        progress = task.progress
         if task.pause:
-            self._blend.shares = task.pause.shares
+            self._blend.shares, self._far_prices = task.pause.shares, task.pause.far_prices
         else:
-            self._blend.start()
-        progress = task.progress or first_progress(stream, self._blend.shares, parameters, clock)
+            self._blend.start(radial := radial_cut(stream, task.stream, clock))
+            self._far_prices = far_prices(radial, len(task.targets[0].facilities), parameters)
+            progress = progress or first_progress(stream, self._blend_rows(), radial, parameters)
+        assert progress
         self.generation = Generation(stream, self._blend_rows(), task.facilities, progress, parameters, clock)
         if task.pause:
             self.generation.solver.go_on_from(task.pause.state)
@@ -98,7 +103,7 @@ class _Relaxing:
         self._done = task.pause.rounds if task.pause else 0
 
     def _blend_rows(self) -> BlendRows:
-        return BlendRows(self._stream, self._blend.shares, self._task.in_doubt, self._parameters)
+        return BlendRows(self._stream, self._blend.shares, self._task.in_doubt, self._far_prices, self._parameters)
 
     @property
     def is_settled(self) -> bool:
@@ -106,7 +111,7 @@ class _Relaxing:
 
     def pause(self, at: PausedAt) -> Pause:
         seconds = self._clock.elapsed + (self._task.pause.seconds if self._task.pause else 0.0)
-        return Pause(at, self._blend.shares, self.generation.solver.state(), self._done, seconds)
+        return Pause(at, self._blend.shares, self._far_prices, self.generation.solver.state(), self._done, seconds)
 
     def move_duals(self) -> bool:
         """Make at least one round, if any is left. Return whether all are made, with time for exact pricing."""

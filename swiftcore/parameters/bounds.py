@@ -14,6 +14,7 @@ class SizeParameters(Group):
     long_trip: float = parameter(16.0, 0, 1000, "Beyond this many, pricing has neither subset rows nor long memory.")
     overloaded_trip: float = parameter(12.0, 0, 1000, "From this many on, the search may overload trips for a while.")
     few_open: int = parameter(12, 0, 13, "Up to this many open facilities, all their partitions are quick to try.")
+    listed_open: int = parameter(16, 0, 20, "Up to this many, a tree lists all tours. Beyond, it prices them.")
     most_arcs: int = parameter(2_000_000, 0, 10**8, "The most arcs that may stand in for a tree's long trips.")
 
 
@@ -30,9 +31,7 @@ class PricingParameters(Group):
     explored_starts: int = parameter(12, 1, 200, "Heuristic pricing over all points tries so many starts for each end.")
     heuristic_margin: float = parameter(0.02, 0, 1, "It drops a label that gains less than this on a lighter one.")
     greedy_labels: int = parameter(300, 0, 100_000, "After so many labels, it follows exact bounds greedily.")
-    shared_labels: float = parameter(
-        0.002, 0, 1, "For each step of the bounds that starts share. Then one gets its own."
-    )
+    shared_labels: float = parameter(0.002, 0, 1, "For each step of bounds that starts share. Then one gets its own.")
     near_start: float = parameter(0.03, 0, 1, "Points with this share of a start's highest price get new bounds first.")
     quick_labels: int = parameter(2000, 0, 100_000, "Labels that take about as long as new completion bounds.")
     slow_labels: int = parameter(5000, 0, 100_000, "Labels that take about as long as one more round of an LP.")
@@ -65,9 +64,12 @@ class RelaxationParameters(Group):
     long_trip_links: float = parameter(1.5, 0, 200, "Likewise where trips are long.")
     spare_link: float = parameter(0.02, 0, 1, "What a link allows at a closed facility, which keeps its dual low.")
     highest_toll: float = parameter(0.6, 0, 10, "In a cut for all designs, as a share of the transfer's usual toll.")
+    far_share: float = parameter(0.35, 0, 1, "Of the radial price is asked for unloading at a far facility.")
+    far_beyond: float = parameter(1.0, 0, 200, "A facility is far if so many open ones are likely to be nearer.")
     degree_share: float = parameter(0.7, 0, 2, "The first duals are the radial prices plus this much of the degrees'.")
     kept_columns: float = parameter(12.0, 0, 100, "Trips kept for each point, beside those in use.")
     promising: float = parameter(1.5, 0, 20, "Heuristic pricing looks at this many trips for each point.")
+    pairs: float = parameter(6.0, 1, 200, "In a round it tries so many pairs of facilities for each facility.")
     near_points: int = parameter(5, 0, 16, "It also looks at this many neighbours of their points.")
     moved: float = parameter(0.2, 0, 10, "Single moves are tried on this many trips for each point.")
     move_margin: float = parameter(0.2, 0, 5, "They keep trips that cost this little, which will soon be due.")
@@ -98,9 +100,7 @@ class ArcsParameters(Group):
     improved: int = parameter(100, 0, 10_000, "Known sets from which a tabu search looks for new ones, in a round.")
     moves: int = parameter(400, 1, 100_000, "Of each such search.")
     stalled: float = parameter(1e-3, 0, 0.1, "A cut is finished once its last rounds add a smaller share to its value.")
-    pooled: int = parameter(
-        1500, 0, 100_000, "Sets that are kept once their rows are idle, since other designs need them."
-    )
+    pooled: int = parameter(1500, 0, 100_000, "Sets of idle rows that are kept, since other designs need them.")
     rounds: int = parameter(6, 1, 1000, "In a cycle.")
 
 

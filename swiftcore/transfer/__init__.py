@@ -3,6 +3,7 @@
 from swiftcore.transfer.routes import fits, routes_with, transfer_of
 from swiftcore.transfer.rule import (
     Haul,
+    ListedColumns,
     Query,
     TourNetwork,
     TourValues,
@@ -15,6 +16,7 @@ from swiftcore.transfer.rule import (
 
 __all__ = [
     "Haul",
+    "ListedColumns",
     "Query",
     "TourNetwork",
     "TourValues",

@@ -5,7 +5,7 @@ load at a facility. Whatever tolls the points pay, a tour may be credited its ca
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from swiftcore.arrays import Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import OpenSet, Tours
-from swiftcore.rows import Quantity, Toured
+from swiftcore.rows import Quantity, Row
 
 
 class Haul(NamedTuple):
@@ -53,8 +53,9 @@ class TransferDuals(NamedTuple):
 
 
 class TransferPrices(NamedTuple):
-    reduced: Floats  # The least reduced cost of each possible tour.
+    reduced: Floats  # The least reduced cost of each possible tour, or else of each of ``columns``.
     owed: float  # The most by which a plan's tours fall short of zero.
+    columns: Ints = np.zeros(0, object)
 
 
 class TransferEntries(NamedTuple):
@@ -71,7 +72,10 @@ class TourValues(Protocol):
     def through(self, facilities: Sequence[int]) -> float:
         """The tours that visit all of these."""
 
-    def counts(self) -> list[tuple[Toured, float]]:
+    def violated(self, margin: float) -> list[Row]:
+        """Rows on the tours alone that every plan obeys, and these values do not."""
+
+    def counts(self) -> list[tuple[Quantity, float]]:
         """Quantities that settle the tours once they are all whole. All but the first are at most 1."""
 
     def in_use(self) -> list[OpenSet]: ...
@@ -106,6 +110,11 @@ class TransferColumns(Protocol):
         """Those of these with the least reduced costs."""
 
     def values(self, columns: Ints, values: Floats) -> TourValues: ...
+
+
+@runtime_checkable
+class ListedColumns(TransferColumns, Protocol):
+    """Those that are all listed, so that plans can be enumerated."""
 
     def partitions(self, prices: TransferPrices, limit: float, most: int) -> list[tuple[float, Ints]] | None:
         """All whose reduced cost is within the limit, lowest first, each with that and each open facility's tour.
@@ -166,9 +175,8 @@ class Transfer(Protocol):
     def value_at(self, cut: PriceCut, tours: Tours) -> float:
         """The cut's bound on the stream with these tours, without the cost of driving them."""
 
-    def can_list(self, facilities: OpenSet) -> bool: ...
-
-    def columns(self, facilities: OpenSet, plant: int) -> TransferColumns: ...
+    def columns(self, facilities: OpenSet, plant: int, lists_all: bool) -> TransferColumns:
+        """Listing all is the stronger, but each facility doubles its work."""
 
     def least_changes(self, facilities: OpenSet, plant: int) -> Floats:
         """For each plant, the least by which any tours cost more from there than from this one."""

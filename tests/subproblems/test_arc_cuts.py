@@ -55,7 +55,7 @@ def test_any_duals_give_a_valid_cut(size):
 @pytest.mark.parametrize("seed", SEEDS[:12])
 def test_a_run_that_starts_on_arcs_ends_at_the_optimum(seed):
     result = decomp.solve(enumerated(seed)[0], parameters={"stages": {"trip_promise": 0}})
-    assert (result.objective if result.plan else np.inf) == pytest.approx(true_optimum(seed))
+    assert (np.inf if result.objective is None else result.objective) == pytest.approx(true_optimum(seed))
     assert result.status in ("optimal", "infeasible")
 
 

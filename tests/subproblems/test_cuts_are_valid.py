@@ -132,13 +132,14 @@ def test_no_trip_costs_less_than_a_cut_charges_it(pricing):
                 assert charge <= sum(stream.small[arc] for arc in pairwise([n + a, *path, n + b])) + 1e-9
 
 
-@pytest.fixture(params=["enumerated plans", "listed trips", "labelled trips", "arcs"])
+@pytest.fixture(params=["enumerated plans", "listed trips", "labelled trips", "arcs", "priced tours"])
 def columns(request):
     return {
         "enumerated plans": {},
         "listed trips": {"size": {"few_open": 0}},
         "labelled trips": {"branching": {"most_listed": 0}},
         "arcs": {"size": {"long_trip": 0}},
+        "priced tours": {"size": {"listed_open": 0}},
     }[request.param]
 
 

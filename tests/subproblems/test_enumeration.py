@@ -23,7 +23,7 @@ from tests.support import DEFAULTS, forever, tuned
 
 
 def solved_root(stream, facilities, with_cuts, clock=None):
-    transfer = transfer_of(stream).columns(facilities, 0)
+    transfer = transfer_of(stream).columns(facilities, 0, lists_all=True)
     lp = NodeLP(
         TreeSetting(stream, transfer, (), 0, "highs", DEFAULTS, clock or forever()), (), 0.0, NodeStart(Paths.none())
     )

@@ -11,7 +11,7 @@ import numpy as np
 
 from swiftcore.arrays import Floats, Ints
 from swiftcore.problem import OpenSet, Tours
-from swiftcore.rows import Quantity, Toured, Unloaded
+from swiftcore.rows import Quantity, Row, Toured, Unloaded
 from swiftcore.transfer.rule import Haul, TransferDuals, TransferEntries, TransferPrices
 from swiftcore.transfer.tours.partitions import partitions_within
 from swiftcore.transfer.tours.subsets import Subsets, best_order, highest_of, sum_of, tour_costs
@@ -132,7 +132,10 @@ class FractionalTours:
         wanted = self._columns.mask_of(facilities)
         return float(self._values[self._masks & wanted == wanted].sum())
 
-    def counts(self) -> list[tuple[Toured, float]]:
+    def violated(self, margin: float) -> list[Row]:
+        return []
+
+    def counts(self) -> list[tuple[Quantity, float]]:
         """The number of tours, and for each two facilities whether they share one."""
         groups = [(), *combinations(self._columns.facilities, 2)]
         return [(Toured(group), self.through(group)) for group in groups]

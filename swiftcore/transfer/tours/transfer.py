@@ -12,16 +12,16 @@ from swiftcore.clock import Clock
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import PLAN_FIT, PROOF_FIT, OpenSet, Stream, Tours
 from swiftcore.proof import ROUNDING
-from swiftcore.transfer.rule import Haul, Query, TourNetwork, Valued
+from swiftcore.transfer.rule import Haul, Query, TourNetwork, TransferColumns, Valued
 from swiftcore.transfer.tours.annealing import annealed_tours
 from swiftcore.transfer.tours.assignment import value_at
 from swiftcore.transfer.tours.columns import TourColumns
+from swiftcore.transfer.tours.priced import PricedTours
 from swiftcore.transfer.tours.split import good_hauls, new_split
 from swiftcore.transfer.tours.subsets import Subsets, cheapest_partitions, highest_of, partition_work, tour_costs
 from swiftcore.transfer.tours.valuation import value_designs
 
 _MOST_VALUED = 16  # Open facilities. Each one more triples the work.
-_MOST_LISTED = 20  # Listing their tours takes a second and 0.4 GB, and each one more doubles that.
 
 
 class TourTransfer:
@@ -118,15 +118,14 @@ class TourTransfer:
     def value_at(self, cut: PriceCut, tours: Tours) -> float:
         return value_at(self._stream.demand, self.load, cut, tours)
 
-    def can_list(self, facilities: OpenSet) -> bool:
-        return len(facilities) <= _MOST_LISTED
-
-    def columns(self, facilities: OpenSet, plant: int) -> TourColumns:
+    def columns(self, facilities: OpenSet, plant: int, lists_all: bool) -> TransferColumns:
         """Each stop of a tour has a point of its own, and all those fit one large load."""
         most_points = int(np.searchsorted(np.cumsum(np.sort(self._stream.demand)), self.load, side="right"))
         longest = max(1, min(most_points, len(facilities) - self.least_tours + 1))
         arcs = self._arcs_among(facilities, plant)
-        return TourColumns(facilities, plant, self._stream.m, arcs, self.load, self.least_tours, longest)
+        return (TourColumns if lists_all else PricedTours)(
+            facilities, plant, self._stream.m, arcs, self.load, self.least_tours, longest
+        )
 
     def least_changes(self, facilities: OpenSet, plant: int) -> Floats:
         subsets = Subsets(len(facilities), len(facilities))

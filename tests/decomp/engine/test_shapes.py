@@ -83,3 +83,19 @@ def test_a_chain_of_villages_with_few_roads_gets_a_plan(seed):
     city = villages(16, seed)
     assert decomp.solve(city, method="warm-start").status == "unknown"
     assert decomp.solve(city, method="search", work=0.5, width=1).status == "feasible"
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_design_with_more_open_facilities_than_tours_can_be_listed_for_is_proven(seed):
+    random = np.random.default_rng(seed)
+    yards = np.array([(np.cos(turn), np.sin(turn)) for turn in np.arange(22) / 3.5]) * random.uniform(8, 10, (22, 1))
+    city = decomp.Instance.from_arrays(
+        points=yards + random.uniform(-0.2, 0.2, yards.shape),
+        demand={"waste": np.ones(22)},
+        facilities=yards,
+        plants={"waste": [[1, 2]]},
+        small_capacity=1,
+        large_capacity=12,
+    )
+    city = city.replace(facilities=[each.replace(fixed="open") for each in city.facilities])
+    assert decomp.solve(city, time_limit=20).status == "optimal"

@@ -36,6 +36,7 @@ class StandIn:
         self.sets = list(combinations(range(problem.m), 4))[:designs]
         self.bounds = [FIRST_BOUND] * types
         self.gain = gain
+        self.are_arcs_outdone = promise > 0
         self.nodes = ()
 
     def proposal(self):
@@ -53,6 +54,8 @@ class StandIn:
     def answer(self, task):
         self.bounds[task.stream] += self.gain * (COST - self.bounds[task.stream])
         tree = task.tree if isinstance(task, TreeTask) else None
+        if isinstance(task, ArcTask) and self.are_arcs_outdone:
+            self.dual.sequences.arcs.relaxations.outdone.add(task.stream)
         self.dual.finished(task, Answer(progress=LP, arc_progress=ARC_LP, tree=tree), 1.0)
 
     def run(self, most=30):
@@ -71,7 +74,7 @@ def stages(done):
 def test_cuts_narrow_to_the_lowest_tours_and_then_a_tree_takes_over():
     done = StandIn().run()[1:]
     once = ["broad", "similar designs", "similar tours", "fewer designs", "quick"]
-    assert stages(done) == [*((name, 1) for name in once), ("refined", 4), ("tree", 1)]
+    assert stages(done) == [*((name, 1) for name in once), ("refined", 4), ("again", 1), ("tree", 1)]
     assert [len(task.targets) for _, task in done[:6]] == [35, 20, 7, 4, 1, 1]
     assert [task.subset_rows > 0 for _, task in done[:6]] == [False] * 5 + [True]
     assert all((0, 1, 2, 3) in (target.facilities for target in task.targets) for _, task in done[:-1])
@@ -100,8 +103,8 @@ def test_a_stream_waits_until_the_master_has_seen_its_cut():
     [
         ({"points": 30}, ["broad", "similar designs", "tree"]),
         ({"points": 30, "designs": 2}, ["broad", "tree"]),
-        ({"stops": 3}, ["broad", "similar designs", "similar tours", "fewer designs", "refined", "tree"]),
-        ({"designs": 1}, ["broad", "similar tours", "quick", "refined", "tree"]),
+        ({"stops": 3}, ["broad", "similar designs", "similar tours", "fewer designs", "refined", "again", "tree"]),
+        ({"designs": 1}, ["broad", "similar tours", "quick", "refined", "again", "tree"]),
         ({"cuts": "cheap"}, ["tree"]),
         ({"size": {"small_stream": 100}}, ["broad", "similar designs", "tree"]),
     ],
@@ -132,7 +135,7 @@ def test_a_stream_without_time_for_a_cut_gets_none_and_no_tree_either():
 
 def test_a_paused_cut_goes_on_first_and_in_its_stage():
     stand_in = StandIn(types=2)
-    task, pause = stand_in.ask(), Pause(PausedAt.SETTLED, [], None, 3, 1.0)
+    task, pause = stand_in.ask(), Pause(PausedAt.SETTLED, [], None, None, 3, 1.0)
     assert stand_in.dual.finished(task, Answer(progress=LP, pause=pause), 1.0) == ()
     assert stand_in.dual.is_about_to_prove
     rest = stand_in.ask(in_time=[])
@@ -165,9 +168,10 @@ def test_the_arc_lp_narrows_to_the_lowest_design_and_goes_on_while_it_gains():
 
 def test_a_stream_goes_over_to_the_trip_lp_once_its_arc_lp_has_nothing_left():
     stand_in = StandIn(promise=0)
-    assert stages(stand_in.run(5))[-1] == ("again", 1)
-    assert stand_in.dual.stage_of(task := stand_in.ask()) == "broad"
-    assert not isinstance(task, ArcTask)
+    stand_in.run(1)
+    while isinstance(task := stand_in.ask(), ArcTask):
+        stand_in.answer(task)
+    assert (stand_in.dual.stage_of(task), stand_in.dual.sequences.arcs.relaxations.cuts[0] > 4) == ("broad", True)
 
 
 @pytest.mark.parametrize(("stops", "starts_on_arcs"), [(4, False), (60, True)])

@@ -8,7 +8,8 @@ import pytest
 from decomp.inputs.generator import generate
 from experiments.enumeration import partitions
 from swiftcore.problem import PLAN_FIT, Problem
-from swiftcore.transfer import Haul, transfer_of
+from swiftcore.rows import TourArcs, Toured
+from swiftcore.transfer import Haul, TransferDuals, transfer_of
 from tests.support import driving, forever, open_sets
 
 OPENED = (0, 2, 3, 5)
@@ -46,12 +47,30 @@ def test_net_costs_are_those_of_the_cheapest_partitions(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_columns_are_driven_in_their_best_order(seed):
     stream, transfer, _ = case(seed)
-    columns = transfer.columns(OPENED, 1)
+    columns = transfer.columns(OPENED, 1, lists_all=True)
     for tours in partitions(list(OPENED)):
         best = sum(driving(stream, tuple(tour))[1] for tour in tours)
         if len(tours) >= transfer.least_tours and np.isfinite(best) and max(map(len, tours)) <= 2:
             tour_of = np.array([next(at for at, tour in enumerate(tours) if stop in tour) for stop in OPENED])
             assert (columns.cost(tour_of), transfer.cost(columns.haul(tour_of))) == pytest.approx((best, best))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_priced_tours_are_as_low_as_listed_ones_and_have_the_entries_that_they_were_priced_with(seed):
+    """With six facilities a walk remembers all others, and so is a tour."""
+    stream, transfer, random = case(seed)
+    listed, priced = (transfer.columns(tuple(range(6)), 1, lists_all) for lists_all in (True, False))
+    duals = TransferDuals(
+        random.uniform(0, 7, 7), random.random(6) / transfer.load, [Toured(())], random.normal(size=1)
+    )
+    assert priced.price(duals).reduced.min() == pytest.approx(listed.price(duals).reduced.min())
+    duals = duals._replace(
+        quantities=[TourArcs((0,), (1, 4)), TourArcs((7,), (2,)), Toured(())], signed=random.normal(0, 5, 3)
+    )
+    prices = priced.price(duals)
+    cost, own, hauled = priced.entries(prices.columns)
+    earned = own @ duals.own + hauled @ duals.tolls + priced.in_rows(prices.columns, duals.quantities) @ duals.signed
+    assert cost - earned == pytest.approx(prices.reduced)
 
 
 def test_heuristic_hauls_fit_and_are_nearly_the_cheapest():

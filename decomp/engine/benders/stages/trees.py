@@ -9,7 +9,6 @@ from decomp.engine.options import Options
 from decomp.engine.state import TreeKey
 from subproblems import SharedTree, Tree, TreeTask, cuts_for_all_plants, has_few_partitions, new_tree, tree_from
 from swiftcore.cuts import DesignCut
-from swiftcore.transfer import transfer_of
 
 _FIRST_TASK_SECONDS = 0.15  # What a new tree is expected to take, until some of its stream's are measured.
 _MOST_SOLVES_AT_ONE_NODE = 1 << 30  # A task that did not get past its first node ends only with its slice.
@@ -41,8 +40,6 @@ class Trees:
     def task(self, focus: Focus, shares: int) -> TreeTask | None:
         """One of so many shares of the tree's open nodes, if one is waiting."""
         key, stream, lead, incumbents = _key(focus), focus.stream, focus.lead, self._relaxations.incumbents
-        if not transfer_of(self._streams[stream]).can_list(focus.facilities):
-            return None
         if key not in self._trees:
             self._trees[key] = SharedTree(self._root(focus), self._streams[stream].ceiling)
         tree = self._trees[key]
