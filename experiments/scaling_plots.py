@@ -7,7 +7,7 @@ from decomp.engine.result import TaskRecord
 from decomp.reporting.figures import new_figure
 from decomp.reporting.map_layout import COLOURS
 
-_KINDS = dict(zip(("search", "relax", "master", "tree", "recombine", "cheap", "locate"), COLOURS))
+_KINDS = dict(zip(("search", "relax", "master", "tree", "recombine", "cheap", "locate", "arc"), COLOURS))
 _STYLES = {"strong": "o-", "weak": "s-", "simulated": "o--"}
 
 

@@ -1,4 +1,4 @@
-"""The master: branch-and-bound on facilities and plants, whose leaves are kept in a table.
+"""The master: branch-and-bound on facilities, whose leaves are kept in a table.
 
 Every design within the limits lies in an open node, is a leaf in the table, or has been proven dearer than a plan. So
 the least of those bounds holds for all. Its methods are quick. What takes time is a task, which any rank can run.

@@ -52,7 +52,7 @@ def of_arc_round(stream: Stream) -> float:
 
 def of_trip_round(stream: Stream) -> float:
     """A round of a relaxation for all designs. Likewise a guess."""
-    return 1e-5 * stream.n * stream.m * math.sqrt(stream.points_per_trip)
+    return 4.6e-7 * stream.n**1.5 * stream.m * math.sqrt(stream.points_per_trip)
 
 
 def of_tree_round(stream: Stream) -> float:

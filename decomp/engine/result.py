@@ -22,7 +22,7 @@ class Snapshot:
 class TaskRecord:
     """One finished task. Times are seconds of wall time in this run."""
 
-    kind: str  # cheap, locate, search, recombine, relax, tree, master, or the name of a user's heuristic
+    kind: str  # cheap, locate, search, recombine, arc, relax, tree, master, or the name of a user's heuristic
     stream: str  # Empty for the master's tree.
     rank: int
     started: float  # When rank 0 sent it,
@@ -34,7 +34,7 @@ class TaskRecord:
     handling: float  # What rank 0 spent on the answer, and on submitting the next tasks.
     gap: float | None = None  # The proven gap after that.
     effort: float | None = None  # What the forecast turned out to be.
-    stage: str = ""  # Of a relax or tree task.
+    stage: str = ""  # Of an arc, relax or tree task.
 
 
 @dataclass(frozen=True)

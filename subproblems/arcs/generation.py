@@ -90,9 +90,8 @@ class ArcGeneration:
         is_kept[is_driven] &= np.isfinite(self._stream.small[tails[is_driven], heads[is_driven]])
         self._tails, self._heads = tails[is_kept], heads[is_kept]
         self._values = np.minimum(values, upper)[is_kept]
-        self._upper = np.where(upper < 1, upper, np.inf)[
-            is_kept
-        ]  # A limit of 1 would take duals from the points' rows.
+        upper[upper >= 1] = np.inf  # A limit of 1 would take duals from the points' rows.
+        self._upper = upper[is_kept]
 
     def _build(self) -> None:
         self._columns = columns_of(self._stream, self._tails, self._heads, SetBits.of(self._rows, self._stream.n))

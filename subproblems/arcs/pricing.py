@@ -60,7 +60,7 @@ def price_arcs(stream: Stream, index: int, scope: OpenSet, rows: ExitRows, duals
     cheapest = _Cheapest(np.full(n, np.inf), np.zeros(n, int), np.full(n, np.inf), np.zeros(n, int), np.zeros(n))
     _scan(stream.small, clustered(stream), sets, leaving, into.copy(), cheapest)
 
-    opened = list(scope)
+    opened = list(scope)  # The reduced costs of the arcs from and to these come next.
     holding = scipy.sparse.csr_array((np.ones(len(points)), points, sets.first), inside.shape).T
     leave, reach = np.zeros((2, stream.m, n))
     leave[opened] = stream.small[n:, :n][opened] - into - (balance + at_start.sum(axis=0))[opened, None]

@@ -14,7 +14,7 @@ from swiftcore.problem import OpenSet, Stream
 
 _SETTLING_ROUNDS = 3
 _WATCHED_ROUNDS = 4  # The last ones, or else the last quarter, show whether the value has stalled.
-_NEAR = 0.01
+_NEAR = 0.01  # It has not while the cut is further than this share below the cost of the LP's solution.
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,6 @@ def relax_arcs(
 
 
 def _has_stalled(highest: list[float], cost: float, share: float) -> bool:
-    """While the duals still swing, their cuts are far below the cost of the LP's solution."""
     watched = max(_WATCHED_ROUNDS, len(highest) // 4)
     is_flat = len(highest) > watched and highest[-1] - highest[-1 - watched] <= share * cost
     return is_flat and cost - highest[-1] <= _NEAR * cost

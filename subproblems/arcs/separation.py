@@ -1,4 +1,7 @@
-"""Sets that a fractional route leaves too seldom."""
+"""Sets that a fractional route leaves too seldom: grown from seeds, improved by tabu search, or taken from a pool.
+
+The trip LP needs only sets of a few trips. This LP has no other limit on loads, so it needs them at every size.
+"""
 
 from typing import NamedTuple
 
@@ -24,10 +27,10 @@ class _Growing(NamedTuple):
     violation: Floats  # [seed, class of sizes]: the worst,
     size: Ints  # and the size of the set then.
     scale: Ints  # [size]: its class.
-    pull: Floats
-    frontier: Ints
-    unloaded: Floats
-    reached: Ints
+    pull: Floats  # [point]: the flow between it and the set, or minus infinity within it.
+    frontier: Ints  # The points outside with any.
+    unloaded: Floats  # [facility]: the flow there from the set.
+    reached: Ints  # The facilities with any.
 
 
 def violated_rows(
@@ -155,6 +158,7 @@ def _grow(graph: Graph, loads: Loads, growth: _Growing) -> None:
 
 @kernel
 def _choose(growth: _Growing, order: Ints, similar: float, chosen: Bools, sizes: Ints) -> int:
+    """In this order, but none that is much like an earlier one. Return their number."""
     count = 0
     for candidate in order:
         seed, kind = divmod(candidate, growth.size.shape[1])

@@ -13,7 +13,7 @@ from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.compiled import inlined, kernel
 
 _SWING = 0.4  # At most, in trips.
-_TENURES = 3, 30
+_TENURES = 3, 30  # The least and the most moves for which a point stays where it was put.
 
 
 class Loads(NamedTuple):

@@ -30,13 +30,13 @@ def task_at(facilities, plant, m, rounds):
 
 
 def in_slices(stream, task, work):
-    """The cut, and each pause. Exact pricing that was cut short gets all the time that it needs."""
+    """The cut, and each pause. Exact pricing gets all the time that it needs."""
     pauses, clock = [], counted(work)
     while (relaxed := relax(stream, task, DEFAULTS, clock)).pause:
         assert relaxed.cut is None
         pauses.append(relaxed.pause)
         task = pickle.loads(pickle.dumps(replace(task, progress=relaxed.progress, pause=relaxed.pause)))
-        clock = counted(1e9 if relaxed.pause.at is PausedAt.CUT_SHORT else work)
+        clock = counted(work if relaxed.pause.at is PausedAt.MOVING else 1e9)
     return relaxed.cut, pauses
 
 

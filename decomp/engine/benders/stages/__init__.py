@@ -13,8 +13,11 @@ lowest design and those like it, fewer each time that it is the lowest again. In
     refined           the same, with subset rows               once two cuts gain little
     tree              the design, by branch-and-price          at the stream's optimum
 
-The arc LP, on which each stream starts, has only the stages that know no tours, and one broad cut. A small stream
-goes from similar designs straight to the tree.
+Those are the stages of the trip LP. The arc LP has one broad cut and the stages that know no tours, and then
+
+    again             the lowest design alone                  once a cut gains little
+
+``sequences.py`` says which LP has the turn. A small stream goes from similar designs straight to the tree.
 """
 
 from decomp.engine.benders.stages.broad import MixCuts
