@@ -41,12 +41,14 @@ def test_the_cost_of_more_scenarios_is_measured(tmp_path):
     assert [(row["scenarios"], row["gap"] <= 0.05) for row in rows] == [(2, True), (3, True)]
 
 
+@pytest.mark.slow
 def test_benchmark_sets_a_run_against_its_reference(town_file, town_plan, tmp_path):
     (tmp_path / "town.plan.json").write_text(json.dumps(town_plan | {"objective": 68}))
     benchmark.main([str(town_file), "--out", str(tmp_path), "--references", str(tmp_path), "--time-limits", "60"])
     assert "| 34.00 | -50.00% | 34.00 | 0.00% |" in (tmp_path / "benchmark.md").read_text()
 
 
+@pytest.mark.slow
 def test_benchmark_checks_a_plan_against_the_limit_that_it_was_given(town_data, tmp_path):
     (tmp_path / "town.json").write_text(json.dumps(town_data | {"max_facilities": 1}))
     benchmark.main(

@@ -23,6 +23,7 @@ def test_no_points_that_fit_break_a_cover_and_many_fractions_do():
     assert broken > 100
 
 
+@pytest.mark.slow
 def test_trees_with_covers_reach_the_optimum_of_enumeration(monkeypatch):
     """Without the search, so that a wrong cover could not hide behind a known plan."""
     rows, real = [], CoverCuts.separate

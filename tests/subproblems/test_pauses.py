@@ -29,14 +29,14 @@ def task_at(facilities, plant, m, rounds):
     return RelaxTask(0, (Target(facilities, (plant,), (), 0.0),), everywhere, everywhere, None, rounds)
 
 
-def in_slices(stream, task, work):
-    """The cut, and each pause. Exact pricing gets all the time that it needs."""
+def in_slices(stream, task, work, sliced=(PausedAt.MOVING,)):
+    """The cut, and each pause. After pauses of other kinds it gets all the time that it needs."""
     pauses, clock = [], counted(work)
     while (relaxed := relax(stream, task, DEFAULTS, clock)).pause:
         assert relaxed.cut is None
         pauses.append(relaxed.pause)
         task = pickle.loads(pickle.dumps(replace(task, progress=relaxed.progress, pause=relaxed.pause)))
-        clock = counted(work if relaxed.pause.at is PausedAt.MOVING else 1e9)
+        clock = counted(work if relaxed.pause.at in sliced else 1e9)
     return relaxed.cut, pauses
 
 
@@ -70,7 +70,8 @@ def test_cuts_hold_however_short_the_slices():
     for seed in range(25):
         _, problem, (costs, *_) = enumerated(seed)
         for facilities, plant in list(costs)[:1]:
-            cut, pauses = in_slices(problem.streams[0], task_at(facilities, plant, problem.m, rounds=3), 1e-9)
+            task = task_at(facilities, plant, problem.m, rounds=3)
+            cut, pauses = in_slices(problem.streams[0], task, 1e-9, (PausedAt.MOVING, PausedAt.SETTLED))
             stages.update(pause.at for pause in pauses)
             for (opened, at), cost in costs.items():
                 assert whole_tour_bounds(problem.streams[0], [cut], opened)[at] <= cost + 1e-9

@@ -66,6 +66,7 @@ def total(x):
 }
 
 
+@pytest.mark.slow
 def test_a_kernel_is_compiled_again_when_anything_that_it_uses_changes(tmp_path):
     shutil.copytree(Path(swiftcore.__file__).parent, tmp_path / "swiftcore", ignore=shutil.ignore_patterns("__py*"))
     for name, text in FILES.items():

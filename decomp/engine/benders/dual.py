@@ -123,8 +123,9 @@ class DualTasks:
                 yield focus._replace(others=others)
 
     def _stages_left(self, focus: Focus) -> Iterator[CutStage]:
-        """Before the tree."""
-        if self._relaxes and not self.trees.has_begun(focus):
+        """Before the tree. Price cuts would rise for ever at an infeasible design, and the tree rules that out."""
+        is_possible = focus.lead.bounds[focus.stream] <= self._incumbents.problem.streams[focus.stream].ceiling
+        if self._relaxes and is_possible and not self.trees.has_begun(focus):
             yield from (stage for stage in self.sequences.narrow(focus.stream) if not stage.is_over(focus))
 
     def _task_at(self, focus: Focus, shares: int, deadlines: Deadlines) -> CutTask | TreeTask | None:

@@ -73,6 +73,7 @@ def test_doctor():
     assert cached == total != "0"
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_live_line(town_file, tmp_path):
     ours, theirs = pty.openpty()
     words, env = command("solve", town_file, "--out", tmp_path), os.environ | {"TERM": "xterm"}

@@ -41,6 +41,7 @@ def test_a_design_is_screened_and_routed_before_any_cut_of_an_lp(tasks_of):
     assert kinds.index("locate") < kinds.index("search") < kinds.index("cheap") < kinds.index("relax")
 
 
+@pytest.mark.slow
 def test_plans_that_gain_nothing_leave_the_time_to_bounds_until_the_polish(tasks_of):
     tasks = tasks_of()
     assert effort(tasks[: len(tasks) // 2], "search", "locate") < 0.15 * effort(tasks[: len(tasks) // 2], "relax")

@@ -86,6 +86,7 @@ def test_a_chain_of_villages_with_few_roads_gets_a_plan(seed):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_a_design_with_more_open_facilities_than_tours_can_be_listed_for_is_proven(seed):
     random = np.random.default_rng(seed)
     yards = np.array([(np.cos(turn), np.sin(turn)) for turn in np.arange(22) / 3.5]) * random.uniform(8, 10, (22, 1))

@@ -106,6 +106,7 @@ def test_a_launcher_of_another_mpi_is_detected(town_file, tmp_path, launcher):
 
 
 @pytest.mark.parametrize("is_writable", [True, False])
+@pytest.mark.slow
 def test_ranks_compile_at_once_into_a_cold_or_unwritable_cache(town_file, tmp_path, is_writable):
     script = """
 import sys, decomp
@@ -131,6 +132,7 @@ def test_srun_without_its_plugin_is_told_which(town_file, tmp_path):
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.slow
 def test_an_interactive_shell_of_srun_is_no_launcher(town_file, tmp_path, ranks):
     shell = os.environ | SRUN | {"SLURM_PTY_PORT": "40000", "SLURM_TASK_PID": "1"}
     done = run("solve", town_file, "--out", tmp_path, "--ranks", ranks, env=shell)

@@ -60,6 +60,7 @@ def test_a_checkpoint_holds_all_that_was_written(stopped, tmp_path, monkeypatch)
     assert any(node.decisions for tree in known.trees.values() for node in tree.nodes)
 
 
+@pytest.mark.slow
 def test_a_resumed_run_starts_where_the_last_ended_on_other_ranks(stopped, folder, tmp_path):
     city, first, _ = stopped
     assert first.status == "feasible"
