@@ -67,7 +67,9 @@ class PricedTours:
             quantity = TourArcs(self.facilities, self.nodes[-1:])
         if not isinstance(quantity, TourArcs):
             return None
-        return np.outer(*([node in ends for node in self.nodes] for ends in (quantity.tails, quantity.heads)))
+        return np.outer(
+            [node in quantity.tails for node in self.nodes], [node in quantity.heads for node in self.nodes]
+        )
 
     def in_rows(self, columns: Ints, quantities: Sequence[Quantity]) -> Floats:
         place, tails, heads = self._arcs_of(columns)

@@ -101,12 +101,12 @@ def test_a_stream_waits_until_the_master_has_seen_its_cut():
 @pytest.mark.parametrize(
     ("stand_in", "expected"),
     [
-        ({"points": 30}, ["broad", "similar designs", "tree"]),
-        ({"points": 30, "designs": 2}, ["broad", "tree"]),
+        ({"points": 30}, ["broad", "similar designs", "again", "tree"]),
+        ({"points": 30, "designs": 2}, ["broad", "again", "tree"]),
         ({"stops": 3}, ["broad", "similar designs", "similar tours", "fewer designs", "refined", "again", "tree"]),
         ({"designs": 1}, ["broad", "similar tours", "quick", "refined", "again", "tree"]),
         ({"cuts": "cheap"}, ["tree"]),
-        ({"size": {"small_stream": 100}}, ["broad", "similar designs", "tree"]),
+        ({"size": {"small_stream": 100}}, ["broad", "similar designs", "again", "tree"]),
     ],
     ids=str,
 )

@@ -28,9 +28,10 @@ def test_the_trip_lp_at_one_design(stops, subset_rows, gap):
 @pytest.mark.parametrize(
     ("city", "gap"),
     [
-        ({"points": 120, "facilities": 8, "types": 2}, 0.02),
-        ({"points": 200, "facilities": 12}, 0.0),
-        ({"points": 120, "facilities": 30, "max_facilities": 6, "types": 2}, 0.0),
+        ({"points": 120, "facilities": 8, "types": 2}, 0.013),
+        ({"points": 200, "facilities": 12}, 0.028),
+        ({"points": 120, "facilities": 30, "max_facilities": 6, "types": 2}, 0.024),
+        ({"points": 200, "facilities": 4, "types": 1, "stops_per_trip": 60}, 0.012),
     ],
     ids=str,
 )

@@ -77,7 +77,7 @@ class Sequences:
         is_small = arcs.strategies[stream].relies_on_trees
         own = self.trips.narrow[:1] if is_small else self.trips.narrow
         if stream not in arcs.progress:
-            return own if is_small else (*own, self.arcs.narrow[-1])
+            return (*own, self.arcs.narrow[-1])
         return own if stream in arcs.outdone else (*self.arcs.narrow, *own)
 
     def go_over(self, stream: int) -> None:
