@@ -1,14 +1,22 @@
 """Text files: decoded however they were saved, and written atomically."""
 
 import codecs
+import logging
 import os
+import sys
+import time
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
 from swiftcore.errors import InputError
 
 LARGEST_FILE = 1 << 30  # Bytes. A full matrix for the largest instance that can be solved is smaller.
 DRAFTS = ".*.swift-draft"  # Files that are being written.
+_PAUSES = 0.01, 0.02, 0.05, 0.1, 0.2  # Seconds between tries at a file that is in use. A virus scanner is soon done.
+
+_log = logging.getLogger("decomp")
+_in_use: set[Path] = set()  # The files that could not be replaced when last tried.
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -67,8 +75,32 @@ def write_bytes(path: Path, data: bytes) -> None:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(path)
+            _replace(draft, path)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror})") from None
+
+
+def _replace(draft: Path, path: Path) -> None:
+    """Windows cannot while another program has the file open. The new content then goes beside it, with a warning."""
+    beside = path.with_stem(f"{path.stem}-new")
+    for pause in (0.0, *(() if path in _in_use else _PAUSES)):
+        time.sleep(pause)
+        try:
+            draft.replace(path)
+        except PermissionError:
+            if sys.platform != "win32":
+                raise
+            continue
+        if path in _in_use:
+            _in_use.remove(path)
+            with suppress(OSError):
+                beside.unlink()
+        return
+    if path not in _in_use and beside.exists():
+        raise InputError(f"{path}: is open in another program, and {beside.name} exists; close it or remove that")
+    draft.replace(beside)
+    if path not in _in_use:
+        _log.warning("%s is open in another program, so the new version is %s", path, beside.name)
+        _in_use.add(path)

@@ -60,7 +60,7 @@ def _mpi() -> str:
         return f"{library}, but no mpiexec or mpirun was found"
     try:
         test = subprocess.run(
-            [command, "-n", "2", sys.executable, "-c", _SELF_TEST],
+            [*launcher.launch_words(command, 2, library), sys.executable, "-c", _SELF_TEST],
             capture_output=True,
             text=True,
             timeout=_SELF_TEST_SECONDS,

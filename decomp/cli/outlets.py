@@ -60,7 +60,8 @@ class _Outlet:
         try:
             yield
         except OSError as error:
-            if error.errno not in _READER_IS_GONE:
+            is_windows_pipe = sys.platform == "win32" and error.errno == errno.EINVAL
+            if error.errno not in _READER_IS_GONE and not is_windows_pipe:
                 raise
             with _nowhere() as nowhere:  # Also for what is still buffered, and what libraries write.
                 os.dup2(nowhere.fileno(), self._file.fileno())

@@ -2,6 +2,8 @@
 
 import os
 import shutil
+import signal
+import subprocess
 import sys
 import sysconfig
 from typing import Any, NoReturn
@@ -15,7 +17,8 @@ _RANKS = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "MV2_COMM_WORLD_RANK", "PMIX_RANK"
 _OF_MPIRUN = {"OMPI_COMM_WORLD_SIZE", "MPI_LOCALNRANKS", "MV2_COMM_WORLD_SIZE"}
 
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-INSTALL_ADVICE = "install one with `pip install mpich`, or load your cluster's MPI module"
+_MPI_WHEEL = "impi-rt" if sys.platform == "win32" else "mpich"
+INSTALL_ADVICE = f"install one with `pip install {_MPI_WHEEL}`, or load your cluster's MPI module"
 
 
 def _from_environment(names: tuple[str, ...]) -> int | None:
@@ -107,17 +110,31 @@ def finalize() -> None:
 
 def find_launcher() -> str | None:
     """The environment's own launcher comes first, because mpi4py prefers the environment's own library."""
-    folders = (sysconfig.get_path("scripts"), None)
+    folders = (
+        sysconfig.get_path("scripts"),
+        os.path.join(sys.prefix, "Library", "bin"),
+        None,
+    )  # The second is Windows'.
     return next(
         filter(None, (shutil.which(name, path=path) for path in folders for name in ("mpiexec", "mpirun"))), None
     )
 
 
+def launch_words(launcher: str, ranks: int, library: str) -> list[str]:
+    """For ranks on this machine. On Windows, Intel's launcher would otherwise ask for a service and a password."""
+    is_local = sys.platform == "win32" and "Intel" in library
+    return [launcher, *(["-localonly"] if is_local else []), "-n", str(ranks)]
+
+
 def relaunch(ranks: int, arguments: list[str]) -> NoReturn:
     """Replace this process by a launcher that runs the command on ``ranks`` ranks."""
-    mpi_library()
+    library = mpi_library()
     launcher = find_launcher()
     if launcher is None:
         raise InputError(f"--ranks: no mpiexec or mpirun was found; {INSTALL_ADVICE}")
+    words = [*launch_words(launcher, ranks, library), sys.executable, "-P", "-m", "decomp", *arguments]
+    if sys.platform == "win32":  # There ``execv`` ends this process at once, and does not quote the arguments.
+        signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C reaches the launcher by itself.
+        sys.exit(subprocess.call(words))
     shield_launcher()
-    os.execv(launcher, [launcher, "-n", str(ranks), sys.executable, "-P", "-m", "decomp", *arguments])
+    os.execv(launcher, words)

@@ -4,16 +4,13 @@ import os
 import signal
 import stat
 import subprocess
-import sys
 
 _STDIN, _STDOUT, _STDERR = range(3)
 _RELAY = "trap '' INT TERM HUP; cat; cat > /dev/null"  # The second reads on if the first has lost its reader.
 
 
 def shield_launcher() -> None:
-    """Call it just before this process becomes the launcher."""
-    if sys.platform == "win32":
-        return
+    """Call it just before this process becomes the launcher, which it cannot on Windows."""
     signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGHUP})  # Launchers replace a handler, but keep the mask.
     if os.isatty(_STDIN):
         with open(os.devnull) as nothing:

@@ -52,7 +52,9 @@ def _locked(path: Path) -> Iterator[None]:
         finally:
             stop.set()
             heartbeat.join()
-            with suppress(OSError):  # Windows cannot remove an open file.
+            if sys.platform == "win32":  # It cannot remove an open file. Elsewhere the lock must outlast the name.
+                stack.close()
+            with suppress(OSError):
                 path.unlink()
 
 
