@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from decomp.engine.result import Result
     from decomp.inputs.formats import read, read_plan, write
     from decomp.inputs.generator import generate
+    from decomp.inputs.splitting import split_large_points
     from decomp.scheduling.schedule import Schedule
     from decomp.study.cell import Sweep
     from decomp.study.robust.design import RobustDesign
@@ -46,6 +47,7 @@ __all__ = [
     "robust",
     "shifts",
     "solve",
+    "split_large_points",
     "sweep",
     "write",
 ]
@@ -65,6 +67,7 @@ _HOMES = {
     "Sweep": "decomp.study.cell",
     "check": "swiftcore.checker",
     "generate": "decomp.inputs.generator",
+    "split_large_points": "decomp.inputs.splitting",
     "panel": "decomp.bench.panel.run",
     **dict.fromkeys(("read", "read_plan", "write"), "decomp.inputs.formats"),
     **dict.fromkeys(("check_cuts", "report", "robust", "shifts", "solve", "sweep"), "decomp.api"),

@@ -195,6 +195,7 @@ def report(
     The plot of cost and bound over time needs a result, or the path of a plan beside its ``progress.jsonl``.
     """
     instance, kind, place = _instance(instance), figure_format(figures), "plan"
+    instance.require_paper_rules()
     if isinstance(plan, Result):
         history, plan = list(plan.history), plan.plan
     elif isinstance(plan, Plan):
@@ -233,7 +234,8 @@ def shifts(
     settings = ShiftSettings.from_dict({"hours": hours, "speed": speed, **minutes, **week})
     Options(time_limit=time_limit, seed=seed)  # Refuses bad ones.
     clock = Clock(math.inf if time_limit is None else time_limit)
-    checked = _checked_plan(_instance(instance), plan)
+    _instance(instance).require_paper_rules()
+    checked = _checked_plan(instance, plan)
     site = None if garage is None else find_garage(instance, garage)
     if out is None:
         return plan_shifts(instance, checked, settings, site, seed, clock)

@@ -2,16 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from swiftcore.driving import arc_costs
 from swiftcore.errors import listing
 from swiftcore.instance import Instance
-from swiftcore.parts import Vehicle, WasteType
+from swiftcore.parts import Facility, Plant, Vehicle, WasteType
 from swiftcore.plan import OPTIMAL_GAP, Plan, StreamPlan, relative_gap
 
 FIT = 1 + 1e-9  # A load or a spending fits when it is at most its limit times this.
@@ -38,7 +37,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     if not plan.streams:
         return Verdict(None, (f"the plan has no routes (its status is {plan.status})",))
     broken = _design_faults(instance, plan)
-    cost = 0.0
+    cost = math.fsum(facility.running_cost for facility in instance.facilities if facility.id in plan.facilities)
     for waste in instance.waste_types:
         if waste.id in plan.streams:
             cost += _stream_cost(instance, waste, set(plan.facilities), plan.streams[waste.id], broken)
@@ -64,6 +63,9 @@ def _design_faults(instance: Instance, plan: Plan) -> list[str]:
     if instance.max_facilities is not None and len(opened) > instance.max_facilities:
         broken.append(f"opens {len(opened)} facilities, but the limit is {instance.max_facilities}")
     chosen = {(stream.plant, name) for name, stream in plan.streams.items()}
+    for plant in instance.plants:
+        if plant.fixed is not None and (plant.fixed == "open") != ((plant.id, plant.waste) in chosen):
+            broken.append(f"plant {plant.id} is fixed {plant.fixed} for {plant.waste}")
     spent = sum(facility.cost for facility in instance.facilities if facility.id in opened)
     spent += sum(plant.cost for plant in instance.plants if (plant.id, plant.waste) in chosen)
     if instance.budget is not None and spent > instance.budget * FIT:
@@ -86,18 +88,66 @@ def _stream_cost(
     instance: Instance, waste: WasteType, opened: set[str], routes: StreamPlan, broken: list[str]
 ) -> float:
     demand = {point.id: point.demand.get(waste.id, 0.0) for point in instance.points_of(waste)}
-    collection, stock = _drive(instance, waste, "small", routes.collection, demand, opened, broken)
-    if unserved := sorted(opened - set(stock)):
+    facilities = {facility.id: facility for facility in instance.facilities if facility.id in opened}
+    unused = {name for name, facility in facilities.items() if facility.capacity_for(waste) == 0}
+    unloading = (opened - unused) | ({routes.plant} if waste.direct else set())
+    collection, received = _collect(instance, waste, routes.collection, demand, unloading, broken)
+    stock = {name: load for name, load in received.items() if name in facilities}
+    if waste.transfer == "tours" and (unserved := sorted(opened - unused - set(received))):
         broken.append(f"{waste.id}: no trip ends at the open facility {listing(unserved)}")
     for name, load in stock.items():
-        if load > waste.large_capacity * FIT:
-            broken.append(f"{waste.id}: {name} receives {load:.10g}, over the capacity {waste.large_capacity:.10g}")
-    if routes.plant not in {plant.id for plant in instance.plants_of(waste)}:
+        most = min(
+            facilities[name].capacity_for(waste), waste.large_capacity if waste.transfer == "tours" else math.inf
+        )
+        if load > most * FIT:
+            broken.append(f"{waste.id}: {name} receives {load:.10g}, over the capacity {most:.10g}")
+    plant = next((plant for plant in instance.plants_of(waste) if plant.id == routes.plant), None)
+    if plant is None:
         broken.append(f"{waste.id}: {routes.plant} is not a candidate plant for this type")
         return math.inf
-    stock = {name: stock.get(name, 0.0) for name in sorted(opened)}
-    transfer, _ = _drive(instance, waste, "large", routes.transfer, stock, {routes.plant}, broken)
-    return collection + transfer
+    if waste.transfer == "tours":
+        loads = {name: stock.get(name, 0.0) for name in sorted(opened - unused)}
+        transfer, _ = _drive(instance, waste, "large", routes.transfer, loads, {plant.id}, broken)
+    else:
+        if routes.transfer:
+            broken.append(f"{waste.id}: the plan has tours, but the large vehicle shuttles")
+        shuttled = (name for name in stock if facilities[name].fixed != "closed")  # Tables need not list the others.
+        transfer = sum(_shuttle(instance, waste, plant, facilities[name], stock[name], broken) for name in shuttled)
+    handling = math.fsum(load * facilities[name].unit_cost_for(waste) for name, load in stock.items())
+    gate_fees = plant.cost_per_unit * math.fsum(received.values())
+    return waste.frequency * (collection + transfer + handling + gate_fees) + plant.running_cost
+
+
+def _collect(
+    instance: Instance,
+    waste: WasteType,
+    route: Sequence[str],
+    demand: Mapping[str, float],
+    unloading: set[str],
+    broken: list[str],
+) -> tuple[float, dict[str, float]]:
+    """As ``_drive``. Closed trips are each written with both ends, and nothing is driven between two."""
+    if waste.trips == "chained":
+        return _drive(instance, waste, "small", route, demand, unloading, broken)
+    ends = [at for at, stop in enumerate(route) if stop in unloading]
+    for first, last in zip(ends[::2], ends[1::2]):
+        if route[first] != route[last]:
+            broken.append(f"{waste.id}: a closed trip leaves {route[first]} and returns to {route[last]}")
+    if len(ends) % 2 or any(first != last + 1 for last, first in zip(ends[1::2], ends[2::2])):
+        broken.append(f"{waste.id}: the trips are closed, so each must be written with both of its ends")
+    return _drive(instance, waste, "small", route, demand, unloading, broken, undriven=set(ends[1::2]))
+
+
+def _shuttle(
+    instance: Instance, waste: WasteType, plant: Plant, facility: Facility, load: float, broken: list[str]
+) -> float:
+    """Trailers leave full, so a load pays its share of a run."""
+    if not load:
+        return 0.0
+    driving = float(arc_costs(instance, waste, "large", [plant, facility], np.array([0, 1]), np.array([1, 0])).sum())
+    if math.isinf(driving):
+        broken.append(f"{waste.id}: the shuttle lacks a road between {plant.id} and {facility.id}")
+    return load / waste.large_capacity * (driving + waste.large_unload_cost)
 
 
 def _drive(
@@ -108,13 +158,18 @@ def _drive(
     loads: Mapping[str, float],
     unloading: set[str],
     broken: list[str],
+    undriven: Set[int] = frozenset(),
 ) -> tuple[float, dict[str, float]]:
-    """Follow one vehicle. Return its cost, infinite if it cannot be driven, and what each site received."""
+    """Follow one vehicle. Return its cost, infinite if it cannot be driven, and what each site received.
+
+    It does not drive on from the ``undriven`` places in the route.
+    """
+    steps = np.array([at for at in range(len(route) - 1) if at not in undriven], int)
     faults = _stop_faults(route, loads, unloading, "an open facility" if vehicle == "small" else "its plant")
     capacity = getattr(waste, f"{vehicle}_capacity")
     received: dict[str, float] = {}
     on_board, arrivals = 0.0, 0
-    for previous, stop in pairwise(route):
+    for previous, stop in (route[at : at + 2] for at in steps.tolist()):
         if stop not in unloading:
             on_board += loads.get(stop, 0.0)
             continue
@@ -128,9 +183,8 @@ def _drive(
     cost = math.inf
     site_of = {site.id: site for site in instance.sites_of(waste, vehicle)}
     if len(route) > 1 and all(stop in site_of for stop in route):
-        steps = np.arange(len(route))
-        legs = arc_costs(instance, waste, vehicle, [site_of[stop] for stop in route], steps[:-1], steps[1:])
-        faults += [f"has no road from {route[i]} to {route[i + 1]}" for i in np.flatnonzero(np.isinf(legs)).tolist()]
+        legs = arc_costs(instance, waste, vehicle, [site_of[stop] for stop in route], steps, steps + 1)
+        faults += [f"has no road from {route[at]} to {route[at + 1]}" for at in steps[np.isinf(legs)].tolist()]
         cost = math.fsum(legs) + arrivals * getattr(waste, f"{vehicle}_unload_cost")
     broken += [f"{waste.id}: the {vehicle} vehicle {fault}" for fault in faults]
     return cost, received

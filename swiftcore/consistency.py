@@ -9,7 +9,8 @@ from swiftcore.parts import InstanceFields, Plant, Site, Vehicle
 
 def find_inconsistency(instance: InstanceFields) -> str | None:
     """Return the first fault, with its place, or ``None``."""
-    return next(chain(_empty_lists(instance), _ids(instance), _waste(instance), _geography(instance)), None)
+    checks = _empty_lists, _ids, _waste, _stations, _geography
+    return next(chain.from_iterable(check(instance) for check in checks), None)
 
 
 def _places(instance: InstanceFields) -> Iterator[tuple[str, Site]]:
@@ -50,6 +51,31 @@ def _waste(instance: InstanceFields) -> Iterator[str]:
             yield f"waste_types[{i}] (id {waste.id!r}): no plant treats this type; add a plant or remove the type"
         if not any(point.demand.get(waste.id) for point in instance.points):
             yield f"waste_types[{i}] (id {waste.id!r}): no point has waste of this type; add some or remove the type"
+
+
+def _stations(instance: InstanceFields) -> Iterator[str]:
+    names = [waste.id for waste in instance.waste_types]
+    for i, facility in enumerate(instance.facilities):
+        for key, given in (("capacity", facility.capacity), ("cost_per_unit", facility.cost_per_unit)):
+            for name in sorted(set(given).difference(names)) if isinstance(given, dict) else ():
+                yield (
+                    f"facilities[{i}].{key} (id {facility.id!r}): unknown waste type {name!r}; "
+                    f"the types are {', '.join(map(repr, names))}"
+                )
+    for i, waste in enumerate(instance.waste_types):
+        if waste.direct and waste.transfer != "shuttle":
+            yield f"waste_types[{i}].direct (id {waste.id!r}): needs `transfer` to be 'shuttle'"
+        fixed = [at for at, plant in enumerate(instance.plants) if (plant.waste, plant.fixed) == (waste.id, "open")]
+        if len(fixed) > 1:
+            first, second = (instance.plants[at].id for at in fixed[:2])
+            yield (
+                f"plants[{fixed[1]}].fixed (id {second!r}): {first!r} is fixed open for {waste.id} too, "
+                f"and a type has one plant; free one of them"
+            )
+    ids = {point.id for point in instance.points if point.part_of is None}
+    for i, point in enumerate(instance.points):
+        if point.part_of is not None and point.part_of not in ids:
+            yield f"points[{i}].part_of (id {point.id!r}): {point.part_of!r} is no point, or is itself a part"
 
 
 def _geography(instance: InstanceFields) -> Iterator[str]:

@@ -34,18 +34,19 @@ def load(text: str) -> Any:
         raise InputError(f"not valid JSON ({str(error).partition(';')[0]})") from None
 
 
-def parse(text: str, expected_format: str) -> dict[str, Any]:
-    return in_format(load(text), expected_format)
+def parse(text: str, expected_format: str, *other_formats: str) -> dict[str, Any]:
+    return in_format(load(text), expected_format, *other_formats)
 
 
-def in_format(data: Any, expected_format: str) -> dict[str, Any]:
+def in_format(data: Any, expected_format: str, *other_formats: str) -> dict[str, Any]:
     if not isinstance(data, dict):
         raise InputError(f"should hold one JSON object in the format {expected_format}")
     found = data.get("format", expected_format)  # Files from other programs may leave it out.
-    if found != expected_format:
+    if found not in (expected_format, *other_formats):
         same_kind = isinstance(found, str) and found.partition("/")[0] == expected_format.partition("/")[0]
         advice = "; a newer swift-decomp may read it" if same_kind else ""
-        raise InputError(f"format: should be {expected_format!r}, not {found!r:.60}{advice}")
+        known = " or ".join(map(repr, (expected_format, *other_formats)))
+        raise InputError(f"format: should be {known}, not {found!r:.60}{advice}")
     return data
 
 

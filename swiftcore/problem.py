@@ -141,6 +141,7 @@ class Problem:
     @classmethod
     def of_scenarios(cls, scenarios: Scenarios) -> "Problem":
         instance, streams, by_type = scenarios[0].instance, list[Stream](), []
+        instance.require_paper_rules()
         for waste in range(len(instance.waste_types)):
             distinct, places = _distinct_streams(scenarios, waste)
             by_type.append([len(streams) + place for place in places])

@@ -2,10 +2,18 @@
 
 import difflib
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    SerializerFunctionWrapHandler,
+    ValidationError,
+    model_serializer,
+)
 
 from swiftcore.errors import InputError
 
@@ -51,6 +59,22 @@ class Record(BaseModel):
     def replace(self, **changes: Any) -> Self:
         """Return a validated copy with some fields changed."""
         return self.from_dict({**dict(self), **changes})
+
+
+class GrownRecord(Record):
+    """A record with keys that the first version of its format lacks. They are written only where they are used."""
+
+    LATER_KEYS: ClassVar[tuple[str, ...]] = ()
+
+    def later_keys(self) -> dict[str, Any]:
+        """Those that differ from their defaults."""
+        values = {key: getattr(self, key) for key in self.LATER_KEYS}
+        return {key: value for key, value in values.items() if value != type(self).model_fields[key].default}
+
+    @model_serializer(mode="wrap")
+    def _without_unused_keys(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        unused = set(self.LATER_KEYS).difference(self.later_keys())
+        return {key: value for key, value in dump(self).items() if key not in unused}
 
 
 class ArrayRecord(Record):

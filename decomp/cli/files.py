@@ -69,6 +69,9 @@ def convert(
     vehicle_weight: Annotated[float | None, typer.Option(help="In tonnes, for the limits on --streets.")] = None,
     vehicle_height: Annotated[float | None, typer.Option(help="In metres, for the limits on --streets.")] = None,
     vehicle_width: Annotated[float | None, typer.Option(help="In metres, for the limits on --streets.")] = None,
+    split_large_points: Annotated[
+        bool, typer.Option("--split-large-points", help="Divide a point that exceeds its vehicle into loads that fit.")
+    ] = False,
 ) -> None:
     """Write any instance that can be read in the JSON format."""
     sizes = {"weight": vehicle_weight, "height": vehicle_height, "width": vehicle_width}
@@ -84,7 +87,7 @@ def convert(
         with naming("the vehicle, in tonnes and metres"):
             vehicle = Vehicle.from_dict(sizes)
         instance = on_streets(instance, streets, vehicle)
-    save_instance(instance, out, overwrite)
+    save_instance(decomp.split_large_points(instance) if split_large_points else instance, out, overwrite)
 
 
 def export(

@@ -43,7 +43,8 @@ def _require_servable_points(problem: Problem, deadline: Deadline) -> None:
                 also = f" (and so do {others} more)" if others else ""
                 raise InfeasibleError(
                     f"point {name} has {load:.10g} of {stream.name}, more than the {vehicle} vehicle's capacity of "
-                    f"{capacity:.10g}{also}; split the point or raise the capacity"
+                    f"{capacity:.10g}{also}; raise the capacity, or split the point with `split_large_points = true` "
+                    f"in the project file or with `convert --split-large-points`"
                 )
         roads, facilities = np.isfinite(stream.small), np.arange(len(stream.small)) >= stream.n
         for way, arcs in (("from any facility to", roads), ("to any facility from", roads.T)):

@@ -7,12 +7,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import get_args
 
-from decomp.inputs import cvrplib
+from decomp.inputs import cvrplib, location_routing
 from decomp.inputs.cvrplib import Rounding
 from decomp.inputs.files import InputFile, naming
 from swiftcore import jsonfile
 from swiftcore.errors import InputError
 from swiftcore.instance import Instance
+from swiftcore.parts import FORMATS
 from swiftcore.plan import Plan
 from swiftcore.textfile import LARGEST_FILE, decode, read_text, write_text
 
@@ -23,7 +24,7 @@ _SINGLE_TABLES = (".csv", ".tsv", ".geojson", ".shp", ".zip")
 
 
 def read(path: PathLike, *, rounding: Rounding | None = None) -> Instance:
-    """Read an instance: ``swift-instance`` JSON, CVRPLIB ``.vrp``, or a city's tables.
+    """Read an instance: ``swift-instance`` JSON, CVRPLIB ``.vrp``, a location-routing benchmark, or a city's tables.
 
     The tables are in a folder, a workbook or a GeoPackage, or a project file names them. ``rounding`` replaces a
     CVRPLIB file's rule for its distances. What is worth knowing about the files is logged to the logger ``decomp``.
@@ -47,7 +48,10 @@ def read(path: PathLike, *, rounding: Rounding | None = None) -> Instance:
         data = file.read(LARGEST_FILE)
         if file.suffix == ".vrp":  # Its only free text is comments.
             return Instance.from_dict(cvrplib.parse(decode(data, errors="replace"), path, rounding))
-        return Instance.from_dict(jsonfile.parse(decode(data), Instance.model_fields["format"].default))
+        text = decode(data)
+        if file.suffix in location_routing.SUFFIXES and not text.lstrip().startswith("{"):
+            return Instance.from_dict(location_routing.parse(text, file.path.name, file.suffix))
+        return Instance.from_dict(jsonfile.parse(text, *FORMATS))
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""A digest of all that decides an instance's plans and their costs. Names, streets and CO2 factors are left out.
+"""A digest of all that decides an instance's plans and their costs. What only reports show is left out.
 
 Checkpoints carry it, so the same instance must keep the same digest in every version.
 """
@@ -7,6 +7,7 @@ import hashlib
 import json
 
 from swiftcore.instance import Instance
+from swiftcore.parts import FOR_REPORTS
 
 _RATES = ("capacity", "cost_per_km", "unload_cost")
 
@@ -18,7 +19,7 @@ def fingerprint(instance: Instance) -> str:
         for vehicle, own in (("small", waste.small_costs), ("large", waste.large_costs)):
             if own:
                 tables[f"{vehicle} {waste.id}"] = own.ids, own.cost
-    facts = [
+    facts: list[object] = [
         [instance.coordinates, instance.budget, instance.max_facilities, instance.visit_empty_points],
         [
             [w.id, *(getattr(w, f"{vehicle}_{rate}") for vehicle in ("small", "large") for rate in _RATES)]
@@ -29,7 +30,9 @@ def fingerprint(instance: Instance) -> str:
         [[k.id, k.x, k.y, k.cost, k.waste] for k in instance.plants],
         [[name, ids] for name, (ids, _) in tables.items()],
     ]
-    digest = hashlib.sha256(json.dumps(facts).encode())
+    if rules := [[place, value] for place, key, value in instance.used_later_keys() if key not in FOR_REPORTS]:
+        facts.append(rules)
+    digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
     for _, values in tables.values():
         digest.update(values.astype("<f8").tobytes())
     return digest.hexdigest()

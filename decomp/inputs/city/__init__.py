@@ -22,6 +22,7 @@ from decomp.inputs.city.unused import note_unused
 from decomp.inputs.city.unused_keys import warn_of_unused_keys, warn_of_unused_settings
 from decomp.inputs.city.vocabulary import SITE_TABLES, Data
 from decomp.inputs.files import files_in
+from decomp.inputs.splitting import split_large_points
 from decomp.inputs.tables import records, workbook
 from swiftcore.errors import InputError
 from swiftcore.instance import Instance
@@ -37,6 +38,7 @@ def read_city(path: Path) -> Instance:
     has_road_table = bool(finder.project.roads.rows or (road_file and not network))
     with reader.listing_faults():
         data, shared = _read_tables(reader, has_road_table)
+    splits = data.pop("split_large_points", False)
     data["name"] = data.get("name") or _default_name(path)
     if network:
         data = with_streets(data, network, finder.project.roads.vehicle)
@@ -49,7 +51,8 @@ def read_city(path: Path) -> Instance:
     warn_of_unused_keys(reader)
     note_unused(finder, Names(site["id"] for kind in SITE_TABLES for site in data[kind]))
     try:
-        return Instance.from_dict(data)
+        instance = Instance.from_dict(data)
+        return split_large_points(instance) if splits else instance
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

@@ -103,6 +103,7 @@ class Settings(Record):
     budget: Annotated[Real, Field(ge=0)] | None = None
     max_facilities: Annotated[Real, Field(ge=0, multiple_of=1)] | None = None
     visit_empty_points: Flag | None = None
+    split_large_points: Flag | None = None
     coordinates: System | None = None
     axes: Axes | None = None
 

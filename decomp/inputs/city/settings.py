@@ -59,6 +59,6 @@ def _value(field: str, cell: Table) -> Any:
     if field in ("budget", "max_facilities"):
         number = float(cell.numbers(0)[0])
         return None if math.isnan(number) else number
-    if field == "visit_empty_points" and text.casefold() in YES | NO:
+    if field in ("visit_empty_points", "split_large_points") and text.casefold() in YES | NO:
         return text.casefold() in YES
     return text

@@ -61,7 +61,7 @@ def test_encodings(town, tmp_path, encoding):
         ("[" * 100_000, "is nested more deeply than the limit"),
         ('{"budget": ' + "9" * 9000 + "}", "not valid JSON"),
         ("{}", "waste_types: this key is required"),
-        ('{"format": "swift-instance/2"}', "a newer swift-decomp may read it"),
+        ('{"format": "swift-instance/3"}', "a newer swift-decomp may read it"),
         ('{"points": [{"id": "a", "x": 1, "x": 2}]}', "id 'a': the key 'x' appears more than once"),
         (b'{\n"name": "M\xe1laga"}', "line 2: byte 0xe1 is not valid text"),
     ],
