@@ -1,7 +1,8 @@
 """``solve``, ``sweep`` and ``robust``, for one process or all ranks of a communicator, and what follows a run."""
 
 import math
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from decomp.parallel.group import RankGroup, on_all_ranks
 from decomp.reporting import Figures, figure_format, write_report
 from decomp.reporting.handouts import HANDOUTS, write_handouts, writing_seconds
 from decomp.scheduling.garage import find_garage
+from decomp.scheduling.point_minutes import read_point_minutes
 from decomp.scheduling.run import plan_shifts
 from decomp.scheduling.schedule import Schedule
 from decomp.scheduling.settings import SHIFTS_PER_WEEK, START, ShiftSettings
@@ -219,10 +221,17 @@ def shifts(
     garage: str | Sequence[float] | None = None,
     shifts_per_week: int = SHIFTS_PER_WEEK,
     start: str = START,
+    transfer_speed: float | None = None,
+    point_minutes: Mapping[str, float] | PathLike | None = None,
+    shared_trailers: Sequence[Sequence[str]] = (),
     seed: int = 0,
     time_limit: float | None = None,
 ) -> Schedule:
     """Group a plan's trips and tours into checked shifts of at most ``hours``: the fewest, and then the shortest.
+
+    Each gets a truck, a day and a start, and a transfer waits for its waste. ``transfer_speed`` replaces ``speed`` for
+    the large vehicles. ``point_minutes``, a mapping or a table's path, replaces ``stop_minutes`` at some points.
+    ``shared_trailers`` lists groups of waste types whose transfers use the same trucks.
 
     ``speed`` is in km/h. ``garage`` is a site's id or (x, y); by default an open facility is chosen. ``out`` is a
     folder for ``shifts.json`` and the handouts. A trip that fits no shift gives a schedule with a status and a
@@ -231,10 +240,16 @@ def shifts(
     """
     minutes = {"stop_minutes": stop_minutes, "unload_minutes": unload_minutes}
     week = {"shifts_per_week": shifts_per_week, "start": start}
-    settings = ShiftSettings.from_dict({"hours": hours, "speed": speed, **minutes, **week})
+    vehicles = {"speed": speed, "transfer_speed": transfer_speed, "shared_trailers": shared_trailers}
+    settings = ShiftSettings.from_dict({"hours": hours, **vehicles, **minutes, **week})
     Options(time_limit=time_limit, seed=seed)  # Refuses bad ones.
     clock = Clock(math.inf if time_limit is None else time_limit)
     _instance(instance).require_paper_rules()
+    if isinstance(point_minutes, str | os.PathLike):
+        point_minutes = read_point_minutes(Path(point_minutes), {point.id for point in instance.points})
+    if point_minutes is not None:
+        settings = settings.replace(point_minutes=point_minutes)
+    settings.require_ids_of(instance)
     checked = _checked_plan(instance, plan)
     site = None if garage is None else find_garage(instance, garage)
     if out is None:

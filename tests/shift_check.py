@@ -55,9 +55,67 @@ def planned(plan, waste, echelon):
     return cut(plan["streams"][waste][echelon][1:], plan, waste, echelon)
 
 
-def hours_of(km, trips, day):
-    minutes = sum(len(stops) * day.get("stop_minutes", 0) + day.get("unload_minutes", 0) for stops, _ in trips)
-    return km / day["speed"] + minutes / 60
+def speed_of(echelon, day):
+    return day.get("transfer_speed", day["speed"]) if echelon == "transfer" else day["speed"]
+
+
+def loading_minutes(stop, day):
+    return day.get("point_minutes", {}).get(stop, day.get("stop_minutes", 0))
+
+
+def hours_of(km, trips, echelon, day):
+    loading = sum(loading_minutes(stop, day) for stops, _ in trips for stop in stops)
+    return km / speed_of(echelon, day) + (loading + len(trips) * day.get("unload_minutes", 0)) / 60
+
+
+def leaves(shift):
+    """In hours since day 1 began."""
+    hour, minute = map(int, shift["start"].split(":"))
+    return 24 * (shift["day"] - 1) + hour + minute / 60
+
+
+def timed_stops(shift, km, unloading, echelon, day):
+    """Each stop between the garages, with its arrival and departure."""
+    now = leaves(shift)
+    for before, stop in pairwise(shift["stops"][:-1]):
+        arrival = now + km(before, stop) / speed_of(echelon, day)
+        minutes = day.get("unload_minutes", 0) if stop in unloading else loading_minutes(stop, day)
+        now = arrival + minutes / 60
+        yield stop, arrival, now
+
+
+def early_transfers(instance, plan, result, day, garage_at):
+    """A transfer empties a facility, so no unloading there may end after it arrives."""
+    for waste, stream in result["streams"].items():
+        filled = {}
+        km = road_km(instance, waste, "collection", garage_at)
+        for shift in stream["collection"]:
+            for stop, _, departure in timed_stops(shift, km, plan["facilities"], "collection", day):
+                if stop in plan["facilities"]:
+                    filled[stop] = max(departure, filled.get(stop, 0))
+        km = road_km(instance, waste, "transfer", garage_at)
+        for shift in stream["transfer"]:
+            for stop, arrival, _ in timed_stops(shift, km, [plan["streams"][waste]["plant"]], "transfer", day):
+                if arrival < filled.get(stop, 0) - 1e-6:
+                    yield f"{waste} transfer: loads at {stop} before the waste is there"
+
+
+def truck_faults(result, day):
+    trucks = {}
+    for waste, echelon in product(result["streams"], VEHICLES):
+        for shift in result["streams"][waste][echelon]:
+            trucks.setdefault(shift["truck"], []).append((leaves(shift), shift["hours"], waste, echelon))
+    for truck, shifts in trucks.items():
+        starts, hours, types, echelons = zip(*sorted(shifts))
+        if any(start + own > following + 1e-6 for start, own, following in zip(starts, hours, starts[1:])):
+            yield f"truck {truck}: drives two shifts at once"
+        if len(shifts) > day.get("shifts_per_week", 5):
+            yield f"truck {truck}: drives too many shifts"
+        groups = day.get("shared_trailers", []) if "transfer" in echelons else []
+        if len(set(echelons)) > 1 or not any(set(types) <= set(group) for group in [types[:1], *groups]):
+            yield f"truck {truck}: is not the vehicle for all its shifts"
+    if len(trucks) != result["trucks"]:
+        yield "the number of trucks is misstated"
 
 
 def faults(instance, plan, result, day, garage_at=None):
@@ -67,7 +125,7 @@ def faults(instance, plan, result, day, garage_at=None):
         for shift in result["streams"][waste][echelon]:
             stops = shift["stops"]
             trips, length = cut(stops[1:-1], plan, waste, echelon), sum(km(*leg) for leg in pairwise(stops))
-            hours, driven = hours_of(length, trips, day), driven + trips
+            hours, driven = hours_of(length, trips, echelon, day), driven + trips
             if not stops[0] == stops[-1] == result["garage"]:
                 found.append(f"{waste} {echelon}: a shift is not from the garage to the garage")
             if hours > day["hours"] * (1 + 1e-9):
@@ -76,6 +134,8 @@ def faults(instance, plan, result, day, garage_at=None):
                 found.append(f"{waste} {echelon}: a shift misstates its km or hours")
         if sorted(driven) != sorted(planned(plan, waste, echelon)):
             found.append(f"{waste} {echelon}: the trips are not the plan's, once each")
+    if result["format"] != "swift-shifts/1":  # That has no trucks, days or starts.
+        found += [*early_transfers(instance, plan, result, day, garage_at), *truck_faults(result, day)]
     return found
 
 
@@ -93,7 +153,7 @@ def enumerate_shifts(instance, plan, waste, echelon, garage, day):
         for trips in (each for size in range(1, len(left) + 1) for each in permutations(left, size)):
             origins = [garage, *(end for _, end in trips)]
             length = sum(trip_km(origin, *trip) for origin, trip in zip(origins, trips)) + km(origins[-1], garage)
-            if hours_of(length, trips, day) <= day["hours"] * (1 + 1e-9):
+            if hours_of(length, trips, echelon, day) <= day["hours"] * (1 + 1e-9):
                 count, rest = best(left - set(trips))
                 options.append((count + 1, rest + length))
         return min(options)

@@ -27,7 +27,18 @@ def shifts(
         str | None, typer.Option(metavar="SITE_ID|X,Y", help="By default, the best-placed open facility.")
     ] = None,
     shifts_per_week: Annotated[int, typer.Option(help="That one truck can drive.")] = SHIFTS_PER_WEEK,
-    start: Annotated[str, typer.Option(metavar="HH:MM", help="When shifts leave the garage.")] = START,
+    start: Annotated[str, typer.Option(metavar="HH:MM", help="When each day's first shifts leave.")] = START,
+    transfer_speed: Annotated[float | None, typer.Option(help="Of the large vehicles, in place of --speed.")] = None,
+    point_minutes: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A table of id and minutes, for points with their own stop time."),
+    ] = None,
+    shared_trailers: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="TYPE,TYPE", help="Waste types whose transfers use the same trucks. Repeat for more groups."
+        ),
+    ] = None,
     seed: shared.Seed = 0,
     time_limit: Annotated[float | None, typer.Option(help="Seconds of wall time from the start.")] = None,
     budget: shared.Budget = None,
@@ -36,7 +47,7 @@ def shifts(
     scenario_file: shared.ScenarioFile = None,
     rounding: shared.RoundingOption = None,
 ) -> None:
-    """Group a plan's trips and tours into drivers' shifts from a garage."""
+    """Group a plan's trips and tours into drivers' shifts from a garage, each with a truck, a day and a start."""
     from decomp.reporting.handouts import HANDOUTS
 
     make_shifts = decomp.shifts  # This loads the libraries, which counts against the limit.
@@ -52,6 +63,9 @@ def shifts(
         garage=garage,
         shifts_per_week=shifts_per_week,
         start=start,
+        transfer_speed=transfer_speed,
+        point_minutes=point_minutes,
+        shared_trailers=[[name.strip() for name in group.split(",")] for group in shared_trailers or ()],
         seed=seed,
         time_limit=_left_of(time_limit),
     )
@@ -83,6 +97,7 @@ def _summary(schedule: Schedule, is_garage_chosen: bool) -> str:
         [
             f"garage: {garage}" + ", chosen among the open facilities; --garage names another" * is_garage_chosen,
             *("  ".join([*map(str.ljust, row[:2], widths), *map(str.rjust, row[2:], widths[2:])]) for row in table),
+            f"Trucks in all: {schedule.trucks}. The last shift leaves on day {schedule.days}.",
             f"Trucks are for one round a week, with --shifts-per-week {schedule.settings.shifts_per_week}.",
             "Shifts are made after the optimisation, and lie outside its proven bound.",
             f"They {change} the plan's {schedule.plan_km:.1f} km.",

@@ -8,7 +8,6 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from decomp.reporting.map_layout import MapLayout
 from decomp.reporting.wording import figure, time_of_day
 from decomp.scheduling.schedule import Shift
-from decomp.scheduling.settings import ShiftSettings
 
 _NAMESPACE = "http://www.topografix.com/GPX/1/1"
 
@@ -20,15 +19,16 @@ def file_name(shift: Shift, shifts: int) -> str:
     return "-".join([number, *re.findall(r"[a-z0-9]+", plain[:40]), shift.echelon]) + ".gpx"
 
 
-def shift_gpx(layout: MapLayout, shift: Shift, settings: ShiftSettings) -> bytes:
+def shift_gpx(layout: MapLayout, shift: Shift) -> bytes:
     gpx = Element("gpx", xmlns=_NAMESPACE, version="1.1", creator="swift-decomp")
-    title = f"Shift {shift.number}: {shift.waste} {shift.echelon}"
+    title = shift.title
     _add_text(route := SubElement(gpx, "rte"), "name", title)
     for number, visit in enumerate(shift.visits):
         point = _add_point(route, "rtept", visit.site.x, visit.site.y)
         task = f"{visit.action} {figure(visit.amount)}" if visit.trip else visit.action
         _add_text(point, "name", f"{number} {visit.site.name or visit.site.id}")
-        _add_text(point, "desc", f"{time_of_day(visit.arrival, settings.start_minutes)} {task} at {visit.site.id}")
+        time = time_of_day(visit.arrival, shift.start_minutes)
+        _add_text(point, "desc", f"Day {shift.day}, {time} {task} at {visit.site.id}")
     if layout.instance.streets:
         _add_text(track := SubElement(gpx, "trk"), "name", title)
         segment = SubElement(track, "trkseg")

@@ -7,7 +7,7 @@ from decomp.inputs.tables.writing import write_workbook
 from decomp.reporting.account import Account
 from decomp.reporting.gpx import file_name, shift_gpx
 from decomp.reporting.map_layout import MapLayout, is_placed
-from decomp.reporting.shift_pages import PAGE, SHEETS, shift_pages
+from decomp.reporting.shift_pages import PAGE, SHEETS, SINGLE_SHEETS, ShiftPages
 from decomp.reporting.shift_tables import shift_tables
 from decomp.scheduling.schedule import Schedule
 from swiftcore import jsonfile
@@ -18,12 +18,13 @@ from swiftcore.plan import Plan
 from swiftcore.textfile import write_bytes, write_text
 
 DATA, WORKBOOK, GPX = "shifts.json", "shifts.xlsx", "shifts-gpx"
-HANDOUTS = (DATA, PAGE, SHEETS, WORKBOOK, GPX)
+HANDOUTS = (DATA, PAGE, SHEETS, SINGLE_SHEETS, WORKBOOK, GPX)
 
 # Seconds for each stop of the plan. The map and the workbook cannot be broken off, so they are begun only if they fit.
 _MAP_SECONDS = 5e-5
 _WORKBOOK_SECONDS = 3e-4
 _ALL_SECONDS = 8e-4  # With room for a machine half as fast.
+_FILE_SECONDS = 2e-3  # For each file of a folder.
 
 _log = logging.getLogger(__name__)
 
@@ -46,8 +47,7 @@ def write_handouts(instance: Instance, plan: Plan, schedule: Schedule, out: Path
     try:
         deadline.check(_MAP_SECONDS * _stops(plan))
         layout = MapLayout(Account(instance, plan), [shift.sites for shift in schedule.shifts])
-        for name, page in shift_pages(layout, schedule, deadline):
-            write_text(out / name, page)
+        _write_pages(ShiftPages(layout, schedule, deadline), out, deadline)
         if has_gpx:
             _write_gpx(layout, schedule, out / GPX, deadline)
         deadline.check(_WORKBOOK_SECONDS * _stops(plan))
@@ -62,9 +62,19 @@ def _can_navigate(instance: Instance, schedule: Schedule) -> bool:
     return instance.coordinates == "lonlat" and all(map(is_placed, stops))
 
 
+def _write_pages(pages: ShiftPages, out: Path, deadline: Deadline) -> None:
+    """Every shift gets a page of its own, or none does."""
+    write_text(out / PAGE, pages.overview())
+    write_text(out / SHEETS, pages.all_sheets())
+    single_sheets = pages.single_sheets()
+    deadline.check(_FILE_SECONDS * len(single_sheets))
+    for name, page in single_sheets.items():
+        write_text(out / SINGLE_SHEETS / name, page)
+
+
 def _write_gpx(layout: MapLayout, schedule: Schedule, folder: Path, deadline: Deadline) -> None:
     """For every shift, or for none."""
     shifts = schedule.shifts
-    contents = [shift_gpx(layout, shift, schedule.settings) for shift in deadline.each(shifts)]
+    contents = [shift_gpx(layout, shift) for shift in deadline.each(shifts)]
     for shift, content in zip(shifts, contents):
         write_bytes(folder / file_name(shift, len(shifts)), content)

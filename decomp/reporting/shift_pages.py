@@ -1,6 +1,8 @@
-"""The page with the map and the time line of all shifts, and the page of printable sheets."""
+"""The page with the map and the time line of all shifts, and the printable sheets, together and each alone."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from types import SimpleNamespace
 from typing import Any
 
 from decomp.reporting.chart import round_step
@@ -8,30 +10,91 @@ from decomp.reporting.drawing import Line, PixelGrid, drawing
 from decomp.reporting.map_layout import MapLayout, is_placed
 from decomp.reporting.page import render
 from decomp.scheduling.schedule import Schedule, Shift
+from swiftcore.arrays import Floats
 from swiftcore.deadline import Deadline
 
 PAGE, SHEETS = "shifts.html", "shift-sheets.html"
+SINGLE_SHEETS = "shift-sheets"
+
+Mapped = tuple[Shift, dict[str, Any] | None]
 
 _TICKS = 8  # Steps on the time line, at most. More would overlap in a narrow window.
 _SHEET_MAP = 660, 300  # Pixels.
 _MOST_STREET_PIECES = 100_000  # Behind a sheet's map. More would be a grey mass, and slow to print on every sheet.
 
 
-def shift_pages(layout: MapLayout, schedule: Schedule, deadline: Deadline) -> Iterator[tuple[str, str]]:
-    """Each after its file name."""
-    grid, garage = PixelGrid(layout) if layout.sites else None, schedule.garage
-    common = {"instance": layout.instance, "schedule": schedule, "settings": schedule.settings}
-    common |= {"colours": list(layout.colours.values()), "colour_of": layout.colours, "page": PAGE, "sheets": SHEETS}
-    whole = drawing(layout, [Line(s.waste, s.echelon, s.sites, str(s.number)) for s in schedule.shifts])
-    pin = None
-    if grid and is_placed(garage):
-        is_unlabelled = not layout.account.is_chosen(garage)
-        pin = {"at": grid.spot(garage), "name": garage.name or garage.id, "is_unlabelled": is_unlabelled}
-    yield PAGE, render("shifts.html", **common, map=whole, garage=pin, ticks=_ticks(schedule.settings.hours))
-    mapped = ((shift, _sheet_map(layout, grid, shift) if grid else None) for shift in deadline.each(schedule.shifts))
-    streets = layout.instance.streets
-    background = whole["streets"] if whole and streets and len(streets.km) <= _MOST_STREET_PIECES else ""
-    yield SHEETS, render("shift_sheets.html", **common, mapped=mapped, streets=background)
+class ShiftPages:
+    def __init__(self, layout: MapLayout, schedule: Schedule, deadline: Deadline) -> None:
+        self._layout = layout
+        self._schedule = schedule
+        self._deadline = deadline
+        self._grid = PixelGrid(layout) if layout.sites else None
+        self._map = drawing(layout, [Line(s.waste, s.echelon, s.sites, str(s.number)) for s in schedule.shifts])
+        streets = layout.instance.streets
+        self._draws_streets = streets is not None and len(streets.km) <= _MOST_STREET_PIECES
+
+    def overview(self) -> str:
+        garage = self._schedule.garage
+        pin = None
+        if self._grid and is_placed(garage):
+            is_unlabelled = not self._layout.account.is_chosen(garage)
+            pin = {"at": self._grid.spot(garage), "name": garage.name or garage.id, "is_unlabelled": is_unlabelled}
+        return self._render("shifts.html", map=self._map, garage=pin, ticks=_ticks(self._schedule.settings.hours))
+
+    def all_sheets(self) -> str:
+        streets = self._map["streets"] if self._map and self._draws_streets else ""
+        return self._render_sheets("shift_sheets.html", self._mapped, streets=streets)
+
+    def single_sheets(self) -> dict[str, str]:
+        """By file name. They lie in a folder beside the other pages."""
+        links = {"page": f"../{PAGE}", "sheets": f"../{SHEETS}"}
+        pages = {}
+        for shift, own_map in self._deadline.each(self._mapped):
+            own = {"title": shift.title, "streets": self._streets_behind(own_map)}
+            pages[f"{shift.number}.html"] = self._render_sheets("shift_sheet.html", [(shift, own_map)], **links, **own)
+        return pages
+
+    @cached_property
+    def _mapped(self) -> list[Mapped]:
+        shifts = self._deadline.each(self._schedule.shifts)
+        return [(shift, _sheet_map(self._layout, self._grid, shift) if self._grid else None) for shift in shifts]
+
+    @cached_property
+    def _street_pieces(self) -> Floats:
+        return self._layout.street_pieces()
+
+    def _streets_behind(self, own_map: dict[str, Any] | None) -> str:
+        """Only those in view, since each file has its own copy."""
+        if not (own_map and self._grid and self._draws_streets):
+            return ""
+        west, north, width, height = own_map["view"]
+        ends = self._grid.at(self._street_pieces)
+        is_in_view = (ends.max(axis=1) >= (west, north)) & (ends.min(axis=1) <= (west + width, north + height))
+        return self._grid.pieces(self._street_pieces[is_in_view.all(axis=1)])
+
+    def _render_sheets(self, template: str, mapped: Sequence[Mapped], **own: Any) -> str:
+        """The template counts a sheet's times from ``settings.start_minutes``, so that follows the shift at hand."""
+        settings = SimpleNamespace(**dict(self._schedule.settings))
+
+        def in_turn() -> Iterator[Mapped]:
+            for shift, own_map in self._deadline.each(mapped):
+                settings.start_minutes = shift.start_minutes
+                yield shift, own_map
+
+        return self._render(template, settings=settings, mapped=in_turn(), **own)
+
+    def _render(self, template: str, **own: Any) -> str:
+        common = {
+            "instance": self._layout.instance,
+            "schedule": self._schedule,
+            "settings": self._schedule.settings,
+            "colours": list(self._layout.colours.values()),
+            "colour_of": self._layout.colours,
+            "page": PAGE,
+            "sheets": SHEETS,
+            "single_sheets": SINGLE_SHEETS,
+        }
+        return render(template, **common | own)
 
 
 def _ticks(hours: float) -> list[float]:

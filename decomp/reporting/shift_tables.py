@@ -20,19 +20,19 @@ def _fleet_rows(schedule: Schedule) -> Iterator[Sequence[object]]:
 
 
 def _shift_rows(schedule: Schedule) -> Iterator[Sequence[object]]:
-    yield "shift", "waste", "echelon", "start", "end", "hours", "km", "trips", "amount"
+    yield "shift", "waste", "echelon", "start", "end", "hours", "km", "trips", "amount", "truck", "day"
     for shift in schedule.shifts:
-        times = (time_of_day(hours, schedule.settings.start_minutes) for hours in (0, shift.hours))
+        times = (time_of_day(hours, shift.start_minutes) for hours in (0, shift.hours))
         figures = shift.hours, shift.km, len(shift.loads), sum(shift.loads)
-        yield shift.number, shift.waste, shift.echelon, *times, *figures
+        yield shift.number, shift.waste, shift.echelon, *times, *figures, shift.truck, shift.day
 
 
 def _stop_rows(instance: Instance, schedule: Schedule) -> Iterator[Sequence[object]]:
     x, y = ("lon", "lat") if instance.coordinates == "lonlat" else ("x", "y")
     stop = "stop", "site", "name", "action", "trip", "arrival", "departure", "amount", "on_board", "km"
-    yield "shift", "waste", "echelon", *stop, x, y
+    yield "shift", "waste", "echelon", *stop, x, y, "truck", "day"
     for shift in schedule.shifts:
         for number, (site, action, trip, amount, on_board, km, *hours) in enumerate(shift.visits):
-            times = (time_of_day(each, schedule.settings.start_minutes) for each in hours)
+            times = (time_of_day(each, shift.start_minutes) for each in hours)
             own = number, site.id, site.name, action, trip, *times, amount, on_board, km
-            yield shift.number, shift.waste, shift.echelon, *own, site.x, site.y
+            yield shift.number, shift.waste, shift.echelon, *own, site.x, site.y, shift.truck, shift.day

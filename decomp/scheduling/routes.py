@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from decomp.scheduling.roads import ShiftRoads
-from decomp.scheduling.schedule import Echelon
+from decomp.scheduling.settings import Echelon
 from swiftcore.errors import InputError
 from swiftcore.instance import Instance
 from swiftcore.parts import Site, Vehicle, WasteType

@@ -1,4 +1,4 @@
-"""From a plan to its shifts: order each trip, choose the garage, bound and group each vehicle's trips, and check."""
+"""From a plan to its shifts: order each trip, choose the garage, bound and group the trips, time them, and check."""
 
 import logging
 import math
@@ -15,6 +15,8 @@ from decomp.scheduling.routes import plan_routes
 from decomp.scheduling.schedule import Fleet, Schedule
 from decomp.scheduling.search import library
 from decomp.scheduling.settings import ShiftSettings
+from decomp.scheduling.timetable import timetable
+from decomp.scheduling.timetable_checker import timetable_faults
 from decomp.scheduling.workload import Workload
 from swiftcore.clock import Clock
 from swiftcore.deadline import Deadline
@@ -101,4 +103,7 @@ def _schedule(
         fleets.append(fleet := workload.fleet(garage, grouping, int(bound), 1 + sum(len(f.shifts) for f in fleets)))
         if faults := list(fleet_faults(fleet, workload.route, garage, settings)):
             raise InternalError(f"{fleet.waste} {fleet.echelon}: {listing(faults)}")
-    return Schedule("feasible", settings, garage, tuple(fleets))
+    schedule = Schedule("feasible", settings, garage, timetable(fleets, settings))
+    if faults := list(timetable_faults(schedule.shifts, settings)):
+        raise InternalError(f"timetable: {listing(faults)}")
+    return schedule

@@ -6,12 +6,11 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any, Literal, NamedTuple
 
-from decomp.scheduling.settings import ShiftSettings
+from decomp.scheduling.settings import DAY_MINUTES, Echelon, ShiftSettings
 from swiftcore.parts import Site
 
-FORMAT = "swift-shifts/1"
+FORMAT = "swift-shifts/2"
 
-Echelon = Literal["collection", "transfer"]
 Action = Literal["start", "load", "unload", "end"]
 TRIP_WORDS: dict[Echelon, str] = {"collection": "trip", "transfer": "tour"}
 
@@ -23,7 +22,7 @@ class Visit(NamedTuple):
     amount: float
     on_board: float  # On leaving.
     km: float  # From the stop before.
-    arrival: float  # In hours since the start.
+    arrival: float  # In hours since the shift's start.
     departure: float
 
 
@@ -35,6 +34,26 @@ class Shift:
     waste: str
     echelon: Echelon
     visits: tuple[Visit, ...]
+    truck: int = 0  # In the whole schedule, from 1. The timetable sets this and the next.
+    leaves: int = 0  # In minutes since the midnight with which day 1 begins.
+
+    @property
+    def day(self) -> int:
+        """On which it leaves, from 1."""
+        return 1 + self.leaves // DAY_MINUTES
+
+    @property
+    def start_minutes(self) -> int:
+        """After that day's midnight."""
+        return self.leaves % DAY_MINUTES
+
+    @property
+    def start(self) -> str:
+        return "{:02}:{:02}".format(*divmod(self.start_minutes, 60))
+
+    @property
+    def title(self) -> str:
+        return f"Shift {self.number}: {self.waste} {self.echelon}, truck {self.truck}, day {self.day}, {self.start}"
 
     @property
     def sites(self) -> list[Site]:
@@ -74,8 +93,12 @@ class Fleet:
     echelon: Echelon
     shifts: tuple[Shift, ...]
     lower_bound: int  # On the number of shifts, for these trips and this garage.
-    trucks: int
     plan_km: float
+
+    @property
+    def trucks(self) -> int:
+        """A shared trailer counts in each fleet for which it drives."""
+        return len({shift.truck for shift in self.shifts})
 
     @property
     def km(self) -> float:
@@ -106,6 +129,15 @@ class Schedule:
         return [shift for fleet in self.fleets for shift in fleet.shifts]
 
     @property
+    def trucks(self) -> int:
+        return len({shift.truck for shift in self.shifts})
+
+    @property
+    def days(self) -> int:
+        """The last on which a shift leaves."""
+        return max((shift.day for shift in self.shifts), default=0)
+
+    @property
     def km(self) -> float:
         return math.fsum(fleet.km for fleet in self.fleets)
 
@@ -120,14 +152,17 @@ class Schedule:
     def to_dict(self) -> dict[str, Any]:
         """Return the data of ``shifts.json``."""
         streams: dict[str, dict[str, Any]] = {fleet.waste: {} for fleet in self.fleets}
+        fields = ("truck", "day", "start", "stops", "km", "hours")
         for fleet in self.fleets:
-            shifts = [{"stops": shift.stops, "km": shift.km, "hours": shift.hours} for shift in fleet.shifts]
+            shifts = [{name: getattr(shift, name) for name in fields} for shift in fleet.shifts]
             streams[fleet.waste][fleet.echelon] = shifts
         figures = ("waste", "echelon", "lower_bound", "trucks", "km", "added_km", "hours")
         return {
             "format": FORMAT,
             "garage": self.garage.id,
             "settings": self.settings.to_dict(),
+            "trucks": self.trucks,
+            "days": self.days,
             "km": self.km,
             "added_km": self.added_km,
             "fleets": [{name: getattr(f, name) for name in figures} | {"shifts": len(f.shifts)} for f in self.fleets],

@@ -1,13 +1,22 @@
 """The working day, as the user states it."""
 
+import difflib
+import math
 import re
-from typing import Annotated, Any
+from collections.abc import Collection, Iterable
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from swiftcore.schema import LARGEST_NUMBER, Amount, Real, Record
+from swiftcore.errors import InputError
+from swiftcore.instance import Instance
+from swiftcore.schema import LARGEST_NUMBER, Amount, GrownRecord, Id, Real
 
 SHIFTS_PER_WEEK, START = 5, "06:00"
+DAY_MINUTES = 24 * 60
+WEEK_DAYS = 7
+
+Echelon = Literal["collection", "transfer"]
 
 
 def _time_of_day(value: Any) -> str:
@@ -19,8 +28,10 @@ def _time_of_day(value: Any) -> str:
 Positive = Annotated[Real, Field(gt=0, le=LARGEST_NUMBER)]
 
 
-class ShiftSettings(Record):
+class ShiftSettings(GrownRecord):
     """How long a shift may be, and what takes time in it."""
+
+    LATER_KEYS = ("transfer_speed", "point_minutes", "shared_trailers")
 
     hours: Positive
     speed: Positive  # In km/h.
@@ -28,11 +39,55 @@ class ShiftSettings(Record):
     unload_minutes: Amount = 0.0
     shifts_per_week: Annotated[int, Field(gt=0)] = SHIFTS_PER_WEEK  # Of one truck.
     start: Annotated[str, BeforeValidator(_time_of_day)] = START
+    transfer_speed: Positive | None = None  # Of the large vehicle, in place of ``speed``.
+    point_minutes: dict[Id, Amount] = {}  # By point, in place of ``stop_minutes``.
+    shared_trailers: tuple[tuple[Id, ...], ...] = ()  # Groups of waste types.
 
     @property
     def start_minutes(self) -> int:
         """After midnight."""
         return 60 * int(self.start[:2]) + int(self.start[3:])
 
-    def standing_hours(self, stops: int, unloadings: int) -> float:
-        return (stops * self.stop_minutes + unloadings * self.unload_minutes) / 60
+    @property
+    def daily_hours(self) -> float:
+        """Of one truck. More than seven shifts a week need more than one a day."""
+        return self.hours * math.ceil(self.shifts_per_week / WEEK_DAYS)
+
+    def speed_of(self, echelon: Echelon) -> float:
+        if echelon == "transfer" and self.transfer_speed:
+            return self.transfer_speed
+        return self.speed
+
+    def loading_minutes(self, site: str) -> float:
+        return self.point_minutes.get(site, self.stop_minutes)
+
+    def standing_hours(self, stops: Iterable[str], unloadings: int) -> float:
+        return (math.fsum(map(self.loading_minutes, stops)) + unloadings * self.unload_minutes) / 60
+
+    def types_carried(self, waste: str, echelon: Echelon) -> tuple[str, ...]:
+        """By the trucks that drive this waste type's collection or transfer."""
+        groups = self.shared_trailers if echelon == "transfer" else ()
+        return next((group for group in groups if waste in group), (waste,))
+
+    def require_ids_of(self, instance: Instance) -> None:
+        points = {point.id for point in instance.points}
+        for name in self.point_minutes:
+            if name not in points:
+                raise InputError(f"point_minutes: {not_among(name, points, 'point')}")
+        types = [waste.id for waste in instance.waste_types]
+        shared = [name for group in self.shared_trailers for name in group]
+        for name in shared:
+            if name not in types:
+                raise InputError(f"shared_trailers: {not_among(name, types, 'waste type')}")
+            if shared.count(name) > 1:
+                raise InputError(f"shared_trailers: {name!r} is named more than once")
+        for group in self.shared_trailers:
+            if len(group) < 2:
+                raise InputError(f"shared_trailers: a group needs two or more waste types, not {list(group)}")
+
+
+def not_among(name: str, known: Collection[str], kind: str) -> str:
+    """The cause of an error about an unknown id."""
+    close = difflib.get_close_matches(name, known, n=1)
+    hint = f" (did you mean {close[0]!r}?)" if close else ""
+    return f"{name!r:.60} is not the id of a {kind}{hint}"

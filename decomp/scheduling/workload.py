@@ -1,6 +1,5 @@
 """What one vehicle has to drive: from a plan's route to a ``ShiftProblem``, and from its grouping to shifts."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -24,7 +23,9 @@ class Workload:
         origins = list({site.id: site for site in (*self._ends, *garages)}.values())
         self._origin = {site.id: at for at, site in enumerate(origins)}
         self._orders = [Orders(trip, origins, route.roads, seed) for trip in route.trips]
-        self._standing = np.array([settings.standing_hours(len(trip.stops), 1) for trip in route.trips])
+        self._speed = settings.speed_of(route.echelon)
+        stops = ([site.id for site in trip.stops] for trip in route.trips)
+        self._standing = np.array([settings.standing_hours(own, 1) for own in stops])
         self._trip_ends = np.array([1 + self._origin[trip.end.id] for trip in route.trips])
 
     def search_orders(self, clock: Clock) -> None:
@@ -40,8 +41,8 @@ class Workload:
         settings = self._settings
         km = np.array([orders.least_km if for_proof else orders.km for orders in self._orders]).T
         return ShiftProblem(
-            hours=km[self._origins(garage)] / settings.speed + self._standing,
-            home=self.route.roads.table([garage, *self._ends], [garage])[:, 0] / settings.speed,
+            hours=km[self._origins(garage)] / self._speed + self._standing,
+            home=self.route.roads.table([garage, *self._ends], [garage])[:, 0] / self._speed,
             ends=self._trip_ends,
             limit=settings.hours * (_PROOF_FIT if for_proof else _SHIFT_FIT),
         )
@@ -60,8 +61,7 @@ class Workload:
             Shift(number, route.waste, route.echelon, self._visits(garage, trips))
             for number, trips in enumerate(ordered, start=first_number)
         )
-        trucks = math.ceil(len(shifts) / self._settings.shifts_per_week)
-        return Fleet(route.waste, route.echelon, shifts, lower_bound, trucks, route.km)
+        return Fleet(route.waste, route.echelon, shifts, lower_bound, route.km)
 
     def _origins(self, garage: Site) -> list[int]:
         """For each origin of the problem, its number in the orders."""
@@ -78,14 +78,14 @@ class Workload:
         def add(site: Site, action: Action, trip: int | None, amount: float, minutes: float) -> None:
             before = visits[-1]
             km = next(legs)
-            arrival = before.departure + km / self._settings.speed
+            arrival = before.departure + km / self._speed
             on_board = before.on_board + amount if action == "load" else 0.0
             visits.append(Visit(site, action, trip, amount, on_board, km, arrival, arrival + minutes / 60))
 
         for at in trips:
             trip = self.route.trips[at]
             for site in stops_of[at]:
-                add(site, "load", trip.number, self.route.amounts[site.id], self._settings.stop_minutes)
+                add(site, "load", trip.number, self.route.amounts[site.id], self._settings.loading_minutes(site.id))
             add(trip.end, "unload", trip.number, visits[-1].on_board, self._settings.unload_minutes)
         add(garage, "end", None, 0.0, 0.0)
         return tuple(visits)

@@ -1,5 +1,6 @@
-"""The workbook and GPX files of shifts. Their pages are in ``test_page``."""
+"""The files that hand out shifts. How their pages look in a browser is in ``test_page``."""
 
+import re
 from itertools import pairwise
 from xml.etree import ElementTree
 
@@ -62,6 +63,35 @@ def test_the_workbook_keeps_text_and_adds_up(ring, tmp_path):
     assert [row["site"] for row in stops] == [stop for shift in schedule.shifts for stop in shift.stops]
     assert [sum(row["km"] for row in rows) for rows in (fleets, shifts, stops)] == [pytest.approx(schedule.km)] * 3
     assert [row["amount"] for row in shifts] == [4, 4]
+
+
+def test_every_file_shows_when_a_transfer_really_leaves(ring, tmp_path):
+    collection, transfer = decomp.shifts(*ring, tmp_path, garage="west", **DAY).shifts
+    start = transfer.start
+    assert (collection.day, collection.start, transfer.day, "00:00" < start < "03:00") == (1, "23:00", 2, True)
+    book = openpyxl.load_workbook(tmp_path / "shifts.xlsx")
+    _, shifts, stops = ([dict(zip(next(sheet.values), row)) for row in list(sheet.values)[1:]] for sheet in book)
+    assert [(row["truck"], row["day"], row["start"]) for row in shifts] == [(1, 1, "23:00"), (2, 2, start)]
+    assert next((row["truck"], row["day"], row["departure"]) for row in stops if row["shift"] == 2) == (2, 2, start)
+    gpx = ElementTree.parse(tmp_path / "shifts-gpx" / "2-papir-transfer.gpx")
+    assert gpx.findtext("rte/rtept/desc", namespaces=GPX) == f"Day 2, {start} start at west"
+    overview = (tmp_path / "shifts.html").read_text(encoding="utf-8")
+    assert (f"day 2, {start} to " in overview, f"{start}</span>" in overview) == (True, True)
+    for name in ("shift-sheets.html", "shift-sheets/2.html"):
+        sheet = (tmp_path / name).read_text(encoding="utf-8").partition('id="shift-2"')[2]
+        assert (f"Truck 2 leaves on day 2 at {start}" in sheet, "23:00" in sheet) == (True, False)
+
+
+def test_each_shift_has_a_page_with_its_own_title_and_a_way_back(ring, tmp_path):
+    schedule = decomp.shifts(ring[0].replace(name="<b>"), ring[1], tmp_path, garage="west", **DAY)
+    overview = (tmp_path / "shifts.html").read_text(encoding="utf-8")
+    for shift, link in zip(schedule.shifts, re.findall(r'href="([^"]*)">sheet<', overview), strict=True):
+        page = (tmp_path / link).read_text(encoding="utf-8")
+        title = f"Shift {shift.number}: {WASTE} {shift.echelon}, truck {shift.truck}, day {shift.day}, {shift.start}"
+        assert f"<title>{title} · &lt;b&gt;</title>" in page
+        assert re.findall(r'id="shift-(\d+)"', page) == [str(shift.number)]
+        assert 'href="../shifts.html"' in page
+        assert re.search(r'id="streets"[^>]* d="m', page)
 
 
 def test_earlier_shifts_are_kept_and_a_planar_town_gets_no_gpx(town, ring, town_plan, tmp_path, caplog):

@@ -173,7 +173,7 @@ def test_the_command(town_file, town_data, town_plan, tmp_path):
     words = "shifts", town_file, tmp_path / "plan.json", "--out", tmp_path, "--speed", 10
     done = run(*words, "--hours", 8)
     result = json.loads((tmp_path / "shifts.json").read_text())
-    assert (done.returncode, result["format"]) == (0, "swift-shifts/1")
+    assert (done.returncode, result["format"]) == (0, "swift-shifts/2")
     assert faults(town_data, town_plan, result, {"hours": 8, "speed": 10}) == []
     said = f"garage: {result['garage']}, chosen", "outside its proven bound", f"add {result['added_km']:.1f} km"
     assert [text for text in said if text not in done.stdout] == []

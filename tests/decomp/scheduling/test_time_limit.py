@@ -73,4 +73,4 @@ def test_handouts_that_do_not_fit_are_left_out_and_named(random_case, monkeypatc
     schedule = decomp.shifts(city, plan, tmp_path, time_limit=5, **DAY | {"hours": 2})
     assert (len(schedule.shifts) > 3, time.now) == (True, 6)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["shifts.html", "shifts.json"]
-    assert "no time to write shift-sheets.html, shifts.xlsx; raise it" in caplog.text
+    assert "no time to write shift-sheets.html, shift-sheets, shifts.xlsx; raise it" in caplog.text
