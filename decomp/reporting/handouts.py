@@ -23,7 +23,7 @@ HANDOUTS = (DATA, PAGE, SHEETS, SINGLE_SHEETS, WORKBOOK, GPX)
 # Seconds for each stop of the plan. The map and the workbook cannot be broken off, so they are begun only if they fit.
 _MAP_SECONDS = 5e-5
 _WORKBOOK_SECONDS = 3e-4
-_ALL_SECONDS = 8e-4  # With room for a machine half as fast.
+_ALL_SECONDS = 1e-3  # With room for a machine half as fast.
 _FILE_SECONDS = 2e-3  # For each file of a folder.
 
 _log = logging.getLogger(__name__)
