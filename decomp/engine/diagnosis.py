@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from swiftcore.problem import PROOF_FIT, Problem, Stream
 from swiftcore.solvers import SolverName
 
 _PACKING_SHARE, _PACKING_SECONDS = 0.05, 2.0  # For each stream whose least facility count needs a MILP.
+_DIGITS = 5  # Of a figure in a reason. Only those before the decimal point can be more.
 
 
 def examine(problem: Problem, solver: SolverName, clock: Clock) -> tuple[OpeningCut, list[Packing]]:
@@ -40,11 +42,11 @@ def _require_servable_points(problem: Problem, deadline: Deadline) -> None:
         for vehicle, capacity in (("small", stream.small_capacity), ("large", stream.large_capacity)):
             if load > capacity * FIT:
                 others = int((stream.demand > capacity * FIT).sum()) - 1
-                also = f" (and so do {others} more)" if others else ""
+                also = f" (and so do {others:,} more)" if others else ""
                 raise InfeasibleError(
-                    f"point {name} has {load:.10g} of {stream.name}, more than the {vehicle} vehicle's capacity of "
-                    f"{capacity:.10g}{also}; raise the capacity, or split the point with `split_large_points = true` "
-                    f"in the project file or with `convert --split-large-points`"
+                    f"point {name} has {_needed(load)} of {stream.name}, more than the {vehicle} vehicle's capacity "
+                    f"of {_allowed(capacity)}{also}; raise the capacity, or split the point with "
+                    f"`split_large_points = true` in the project file or with `convert --split-large-points`"
                 )
         roads, facilities = np.isfinite(stream.small), np.arange(len(stream.small)) >= stream.n
         for way, arcs in (("from any facility to", roads), ("to any facility from", roads.T)):
@@ -105,10 +107,26 @@ def _opening_cut(problem: Problem, packings: Sequence[Packing]) -> OpeningCut:
     affordable = forced - 1 + int((spending <= problem.budget * PROOF_FIT).sum())
     if least > affordable:
         raise InfeasibleError(
-            f"the budget of {problem.budget:.10g} is too small: {need}, and with the cheapest sites and plants "
-            f"that takes a budget of at least {spending[least - forced]:.10g}"
+            f"the budget of {_allowed(problem.budget)} is too small: {need}, and with the cheapest sites and plants "
+            f"that takes a budget of at least {_needed(spending[least - forced])}"
         )
     return OpeningCut(least, min(problem.max_facilities, sparsest.n, affordable), tuple(sorted(barred)))
+
+
+def _needed(amount: float) -> str:
+    """Rounded up, so that a limit raised to it is enough."""
+    return _rounded(amount, ROUND_CEILING)
+
+
+def _allowed(limit: float) -> str:
+    """Rounded down, so that it never reads the same as an amount that exceeds it."""
+    return _rounded(limit, ROUND_FLOOR)
+
+
+def _rounded(value: float, rounding: str) -> str:
+    exact = Decimal(f"{value:.13g}")  # Without the error of a sum, which would round 0.1 + 0.2 up to 0.30001.
+    last_place = min(0, exact.adjusted() + 1 - _DIGITS)
+    return f"{exact.scaleb(-last_place).to_integral_value(rounding).scaleb(last_place).normalize():,f}"
 
 
 def _facilities(count: int) -> str:
@@ -119,8 +137,8 @@ def _need(stream: Stream, count: int) -> str:
     if count == 1:
         return f"{stream.name} needs at least 1 facility"
     return (
-        f"{stream.name} needs at least {count} facilities (each holds one large load of {stream.large_capacity:.10g}, "
-        f"and its {stream.demand.sum():.10g} do not pack into fewer)"
+        f"{stream.name} needs at least {count} facilities (each holds one large load of "
+        f"{_allowed(stream.large_capacity)}, and its {_needed(stream.demand.sum())} do not pack into fewer)"
     )
 
 

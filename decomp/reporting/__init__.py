@@ -13,7 +13,7 @@ from decomp.reporting.exports import geojson, route_sheet
 from decomp.reporting.figures import echelon_map, save_figure
 from decomp.reporting.geopackage import geopackage
 from decomp.reporting.map_layout import MapLayout
-from decomp.reporting.page import plan_page
+from decomp.reporting.page import Case, plan_page
 from swiftcore import jsonfile
 from swiftcore.errors import InputError, optional
 from swiftcore.instance import Instance
@@ -54,6 +54,7 @@ def write_report(
     history: Sequence[Snapshot] = (),
     figures: Figures = "none",
     workbook: bool = False,
+    case: Case | None = None,
 ) -> list[Path]:
     """Return the files written. The plan has passed the checker, or has no routes."""
     account = Account(instance, plan)
@@ -63,7 +64,7 @@ def write_report(
         written.append(out / name)
         return written[-1]
 
-    write_text(file(PAGE), plan_page(layout, history))
+    write_text(file(PAGE), plan_page(layout, history, case))
     if layer := geojson(layout) if layout.sites else None:
         write_text(file(LAYER), jsonfile.render(layer))
     if account.drives:

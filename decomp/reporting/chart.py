@@ -1,4 +1,4 @@
-"""The geometry of a small line chart, which a page draws as SVG."""
+"""The geometry of a small line chart. Places are percentages of the plot, so that text keeps its size at any width."""
 
 import math
 from collections.abc import Sequence
@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from decomp.reporting.wording import figure
 
-WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 760, 300, 72, 16, 12, 44
 _TICKS = 5
+_WIDE_PLOT, _NARROW_PLOT = 70, 28  # The digits that fit across it: on paper, and on a phone.
 
 
 class Series(NamedTuple):
@@ -15,6 +15,11 @@ class Series(NamedTuple):
     colour: str
     points: Sequence[tuple[float, float]]
     is_dashed: bool = False
+
+
+class Label(NamedTuple):
+    at: float
+    text: str
 
 
 def round_step(span: float) -> float:
@@ -29,6 +34,16 @@ def _ticks(low: float, high: float) -> list[float]:
     return [at * step for at in range(first, max(first + 1, math.ceil(high / step - 1e-9)) + 1)]
 
 
+def _apart(labels: Sequence[Label], digits: int) -> list[Label]:
+    """The last label, and those before it that cover no other."""
+    kept = [labels[-1]]
+    for label in reversed(labels[:-1]):
+        needed = (len(label.text) + len(kept[0].text)) / 2 + 1
+        if (kept[0].at - label.at) / 100 * digits >= needed:
+            kept.insert(0, label)
+    return kept
+
+
 def chart(series: Sequence[Series], x_title: str, y_title: str, in_steps: bool) -> dict[str, Any] | None:
     """``in_steps`` holds each value until the next; otherwise points are marked and joined."""
     series = [each for each in series if each.points]
@@ -41,21 +56,23 @@ def chart(series: Sequence[Series], x_title: str, y_title: str, in_steps: bool) 
     across = [value for value in across if value <= right]
 
     def x_at(value: float) -> float:
-        return round(LEFT + (WIDTH - LEFT - RIGHT) * (value - across[0]) / (right - across[0]), 1)
+        return round(100 * (value - across[0]) / (right - across[0]), 2)
 
     def y_at(value: float) -> float:
-        return round(HEIGHT - BOTTOM - (HEIGHT - TOP - BOTTOM) * (value - up[0]) / (up[-1] - up[0]), 1)
+        return round(100 * (up[-1] - value) / (up[-1] - up[0]), 2)
 
     lines = []
     for each in series:
         first, *rest = spots = [(x_at(x), y_at(y)) for x, y in each.points]
         path = f"M{first[0]} {first[1]}" + "".join(f"H{x}V{y}" if in_steps else f"L{x} {y}" for x, y in rest)
         lines.append({"series": each, "path": path, "marks": spots[-1:] if in_steps else spots})
+    below = [Label(x_at(value), figure(value, 7)) for value in (across if in_steps else sorted(set(xs)))]
+    beside = [Label(y_at(value), figure(value, 7)) for value in up]
     return {
-        "size": (WIDTH, HEIGHT),
-        "frame": (LEFT, TOP, WIDTH - RIGHT, HEIGHT - BOTTOM),
-        "across": [(x_at(value), figure(value, 7)) for value in (across if in_steps else sorted(set(xs)))],
-        "up": [(y_at(value), figure(value, 7)) for value in up],
+        "across": {"on-wide": _apart(below, _WIDE_PLOT), "on-narrow": _apart(below, _NARROW_PLOT)},
+        "up": beside,
+        "left": max(len(below[0].text) / 2, *(len(label.text) for label in beside)),  # Margins, in digits.
+        "right": len(below[-1].text) / 2,
         "titles": (x_title, y_title),
         "lines": lines,
     }

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from decomp.reporting.map_layout import MapLayout, is_placed
-from decomp.reporting.wording import figure
+from decomp.reporting.site_index import role, site_entries, trip_entries, whole_demands
 from swiftcore.arrays import Floats
 from swiftcore.parts import Facility, Plant, Site
 
@@ -46,6 +46,14 @@ class PixelGrid:
         pieces = [np.stack([line[:-1], line[1:]], axis=1) for line in lines]
         return self.pieces(np.concatenate(pieces)) if pieces else ""
 
+    def way(self, stops: Sequence[Site]) -> list[int]:
+        """The line through them in the order of travel: x and y of its start, then of each step."""
+        lines = self._layout.lines_through(stops)
+        if not lines:
+            return []
+        first, *steps = np.diff(self.at(np.concatenate(lines)), axis=0, prepend=0).tolist()
+        return first + [pixels for step in steps if any(step) for pixels in step]
+
     def pieces(self, ends: Floats) -> str:
         parts, x, y = list[str](), 0, 0
         for x1, y1, x2, y2 in dict.fromkeys(map(tuple, self.at(ends).reshape(-1, 4).tolist())):
@@ -61,6 +69,7 @@ def drawing(layout: MapLayout, lines: Sequence[Line] | None = None) -> dict[str,
     if not layout.sites:
         return None
     instance, account, grid = layout.instance, layout.account, PixelGrid(layout)
+    trips = trip_entries(account.drives, grid.way) if lines is None else []
     if lines is None:
         lines = [Line(drive.waste.id, drive.echelon, [stop.site for stop in drive.stops]) for drive in account.drives]
     number = {waste.id: at for at, waste in enumerate(instance.waste_types)}
@@ -69,8 +78,7 @@ def drawing(layout: MapLayout, lines: Sequence[Line] | None = None) -> dict[str,
 
     def pin(site: Facility | Plant) -> dict[str, Any]:
         waste = number[site.waste] if isinstance(site, Plant) else None
-        state = "chosen" if account.is_chosen(site) else "not chosen"
-        note = f"{site.waste} plant, {state}" if isinstance(site, Plant) else f"facility, {state}"
+        note = role(account, site)
         chosen = account.is_chosen(site)
         inside[site.id, chosen] += 1  # The pins of a plant for several types lie one inside the other.
         size = max(2, 15 - 4 * inside[site.id, chosen])
@@ -78,8 +86,10 @@ def drawing(layout: MapLayout, lines: Sequence[Line] | None = None) -> dict[str,
 
     candidates: list[Facility | Plant] = [*instance.plants, *instance.facilities]
     pins = sorted((pin(site) for site in candidates if is_placed(site)), key=lambda each: each["chosen"])
-    points = [point for point in instance.points if is_placed(point)]
+    points = [point for point in instance.points if is_placed(point) and not point.part_of]
     spots = grid.at(layout.flat([(point.x, point.y) for point in points])).tolist()
+    spot_of = {point.id: spot for point, spot in zip(points, spots)} | {each["site"].id: each["at"] for each in pins}
+    demands = whole_demands(instance)
     routes = [
         {
             "waste": number[line.waste],
@@ -97,7 +107,7 @@ def drawing(layout: MapLayout, lines: Sequence[Line] | None = None) -> dict[str,
         "streets": grid.pieces(layout.street_pieces()),
         "routes": routes,
         "dots": [
-            "".join(f"M{x} {y}h0" for (x, y), point in zip(spots, points) if point.demand.get(waste))
+            "".join(f"M{x} {y}h0" for (x, y), point in zip(spots, points) if demands[point.id][waste])
             for waste in number
         ],
         "pins": pins,
@@ -105,9 +115,9 @@ def drawing(layout: MapLayout, lines: Sequence[Line] | None = None) -> dict[str,
             "home": grid.view([*points, *(site for line in lines for site in line.stops)] if lines else layout.sites),
             "perKm": grid.per_km,
             "wastes": list(number),
-            "points": [
-                [*at, point.id, point.name, [figure(own) if (own := point.demand.get(w)) else "" for w in number]]
-                for at, point in zip(spots, points)
-            ],
+            "colours": list(layout.colours.values()),
+            "sites": site_entries(account, spot_of),
+            "trips": trips,
+            "plants": {waste: stream.plant for waste, stream in account.plan.streams.items()},
         },
     }

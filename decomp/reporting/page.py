@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 
@@ -11,9 +11,18 @@ from decomp.reporting import wording
 from decomp.reporting.chart import Series, chart
 from decomp.reporting.drawing import drawing
 from decomp.reporting.map_layout import MapLayout
+from decomp.reporting.site_index import whole_id
 from swiftcore.errors import listing
 
 _LOWEST_BOUND_SHOWN = 0.5  # Of the last one. The first bounds would flatten the rest of the chart.
+
+
+class Case(NamedTuple):
+    """A plan that is one of several in a study."""
+
+    title: str
+    study_page: str  # Its address, from the plan's folder,
+    study_name: str  # and the words of the link to it.
 
 
 @cache
@@ -42,12 +51,14 @@ def progress_chart(history: Sequence[Snapshot], seconds: float) -> dict[str, Any
     return chart(progress, "Seconds of computing", "Cost", in_steps=True)
 
 
-def plan_page(layout: MapLayout, history: Sequence[Snapshot]) -> str:
+def plan_page(layout: MapLayout, history: Sequence[Snapshot], case: Case | None = None) -> str:
     account, instance = layout.account, layout.instance
     return render(
         "plan.html",
+        title=case.title if case else instance.name or "Recycling network",
+        case=case,
         instance=instance,
-        served=len({point.id for waste in instance.waste_types for point in instance.points_of(waste)}),
+        served=len({whole_id(point) for waste in instance.waste_types for point in instance.points_of(waste)}),
         plan=account.plan,
         account=account,
         colours=list(layout.colours.values()),

@@ -16,6 +16,7 @@ class Cell:
     saving: float | None  # The share of collection cost saved against the scenario's smallest limit with a plan.
     kept: Plan | None  # The best found with the design that the original scenario has at this limit,
     sequential: Plan | None  # and with the design of locating first.
+    total_saving: float | None = None  # As ``saving``, but of the whole cost.
 
     @property
     def collection_share(self) -> float | None:

@@ -12,7 +12,8 @@ from decomp.reporting.account import ECHELONS, Account
 from decomp.reporting.chart import Series, chart
 from decomp.reporting.figures import curve_figure, save_figure
 from decomp.reporting.map_layout import COLOURS
-from decomp.reporting.page import render
+from decomp.reporting.page import Case, render
+from decomp.reporting.wording import figure
 from decomp.store.folder import PLAN, read_history
 from decomp.study.baselines import NamedDesign
 from decomp.study.cell import Cell, Sweep
@@ -41,16 +42,34 @@ def row(
     cells: list[Cell] = []
     for limit, plan in plans.items():
         instance, name = grid.limited(city, limit), grid.folder(scenario, limit)
-        write_report(instance, plan, out / name, read_history(out / name), figures)
+        write_report(instance, plan, out / name, read_history(out / name), figures, case=_case(grid, scenario, limit))
         account = Account(instance, plan)
         collection, transfer = (account.cost_of(vehicle) if plan.streams else None for vehicle in ECHELONS)
-        first = next((cell.collection for cell in cells if cell.collection is not None), collection)
-        saving = 1 - collection / first if collection is not None and first else None
+        saving = _saved(collection, [cell.collection for cell in cells])
+        total_saving = _saved(plan.objective, [cell.plan.objective for cell in cells])
         kept, sequential = (_baseline(plan, out / name / folder) for folder in (KEPT, SEQUENTIAL))
         if scenario.name != ORIGINAL and _share_a_design(plan, originals.get(limit)):
             kept = plan
-        cells.append(Cell(scenario.name, limit, name, plan, collection, transfer, saving, kept, sequential))
+        cells.append(
+            Cell(scenario.name, limit, name, plan, collection, transfer, saving, kept, sequential, total_saving)
+        )
     return cells
+
+
+def _axis(grid: Grid) -> str:
+    return "Budget" if grid.varied == "budget" else "Facility limit"
+
+
+def _case(grid: Grid, scenario: Scenario, limit: float) -> Case:
+    city = grid.instance.name or "Recycling network"
+    title = f"{city} ({scenario.name}), {_axis(grid).lower()} {figure(limit, 9)}"
+    return Case(title, f"../../{PAGE}", "All limits and scenarios")
+
+
+def _saved(cost: float | None, at_smaller_limits: Sequence[float | None]) -> float | None:
+    """As a share of the cost at the smallest limit that has a plan."""
+    first = next((each for each in at_smaller_limits if each is not None), cost)
+    return 1 - cost / first if cost is not None and first else None
 
 
 def _baseline(plan: Plan, folder: Path) -> Plan | None:
@@ -73,7 +92,7 @@ def figures_of(cell: Cell) -> dict[str, Any]:
         **{"collection_share": cell.collection_share, "collection_saving": cell.saving, "open": len(plan.facilities)},
         **{"kept_status": cell.kept and cell.kept.status, "kept_cost": cell.kept and cell.kept.objective},
         **{"sequential_cost": cell.sequential and cell.sequential.objective, "seconds": plan.seconds},
-        **{"reason": plan.reason, "folder": cell.folder},
+        **{"reason": plan.reason, "folder": cell.folder, "total_saving": cell.total_saving},
     }
 
 
@@ -95,7 +114,7 @@ def _curves(grid: Grid, cells: Sequence[Cell]) -> Iterator[Series]:
 
 
 def write_summary(grid: Grid, sweep: Sweep, out: Path, figures: Figures) -> None:
-    cells, axis = sweep.cells, "Budget" if grid.varied == "budget" else "Facility limit"
+    cells, axis = sweep.cells, _axis(grid)
     if not cells:
         return
     chosen, planned = _chosen(grid.instance, cells), sum(bool(cell.plan.streams) for cell in cells)

@@ -1,7 +1,8 @@
 "use strict";
 const data = JSON.parse(document.getElementById("map-data").textContent);
 const [map, tip, scale, switches] = ["map", "tip", "scale", "switches"].map((id) => document.getElementById(id));
-const MOST_ZOOM = 200, HOVER_PIXELS = 9;
+const MOST_ZOOM = 200, HOVER_PIXELS = 9, DRAG_PIXELS = 4;
+const siteOf = new Map(data.sites.map((site) => [site.id, site]));
 let view; // The centre, and map units for each pixel.
 
 function homeView() {
@@ -16,11 +17,27 @@ function show(next) {
   map.setAttribute("viewBox", `${view.x - width / 2} ${view.y - height / 2} ${width} ${height}`);
   map.style.setProperty("--unit", view.unit);
   map.style.setProperty("--zoom", Math.sqrt(homeView().unit / view.unit));
+  drawScale(view.x - width / 2, view.y + height / 2);
+  placeNames();
+  map.dispatchEvent(new Event("viewchange"));
+}
+
+// The bar is part of the drawing, so it stays to scale when a printer resizes the map.
+function drawScale(west, south) {
   const most = (130 * view.unit) / data.perKm, power = 10 ** Math.floor(Math.log10(most));
   const km = power * [5, 2, 1].find((factor) => factor * power <= most);
-  scale.style.width = `${(km * data.perKm) / view.unit}px`;
-  scale.textContent = km < 1 ? `${+(km * 1000).toPrecision(1)} m` : `${km} km`;
-  placeNames();
+  scale.setAttribute("transform", `translate(${west} ${south}) scale(${view.unit}) translate(14 -24)`);
+  scale.querySelector("path").setAttribute("d", `M0 0h${(km * data.perKm) / view.unit}`);
+  scale.querySelector("text").textContent = km < 1 ? `${+(km * 1000).toPrecision(1)} m` : `${km} km`;
+}
+
+function isInView([x, y]) {
+  const box = map.viewBox.baseVal;
+  return x > box.x && x < box.x + box.width && y > box.y && y < box.y + box.height;
+}
+
+function reveal([x, y]) {
+  if (!isInView([x, y])) show({ ...view, x, y });
 }
 
 // Each name goes to the first side of its site where it covers nothing, or is left out.
@@ -73,28 +90,48 @@ function applySwitches() {
   placeNames();
 }
 
-function describe(event) {
-  const site = event.target.closest(".site");
-  if (site) return `${site.dataset.name}\n${site.dataset.note}`;
-  const { x, y } = spotOf(event);
-  let nearest = null, least = HOVER_PIXELS * view.unit;
-  for (const point of isOn("points") ? data.points : []) {
-    const away = Math.hypot(point[0] - x, point[1] - y);
-    if (away < least && point[4].some((amount, waste) => amount && isOn(`waste-${waste}`))) [nearest, least] = [point, away];
-  }
-  if (!nearest) return "";
-  const [, , id, name, amounts] = nearest;
-  return [name, id, ...amounts.map((amount, waste) => amount && `${data.wastes[waste]}: ${amount}`)].filter(Boolean).join("\n");
+function amountsOf(site) {
+  return (site.amounts ?? []).map((amount, waste) => amount && `${data.wastes[waste]}: ${amount}`).filter(Boolean);
 }
 
-let dragged = null;
-map.addEventListener("pointerdown", (event) => { dragged = event; });
-window.addEventListener("pointerup", () => { dragged = null; });
+// The pin under the pointer, or else the nearest pin or point that is shown within this many pixels.
+function siteAt(event, pixels) {
+  const pin = event.target.closest(".site");
+  if (pin) return siteOf.get(pin.dataset.id);
+  const pins = [...map.querySelectorAll(".site[data-id]:not(.off)")].map((each) => siteOf.get(each.dataset.id));
+  const isShown = (site) => site.at && site.amounts?.some((amount, waste) => amount && isOn(`waste-${waste}`));
+  const { x, y } = spotOf(event);
+  let nearest, least = pixels * view.unit;
+  for (const site of pins.concat(isOn("points") ? data.sites.filter(isShown) : [])) {
+    const away = Math.hypot(site.at[0] - x, site.at[1] - y);
+    if (away < least) [nearest, least] = [site, away];
+  }
+  return nearest;
+}
+
+function describe(event) {
+  const pin = event.target.closest(".site");
+  if (pin) return `${pin.dataset.name}\n${pin.dataset.note}`;
+  const site = siteAt(event, HOVER_PIXELS);
+  return site ? [site.name, site.id, ...amountsOf(site)].filter(Boolean).join("\n") : "";
+}
+
+let dragged = null, wasDragged = false;
+map.addEventListener("pointerdown", (event) => {
+  dragged = event;
+  wasDragged = false;
+});
+for (const type of ["pointerup", "pointercancel"]) window.addEventListener(type, () => { dragged = null; });
 map.addEventListener("pointerleave", () => { tip.hidden = true; });
 map.addEventListener("pointermove", (event) => {
+  if (event.pointerType === "touch") return;
   if (dragged?.pointerId === event.pointerId) {
-    pan(dragged.clientX - event.clientX, dragged.clientY - event.clientY);
-    dragged = event;
+    const right = dragged.clientX - event.clientX, down = dragged.clientY - event.clientY;
+    wasDragged ||= Math.hypot(right, down) > DRAG_PIXELS;
+    if (wasDragged) {
+      pan(right, down);
+      dragged = event;
+    }
   }
   const box = map.getBoundingClientRect();
   tip.textContent = dragged ? "" : describe(event);
@@ -102,12 +139,30 @@ map.addEventListener("pointermove", (event) => {
   tip.style.left = `${Math.min(event.clientX - box.left + 14, box.width - tip.offsetWidth)}px`;
   tip.style.top = `${Math.min(event.clientY - box.top + 14, box.height - tip.offsetHeight)}px`;
 });
+
+// One finger and the bare wheel scroll the page. Two fingers move and zoom the map.
+let pinch = null;
+function followFingers(event) {
+  const before = pinch;
+  pinch = null;
+  if (event.touches.length !== 2) return;
+  if (event.cancelable) event.preventDefault();
+  const [a, b] = event.touches;
+  const spread = Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY) || 1;
+  pinch = { clientX: (a.clientX + b.clientX) / 2, clientY: (a.clientY + b.clientY) / 2, spread };
+  if (!before || event.type !== "touchmove") return;
+  pan(before.clientX - pinch.clientX, before.clientY - pinch.clientY);
+  zoom(spread / before.spread, spotOf(pinch));
+}
+for (const type of ["touchstart", "touchmove", "touchend"]) map.addEventListener(type, followFingers, { passive: false });
 map.addEventListener("wheel", (event) => {
+  if (!event.ctrlKey && !event.metaKey) return;
   event.preventDefault();
   zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.06 : 0.002)), spotOf(event));
 }, { passive: false });
 map.addEventListener("dblclick", (event) => zoom(2, spotOf(event)));
 map.addEventListener("keydown", (event) => {
+  if (event.ctrlKey || event.metaKey || event.altKey) return; // These belong to the browser.
   const move = { ArrowLeft: [-60, 0], ArrowRight: [60, 0], ArrowUp: [0, -60], ArrowDown: [0, 60] }[event.key];
   const factor = { "+": 1.6, "=": 1.6, "-": 1 / 1.6 }[event.key];
   if (move) pan(...move);

@@ -6,7 +6,7 @@ from decomp.reporting import PAGE, write_report
 from decomp.reporting.account import Account
 from decomp.reporting.drawing import drawing
 from decomp.reporting.map_layout import MapLayout
-from decomp.reporting.page import progress_chart, render
+from decomp.reporting.page import Case, progress_chart, render
 from decomp.study.robust.design import RobustDesign
 from swiftcore.scenarios import Scenarios
 from swiftcore.textfile import write_text
@@ -16,9 +16,10 @@ def write_pages(scenarios: Scenarios, design: RobustDesign, out: Path) -> None:
     """Samples are many and alike, so they get no pages of their own."""
     first, instance, _ = scenarios[0]
     layout = MapLayout(Account(instance, design.plans[first]))
+    title = instance.name.removesuffix(f"({first})").strip() or "Recycling network"
     page = render(
         "design.html",
-        title=instance.name.removesuffix(f"({first})").strip() or "Recycling network",
+        title=title,
         design=design,
         first=first,
         instance=instance,
@@ -29,4 +30,5 @@ def write_pages(scenarios: Scenarios, design: RobustDesign, out: Path) -> None:
     )
     write_text(out / PAGE, page)
     for name, instance, _ in scenarios if design.facilities and design.spread is None else ():
-        write_report(instance, design.plans[name], out / name)
+        case = Case(f"{title} ({name})", f"../{PAGE}", "The design for all scenarios")
+        write_report(instance, design.plans[name], out / name, case=case)
