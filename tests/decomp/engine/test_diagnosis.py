@@ -26,6 +26,25 @@ def test_the_least_budget_would_do(town_data, town):
     assert decomp.solve(town, budget=25).status == "optimal"
 
 
+def test_a_rounded_budget_would_do(town_data):
+    town_data["plants"][0]["cost"] = 1_234_547.123456
+    assert reason(town_data, budget=1e6 / 3).startswith("the budget of 333,333 is too small")
+    assert reason(town_data).endswith("a budget of at least 1,234,568")
+    assert decomp.solve(decomp.Instance.from_dict(town_data), budget=1_234_568).status == "optimal"
+
+
+def test_the_error_of_a_sum_is_not_rounded_up(town_data):
+    for site in (*town_data["facilities"], *town_data["plants"]):
+        site["cost"] = 0.1
+    assert reason(town_data, budget=0).endswith("a budget of at least 0.3")
+
+
+def test_rounding_keeps_an_amount_apart_from_its_limit(town_data):
+    town_data["waste_types"][0] |= {"small_capacity": 2000.001, "large_capacity": 3000}
+    town_data["points"][2]["demand"]["paper"] = 2000.012
+    assert "has 2,000.1 of paper, more than the small vehicle's capacity of 2,000;" in reason(town_data)
+
+
 def test_more_fixed_facilities_than_points(town_data):
     town_data["points"] = town_data["points"][:1]
     for facility in town_data["facilities"]:

@@ -1,40 +1,15 @@
 """The pages in headless Chromium."""
 
 import base64
-import json
-import os
 import re
-import shutil
 
 import pytest
-from selenium import webdriver
 from selenium.webdriver import ActionChains
-from selenium.webdriver.chrome.service import Service
 
 import decomp
+from tests.decomp.reporting.browsing import find, shown, view
 
 HOSTILE = "<script>alert(1)</script>"
-QUIET = [f"--disable-{part}" for part in ("gpu", "quic", "background-networking", "component-update", "sync")]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    binary, driver = shutil.which("chromium") or shutil.which("chromium-browser"), shutil.which("chromedriver")
-    if not (binary and driver):
-        (pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip)("needs chromium and chromedriver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = binary
-    for flag in (
-        "--headless",
-        "--window-size=1300,1100",
-        "--no-first-run",
-        *QUIET,
-        *["--no-sandbox"] * (os.geteuid() == 0),
-    ):
-        options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    with webdriver.Chrome(options, Service(driver)) as chromium:
-        yield chromium
 
 
 @pytest.fixture(scope="module")
@@ -50,45 +25,16 @@ def report(city, tmp_path_factory):
     return decomp.report(city, decomp.solve(city, gap=0.1), tmp_path_factory.mktemp("report"), figures="none")[0]
 
 
-@pytest.fixture
-def visit(browser):
-    """Opens a page. Afterwards it must have logged no error and have asked for nothing but itself."""
-    opened = set()
-
-    def open_page(path):
-        browser.get("about:blank")
-        if not opened:
-            browser.get_log("performance")
-        opened.add(path.as_uri())
-        browser.get(path.as_uri())
-        return browser
-
-    yield open_page
-    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
-    asked = {each["params"]["request"]["url"] for each in events if each["method"] == "Network.requestWillBeSent"}
-    assert ({url for url in asked if url.startswith(("http", "file", "ws"))}, browser.get_log("browser")) == (
-        opened,
-        [],
-    )
-
-
-def find(page, selector):
-    return page.find_element("css selector", selector)
-
-
-def shown(page, selector):
-    return page.execute_script(
-        "return [...document.querySelectorAll(arguments[0])].filter(e => e.getBoundingClientRect().width).length",
-        selector,
-    )
-
-
 def test_names_are_text(visit, report):
     page = visit(report)
     assert (page.title, find(page, "h1").text) == (HOSTILE, HOSTILE)
-    assert (HOSTILE in find(page, "#facilities").text, len(page.find_elements("tag name", "script"))) == (True, 2)
+    assert (HOSTILE in find(page, "#facilities").text, len(page.find_elements("tag name", "script"))) == (True, 3)
     ActionChains(page).move_to_element(find(page, ".chosen rect")).perform()
     assert find(page, "#tip").text == f"{HOSTILE}\nfacility, chosen"
+    find(page, "#search").send_keys("alert")
+    assert find(page, "#hits button").text.startswith(HOSTILE)
+    find(page, "#hits li:last-child button").click()
+    assert f"Unloads at: {HOSTILE}" in find(page, "#about").text
     assert all(find(page, selector).is_displayed() for selector in ("#costs", "#vehicles", "#progress"))
 
 
@@ -111,17 +57,14 @@ def test_switches_hide_and_show(visit, report):
 def test_the_map_zooms_and_moves(visit, report):
     page = visit(report)
 
-    def view():
-        return [float(number) for number in find(page, "#map").get_dom_attribute("viewBox").split()]
-
-    home, pin = view(), find(page, ".chosen rect").size
+    home, pin = view(page), find(page, ".chosen rect").size
     find(page, "#zoom-in").click()
-    assert (view()[2], find(page, ".chosen rect").size) == (pytest.approx(home[2] / 1.6), pytest.approx(pin, abs=1))
-    zoomed = view()
+    assert (view(page)[2], find(page, ".chosen rect").size) == (pytest.approx(home[2] / 1.6), pytest.approx(pin, abs=1))
+    zoomed = view(page)
     ActionChains(page).drag_and_drop_by_offset(find(page, "#map"), 80, 0).perform()
-    assert (view()[0] < zoomed[0], view()[2]) == (True, zoomed[2])
+    assert (view(page)[0] < zoomed[0], view(page)[2]) == (True, zoomed[2])
     find(page, "#zoom-home").click()
-    assert view() == home
+    assert view(page) == home
 
 
 def test_a_sweeps_page_leads_to_its_cells(visit, town, tmp_path):
@@ -145,7 +88,7 @@ def depot(city, tmp_path_factory):
 def test_the_time_line_is_to_scale_and_picks_a_shift_on_the_map(visit, depot):
     schedule, out = depot
     page, shifts = visit(out / "shifts.html"), schedule.shifts
-    assert (find(page, "h1").text, len(page.find_elements("tag name", "script"))) == (HOSTILE, 3)
+    assert (find(page, "h1").text, len(page.find_elements("tag name", "script"))) == (HOSTILE, 4)
     assert all(text in find(page, ".lead").text for text in (HOSTILE, "outside its proven bound", " km "))
     widths = [
         bar.rect["width"] / find(page, ".day").rect["width"] for bar in page.find_elements("class name", "driving")
@@ -172,7 +115,7 @@ def test_each_shift_prints_on_its_own_sheet(visit, depot):
     def printed_pages():
         return len(re.findall(rb"/Type\s*/Page\b", base64.b64decode(page.print_page())))
 
-    assert (printed_pages(), page.find_elements("tag name", "script")) == (len(schedule.shifts), [])
+    assert (printed_pages(), len(page.find_elements("tag name", "script"))) == (len(schedule.shifts), 1)
     page.get(link)
     assert (printed_pages(), shown(page, ".shift"), shown(page, "#shift-2 svg")) == (1, 1, 1)
     rows = [row.find_elements("tag name", "td") for row in page.find_elements("css selector", "#shift-2 tbody tr")]

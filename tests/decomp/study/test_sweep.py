@@ -50,6 +50,7 @@ def test_savings_are_against_the_smallest_limit_with_a_plan(town_data, tmp_path)
     town_data["waste_types"][0] |= {"large_capacity": 4, "large_cost_per_km": 0}
     cells = decomp.sweep(decomp.Instance.from_dict(town_data), tmp_path, max_facilities=[0, 1, 2], **QUICK).cells
     assert [(cell.collection, cell.saving) for cell in cells] == [(None, None), (22, 0), (14, pytest.approx(8 / 22))]
+    assert [cell.total_saving for cell in cells] == [None, 0, pytest.approx(8 / 22)]
 
 
 def test_cells_baselines_and_summaries(tmp_path):
