@@ -3,7 +3,7 @@
 {
   const PAPER_PIXELS = 660; // Between the margins of A4, less a section's padding.
   const tables = [...document.querySelectorAll("table")].filter((table) => table.tHead);
-  let isPrinting = false;
+  const root = document.documentElement;
 
   function copyHeadings(table) {
     const headings = [...table.tHead.rows[0].cells].flatMap((cell) => [cell.textContent.trim(), ...Array(cell.colSpan - 1).fill("")]);
@@ -15,7 +15,7 @@
 
   function fit(table) {
     table.classList.remove("stacked");
-    const room = isPrinting ? PAPER_PIXELS : roomFor(table);
+    const room = root.classList.contains("printing") ? PAPER_PIXELS : roomFor(table);
     table.style.width = "min-content";
     const needed = table.offsetWidth;
     table.style.width = "";
@@ -35,7 +35,7 @@
   document.addEventListener("toggle", fitAll, true);
   for (const type of ["beforeprint", "afterprint"]) {
     window.addEventListener(type, () => {
-      isPrinting = type === "beforeprint";
+      root.classList.toggle("printing", type === "beforeprint");
       fitAll();
     });
   }

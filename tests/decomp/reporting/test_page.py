@@ -109,14 +109,14 @@ def test_the_time_line_is_to_scale_and_picks_a_shift_on_the_map(visit, depot):
 
 def test_each_shift_prints_on_its_own_sheet(visit, depot):
     schedule, out = depot
-    link = find(visit(out / "shifts.html"), "#timeline tr:nth-child(2) a").get_attribute("href")
+    link = find(visit(out / "shifts.html"), "#timeline tr:has([value='2']) a").get_dom_attribute("href")
     page, shift = visit(out / "shift-sheets.html"), schedule.shifts[1]
 
     def printed_pages():
         return len(re.findall(rb"/Type\s*/Page\b", base64.b64decode(page.print_page())))
 
     assert (printed_pages(), len(page.find_elements("tag name", "script"))) == (len(schedule.shifts), 1)
-    page.get(link)
+    visit(out / link.partition("#")[0]).get(f"{out.as_uri()}/{link}")
     assert (printed_pages(), shown(page, ".shift"), shown(page, "#shift-2 svg")) == (1, 1, 1)
     rows = [row.find_elements("tag name", "td") for row in page.find_elements("css selector", "#shift-2 tbody tr")]
     assert [row[2].text for row in rows] == [f"{HOSTILE} {stop}" for stop in shift.stops]
