@@ -115,7 +115,7 @@ def design_summary(design: RobustDesign, files: Iterable[Labelled]) -> str:
     if baseline := design.baseline:
         alone = f"the design for {baseline.scenario} alone"
         if baseline.saving is not None:
-            rows.append(("saving", f"{percent(baseline.saving)} over {alone}"))
+            rows.append(("saving", f"{percent(baseline.saving)} over {alone}, between the plans found"))
         elif baseline.infeasible:
             rows.append(("saving", f"{alone} cannot serve {listing(baseline.infeasible)}"))
     if fresh := design.fresh:

@@ -1,8 +1,6 @@
 """The page with the map and the time line of all shifts, and the printable sheets, together and each alone."""
 
-from collections.abc import Iterator, Sequence
 from functools import cached_property
-from types import SimpleNamespace
 from typing import Any
 
 from decomp.reporting.chart import round_step
@@ -43,7 +41,7 @@ class ShiftPages:
 
     def all_sheets(self) -> str:
         streets = self._map["streets"] if self._map and self._draws_streets else ""
-        return self._render_sheets("shift_sheets.html", self._mapped, streets=streets)
+        return self._render("shift_sheets.html", mapped=self._deadline.each(self._mapped), streets=streets)
 
     def single_sheets(self) -> dict[str, str]:
         """By file name. They lie in a folder beside the other pages."""
@@ -51,7 +49,7 @@ class ShiftPages:
         pages = {}
         for shift, own_map in self._deadline.each(self._mapped):
             own = {"title": shift.title, "streets": self._streets_behind(own_map)}
-            pages[f"{shift.number}.html"] = self._render_sheets("shift_sheet.html", [(shift, own_map)], **links, **own)
+            pages[f"{shift.number}.html"] = self._render("shift_sheet.html", mapped=[(shift, own_map)], **links, **own)
         return pages
 
     @cached_property
@@ -71,17 +69,6 @@ class ShiftPages:
         ends = self._grid.at(self._street_pieces)
         is_in_view = (ends.max(axis=1) >= (west, north)) & (ends.min(axis=1) <= (west + width, north + height))
         return self._grid.pieces(self._street_pieces[is_in_view.all(axis=1)])
-
-    def _render_sheets(self, template: str, mapped: Sequence[Mapped], **own: Any) -> str:
-        """The template counts a sheet's times from ``settings.start_minutes``, so that follows the shift at hand."""
-        settings = SimpleNamespace(**dict(self._schedule.settings))
-
-        def in_turn() -> Iterator[Mapped]:
-            for shift, own_map in self._deadline.each(mapped):
-                settings.start_minutes = shift.start_minutes
-                yield shift, own_map
-
-        return self._render(template, settings=settings, mapped=in_turn(), **own)
 
     def _render(self, template: str, **own: Any) -> str:
         common = {

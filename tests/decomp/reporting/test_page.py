@@ -116,7 +116,7 @@ def test_each_shift_prints_on_its_own_sheet(visit, depot):
         return len(re.findall(rb"/Type\s*/Page\b", base64.b64decode(page.print_page())))
 
     assert (printed_pages(), len(page.find_elements("tag name", "script"))) == (len(schedule.shifts), 1)
-    visit(out / link.partition("#")[0]).get(f"{out.as_uri()}/{link}")
+    visit(out / link)
     assert (printed_pages(), shown(page, ".shift"), shown(page, "#shift-2 svg")) == (1, 1, 1)
     rows = [row.find_elements("tag name", "td") for row in page.find_elements("css selector", "#shift-2 tbody tr")]
     assert [row[2].text for row in rows] == [f"{HOSTILE} {stop}" for stop in shift.stops]
