@@ -167,8 +167,14 @@ class ArcsAgain(CutStage):
         self._before: dict[tuple[int, OpenSet], float] = {}  # The bound before the last such cut.
 
     def is_over(self, focus: Focus) -> bool:
-        before = self._before.get((focus.stream, focus.facilities), -math.inf)
-        return focus.lead.bounds[focus.stream] <= before * (1 + self._relaxations.parameters.arcs.stalled)
+        """A small stream has its tree to go to, so its cuts must close much of the gap."""
+        relaxations = self._relaxations
+        if (before := self._before.get((focus.stream, focus.facilities))) is None:
+            return False
+        least_gain = relaxations.parameters.arcs.stalled * before
+        if relaxations.strategies[focus.stream].relies_on_trees:
+            least_gain = max(least_gain, self._parameters.broad_gain * (relaxations.incumbents.cost - focus.lead.total))
+        return focus.lead.bounds[focus.stream] <= before + least_gain
 
     def task(self, focus: Focus) -> CutTask:
         self._before[focus.stream, focus.facilities] = focus.lead.bounds[focus.stream]

@@ -70,15 +70,18 @@ class Sequences:
         return self.trips if stream in self._on_trips else self.arcs
 
     def narrow(self, stream: int) -> tuple[CutStage, ...]:
-        """Those of the arc LP are quick, so they stay in front until they are outdone. If untried, they come last."""
+        """Those of the arc LP are quick, so they stay in front until they are outdone.
+
+        Where it is untried, or the stream is small, it gets only cuts for the lowest design, before the tree.
+        """
         arcs = self.arcs.relaxations
         if stream not in self._on_trips:
             return self.arcs.narrow
         is_small = arcs.strategies[stream].relies_on_trees
         own = self.trips.narrow[:1] if is_small else self.trips.narrow
-        if stream not in arcs.progress:
-            return (*own, self.arcs.narrow[-1])
-        return own if stream in arcs.outdone else (*self.arcs.narrow, *own)
+        if stream in arcs.outdone:
+            return own
+        return (*own, self.arcs.narrow[-1]) if is_small or stream not in arcs.progress else (*self.arcs.narrow, *own)
 
     def go_over(self, stream: int) -> None:
         """The streams of other scenarios go with it, since they can start from its LP."""

@@ -102,6 +102,12 @@ EXAMPLES = {
         demands,
         {"a": 1, "b": 2},
     ),
+    "split_large_points = true": (
+        "",
+        {"points": "id,lat,lon,glass\na,48.2,16.37,1\nb,48.2,16.38,10"},
+        lambda city: [point.id for point in city.points],
+        ["a", "b", "b#2"],
+    ),
     "no_road = 0": ("roads", {"roads": roads(0)}, a_to_b, INF),
     "no_road = 9999": ("roads", {"roads": roads(9999)}, a_to_b, INF),
     'no_road = [-1, "x"]': ("roads", {"roads": roads("x", -1)}, a_to_b, INF),
