@@ -197,7 +197,6 @@ def report(
     The plot of cost and bound over time needs a result, or the path of a plan beside its ``progress.jsonl``.
     """
     instance, kind, place = _instance(instance), figure_format(figures), "plan"
-    instance.require_paper_rules()
     if isinstance(plan, Result):
         history, plan = list(plan.history), plan.plan
     elif isinstance(plan, Plan):
@@ -244,7 +243,6 @@ def shifts(
     settings = ShiftSettings.from_dict({"hours": hours, **vehicles, **minutes, **week})
     Options(time_limit=time_limit, seed=seed)  # Refuses bad ones.
     clock = Clock(math.inf if time_limit is None else time_limit)
-    _instance(instance).require_paper_rules()
     if isinstance(point_minutes, str | os.PathLike):
         point_minutes = read_point_minutes(Path(point_minutes), {point.id for point in instance.points})
     if point_minutes is not None:

@@ -23,6 +23,7 @@ from experiments.enumeration import optimum, robust_optimum
 from experiments.families import FAMILIES, instance_of, scenarios_of
 from experiments.output import markdown_table, single_threaded
 from experiments.random_parameters import random_parameters
+from experiments.stations import with_station_rules
 
 Verdict = Literal["proven", "unproven", "wrong", "crash"]
 VERDICTS: tuple[Verdict, ...] = ("proven", "unproven", "wrong", "crash")
@@ -45,6 +46,7 @@ class Trial(NamedTuple):
     facilities: int = 4  # unless it has many candidates.
     is_robust: bool = False  # Whether it has two or three scenarios.
     parameters: decomp.Parameters = decomp.Parameters()
+    has_stations: bool = False  # Whether it mixes the rules of real stations.
 
     @classmethod
     def of(cls, seed: int) -> "Trial":
@@ -105,6 +107,8 @@ def _results(solve: Callable[..., Outcome], trial: Trial, seconds: float) -> Ite
 def _posed(trial: Trial) -> tuple[Callable[..., Outcome], float]:
     """What solves its instance, given options, and the true optimum."""
     instance = instance_of(trial.family, trial.seed, trial.many_candidates, trial.points, trial.facilities)
+    if trial.has_stations:
+        instance = with_station_rules(instance, trial.seed)
     if not trial.is_robust:
         return partial(decomp.solve, instance), optimum(instance)
     scenarios, weights = scenarios_of(instance, trial.seed)
@@ -136,7 +140,7 @@ def table(judged: Iterable[Judged]) -> str:
 
 
 def _trial(seed: int, args: argparse.Namespace) -> Trial:
-    trial = Trial.of(seed)._replace(points=args.points)
+    trial = Trial.of(seed)._replace(points=args.points, has_stations=args.stations)
     if args.facilities:
         trial = trial._replace(many_candidates=False, facilities=args.facilities)
     if args.many_candidates:
@@ -166,6 +170,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--formulation", default="paper", help="with --method milp")
     parser.add_argument("--many-candidates", action="store_true", help="23 to 25, in every instance")
     parser.add_argument("--robust", action="store_true", help="one design for two or three scenarios of each")
+    parser.add_argument("--stations", action="store_true", help="mix the rules of real stations into each")
     parser.add_argument("--no-table", action="store_true", help="make the master branch, however few the designs")
     parser.add_argument("--random-parameters", action="store_true", help="drawn anew for each instance")
     args = parser.parse_args(arguments)

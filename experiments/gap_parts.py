@@ -21,7 +21,7 @@ from subproblems import Progress, RelaxTask, SearchTask, Target, run_task, strat
 from swiftcore.clock import Clock
 from swiftcore.parameters import Parameters
 from swiftcore.problem import OpenSet, Problem, Routes
-from swiftcore.transfer import Haul, transfer_of
+from swiftcore.transfer import Haul, value_at
 
 _ROUNDS, _SUBSETS_PER_TRIP, _HEAT = 24, 4, 2.0
 
@@ -36,11 +36,10 @@ def parts_of(
     problem: Problem, index: int, routes: Routes, progress: Progress | None, bound: float, seconds: float
 ) -> Parts:
     stream, parameters = problem.streams[index], Parameters()
-    transfer = transfer_of(stream)
-    facilities = tuple(sorted(stop for tour in routes.tours for stop in tour))
+    facilities = routes.facilities
     searching = SearchTask(index, facilities, (routes.plant,), routes, 1 << 60, _HEAT, seed=0)
     best = min([routes, *run_task(problem, searching, parameters, Clock(seconds)).routes])
-    driving = transfer.cost(Haul(best.plant, best.tours))
+    haul, plant = Haul(best.plant, best.tours), stream.like_plant(best.plant)
     rows = (
         0
         if strategy_of(stream, parameters).has_long_trips
@@ -48,10 +47,12 @@ def parts_of(
     )
     lp, clock = 0.0, Clock(seconds)
     while not clock.expired and lp < best.cost * (1 - 1e-3):
-        relaxing = RelaxTask(index, (Target.of_tours(best.tours),), facilities, (), progress, _ROUNDS, rows)
+        relaxing = RelaxTask(
+            index, (Target.of_tours(best.tours),), facilities, (), progress, _ROUNDS, rows, plant=plant
+        )
         answer = run_task(problem, relaxing, parameters, Clock(np.inf))
         progress = answer.progress
-        lp = max([lp, *(driving + transfer.value_at(cut, best.tours) for cut in answer.cuts)])
+        lp = max([lp, *(value_at(stream, cut, haul) for cut in answer.cuts)])
     return Parts(routes.cost - best.cost, best.cost - lp, lp - bound)
 
 

@@ -16,7 +16,6 @@ from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut, PriceCut
 from swiftcore.parameters import MasterParameters
 from swiftcore.problem import OpenSet, Problem
-from swiftcore.transfer import transfer_of
 
 _SURE, _UNLIKELY = 0.9, 0.02  # A dive opens the facilities that are open by more, and closes those open by less.
 
@@ -71,8 +70,7 @@ class _Brancher:
         self.dropped = math.inf
         self.solved = 0
         self._order = count(0, -1)
-        arcs = transfer_of(problem.streams[0]).network().arcs[: problem.m, : problem.m]
-        apart = np.where(np.eye(problem.m, dtype=bool), -1.0, arcs + arcs.T)
+        apart = np.where(np.eye(problem.m, dtype=bool), -1.0, problem.apart + problem.apart.T)
         self._nearest = np.argsort(apart, axis=1, kind="stable")[:, 1:]  # [facility, rank]
         self._apart = np.take_along_axis(apart, self._nearest, axis=1)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swiftcore.arrays import Bools, Floats, Ints
+from swiftcore.arrays import Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.compiled import kernel, subkernel
 from swiftcore.cuts import PriceCut
@@ -25,22 +25,29 @@ class EvaluateTask:
 
 def evaluate(stream: Stream, task: EvaluateTask, clock: Clock) -> Floats:
     """[open set, plant]: the highest of the cuts."""
-    members = task.masks[:, None] >> np.arange(stream.m) & 1 == 1
     bounds = np.zeros((len(task.masks), len(task.plants)))
+    like_plants = np.array([*map(stream.like_plant, task.plants)])
     transfers: dict[bytes, Floats] = {}  # By their tolls.
     for cut in task.cuts:
         if (tolls := cut.inflow.tobytes()) not in transfers:
             transfers[tolls] = transfer_of(stream).net_costs(cut.inflow, task.masks, task.plants, task.most, clock)
-        np.maximum(bounds, _collections(cut, members, task.masks)[:, None] + transfers[tolls], out=bounds)
-        clock.spend(_WORK_PER_PRICE * len(task.masks) * stream.n)
+        totals = transfers[tolls].copy()
+        for plant in np.unique(like_plants).tolist():
+            totals[:, like_plants == plant] += _collections(stream, cut, plant, task.masks)[:, None]
+            clock.spend(_WORK_PER_PRICE * len(task.masks) * stream.n)
+        np.maximum(bounds, totals, out=bounds)
     return bounds
 
 
-def _collections(cut: PriceCut, members: Bools, masks: Ints) -> Floats:
-    """For each open set, the part of the cut that does not depend on the tours."""
-    totals = cut.constant + members @ cut.arrival
-    totals += sum(np.where(members, ends, np.inf).min(axis=1) for ends in cut.ends.T)
-    tables = np.stack([cut.leave + cut.touch, cut.reach + cut.touch, cut.leave + cut.reach + cut.touch], axis=1)
+def _collections(stream: Stream, cut: PriceCut, plant: int, masks: Ints) -> Floats:
+    """For each open set, the part of the cut that does not depend on the tours, with the unit costs."""
+    sites = list(stream.sites(tuple(range(stream.candidates)), plant))
+    masks = masks | stream.is_direct << stream.candidates
+    members = masks[:, None] >> np.arange(len(sites)) & 1 == 1
+    totals = cut.constant + members @ cut.arrival[sites]
+    totals += sum(np.where(members, ends, np.inf).min(axis=1) for ends in cut.ends[sites].T)
+    reach = cut.reach + cut.touch + np.outer(stream.unit_cost[plant], stream.demand)
+    tables = np.stack([cut.leave + cut.touch, reach, cut.leave + reach], axis=1)[sites]
     _add_minima(tables, masks, np.full((len(tables) + 1, *tables.shape[1:]), np.inf), totals)
     return totals
 

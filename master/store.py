@@ -23,6 +23,7 @@ def mask_of(facilities: OpenSet) -> int:
 class CutStore:
     def __init__(self, problem: Problem, parameters: MasterParameters) -> None:
         self._parameters = parameters
+        self._all = mask_of(tuple(range(problem.m)))  # A scope may also have plants.
         self.numbered = 0
         self.prices: list[dict[int, PriceCut]] = [{} for _ in problem.streams]
         self.broad = [deque[int](maxlen=_BROAD_CUTS_KEPT) for _ in problem.streams]  # Those for all designs.
@@ -55,7 +56,8 @@ class CutStore:
         latest = np.zeros((len(masks), len(self.prices)), dtype=int)
         for stream, cuts in enumerate(self.prices):
             numbers = np.array([number * (not cut.is_cheap) for number, cut in cuts.items()], dtype=int)
-            covered = masks[:, None] & ~np.array([mask_of(cut.scope) for cut in cuts.values()], masks.dtype) == 0
+            scopes = np.array([mask_of(cut.scope) & self._all for cut in cuts.values()], masks.dtype)
+            covered = masks[:, None] & ~scopes == 0
             latest[:, stream] = np.where(covered, numbers, UNVALUED).max(axis=1, initial=UNVALUED)
         return latest
 

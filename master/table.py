@@ -56,7 +56,7 @@ class DesignTable:
     def list_all(self, masks: Ints, seen: int) -> None:
         """Of these ascending masks, all that the limits allow."""
         problem, opening = self._problem, self._opening
-        members = np.column_stack([masks >> facility & 1 == 1 for facility in range(problem.m)])
+        members = masks[:, None] >> np.arange(problem.m).astype(masks.dtype) & 1 == 1
         money = problem.budget * PROOF_FIT - members @ problem.facility_price
         allowed = members[:, problem.forced].all(axis=1) & ~members[:, list(opening.barred)].any(axis=1)
         allowed &= (members.sum(axis=1) >= opening.least) & (money >= self._chooser.least_spent)

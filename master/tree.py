@@ -13,7 +13,6 @@ from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut
 from swiftcore.parameters import MasterParameters
 from swiftcore.problem import OpenSet, Problem
-from swiftcore.transfer import transfer_of
 
 _NODES_SAMPLED = 24  # For the targets of cuts.
 _DIVES = 4  # In a task. One is within a low node, and the others start from good designs.
@@ -123,9 +122,11 @@ class OpenNodes:
         if not good or self._dives % _DIVES == 0:
             return near
         design = np.array(good[min(len(good), self._random.geometric(0.5)) - 1])
+        if not len(design):
+            return near
         closed = self._random.choice(design)
-        large = transfer_of(self._problem.streams[0]).network().arcs
-        apart = np.where(design == closed, 0.0, large[closed, design]) * self._random.lognormal(0, 0.5, len(design))
+        apart = np.where(design == closed, 0.0, self._problem.apart[closed, design])
+        apart *= self._random.lognormal(0, 0.5, len(design))
         kept = design[np.argsort(apart, kind="stable")[self._random.integers(1, self._parameters.freed + 1) :]]
         return top.deciding(kept, () if top.is_open[closed] else closed)
 

@@ -15,7 +15,7 @@ Trip = tuple[int, ...]
 
 def trips_of(collection: Sequence[int], points: int) -> list[Trip]:
     visits = [at for at, node in enumerate(collection) if node >= points]
-    return [tuple(collection[first : last + 1]) for first, last in pairwise(visits)]
+    return [tuple(collection[first : last + 1]) for first, last in pairwise(visits) if last > first + 1]
 
 
 def packed(trips: Iterable[Trip]) -> Ints:
@@ -55,7 +55,7 @@ def stock_of(stream: Stream, trips: Sequence[Trip]) -> Floats:
 
 def routes_of(stream: Stream, trips: Sequence[Trip], hauls: Iterable[Haul], fit: float = FIT) -> list[Routes]:
     """Chain the trips, and add each haul, unless a vehicle would be overloaded."""
-    collection = chain(trips)
+    collection = tuple(node for trip in trips for node in trip) if stream.is_closed else chain(trips)
     options = (routes_with(stream, collection, haul) for haul in hauls)
     return [routes for routes in options if fits(stream, routes, fit)]
 

@@ -1,4 +1,4 @@
-"""How many facilities a stream needs: its demands packed into bins of one large load."""
+"""How many facilities a stream needs: its demands packed into bins of the most that one of them holds."""
 
 import math
 from typing import NamedTuple
@@ -9,9 +9,8 @@ from scipy.sparse import eye_array, hstack, kron
 from swiftcore.arrays import Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.compiled import kernel
-from swiftcore.problem import PLAN_FIT, Stream
+from swiftcore.problem import PLAN_FIT, PROOF_FIT, Stream
 from swiftcore.solvers import SolverName, new_model
-from swiftcore.transfer import transfer_of
 
 _MOST_VARIABLES = 1900  # Larger packing models seldom finish in the time that they get.
 _MOST_STEPS, _WORK_PER_STEP = 100_000_000, 2e-9  # Of enumeration, times the square of the bins.
@@ -23,11 +22,11 @@ class Packing(NamedTuple):
 
 
 def pack(stream: Stream, solver: SolverName, clock: Clock) -> Packing:
-    """No demand may exceed the large capacity."""
-    transfer = transfer_of(stream)
-    room = transfer.capacity * PLAN_FIT
-    sizes = stream.demand / transfer.load
-    least = max(transfer.least_tours, _bins_at_least(sizes))
+    """No demand may exceed a bin."""
+    largest = float(stream.room.max())
+    room = largest * PLAN_FIT
+    sizes = stream.demand / (largest * PROOF_FIT)
+    least = max(math.ceil(stream.demand.sum() / (largest * PROOF_FIT)), _bins_at_least(sizes))
     bin_of = _best_fit(stream.demand, room)
     bins = int(bin_of.max()) + 1
     least, assigned = _enumerate(sizes, least, min(bins, stream.m + 1), clock)

@@ -37,7 +37,10 @@ class Paths(NamedTuple):
         nodes = np.append(np.arange(stream.n), stream.n + np.array(facilities))
         tails, heads = nodes[np.argwhere(np.isfinite(stream.small[np.ix_(nodes, nodes)])).T]
         ends = np.array(unloading)
-        end, arc = np.nonzero((heads < stream.n) | (heads == stream.n + ends[:, None]) | (len(ends) == 1))
+        is_on_way = (heads < stream.n) | (heads == stream.n + ends[:, None]) | (len(ends) == 1)
+        if stream.is_closed:
+            is_on_way &= (tails < stream.n) | (tails == stream.n + ends[:, None])
+        end, arc = np.nonzero(is_on_way)
         return cls.of_arcs(tails[arc], heads[arc], ends[end])
 
     @property
@@ -69,9 +72,11 @@ class Paths(NamedTuple):
         at = np.flatnonzero(is_head)
         return self.nodes[at - 1], self.nodes[at], np.repeat(np.arange(self.size), np.diff(self.first) - 1)
 
-    def costs(self, stream: Stream) -> Floats:
+    def costs(self, stream: Stream, plant: int) -> Floats:
+        """Of trips, with their unit costs."""
         tails, heads, path = self.arcs()
-        return np.bincount(path, stream.small[tails, heads], self.size)
+        driving = np.bincount(path, stream.small[tails, heads], self.size)
+        return driving + stream.unit_cost[plant, self.unloading] * self.loads(stream)
 
     def loads(self, stream: Stream) -> Floats:
         """Of trips."""

@@ -1,6 +1,6 @@
 """The cuts that subproblems send to the master."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -39,6 +39,7 @@ class ArcWitness(NamedTuple):
     out_duals: Floats
     balance_duals: Floats  # [facility]
     arrival_duals: Floats
+    load_duals: Floats  # [facility]: of the rows that ask for an arrival there for each full trip that it receives.
     members: Bools  # [row, node]
     rhs: Floats
     opening: Floats  # What an open facility among the members counts. It is 0 in a connectivity row.
@@ -49,8 +50,8 @@ class ArcWitness(NamedTuple):
 class PriceCut:
     """A dual cut, kept as a table of prices between facilities and points.
 
-    It speaks of the designs whose facilities are all in its ``scope``. Its maker has proven that there all trips of a
-    plan, each from a facility a to a facility b, together cost at least
+    It speaks of the designs whose sites are all in its ``scope``. Its maker has proven that there all trips of a plan,
+    each from a site a to a site b, together cost at least this to drive and unload:
 
         constant + ends[the route's first facility, 0] + ends[its last facility, 1]
         + the sum over the open facilities of arrival - the sum over trips of inflow[b] * load
@@ -82,6 +83,11 @@ class PriceCut:
     def zero(cls, stream: int, facilities: int, points: int) -> "PriceCut":
         """Costs are not negative."""
         return cls.of_tables(stream, CutKind.DEGREE, *np.zeros((2, facilities, points)))
+
+    def for_closed_trips(self) -> "PriceCut":
+        """Each starts where it ends, so one table says it all. They leave no facility out of balance."""
+        reach, none = self.leave + self.reach + self.touch, np.zeros_like(self.leave)
+        return replace(self, leave=none, reach=reach, touch=none, ends=np.zeros_like(self.ends))
 
     @property
     def is_cheap(self) -> bool:
@@ -132,9 +138,9 @@ class DesignCut:
 class OpeningCut:
     """A feasibility cut: every feasible design opens between ``least`` and ``most`` facilities, none ``barred``.
 
-    A facility holds one large load, so a stream needs as many as its demands need bins. Each open facility
-    ends a trip, and each trip has a point of its own, so it can serve no more facilities than it has points.
-    A barred facility lacks a road that some stream would need.
+    A stream needs as many as its demands need bins, unless it hauls direct. Under tours each open facility ends a
+    trip, and each trip has a point of its own, so it can serve no more facilities than it has points. A barred facility
+    lacks a road that some stream would need.
     """
 
     least: int

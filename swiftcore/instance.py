@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from swiftcore.consistency import find_inconsistency
 from swiftcore.errors import InputError
-from swiftcore.parts import FIRST_FORMAT, FOR_REPORTS, SECOND_FORMAT, InstanceFields, WasteType
+from swiftcore.parts import FIRST_FORMAT, SECOND_FORMAT, InstanceFields, WasteType
 
 PerType = float | Mapping[str, float]
 
@@ -23,12 +23,6 @@ class Instance(InstanceFields):
             raise ValueError(fault)
         self.__dict__["format"] = SECOND_FORMAT if any(self.used_later_keys()) else FIRST_FORMAT
         return self
-
-    def require_paper_rules(self) -> None:
-        """For the parts that would otherwise ignore the rules of real stations, and so give wrong costs."""
-        for place, key, _ in self.used_later_keys():
-            if key not in FOR_REPORTS:
-                raise InputError(f"{place}: only `check` and `convert` take the rules of real stations; remove the key")
 
     def with_limits(self, budget: float | None, max_facilities: int | None) -> Self:
         """A copy with these limits. ``None`` keeps the instance's own."""

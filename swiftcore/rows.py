@@ -50,7 +50,7 @@ class Unloaded:
 
     facilities: tuple[int, ...]
     points: tuple[int, ...]
-    weights: tuple[int, ...]
+    weights: tuple[float, ...]
     tour_weight: int = 0
 
 

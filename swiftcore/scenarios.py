@@ -6,7 +6,7 @@ from swiftcore.instance import Instance
 
 
 class WeightedScenario(NamedTuple):
-    """The instances of one run differ only in demands, capacities and the costs of driving and unloading."""
+    """The instances of one run differ only in demands, capacities, and the costs in the objective."""
 
     name: str
     instance: Instance

@@ -34,9 +34,9 @@ def examine(problem: Problem, solver: SolverName, clock: Clock) -> tuple[Opening
 
 def _require_servable_points(problem: Problem, deadline: Deadline) -> None:
     """Every point must fit the vehicles, and have a way from a facility and a way to one."""
-    if problem.m == 0:
-        raise InfeasibleError("every facility is fixed closed; free at least one")
     for stream in deadline.each(problem.streams):
+        if stream.m == 0:
+            raise InfeasibleError("every facility is fixed closed; free at least one")
         heaviest = int(stream.demand.argmax())
         load, name = stream.demand[heaviest], stream.point_ids[heaviest]
         for vehicle, capacity in (("small", stream.small_capacity), ("large", stream.large_capacity)):
@@ -48,6 +48,12 @@ def _require_servable_points(problem: Problem, deadline: Deadline) -> None:
                     f"of {_allowed(capacity)}{also}; raise the capacity, or split the point with "
                     f"`split_large_points = true` in the project file or with `convert --split-large-points`"
                 )
+        _require_room(stream, problem.m)
+        if load > (largest := stream.room.max()) * FIT:
+            raise InfeasibleError(
+                f"point {name} has {_needed(load)} of {stream.name}, and no facility takes more than "
+                f"{_allowed(largest)}; raise a capacity, or split the point"
+            )
         roads, facilities = np.isfinite(stream.small), np.arange(len(stream.small)) >= stream.n
         for way, arcs in (("from any facility to", roads), ("to any facility from", roads.T)):
             if not (reached := _reach(arcs, facilities)).all():
@@ -55,6 +61,26 @@ def _require_servable_points(problem: Problem, deadline: Deadline) -> None:
                 raise InfeasibleError(
                     f"no road leads {way} point {name} for {stream.name}; add one or remove the point"
                 )
+
+
+def _require_room(stream: Stream, count: int, limit: str = "") -> None:
+    """In so many facilities, if their own capacities are what limits them."""
+    if stream.is_direct or not (stream.room < stream.large_capacity).any():
+        return
+    demand, room = stream.demand.sum(), np.sort(stream.room)[:, ::-1][:, :count].sum(axis=1).max()
+    if room * PROOF_FIT < demand:
+        which = f"the largest facilities that {limit} allows" if limit else "all facilities together"
+        raise InfeasibleError(
+            f"{stream.name} has {_needed(demand)} to unload, but {which} take only {_allowed(room)} of it, which is "
+            f"{_needed(demand - room)} short; raise a capacity{f' or {limit}' if limit else ''}"
+        )
+
+
+def _fewest_facilities(stream: Stream, packing: Packing) -> int:
+    if stream.is_direct:
+        return 0
+    held = np.cumsum(np.sort(stream.room)[:, ::-1], axis=1).max(axis=0) * PROOF_FIT
+    return max(packing.least, 1 + int((held < stream.demand.sum()).sum()))
 
 
 def _reach(roads: Bools, sources: Bools) -> Bools:
@@ -75,7 +101,7 @@ def _roadless(problem: Problem) -> dict[int, str]:
             (_reach(roads, plants), f"from any {stream.name} plant"),
             (_reach(roads.T, plants), f"to any {stream.name} plant"),
         ):
-            for facility in np.flatnonzero(~has_road[: problem.m]).tolist():
+            for facility in np.flatnonzero(~has_road[: problem.m] & stream.needs_trip[: problem.m]).tolist():
                 lacking.setdefault(facility, f"facility {problem.facility_ids[facility]} has no road {what}")
     return lacking
 
@@ -86,16 +112,18 @@ def _opening_cut(problem: Problem, packings: Sequence[Packing]) -> OpeningCut:
     for facility, lack in barred.items():
         if problem.forced[facility]:
             raise InfeasibleError(f"{lack}, but it is fixed open; add a road or free the facility")
-    neediest, packing = max(zip(problem.streams, packings), key=lambda pair: pair[1].least)
-    least = max(packing.least, forced)
-    need = f"{_facilities(forced)} fixed open" if forced >= packing.least else _need(neediest, packing.least)
-    sparsest = min(problem.streams, key=lambda stream: stream.n)
+    counts = [*map(_fewest_facilities, problem.streams, packings)]
+    neediest, least = problem.streams[int(np.argmax(counts))], max(*counts, forced)
+    need = f"{_facilities(forced)} fixed open" if forced >= max(counts) else _need(neediest, max(counts))
+    sparsest = min(problem.streams, key=_most_facilities)
+    for stream in problem.streams:
+        _require_room(stream, problem.max_facilities, "max_facilities")
     if least > problem.m - len(barred):
         lacks = "".join(f"; {lack}" for lack in list(barred.values())[:3])
         raise InfeasibleError(f"{need}, but only {problem.m - len(barred)} can open{lacks}")
     if least > problem.max_facilities:
         raise InfeasibleError(f"{need}, but max_facilities is {problem.max_facilities}; raise it to {least}")
-    if least > sparsest.n:
+    if least > _most_facilities(sparsest):
         raise InfeasibleError(
             f"{need}, but {sparsest.name} has waste at only {sparsest.n} of the points, and every open facility must "
             f"receive a trip of every type; open fewer facilities, or set visit_empty_points"
@@ -110,7 +138,13 @@ def _opening_cut(problem: Problem, packings: Sequence[Packing]) -> OpeningCut:
             f"the budget of {_allowed(problem.budget)} is too small: {need}, and with the cheapest sites and plants "
             f"that takes a budget of at least {_needed(spending[least - forced])}"
         )
-    return OpeningCut(least, min(problem.max_facilities, sparsest.n, affordable), tuple(sorted(barred)))
+    most = min(problem.max_facilities, _most_facilities(sparsest), affordable)
+    return OpeningCut(least, most, tuple(sorted(barred)))
+
+
+def _most_facilities(stream: Stream) -> int:
+    """Each that needs a trip needs a point for it."""
+    return stream.n + int(np.count_nonzero(~stream.needs_trip))
 
 
 def _needed(amount: float) -> str:
@@ -136,6 +170,8 @@ def _facilities(count: int) -> str:
 def _need(stream: Stream, count: int) -> str:
     if count == 1:
         return f"{stream.name} needs at least 1 facility"
+    if (stream.room < stream.large_capacity).any():
+        return f"{stream.name} needs at least {count} facilities to hold its {_needed(stream.demand.sum())}"
     return (
         f"{stream.name} needs at least {count} facilities (each holds one large load of "
         f"{_allowed(stream.large_capacity)}, and its {_needed(stream.demand.sum())} do not pack into fewer)"
@@ -147,8 +183,8 @@ def unroutable(problem: Problem, streams: Sequence[int]) -> str:
     names = [problem.streams[stream].name for stream in streams] or [stream.name for stream in problem.streams]
     return (
         f"no design within the limits can be routed for {' and '.join(names)}: at each one, the roads allow no "
-        f"unbroken route or no tours that fit the vehicles; add roads, or raise the budget, the facility limit "
-        f"or a capacity"
+        f"unbroken route or no tours that fit the vehicles and the facilities; add roads, or raise the budget, the "
+        f"facility limit or a capacity"
     )
 
 

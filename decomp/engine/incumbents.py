@@ -11,7 +11,7 @@ from master import PlantChooser
 from swiftcore.arrays import Floats
 from swiftcore.plan import Plan, StreamPlan
 from swiftcore.problem import PLAN_FIT, PROOF_FIT, Design, OpenSet, Problem, Routes
-from swiftcore.transfer import Haul, routes_with
+from swiftcore.transfer import Haul, routes_with, transfer_of
 
 
 class Incumbent(NamedTuple):
@@ -51,7 +51,7 @@ class Incumbents:
         """Take routes of one stream at one open set."""
         if not found:
             return
-        facilities = tuple(sorted(stop for tour in found[0].tours for stop in tour))
+        facilities = found[0].facilities
         if len(facilities) > self.problem.max_facilities:
             return
         known, costs = self._routes[facilities], self._costs[facilities]
@@ -76,10 +76,13 @@ def to_plan(problem: Problem, entry: Incumbent, scenario: int = 0) -> Plan:
     """Put ids on one scenario's part of an entry."""
     streams, cost = {}, 0.0
     for stream, routes in ((problem.streams[index], entry.routes[index]) for index in problem.scenarios[scenario]):
-        ids, plant = (*stream.point_ids, *problem.facility_ids), stream.plant_ids[routes.plant]
-        transfer = [stop for tour in routes.tours for stop in (*(problem.facility_ids[at] for at in tour), plant)]
+        ids, plant = (*stream.point_ids, *problem.facility_ids, *stream.plant_ids), stream.plant_ids[routes.plant]
+        tours = transfer_of(stream).driven(routes.tours)
+        stops = [stop for tour in tours for stop in (*(problem.facility_ids[at] for at in tour), plant)]
         collection = tuple(ids[node] for node in routes.collection)
-        streams[stream.waste] = StreamPlan(plant=plant, collection=collection, transfer=(plant, *transfer))
+        streams[stream.waste] = StreamPlan(
+            plant=plant, collection=collection, transfer=(plant, *stops) if stops else ()
+        )
         cost += routes.cost / stream.weight
     facilities = tuple(problem.facility_ids[facility] for facility in entry.facilities)
     return Plan(objective=cost, facilities=facilities, streams=streams)
@@ -90,9 +93,13 @@ def routes_in(problem: Problem, plan: Plan, scenario: int = 0) -> dict[int, Rout
     found, facility = {}, {name: at for at, name in enumerate(problem.facility_ids)}
     for index in problem.scenarios[scenario]:
         stream = problem.streams[index]
-        own, node = plan.streams[stream.waste], {name: at for at, name in enumerate((*stream.point_ids, *facility))}
+        own = plan.streams[stream.waste]
+        node = {name: at for at, name in enumerate((*stream.point_ids, *facility, *stream.plant_ids))}
         tours = (stops for is_tour, stops in groupby(own.transfer, facility.__contains__) if is_tour)
         numbered = tuple(tuple(facility[stop] for stop in tour) for tour in tours)
+        numbered += tuple(
+            (facility[name],) for name in sorted(set(plan.facilities) - set(own.transfer), key=node.__getitem__)
+        )
         collection = tuple(node[stop] for stop in own.collection)
         found[index] = routes_with(stream, collection, Haul(stream.plant_ids.index(own.plant), numbered))
     return found

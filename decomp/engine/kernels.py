@@ -35,7 +35,7 @@ from swiftcore.cuts import CutKind, OpeningCut, PriceCut
 from swiftcore.instance import Instance
 from swiftcore.parameters import Parameters
 from swiftcore.problem import Design, Problem
-from swiftcore.transfer import TransferDuals, transfer_of
+from swiftcore.transfer import Haul, Query, TransferDuals, transfer_of, value_at
 
 _OPENING, _OPENED, _FOREVER, _DEFAULTS = OpeningCut(1, 2), (0, 1), Clock(math.inf), Parameters()
 _POLL_SECONDS, _LINE_SECONDS = 0.1, 5.0
@@ -104,7 +104,9 @@ def _others(problem: Problem) -> None:
     pack(replace(problem.streams[0], demand=np.array([3.0, 3, 2, 2, 2, 2]), large_capacity=7.0), "highs", _FOREVER)
     transfer = transfer_of(problem.streams[0])
     transfer.columns(_OPENED, 0, lists_all=False).price(TransferDuals(np.zeros(3), np.zeros(2), (), np.zeros(0)))
-    transfer.value_at(_plain_cuts(problem)[0], transfer.low_tours(0, _OPENED, np.zeros(problem.m), 0, _FOREVER))
+    cut, tours = _plain_cuts(problem)[0], transfer.low_tours(0, _OPENED, np.zeros(problem.m), 0, _FOREVER)
+    value_at(problem.streams[0], cut, Haul(0, tours))
+    transfer_of(replace(problem.streams[0], shuttles=True)).value([cut], [Query(_OPENED, np.zeros(3))], _FOREVER)
 
 
 _SLOWEST_FIRST = _search, _cuts, _table, _nodes, _location, _arcs, _others

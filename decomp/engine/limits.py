@@ -19,7 +19,6 @@ _MILP_BYTES_PER_ARC = 6000  # About 12 non-zeros, each held many times over by a
 
 
 def require_room(instance: Instance, options: Options, scenarios: int = 1) -> None:
-    instance.require_paper_rules()
     facilities = sum(facility.fixed != "closed" for facility in instance.facilities)
     if facilities > MOST_FACILITIES:
         raise InputError(f"facilities: {facilities} candidates are over the limit of {MOST_FACILITIES}; close some")

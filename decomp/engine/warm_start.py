@@ -35,7 +35,9 @@ def choose_facilities(
     The swaps end with the clock.
     """
     streams = [problem.streams[own[0]] for own in problem.types]
-    costs = np.vstack([np.minimum(s.small[: s.n, s.n :], s.ceiling) / s.weight for s in streams])
+    if opening.most == 0:
+        return ()
+    costs = np.vstack([np.minimum(s.small[: s.n, s.n : s.n + problem.m], s.ceiling) / s.weight for s in streams])
     if weighted:
         costs *= np.concatenate([stream.demand / stream.trip_capacity for stream in streams])[:, None]
     price, chosen = problem.facility_price, np.flatnonzero(problem.forced).tolist()
@@ -85,8 +87,11 @@ def _totals_after_swaps(costs: Floats, chosen: list[int]) -> Iterator[Floats]:
 
 
 def choose_plants(problem: Problem, facilities: OpenSet) -> tuple[int, ...]:
-    """The affordable plants that are nearest to the open facilities, in sum."""
-    costs = [np.minimum(s.large[list(facilities), s.m :], s.ceiling).sum(axis=0) for s in problem.streams]
+    """The affordable plants that are nearest to the open facilities, in sum and with their own costs."""
+    costs = [
+        np.minimum(s.large[list(facilities), problem.m :], s.ceiling).sum(axis=0) + s.plant_cost
+        for s in problem.streams
+    ]
     money = np.array([problem.left_for_plants(facilities)])
     totals, plants = PlantChooser(problem).choose(np.concatenate(costs)[None, :], money)
     if math.isinf(totals[0]):
@@ -104,8 +109,10 @@ def routes(problem: Problem, design: Design, packings: Sequence[Packing], clock:
 
 
 def _route(stream: Stream, facilities: OpenSet, plant: int, packing: Packing, deadline: Deadline) -> Routes:
-    opened = np.array(facilities)
-    cluster_of = _clusters(stream, opened, packing, deadline)
+    if not stream.can_serve(facilities, plant):
+        raise WarmStartError(f"its facilities cannot serve {stream.name}")
+    opened = np.array([site for site in stream.sites(facilities, plant) if stream.is_used[site]])
+    cluster_of = _clusters(stream, opened, plant, packing, deadline)
     haul = transfer_of(stream).first_haul(plant, facilities, np.bincount(opened[cluster_of], stream.demand, stream.m))
     routes = routes_with(stream, _collection(stream, opened, cluster_of), haul)
     if math.isinf(routes.cost):
@@ -115,24 +122,25 @@ def _route(stream: Stream, facilities: OpenSet, plant: int, packing: Packing, de
     return routes
 
 
-def _clusters(stream: Stream, opened: Ints, packing: Packing, deadline: Deadline) -> Ints:
+def _clusters(stream: Stream, opened: Ints, plant: int, packing: Packing, deadline: Deadline) -> Ints:
     costs = np.minimum(stream.small[: stream.n, stream.n + opened], stream.ceiling)
+    costs += stream.unit_cost[plant, opened] * stream.trip_capacity
     cluster_of, points = costs.argmin(axis=1), np.arange(stream.n)
-    if not _repair(stream, costs, cluster_of, deadline):
+    if not _repair(stream, costs, stream.room[plant, opened], cluster_of, deadline):
         if packing.bin_of.max() >= len(opened):
             raise WarmStartError(f"it could not fit {stream.name} into {len(opened)} facilities")
         by_bin = np.array([costs[packing.bin_of == each].sum(axis=0) for each in range(len(opened))])
         cluster_of = scipy.optimize.linear_sum_assignment(by_bin)[1][packing.bin_of]
-    for empty in np.setdiff1d(np.arange(len(opened)), cluster_of):
+    for empty in np.setdiff1d(np.flatnonzero(stream.needs_trip[opened]), cluster_of):
         can_spare = np.bincount(cluster_of)[cluster_of] > 1
         cluster_of[np.where(can_spare, costs[:, empty] - costs[points, cluster_of], np.inf).argmin()] = empty
     return cluster_of
 
 
-def _repair(stream: Stream, costs: Floats, cluster_of: Ints, deadline: Deadline) -> bool:
+def _repair(stream: Stream, costs: Floats, capacity: Floats, cluster_of: Ints, deadline: Deadline) -> bool:
     """Move points out of overloaded clusters, least regret first. Return whether all loads then fit."""
     while True:
-        room = transfer_of(stream).capacity * PLAN_FIT - np.bincount(cluster_of, stream.demand, costs.shape[1])
+        room = capacity * PLAN_FIT - np.bincount(cluster_of, stream.demand, costs.shape[1])
         movable = np.flatnonzero((room[cluster_of] < 0) & (stream.demand > 0))
         if not len(movable):
             return True
@@ -147,16 +155,19 @@ def _repair(stream: Stream, costs: Floats, cluster_of: Ints, deadline: Deadline)
 
 
 def _collection(stream: Stream, opened: Ints, cluster_of: Ints) -> tuple[int, ...]:
-    """Each cluster's first trip starts at the facility of the cluster before it, which links them."""
-    route, unserved = [stream.n + int(opened[0])], np.ones(stream.n, dtype=bool)
-    cluster = 0
+    """Each cluster's first trip starts at the facility of the cluster before it, which links them.
+
+    Closed trips each start at their own.
+    """
+    cluster = int(cluster_of.min())
+    route, unserved = [stream.n + int(opened[cluster])], np.ones(stream.n, dtype=bool)
     while True:
         waiting, facility, load = np.flatnonzero(cluster_of == cluster), stream.n + int(opened[cluster]), 0.0
         unserved[waiting] = False
         while len(waiting):
             at = int(stream.small[route[-1], waiting].argmin())
             if load > 0 and load + stream.demand[waiting[at]] > stream.trip_capacity * PLAN_FIT:
-                route.append(facility)
+                route += [facility] * (1 + stream.is_closed)
                 load = 0.0
                 continue
             route.append(int(waiting[at]))
@@ -168,3 +179,4 @@ def _collection(stream: Stream, opened: Ints, cluster_of: Ints) -> tuple[int, ..
         # The small vehicle has no arcs between facilities, so the nearest one is measured through a point.
         onward = stream.small[facility, left] + stream.small[left, stream.n + opened[cluster_of[left]]]
         cluster = int(cluster_of[left[onward.argmin()]])
+        route += [stream.n + int(opened[cluster])] * stream.is_closed

@@ -189,7 +189,9 @@ def _improve(
         scratch.costs[facility], opened[facility] = space.soft_slopes[facility] + charges[facility], 1.0
     soft_cheapest(scratch.costs, order, choice.least, choice.most, softness, opened)
     weight = counted * rows.weight[row]
-    find_gradient(streams, stream, multipliers, facilities, opened, space, scratch.gradient, weight, roles)
+    find_gradient(
+        streams, stream, rows.plant[row], multipliers, facilities, opened, space, scratch.gradient, weight, roles
+    )
     velocity = rows.velocity[row]
     move_multipliers(streams, stream, multipliers, velocity, scratch.gradient, step, pace.toll_step, pace.momentum)
     return steps

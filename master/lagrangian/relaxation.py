@@ -47,7 +47,7 @@ class NodeRelaxation:
     ) -> None:
         """Every stream needs a cut for all facilities. ``multipliers`` stand in where a node has none."""
         streams, m = problem.streams, problem.m
-        most = min(opening.most, m)
+        most = max(1, min(opening.most, m))
         self.problem = problem
         self.opening = opening
         self.multipliers = dict(multipliers)
@@ -55,10 +55,10 @@ class NodeRelaxation:
         self._parameters = parameters
         self._streams = new_stream_tables(streams, [*map(transfer_of, streams)], most, parameters.expansions)
         self._cuts = cuts
-        self._scopes = {number: np.isin(np.arange(m), cut.scope) for number, cut in cuts.items()}
-        width = self._streams.load.shape[1]
+        self._scopes = {number: np.isin(np.arange(len(cut.arrival)), cut.scope) for number, cut in cuts.items()}
+        *_, sites, width = self._streams.table.shape
         self._prices = {
-            number: RolePrices.of(streams[cut.stream], cut, width, math.ceil(1.5 * len(cut.scope) / most))
+            number: RolePrices.of(streams[cut.stream], cut, sites, width, math.ceil(1.5 * len(cut.scope) / most))
             for number, cut in cuts.items()
         }
         self._unit = float(np.mean([stream.n * stream.cost_scale for stream in streams])) / most
@@ -148,8 +148,9 @@ class NodeRelaxation:
         Each new one takes half the weight, and the first of an LP nearly all.
         """
         mixes: list[dict[int, float]] = [{} for _ in self.problem.streams]
+        sites = [np.r_[np.flatnonzero(node.may_open), self.problem.m : stream.m] for stream in self.problem.streams]
         for number, cut in self._cuts.items():
-            if self._scopes[number][node.may_open].all():
+            if self._scopes[number][sites[cut.stream]].all():
                 mix = mixes[cut.stream]
                 is_first = not cut.is_cheap and all(self._cuts[each].is_cheap for each in mix)
                 mix[number] = known.get(number) or sum(mix.values()) / (_LEAST_WEIGHT if is_first else 1) or 1.0
@@ -157,7 +158,9 @@ class NodeRelaxation:
         for at, mix in enumerate(mixes):
             mean = mean_of([self._prices[number] for number in mix], np.array(list(mix.values())))
             streams.constant[at], streams.size[at], streams.arrival[at], streams.table[at] = mean
-            streams.highest_offer[at] = mean.table[END:, node.may_open].max(axis=1).ravel()
+            streams.highest_offer[at] = mean.table[END:, sites[at]].max(axis=1).ravel()
+            unit_cost = streams.unit_cost[at].max(where=streams.room[at] > 0, initial=0.0)
+            streams.highest_offer[at, : streams.load.shape[1]] += unit_cost * streams.load[at]
         return mixes
 
     def _reweighted(self, mixes: list[dict[int, float]], opened: Floats, roles: Floats) -> dict[int, float]:

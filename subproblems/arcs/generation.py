@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from subproblems import work
-from subproblems.arcs.pricing import PricedArcs, price_arcs
-from subproblems.arcs.program import ArcLayout, SetBits, columns_of, rhs_of
+from subproblems.arcs.pricing import PricedArcs, price_arcs, with_load_prices
+from subproblems.arcs.program import ArcLayout, SetBits, columns_of, load_columns, rhs_of
 from subproblems.arcs.separation import violated_rows
 from subproblems.arcs.sets import ExitRows
 from subproblems.cuts.graph import Graph
@@ -14,8 +14,9 @@ from subproblems.geometry import nearest_points
 from subproblems.lp.descent import NO_ASSIGNMENTS, DescentSpace, Duals, descend, take_activity
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.clock import Clock
+from swiftcore.cuts import PriceCut
 from swiftcore.parameters import Parameters
-from swiftcore.problem import OpenSet, Stream
+from swiftcore.problem import PROOF_FIT, OpenSet, Stream
 
 _NOISE = 1e-3  # In the flow on an arc.
 _POOL_INTERVAL = 4  # Separations between two looks at the pool.
@@ -27,6 +28,7 @@ class ArcProgress(NamedTuple):
     tails: Ints
     heads: Ints
     values: Floats
+    loads: Floats  # [site]
     duals: Floats
     rows: ExitRows
     pool: Bools  # [set, point]: those of rows that have become idle, the latest first.
@@ -43,14 +45,13 @@ def first_arc_progress(stream: Stream, near_points: int) -> ArcProgress:
     duals[: 2 * n] = (
         np.minimum(np.append(stream.small[:, :n].min(axis=0), stream.small[:n].min(axis=1)), stream.ceiling) / 2
     )
-    return ArcProgress(
-        np.append(own, near), np.append(near, own), np.zeros(2 * len(own)), duals, rows, np.zeros((0, n), bool), 0
-    )
+    tails, heads, pool = np.append(own, near), np.append(near, own), np.zeros((0, n), bool)
+    return ArcProgress(tails, heads, np.zeros(len(tails)), np.zeros(stream.m), duals, rows, pool, 0)
 
 
 class ArcGeneration:
     def __init__(
-        self, stream: Stream, openness: Floats, known: ArcProgress, parameters: Parameters, clock: Clock
+        self, stream: Stream, openness: Floats, plant: int, known: ArcProgress, parameters: Parameters, clock: Clock
     ) -> None:
         """``openness`` is 0 for the facilities outside the scope."""
         self._stream = stream
@@ -60,7 +61,10 @@ class ArcGeneration:
         self._clock = clock
         self._layout = ArcLayout.of(stream)
         self._outside = len(stream.small)
-        self._tails, self._heads, self._values, self._duals, self._rows, self._pool, self._rounds = known
+        self._tails, self._heads, self._values, loads, self._duals, self._rows, self._pool, self._rounds = known
+        self._load_columns = load_columns(stream, plant)
+        self._room = stream.has_unlike_sites * openness * stream.room[plant] * PROOF_FIT / stream.trip_load
+        self._loads = np.minimum(loads, self._room)
         self._before = known.duals
         self._was_active = np.zeros(known.rows.size, dtype=bool)
         self._has_paid = known.duals[self._layout.sets :] > 0
@@ -83,7 +87,7 @@ class ArcGeneration:
         keys, once = np.unique(keys, return_index=True)
         values = np.append(self._values, np.zeros(len(tails)))[once]
         tails, heads = np.divmod(keys, self._outside + 1)
-        room = np.concatenate([np.ones(self._stream.n), self._openness, [1.0]])
+        room = np.concatenate([np.ones(self._stream.n), self._openness, [not self._stream.is_closed]])
         upper = np.minimum(room[tails], room[heads])
         is_driven = np.maximum(tails, heads) < self._outside
         is_kept = upper > 0
@@ -94,33 +98,46 @@ class ArcGeneration:
         self._upper = upper[is_kept]
 
     def _build(self) -> None:
-        self._columns = columns_of(self._stream, self._tails, self._heads, SetBits.of(self._rows, self._stream.n))
-        self._rhs = rhs_of(self._layout, self._rows, self._openness)
+        arcs = columns_of(self._stream, self._tails, self._heads, SetBits.of(self._rows, self._stream.n))
+        self._columns = arcs.joined(self._load_columns)
+        self._rhs = rhs_of(self._stream, self._rows, self._openness)
         self._floor = np.where(np.arange(len(self._rhs)) < self._layout.arrival, -np.inf, 0.0)
 
     def step(self, damping: float = 1.0) -> None:
         """Several proximal steps. Damped ones bring the duals close to feasible, so that their cut loses little."""
-        own, shared, size = self._parameters.arcs, self._parameters.relaxation, len(self._values)
-        space = DescentSpace(np.zeros(size, np.int64), np.zeros(size), np.zeros(size), self._upper)
+        own, shared = self._parameters.arcs, self._parameters.relaxation
+        values, arcs = np.append(self._values, self._loads), len(self._values)
+        space = DescentSpace.within(np.append(self._upper, self._room))
         step = np.full(len(self._rhs), damping * own.step * self._stream.cost_scale)
         momentum = shared.momentum if damping == 1 else 0.0
         for _ in range(own.steps):
             centre = self._duals + momentum * (self._duals - self._before)
             duals = Duals(centre + step * self._rhs, self._floor, step)
-            take_activity(self._columns, self._values, NO_ASSIGNMENTS, duals)
-            entries = descend(self._columns, self._values, NO_ASSIGNMENTS, duals, space, shared.descents)
+            take_activity(self._columns, values, NO_ASSIGNMENTS, duals)
+            entries = descend(self._columns, values, NO_ASSIGNMENTS, duals, space, shared.descents)
             self._before, self._duals = self._duals, np.maximum(duals.raw, self._floor)
             self._clock.spend(work.of_arc_step(entries))
-        self._reduced = space.reduced
+        self._values, self._loads = np.split(values, [arcs])
+        self._reduced = space.reduced[:arcs]
 
     @property
     def cost(self) -> float:
-        """Of the arcs in use."""
-        return float(self._columns.cost @ self._values)
+        """Of the columns in use."""
+        return float(self._columns.cost @ np.append(self._values, self._loads))
 
     def price(self, index: int) -> PricedArcs:
         self._clock.spend(work.of_arc_pricing(self._stream))
         return price_arcs(self._stream, index, self._scope, self._rows, self._duals)
+
+    def valued(self, priced: PricedArcs) -> tuple[float, PriceCut]:
+        """The cut of the present duals, and its value at the fractional design as the LP sees it."""
+        stream, layout, cut = self._stream, self._layout, priced.cut
+        for_demand = self._duals[layout.demand]
+        gains = np.maximum(0.0, for_demand - self._duals[layout.inflow : layout.demand] - self._load_columns.cost)
+        value = cut.constant + self._openness @ (cut.arrival + cut.leave.sum(axis=1) + cut.reach.sum(axis=1))
+        value += for_demand * self._rhs[layout.demand] - gains @ self._room
+        value += 0.0 if stream.is_closed else cut.ends[list(cut.scope)].min(axis=0).sum()
+        return float(value), with_load_prices(cut, stream, gains / stream.trip_load)
 
     def renew(self, priced: PricedArcs, separates: bool) -> None:
         """Drop the dear arcs and add cheap ones. If it separates, drop the idle rows and add violated ones."""
@@ -167,4 +184,6 @@ class ArcGeneration:
         return Graph.of(n, self._tails[used], self._heads[used], self._values[used], starts)
 
     def progress(self) -> ArcProgress:
-        return ArcProgress(self._tails, self._heads, self._values, self._duals, self._rows, self._pool, self._rounds)
+        return ArcProgress(
+            self._tails, self._heads, self._values, self._loads, self._duals, self._rows, self._pool, self._rounds
+        )

@@ -3,10 +3,11 @@
 A route costs what the duals earn on it, plus the reduced costs of its arcs. Each point's dual for its arc in is
 changed by the least reduced cost of any such arc from another point, after which none of those is negative. What is
 left are the arcs at facilities. A point has at most one from a facility and one to a facility, and pays for them where
-they are negative.
+they are negative. A facility's load needs an arrival for each full trip, so its points earn their share of that dual.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ from swiftcore.vectors import lowest_bit
 
 
 class PricedArcs(NamedTuple):
-    cut: PriceCut  # With its witness.
+    cut: PriceCut  # With its witness, and without the prices for loads.
     tails: Ints  # The cheapest arcs into and out of each point.
     heads: Ints
     reduced: Floats
@@ -49,7 +50,8 @@ class _Cheapest(NamedTuple):
 
 def price_arcs(stream: Stream, index: int, scope: OpenSet, rows: ExitRows, duals: Floats) -> PricedArcs:
     n, layout, each = stream.n, ArcLayout.of(stream), np.arange(stream.n)
-    into, out_of, balance, _, arrival, of_sets = np.split(duals, layout)
+    into, out_of, balance, _, arrival, of_loads, _, of_sets = np.split(duals, layout)
+    arrival = arrival * stream.needs_trip
     of_sets = _exactly_summable(of_sets)
     rows, of_sets = rows.take(of_sets > 0), of_sets[of_sets > 0]
     inside, at_facility = rows.members[:, :n], rows.members[:, n:] * of_sets[:, None]
@@ -65,7 +67,7 @@ def price_arcs(stream: Stream, index: int, scope: OpenSet, rows: ExitRows, duals
     leave, reach = np.zeros((2, stream.m, n))
     leave[opened] = stream.small[n:, :n][opened] - into - (balance + at_start.sum(axis=0))[opened, None]
     leave[opened] += (holding @ at_start[:, opened]).T
-    reach[opened] = stream.small[:n, n:].T[opened] - leaving + (balance - arrival)[opened, None]
+    reach[opened] = stream.small[:n, n:].T[opened] - leaving + (balance - arrival - of_loads)[opened, None]
     reach[opened] += (holding @ at_facility[:, opened]).T
     facility, point = np.nonzero(np.isin(np.arange(stream.m), scope)[:, None] & (np.minimum(leave, reach) < np.inf))
     tails = np.concatenate([cheapest.tail, each, n + facility, point])
@@ -77,7 +79,7 @@ def price_arcs(stream: Stream, index: int, scope: OpenSet, rows: ExitRows, duals
     opening = arrival - of_sets @ rows.of_opening(n)
     leave, reach = np.minimum(leave - change, 0.0), np.minimum(reach, 0.0)
     size = 4 * (np.abs(earned).sum() + np.abs(leaving).sum() - change.sum()) + np.abs(opening).sum()
-    size += 2 * n * (np.abs(balance).max() + arrival.max() + at_start.sum(axis=0).max())
+    size += 2 * n * (np.abs(balance).max() + arrival.max() + of_loads.max() + at_start.sum(axis=0).max())
     cut = PriceCut(
         stream=index,
         kind=CutKind.ARC_LP,
@@ -89,9 +91,18 @@ def price_arcs(stream: Stream, index: int, scope: OpenSet, rows: ExitRows, duals
         ends=np.column_stack([balance, -balance - at_start.sum(axis=0)]),
         arrival=opening,
         inflow=np.zeros(stream.m),
-        witness=ArcWitness(into + change, out_of.copy(), balance.copy(), arrival.copy(), *rows, of_sets),
+        witness=ArcWitness(into + change, out_of.copy(), balance.copy(), arrival, of_loads.copy(), *rows, of_sets),
     )
     return PricedArcs(cut, tails, heads, reduced)
+
+
+def with_load_prices(cut: PriceCut, stream: Stream, tolls: Floats) -> PriceCut:
+    """The tolls are added to ``reach`` and taken off again, so any would do."""
+    assert isinstance(cut.witness, ArcWitness)
+    prices = np.outer(cut.witness.load_duals / stream.trip_load + tolls, stream.demand)
+    constant = cut.constant - ROUNDING * prices.sum()
+    cut = replace(cut, constant=constant, reach=cut.reach + prices, inflow=tolls)
+    return cut.for_closed_trips() if stream.is_closed else cut
 
 
 def _exactly_summable(duals: Floats) -> Floats:

@@ -1,12 +1,15 @@
 """The rows and columns of the arc LP at a fractional design.
 
 Its columns are arcs, and the route's start and end at each facility. An arc at a facility is used no more than that is
-open. Its rows are:
+open. Where the sites are unlike, a further column for each is the load that it receives, in full trips, at its unit
+cost and within its room. Its rows are:
 
     into i, out of i   a point has one arc in and one out
     balance j          departures - arrivals = (the route starts at j) - (it ends at j)
     ends               the route has one start and one end
-    arrival j          an open facility ends a trip
+    arrival j          an open facility ends a trip, if the stream's rule says so
+    inflow j           a facility has an arrival for each full trip that it receives
+    demand             the facilities receive the whole demand
     sets               see ``sets.py``
 """
 
@@ -30,11 +33,13 @@ class ArcLayout(NamedTuple):
     balance: int
     ends: int
     arrival: int
+    inflow: int
+    demand: int
     sets: int
 
     @classmethod
     def of(cls, stream: Stream) -> "ArcLayout":
-        return cls(*accumulate((stream.n, stream.n, stream.m, 2, stream.m)))
+        return cls(*accumulate((stream.n, stream.n, stream.m, 2, stream.m, stream.m, 1)))
 
 
 class SetBits(NamedTuple):
@@ -52,15 +57,27 @@ class SetBits(NamedTuple):
         return cls(tail, head)
 
 
-def rhs_of(layout: ArcLayout, rows: ExitRows, openness: Floats) -> Floats:
-    rhs = np.append(np.ones(layout.sets), rows.rhs - rows.of_opening(layout.out) @ openness)
-    rhs[layout.balance : layout.ends] = 0.0
-    rhs[layout.arrival : layout.sets] = openness
+def rhs_of(stream: Stream, rows: ExitRows, openness: Floats) -> Floats:
+    layout = ArcLayout.of(stream)
+    rhs = np.append(np.zeros(layout.sets), rows.rhs - rows.of_opening(layout.out) @ openness)
+    rhs[: layout.balance] = 1.0
+    rhs[layout.ends : layout.arrival] = not stream.is_closed
+    rhs[layout.arrival : layout.inflow] = openness * stream.needs_trip
+    rhs[layout.demand] = stream.has_unlike_sites * stream.demand.sum() / stream.trip_load
     return rhs
 
 
+def load_columns(stream: Stream, plant: int) -> SparseColumns:
+    """For each site, whether or not they are unlike."""
+    layout, sites = ArcLayout.of(stream), np.arange(stream.m, dtype=np.uint32)
+    rows = np.column_stack([layout.inflow + sites, np.full(stream.m, layout.demand, np.uint32)]).ravel()
+    values = np.tile(np.array([-1, 1], np.float32), stream.m)
+    start = 2 * np.arange(stream.m + 1, dtype=np.uint32)
+    return SparseColumns(start, rows, values, stream.extra_unit_cost(plant) * stream.trip_load)
+
+
 def columns_of(stream: Stream, tails: Ints, heads: Ints, bits: SetBits) -> SparseColumns:
-    sizes = 3 + np.bitwise_count((bits.tail[tails] & ~bits.head[heads]).view(np.uint64)).sum(axis=1, dtype=int)
+    sizes = 4 + np.bitwise_count((bits.tail[tails] & ~bits.head[heads]).view(np.uint64)).sum(axis=1, dtype=int)
     is_driven = np.maximum(tails, heads) < len(stream.small)
     cost = np.zeros(len(tails))
     cost[is_driven] = stream.small[tails[is_driven], heads[is_driven]]
@@ -84,6 +101,7 @@ def _fill(tails: Ints, heads: Ints, layout: ArcLayout, bits: SetBits, columns: S
             count = _enter(columns, count, layout.balance + head - n)
             if tail < n:
                 count = _enter(columns, count, layout.arrival + head - n)
+                count = _enter(columns, count, layout.inflow + head - n)
         else:
             count = _enter(columns, count, head if head < n else layout.ends + 1)
         for word in range(bits.tail.shape[1]):

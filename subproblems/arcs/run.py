@@ -25,6 +25,7 @@ class ArcTask:
     progress: ArcProgress | None
     rounds: int  # At most.
     keeps_witness: bool = False
+    plant: int = 0  # Of ``Stream.like_plant``. The cut is to be high with it.
 
 
 def relax_arcs(
@@ -33,7 +34,7 @@ def relax_arcs(
     """Until the LP's value stalls, or the clock is about to end."""
     own, openness = parameters.arcs, _openness(stream, task, parameters.relaxation.spare_link)
     known = task.progress or first_arc_progress(stream, own.near_points)
-    generation = ArcGeneration(stream, openness, known, parameters, clock)
+    generation = ArcGeneration(stream, openness, task.plant, known, parameters, clock)
     best: PriceCut | None = None
     highest = [-np.inf]  # The best cut's value, after each round.
 
@@ -41,8 +42,9 @@ def relax_arcs(
         nonlocal best
         generation.step(damping)
         priced = generation.price(task.stream)
-        value = _value(priced.cut, openness) if priced.cut.is_sound else -np.inf
-        best = priced.cut if value > highest[-1] else best
+        value, cut = generation.valued(priced)
+        value = value if cut.is_sound else -np.inf
+        best = cut if value > highest[-1] else best
         highest.append(max(value, highest[-1]))
         generation.renew(priced, separates=damping == 1)
 
@@ -65,12 +67,7 @@ def _has_stalled(highest: list[float], cost: float, share: float) -> bool:
 
 def _openness(stream: Stream, task: ArcTask, least: float) -> Floats:
     """A facility that no target opens counts a little, or nothing would keep its prices in check."""
-    opened = np.concatenate([target.facilities for target in task.targets])
+    opened = np.concatenate([stream.sites(target.facilities, task.plant) for target in task.targets])
     shares = np.bincount(opened, minlength=stream.m) / len(task.targets)
-    return np.where(np.isin(np.arange(stream.m), task.facilities), np.maximum(shares, max(least, 1e-6)), 0.0)
-
-
-def _value(cut: PriceCut, openness: Floats) -> float:
-    """At a fractional design, as the LP sees it."""
-    ends = cut.ends[list(cut.scope)].min(axis=0).sum()
-    return float(cut.constant + ends + openness @ (cut.arrival + cut.leave.sum(axis=1) + cut.reach.sum(axis=1)))
+    is_in_scope = np.isin(np.arange(stream.m), stream.scope(task.facilities, task.plant))
+    return np.where(is_in_scope, np.maximum(shares, max(least, 1e-6)), 0.0)

@@ -15,8 +15,7 @@ from subproblems.cuts.graph import Graph
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.compiled import kernel
 from swiftcore.parameters import Parameters
-from swiftcore.problem import Stream
-from swiftcore.transfer import transfer_of
+from swiftcore.problem import PROOF_FIT, Stream
 
 _KEYS = np.random.default_rng(0).integers(1 << 62, size=1 << 8) | 1  # More than the words that mark all nodes.
 
@@ -45,7 +44,7 @@ def violated_rows(
     """None is known. Also return the sets of the pool that are not among them."""
     separation = parameters.separation
     loads = Loads(
-        stream.demand / stream.trip_load, graph.leaving(), transfer_of(stream).load / stream.trip_load, openness
+        stream.demand / stream.trip_load, graph.leaving(), stream.room.max() * PROOF_FIT / stream.trip_load, openness
     )
     growth = _new_growth(stream, parameters.arcs.coverage, random)
     _grow(graph, loads, growth)

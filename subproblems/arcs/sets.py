@@ -1,9 +1,9 @@
 """The arc LP's inequalities. Each says how often the route leaves a set.
 
     capacity      For points U and facilities J: the arcs from U to other points or other facilities, plus ``opening``
-                  for each open facility of J, are at least the trips that U needs. With t of J open, all but t
-                  facility loads of U's demand leave by those arcs, each with at most one trip's load.
-    connectivity  The route leaves, or ends in, each set of nodes that holds a point.
+                  for each open facility of J, are at least the trips that U needs. With t of J open, all of U's
+                  demand but t times their largest capacity leaves by those arcs, each with at most one trip's load.
+    connectivity  The route leaves, or ends in, each set of nodes that holds a point. Closed trips need not.
 
 Both hold in every design.
 """
@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swiftcore.arrays import Bools, Floats, Ints
-from swiftcore.problem import Stream
-from swiftcore.transfer import transfer_of
+from swiftcore.problem import PROOF_FIT, Stream
 
 
 class ExitRows(NamedTuple):
@@ -28,7 +27,8 @@ class ExitRows(NamedTuple):
         rhs = np.maximum(1.0, np.ceil(loads / stream.trip_load))
         counts = members[:, stream.n :].sum(axis=1)
         opened = np.arange(1, counts.max(initial=1) + 1)
-        left = np.ceil((loads[:, None] - opened * transfer_of(stream).load) / stream.trip_load).clip(0)
+        room = (members[:, stream.n :] * stream.room.max(axis=0)).max(axis=1) * PROOF_FIT
+        left = np.ceil((loads[:, None] - np.outer(room, opened)) / stream.trip_load).clip(0)
         opening = ((rhs[:, None] - left) / opened).max(axis=1, where=opened <= counts[:, None], initial=1.0)
         return cls(members, rhs, opening)
 

@@ -1,8 +1,9 @@
 """Every plan of listed trips with given tours, depth first: first the points and the end of each trip, then the starts.
 
 Trips with the same points and the same end form a group. An item is a point, which needs exactly one group, or an open
-facility, which needs at least one. A plan's excess over the dual bound is at least the sum of its trips' reduced costs,
-and of each tour's unused load at its toll. A branch ends once that reaches the target.
+facility, which needs at least one unless it is covered from the start. A plan's excess over the dual bound is at least
+the sum of its trips' reduced costs, and of each tour's unused load at its toll. A branch ends once that reaches the
+target.
 """
 
 from typing import NamedTuple
@@ -32,7 +33,9 @@ class Groups(NamedTuple):
 
 class GivenTours(NamedTuple):
     points: int
+    is_closed: bool
     tour_of: Ints  # [open facility]
+    room: Floats  # [open facility]
     toll: Floats  # [tour]
     spare: float  # The load that all tours together leave unused.
     cost: float  # Of driving them.
@@ -109,6 +112,8 @@ def search(groups: Groups, tours: GivenTours, stack: Stack, until: int) -> None:
             continue
         if stack.covered[depth + 1] & everyone != everyone:
             depth += _ascend(tours, stack, depth + 1, unused)
+        elif _is_overloaded(groups, tours, stack, depth + 1):
+            continue
         elif not _try_starts(groups, tours, stack, depth + 1, stack.bound[depth + 1] + unused):
             depth = GIVEN_UP
     stack.state[DEPTH] = depth
@@ -167,6 +172,18 @@ def _ascend(tours: GivenTours, stack: Stack, depth: int, unused: float) -> bool:
 
 
 @subkernel
+def _is_overloaded(groups: Groups, tours: GivenTours, stack: Stack, count: int) -> bool:
+    """Whether a facility is, though its tour is not."""
+    for facility in range(len(tours.room)):
+        load = 0.0
+        for group in stack.chosen[:count]:
+            load += groups.load[group] * (groups.end[group] == facility)
+        if load > tours.room[facility]:
+            return True
+    return False
+
+
+@subkernel
 def _try_starts(groups: Groups, tours: GivenTours, stack: Stack, count: int, bound: float) -> bool:
     """One facility at most may have more departures than arrivals, and by one. Return whether all were tried."""
     trip, sums, arrivals, until = stack.trip, stack.sums, stack.arrivals, stack.state[STEPS] + _MOST_STEPS_FOR_STARTS
@@ -190,7 +207,11 @@ def _try_starts(groups: Groups, tours: GivenTours, stack: Stack, count: int, bou
         if surplus <= 1 and at + 1 < count:
             at += 1
             trip[at] = groups.first[stack.chosen[at]] - 1
-        elif surplus <= 1 and sums[count, 1] < stack.target[0] and _is_connected(groups, stack, count):
+        elif (
+            surplus <= 1
+            and sums[count, 1] < stack.target[0]
+            and (tours.is_closed or _is_connected(groups, stack, count))
+        ):
             stack.target[0], stack.state[FOUND] = (1 - tours.tie) * sums[count, 1], count
             for each in range(count):
                 stack.best[each] = trip[each]
@@ -199,9 +220,10 @@ def _try_starts(groups: Groups, tours: GivenTours, stack: Stack, count: int, bou
 
 @subkernel
 def _is_connected(groups: Groups, stack: Stack, count: int) -> bool:
-    reached = 1
+    reached, used = 1 << groups.end[stack.chosen[0]], 0
     for _ in range(len(stack.arrivals)):
         for at in range(count):
             ends = 1 << groups.start[stack.trip[at]] | 1 << groups.end[stack.chosen[at]]
             reached |= ends if reached & ends else 0
-    return reached + 1 == 1 << len(stack.arrivals)
+            used |= ends
+    return reached == used

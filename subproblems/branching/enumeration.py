@@ -16,7 +16,7 @@ from subproblems.branching.setting import TreeSetting
 from subproblems.chain import routes_of, unpacked
 from subproblems.paths import Paths
 from swiftcore.arrays import Floats, Ints
-from swiftcore.problem import OpenSet, Routes, Stream
+from swiftcore.problem import PROOF_FIT, OpenSet, Routes, Stream
 from swiftcore.transfer import ListedColumns, TransferPrices
 
 _MARGIN = 1e-11  # Of the target, for the rounding of the sums that are compared with it.
@@ -73,8 +73,13 @@ class _PlanSearch:
         self._costs = costs
         self._tie = tie
         self._unit = (target - least) / depth_first.UNITS
-        self._groups, self._items, self._reduced, self._order = _grouped(setting.stream, facilities, costs)
+        self._groups, self._items, self._reduced, self._order = _grouped(
+            setting.stream, facilities, setting.transfer.plant, costs
+        )
         self.stack = depth_first.new_stack(setting.stream.n, len(facilities), len(self._items))
+        self._room = setting.stream.room[setting.transfer.plant, list(facilities)] * PROOF_FIT
+        needless = np.flatnonzero(~setting.stream.needs_trip[list(facilities)])
+        self.stack.covered[0] = (1 << setting.stream.n + needless).sum()
         self.stack.target[0] = target
         self.stack.state[STEPS] = _STEPS_PER_TRIP * costs.trips.size
 
@@ -86,8 +91,10 @@ class _PlanSearch:
         toll = np.zeros(tour_of.max() + 1)
         np.maximum.at(toll, tour_of, self._costs.toll)
         self._fill_root(toll[tour_of], bound)
-        spare = len(toll) * setting.transfer.load * (1 + _MARGIN) - float(stream.demand.sum())
-        tours = GivenTours(stream.n, tour_of, toll, spare, self._transfer.cost(tour_of), self._unit, self._tie)
+        stack.room[0, : len(toll)] = room = np.minimum(np.bincount(tour_of, self._room), setting.transfer.load)
+        spare = room.sum() * (1 + _MARGIN) - float(stream.demand.sum())
+        cost = self._transfer.cost(tour_of)
+        tours = GivenTours(stream.n, stream.is_closed, tour_of, self._room, toll, spare, cost, self._unit, self._tie)
         while stack.state[DEPTH] >= 0 and stack.state[STEPS] < most_steps and not setting.clock.halt.is_set():
             depth_first.search(self._groups, tours, stack, int(min(most_steps, stack.state[STEPS] + _BATCH_STEPS)) + 1)
         if found := stack.state[FOUND]:
@@ -104,7 +111,6 @@ class _PlanSearch:
         stack.size[0] = len(kept)
         stack.point[0] = 0
         stack.bound[0] = bound
-        stack.room[0] = self._setting.transfer.load
         stack.group[0, : len(kept)] = kept
         stack.items[0, : len(kept)] = self._items[kept]
         stack.reduced[0, : len(kept)] = reduced[kept] / self._unit
@@ -112,7 +118,7 @@ class _PlanSearch:
         stack.state[STEPS] += _STEPS_PER_PARTITION + 2 * len(reduced) + 20 * len(kept)
 
 
-def _grouped(stream: Stream, facilities: OpenSet, costs: ReducedCosts) -> tuple[Groups, Ints, Floats, Ints]:
+def _grouped(stream: Stream, facilities: OpenSet, plant: int, costs: ReducedCosts) -> tuple[Groups, Ints, Floats, Ints]:
     """With each one's items and least reduced cost, and where each of their trips is among those given."""
     trips, n = costs.trips, stream.n
     reduced = np.maximum(costs.of_trips, 0.0)
@@ -125,5 +131,6 @@ def _grouped(stream: Stream, facilities: OpenSet, costs: ReducedCosts) -> tuple[
     first = np.append(np.flatnonzero(np.diff(items[order], prepend=0)), trips.size)
     lowest = order[first[:-1]]
     excess = reduced[order] - np.repeat(reduced[lowest], np.diff(first))
-    groups = Groups(trips.loads(stream)[lowest], end[lowest], first, start[order], excess, trips.costs(stream)[order])
+    loads, true_costs = trips.loads(stream), trips.costs(stream, plant)
+    groups = Groups(loads[lowest], end[lowest], first, start[order], excess, true_costs[order])
     return groups, items[lowest], reduced[lowest], order

@@ -38,16 +38,16 @@ def decisions(flows: Flows) -> list[Fraction]:
 def is_plan(flows: Flows) -> bool:
     """Whether whole flows obey every rule but the capacities. They may not if artificial columns are left."""
     assert flows.tours
-    n, driven = flows.stream.n, np.rint(flows.arcs)
-    arrivals, departures = driven.sum(axis=0), driven.sum(axis=1)
-    return bool(
-        (arrivals[:n] == 1).all()
-        and (departures[:n] == 1).all()
-        and arrivals[n + np.array(flows.opened)].all()
-        and np.abs(arrivals - departures).sum() <= 2
-        and len(pieces(zip(*np.nonzero(driven)))) == 1
-        and flows.tours.driven()
-    )
+    stream, n, driven = flows.stream, flows.stream.n, np.rint(flows.arcs)
+    arrivals, departures, opened = driven.sum(axis=0), driven.sum(axis=1), np.array(flows.opened)
+    is_served = (arrivals[:n] == 1).all() and (departures[:n] == 1).all()
+    if not (is_served and arrivals[n + opened[stream.needs_trip[opened]]].all() and flows.tours.driven()):
+        return False
+    if stream.is_closed:
+        tails, heads = np.nonzero(driven)
+        trips = follow(tails, heads, n)
+        return sum(len(trip) - 2 for trip in trips if trip[0] == trip[-1]) == n
+    return bool(np.abs(arrivals - departures).sum() <= 2 and len(pieces(zip(*np.nonzero(driven)))) == 1)
 
 
 def routes_in(flows: Flows, fit: float) -> Routes | None:

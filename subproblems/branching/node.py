@@ -47,7 +47,7 @@ class NodeLP:
         self.setting = setting
         self.bound = bound
         self.solves = 0
-        self._decisions = decisions
+        self._decisions = *setting.transfer.site_rows, *decisions
         self._parameters = setting.parameters.branching
         self._most_columns = self._parameters.spare_columns + self._parameters.columns_per_point * setting.stream.n
         self.build(start, bound)
@@ -123,7 +123,7 @@ class NodeLP:
         setting, separation = self.setting, self.setting.parameters.separation
         families: list[CutFamily] = [CapacityCuts(separation, random), ConnectivityCuts(separation), *setting.families]
         if not has_whole_flows and strategy_of(setting.stream, setting.parameters).relies_on_trees:
-            families.append(CoverCuts(separation))  # With more points, a tour has too many for covers to gain.
+            families.append(CoverCuts(separation, setting.transfer.plant))  # With more points, covers gain nothing.
         violated = self.lp.separate(flows, families)
         if has_whole_flows or len(violated) >= _FEW or setting.arcs:
             return violated

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 from swiftcore.cuts import DesignCut
 from swiftcore.problem import Routes, Stream
-from swiftcore.transfer import Haul, routes_with, transfer_of
+from swiftcore.transfer import Haul, fits, routes_with, transfer_of
 
 
 def routes_for_all_plants(stream: Stream, routes: Routes) -> tuple[Routes, ...]:
     hauls = (Haul(plant, routes.tours) for plant in range(len(stream.plant_ids)))
     moved = (routes_with(stream, routes.collection, haul) for haul in hauls)
-    return tuple(each for each in moved if math.isfinite(each.cost))
+    return tuple(each for each in moved if math.isfinite(each.cost) and fits(stream, each))
 
 
 def cuts_for_all_plants(stream: Stream, cut: DesignCut) -> Iterator[DesignCut]:

@@ -52,7 +52,7 @@ def branch_and_price(
 
 def _setting(stream: Stream, task: TreeTask, parameters: Parameters, clock: Clock) -> TreeSetting:
     tells_unloading = any(isinstance(row.quantity, Unloaded) for node in task.tree.nodes for row in node.decisions)
-    unloading = unloading_of(stream, task.facilities, tells_unloading, parameters)
+    unloading = unloading_of(stream, stream.sites(task.facilities, task.plant), tells_unloading, parameters)
     transfer = transfer_of(stream).columns(task.facilities, task.plant, _lists_tours(task, parameters))
     setting = TreeSetting(stream, transfer, unloading, task.tree.memory, task.solver, parameters, clock)
     setting.unlisted = task.tree.hints.unlisted

@@ -19,8 +19,9 @@ from swiftcore.transfer import TransferColumns, transfer_of
 
 
 def unloading_of(stream: Stream, facilities: OpenSet, tells_unloading: bool, parameters: Parameters) -> OpenSet:
-    """As for ``TripProgram``. ``tells_unloading`` asks for all facilities, even if one tour can take every load."""
-    unloading = facilities if tells_unloading or transfer_of(stream).least_tours > 1 else facilities[:1]
+    """As for ``TripProgram``. ``tells_unloading`` asks for all facilities, even if it is all one where loads go."""
+    matters = transfer_of(stream).least_tours > 1 or stream.has_unlike_sites or stream.is_closed
+    unloading = facilities if tells_unloading or matters else facilities[:1]
     return unloading if has_arc_columns(stream, len(unloading), parameters) else ()
 
 
@@ -49,7 +50,8 @@ class TreeSetting:
             self.arcs = PathList.of(Paths.of_all_arcs(stream, transfer.facilities, unloading), math.inf)
 
     def program(self, rows: Sequence[Row]) -> TripProgram:
-        return TripProgram(self.stream, self.transfer.facilities, rows, is_linked=False, unloading=self.unloading)
+        sites, plant = self.transfer.facilities, self.transfer.plant
+        return TripProgram(self.stream, sites, rows, plant, is_linked=False, unloading=self.unloading)
 
     def paths_of(self, trips: Ints) -> Paths:
         """The packed trips themselves, or their arcs. Each is there once."""

@@ -62,10 +62,10 @@ def new_tree(bound: float) -> Tree:
     return Tree([TreeNode(bound)])
 
 
-def tree_from(bound: float, progress: Progress, stream: Stream, facilities: OpenSet, parameters: Parameters) -> Tree:
+def tree_from(bound: float, progress: Progress, stream: Stream, sites: OpenSet, parameters: Parameters) -> Tree:
     """It starts with the columns, the active rows and the memory that a relaxation ended with."""
     trips = Paths.of_trips(progress.trips, stream.n)
-    is_wanted = trips.within(stream.n, facilities)
+    is_wanted = trips.within(stream.n, sites)
     if has_arc_columns(stream, 1, parameters):
         is_wanted &= progress.values > 0
     cuts = tuple(row for row, dual in zip(progress.rows, progress.row_duals) if dual > 0)

@@ -1,7 +1,8 @@
 """Connectivity inequalities, by minimum cuts.
 
 The route is unbroken, so it starts in, or enters, every set of nodes that holds a point. That is so in every design.
-At one design it also holds for every set with an open facility.
+At one design it also holds for every set with a facility that needs a trip. Closed trips may start at every facility,
+so for them it is the capacity inequality of a set of points.
 """
 
 from dataclasses import dataclass
@@ -29,7 +30,8 @@ class ConnectivityCuts:
     def separate(self, flows: Flows) -> list[Row]:
         stream, margin = flows.stream, self.parameters.margin
         if flows.opened:
-            targets = np.append(stream.n + np.array(flows.opened), np.arange(stream.n))
+            opened = np.array(flows.opened)
+            targets = np.append(stream.n + opened[stream.needs_trip[opened]], np.arange(stream.n))
             of_tours = flows.tours.violated(margin) if flows.tours else []
             return entry_rows(stream, cut_off_sets(flows.graph, targets, margin)) + of_tours
         return entry_rows(stream, sets_around_facilities(stream, flows.graph, 2 * margin))
@@ -37,6 +39,8 @@ class ConnectivityCuts:
 
 def sets_around_facilities(stream: Stream, graph: Graph, margin: float) -> Bools:
     """For any design. An idle facility joins the set of its nearest point, so that opening it is no way round."""
+    if stream.is_closed:
+        return np.zeros((0, len(stream.small)), dtype=bool)
     nearest = stream.small[: stream.n, stream.n :].argmin(axis=0)
     is_idle = graph.entering[stream.n : -1] < margin / 2
     sets = cut_off_sets(graph, np.unique(nearest[~is_idle]), margin)

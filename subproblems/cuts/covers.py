@@ -12,7 +12,7 @@ import numpy as np
 from subproblems.cuts.flows import WHOLE, Flows
 from swiftcore.arrays import Floats, Ints
 from swiftcore.parameters.bounds import SeparationParameters
-from swiftcore.problem import OpenSet
+from swiftcore.problem import PROOF_FIT, OpenSet
 from swiftcore.rows import Row, Unloaded
 from swiftcore.transfer import transfer_of
 
@@ -22,20 +22,22 @@ _LOOSER = 1 + 1e-12  # Sums of loads depend on their order.
 @dataclass(frozen=True)
 class CoverCuts:
     parameters: SeparationParameters
+    plant: int
     name = "cover"
 
     def separate(self, flows: Flows) -> list[Row]:
         """At one design: for each facility, and for those of each tour in use."""
-        if flows.tours is None or transfer_of(flows.stream).least_tours == 1:
+        if flows.tours is None:
             return []
         groups = {*((facility,) for facility in flows.opened), *flows.tours.in_use()}
         rows = (self._violated(flows, group, flows.tours.through(group)) for group in sorted(groups))
         return [row for row in rows if row]
 
     def _violated(self, flows: Flows, facilities: OpenSet, together: float) -> Row | None:
-        """Facilities on one tour receive one large load between them, and otherwise at most one each."""
-        shares = flows.unloaded[list(facilities)].sum(axis=0)
-        if not (cover := lifted_cover(flows.stream.demand, transfer_of(flows.stream).load, shares)):
+        """Facilities on one tour receive one load between them, and otherwise at most one each."""
+        stream, shares = flows.stream, flows.unloaded[list(facilities)].sum(axis=0)
+        load = min(transfer_of(stream).load, stream.room[self.plant, list(facilities)].sum() * PROOF_FIT)
+        if load >= stream.demand.sum() or not (cover := lifted_cover(stream.demand, load, shares)):
             return None
         apart = min(len(facilities) * cover.most, int(cover.coefficients.sum()))
         if cover.coefficients @ shares + (apart - cover.most) * together <= apart + self.parameters.margin:

@@ -24,7 +24,7 @@ class Flows:
     stream: Stream
     paths: Paths  # Those in use: trips, or single arcs in a tree on long trips.
     values: Floats  # Of the paths, falling.
-    starts: Floats  # [facility]: how far the route starts there.
+    starts: Floats  # [facility]: how far the route starts there. Closed trips may start at all.
     rows: tuple[Row, ...]  # Those that the LP has.
     opened: OpenSet  # In an LP at one design. Empty if rows must hold in every design.
     tours: TourValues | None  # Likewise.

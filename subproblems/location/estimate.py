@@ -11,7 +11,7 @@ import numpy as np
 from subproblems.location.model import HIGHEST_EXPONENT, LocationModel
 from subproblems.location.state import PLANT, TRIAL, Solutions
 from swiftcore.arrays import Bools, Floats, Ints
-from swiftcore.compiled import subkernel
+from swiftcore.compiled import int64, subkernel
 
 _MOST_TOLL_STEPS = 40
 _LONGEST_TOLL_STEP = 2.0
@@ -21,6 +21,7 @@ _LEAST_OVERSPENT = 0.3  # In usual prices.
 class EstimateSpace(NamedTuple):
     affinity: Floats  # [type, tour, zone]: that of the tour's best facility.
     toll: Floats  # [type, tour]
+    room: Floats  # [type, tour]
     tours: Ints  # Their number.
     fixed: Floats  # The cost of the tours and of the visits.
     is_settled: Bools
@@ -31,8 +32,9 @@ class EstimateSpace(NamedTuple):
 def new_estimate_space(model: LocationModel) -> EstimateSpace:
     types, zones = model.load.shape
     return EstimateSpace(
-        affinity=np.zeros((types, model.most, zones)),
-        toll=np.zeros((types, model.most)),
+        affinity=np.zeros((types, model.most + 1, zones)),
+        toll=np.zeros((types, model.most + 1)),
+        room=np.zeros((types, model.most + 1)),
         tours=np.zeros(types, int),
         fixed=np.zeros(types),
         is_settled=np.zeros(types, bool),
@@ -89,7 +91,7 @@ def overspent(model: LocationModel, solutions: Solutions, slot: int) -> float:
 def _fixed_cost(model: LocationModel, solutions: Solutions, waste: int) -> float:
     """Each open facility ends a trip. Where they outnumber the full trips, the others are made only for that."""
     plant = previous = len(model.price) + solutions.plant[TRIAL, waste]
-    driving, visits, tours, facilities = 0.0, 0.0, 0, 0
+    driving, visits, tours, facilities = model.plant_cost[waste, solutions.plant[TRIAL, waste]], 0.0, 0, 0
     for stop in solutions.stops[TRIAL, waste, : solutions.length[TRIAL, waste] - 1]:
         node = plant if stop == PLANT else stop
         driving += model.large[waste, previous, node]
@@ -101,45 +103,64 @@ def _fixed_cost(model: LocationModel, solutions: Solutions, waste: int) -> float
             visits += model.visit[waste, stop]
     if tours < model.least_tours[waste]:
         return np.inf
-    return driving + visits * max(0.0, 1 - model.least_trips[waste] / facilities)
+    return driving + visits * max(0.0, 1 - model.least_trips[waste] / max(1, facilities))
 
 
 @subkernel
 def _lay_out(model: LocationModel, solutions: Solutions, space: EstimateSpace, waste: int) -> None:
-    """A tour starts from the mean of its facilities' tolls."""
-    tour, size, tolls = 0, 0, 0.0
+    """A tour starts from the mean of its facilities' tolls. Too little room is made up for, at a forbidding cost."""
+    plant, tour, size, tolls = solutions.plant[TRIAL, waste], 0, 0, 0.0
     for stop in solutions.stops[TRIAL, waste, : solutions.length[TRIAL, waste] - 1]:
         if stop == PLANT:
             space.toll[waste, tour] = tolls / size
             tour, size, tolls = tour + 1, 0, 0.0
             continue
-        best, own = space.affinity[waste, tour], model.affinity[waste, stop]
-        for zone in range(len(own)):
-            best[zone] = own[zone] if size == 0 or own[zone] > best[zone] else best[zone]
+        _join_tour(model, space, waste, plant, int64(stop), tour, size == 0)
         size += 1
         tolls += solutions.toll[TRIAL, waste, stop]
+    if model.is_direct[waste]:
+        _join_tour(model, space, waste, plant, len(model.price) + plant, tour, size == 0)
+        space.toll[waste, tour] = 0.0
+        tour += 1
     space.tours[waste], space.is_settled[waste] = tour, False
+    load = model.load[waste].sum()
+    if (shortfall := load - space.room[waste, :tour].sum()) > 0:
+        space.fixed[waste] += model.ceiling[waste] * (1 + shortfall / load)
+        space.room[waste, :tour].fill(load)
+
+
+@subkernel
+def _join_tour(
+    model: LocationModel, space: EstimateSpace, waste: int, plant: int, site: int, tour: int, is_first: bool
+) -> None:
+    best, own, discount = space.affinity[waste, tour], model.affinity[waste, site], model.discount[waste, plant, site]
+    for zone in range(len(own)):
+        affinity = discount * own[zone]
+        best[zone] = affinity if is_first or affinity > best[zone] else best[zone]
+    space.room[waste, tour] = min(1.0, model.room[waste, plant, site] + (0.0 if is_first else space.room[waste, tour]))
 
 
 @subkernel
 def _move_tolls(model: LocationModel, space: EstimateSpace, waste: int) -> float:
     """Return the dual value at the tolls as they were. Overloaded tours raise theirs."""
     load, scale, tolls, tours = model.load[waste], space.scale, space.toll[waste], space.tours[waste]
+    room, value = space.room[waste], 0.0
     scale.fill(0.0)
     for tour in range(tours):
+        value -= tolls[tour] * room[tour]
         factor, affinity = np.exp(-tolls[tour]), space.affinity[waste, tour]
         for zone in range(len(load)):
             scale[zone] += factor * affinity[zone]
-    value, promised, lowest = -tolls[:tours].sum(), 0.0, np.inf
+    promised, lowest = 0.0, np.inf
     for zone in range(len(load)):
         scale[zone] = 1 / scale[zone]
         value += load[zone] * np.log(scale[zone])
     for tour in range(tours):
         received, curvature = _received(load, scale, space.affinity[waste, tour], np.exp(-tolls[tour]))
-        step = model.rates.toll_damping * (received - 1) / max(curvature, 1e-9)
+        step = model.rates.toll_damping * (received - room[tour]) / max(curvature, 1e-9)
         step = max(-tolls[tour], min(_LONGEST_TOLL_STEP, max(-_LONGEST_TOLL_STEP, step)))
         tolls[tour] = min(tolls[tour] + step, HIGHEST_EXPONENT)
-        promised += step * (received - 1)
+        promised += step * (received - room[tour])
         lowest = min(lowest, tolls[tour])
     for tour in range(tours):  # There is room to spare, so some tour has no toll.
         tolls[tour] -= lowest

@@ -21,7 +21,12 @@ class LocationModel(NamedTuple):
     """Its first axis is the waste type. Loads are in large loads."""
 
     load: Floats  # [type, zone]
-    affinity: Floats  # [type, facility, zone]: exp(-what the facility costs more than the zone's best / softness)
+    affinity: Floats  # [type, site, zone]: exp(-what the site costs more than the zone's best / softness)
+    discount: Floats  # [type, plant, site]: likewise for its unit cost.
+    room: Floats  # [type, plant, site]
+    plant_cost: Floats  # [type, plant]: with the lowest unit cost for all loads.
+    is_direct: Bools  # Then the plant's site follows the facilities, and is like one more tour.
+    ceiling: Floats  # More than any plan costs.
     softness: Floats  # Of a zone's choice among tours, as a cost for a large load.
     visit: Floats  # [type, facility]: the least that one more trip to it adds.
     least_trips: Ints

@@ -18,7 +18,7 @@ _OPENING = np.array([1, 1, 1, 1, 1, 0, 1, 1, 2, 2])
 def change_facilities(model: LocationModel, solutions: Solutions) -> bool:
     """Return false if the move that was drawn is not allowed."""
     is_open, move = solutions.is_open[TRIAL], draw(len(_CLOSING))
-    if not model.least <= is_open.sum() - _CLOSING[move] + _OPENING[move] <= model.most:
+    if not len(is_open) or not model.least <= is_open.sum() - _CLOSING[move] + _OPENING[move] <= model.most:
         return False
     near = NONE
     for turn in range(_CLOSING[move] + _OPENING[move]):

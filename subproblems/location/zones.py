@@ -47,33 +47,55 @@ def model_of(problem: Problem, opening: OpeningCut, parameters: LocationParamete
 def _build(problem: Problem, opening: OpeningCut, parameters: LocationParameters) -> LocationModel:
     streams = [problem.streams[index] for index in modelled_streams(problem)]
     count = max(parameters.least_zones, parameters.zones_per_facility * opening.most)
-    zones = [_zones(stream, count) for stream in streams]
-    spacing = np.array([_spacing(stream, own, opening.most) for stream, own in zip(streams, zones)])
+    zones, most = [_zones(stream, count) for stream in streams], max(1, opening.most)
+    spacing = np.array([_spacing(stream, own, most) for stream, own in zip(streams, zones)])
     softness = parameters.softness * spacing
     exponents = [np.minimum(own.cost.T / soft, HIGHEST_EXPONENT) for own, soft in zip(zones, softness)]
-    networks = [transfer_of(stream).network() for stream in streams]
+    least_tours = [transfer_of(stream).least_tours * (not stream.is_direct) for stream in streams]
     loads = np.array([own.load.sum() for own in zones])
     prices = np.concatenate([problem.facility_price, *problem.plant_prices])
     return LocationModel(
         load=_stacked([own.load for own in zones]),
         affinity=np.exp(-_stacked(exponents)),
+        discount=_stacked([*map(_discounts, streams, softness)]),
+        room=_stacked([stream.room / transfer_of(stream).capacity for stream in streams]),
+        plant_cost=_stacked([*map(_plant_costs, streams)]),
+        is_direct=np.array([stream.is_direct for stream in streams]),
+        ceiling=np.array([stream.ceiling / stream.weight for stream in streams]),
         softness=softness,
         visit=np.array([_visits(stream) for stream in streams]),
         least_trips=np.array([math.ceil(stream.demand.sum() / stream.trip_load) for stream in streams]),
-        large=_stacked([network.arcs / stream.weight for network, stream in zip(networks, streams)]),
-        least_tours=np.array([network.least_tours for network in networks]),
+        large=_stacked([*map(_transfer_arcs, streams)]),
+        least_tours=np.array(least_tours),
         plants=np.array([len(stream.plant_ids) for stream in streams]),
         plant_price=_stacked(problem.plant_prices),
         price=problem.facility_price,
         budget=float(problem.budget * PLAN_FIT),
         usual_price=float(prices.sum() / max(1, np.count_nonzero(prices))) or 1.0,
         is_free=~problem.forced & ~np.isin(np.arange(problem.m), opening.barred),
-        least=max(opening.least, *(network.least_tours for network in networks)),
+        least=max(opening.least, *least_tours),
         most=opening.most,
-        alike=_alike(exponents),
-        unit=float(spacing @ loads) / opening.most,
+        alike=_alike([own[: problem.m] for own in exponents]),
+        unit=float(spacing @ loads) / most,
         rates=parameters.for_kernels(LocationRates),
     )
+
+
+def _transfer_arcs(stream: Stream) -> Floats:
+    """Among the facilities, then the plants."""
+    nodes = np.r_[: stream.candidates, stream.m : stream.m + len(stream.plant_ids)]
+    return transfer_of(stream).network().arcs[np.ix_(nodes, nodes)] / stream.weight
+
+
+def _discounts(stream: Stream, softness: float) -> Floats:
+    unit_costs = np.array([*map(stream.extra_unit_cost, range(len(stream.plant_ids)))])
+    exponents = unit_costs * transfer_of(stream).capacity / stream.weight / softness
+    return np.exp(-np.minimum(np.where(stream.room > 0, exponents, np.inf), HIGHEST_EXPONENT / 3))
+
+
+def _plant_costs(stream: Stream) -> Floats:
+    unit_costs = np.array([*map(stream.least_unit_cost, range(len(stream.plant_ids)))])
+    return (stream.plant_cost + unit_costs * stream.demand.sum()) / stream.weight
 
 
 def _zones(stream: Stream, count: int) -> _Zones:
@@ -124,12 +146,13 @@ def _spacing(stream: Stream, zones: _Zones, most: int) -> float:
 def _visits(stream: Stream) -> Floats:
     arriving = stream.small[: stream.n, stream.n :].min(axis=0)
     leaving = stream.small[stream.n :, : stream.n].min(axis=1)
-    return np.minimum(arriving + np.where(np.isfinite(leaving), leaving, 0.0), stream.ceiling) / stream.weight
+    visits = np.minimum(arriving + np.where(np.isfinite(leaving), leaving, 0.0), stream.ceiling)
+    return (visits * stream.needs_trip)[: stream.candidates] / stream.weight
 
 
 def _alike(exponents: list[Floats]) -> Ints:
     profiles = np.hstack(exponents)
-    differences = np.array([np.abs(profiles - own).sum(axis=1) for own in profiles])
+    differences = np.array([np.abs(profiles - own).sum(axis=1) for own in profiles]).reshape(2 * [len(profiles)])
     np.fill_diagonal(differences, np.inf)
     return np.argsort(differences, axis=1, kind="stable")
 

@@ -29,6 +29,7 @@ class Assignments(NamedTuple):
     opened: Ints  # [design, position]
     sizes: Ints
     tour_row: Ints  # [design, position]: the row that limits the load of that facility's tour.
+    site_row: Ints  # Likewise for its own load.
     load: Floats  # Of each point, in those rows.
     start: Ints  # [point, design, pair]: positions.
     end: Ints
@@ -41,6 +42,7 @@ class Assignments(NamedTuple):
 NO_ASSIGNMENTS = Assignments(
     np.zeros((0, 0), int),
     np.zeros(0, int),
+    np.zeros((0, 0), int),
     np.zeros((0, 0), int),
     np.zeros(0),
     np.zeros((0, 0, PAIRS), np.int16),
@@ -57,6 +59,10 @@ class DescentSpace(NamedTuple):
     curvature: Floats
     reduced: Floats  # Of each column, when it was last looked at.
     upper: Floats  # The limit on its value.
+
+    @classmethod
+    def within(cls, upper: Floats) -> "DescentSpace":
+        return cls(np.zeros(len(upper), np.int64), np.zeros(len(upper)), np.zeros(len(upper)), upper)
 
 
 @kernel
@@ -143,10 +149,13 @@ def _dual(duals: Duals, row: int) -> float:
 @inlined
 def _end_gain(assignments: Assignments, duals: Duals, point: int, design: int, links: int, end: int) -> float:
     link = links + 3 * assignments.opened[design, np.uint64(end)]
-    toll = assignments.load[point] * min(
-        _dual(duals, assignments.tour_row[design, np.uint64(end)]), assignments.highest_toll
+    toll = _dual(duals, assignments.tour_row[design, np.uint64(end)])
+    toll += _dual(duals, assignments.site_row[design, np.uint64(end)])
+    return (
+        _dual(duals, link + REACH)
+        + _dual(duals, link + TOUCH)
+        - assignments.load[point] * min(toll, assignments.highest_toll)
     )
-    return _dual(duals, link + REACH) + _dual(duals, link + TOUCH) - toll
 
 
 @inlined
@@ -209,6 +218,9 @@ def _move(
     tour = assignments.tour_row[design, b]
     if tour != assignments.tour_row[design, end]:
         curvature += 2 * duals.step[tour] * assignments.load[point] ** 2
+    if b != end:
+        of_sites = duals.step[assignments.site_row[design, b]] + duals.step[assignments.site_row[design, end]]
+        curvature += of_sites * assignments.load[point] ** 2
     moved = min(values[source], gain / curvature)
     if target < 0:
         source = target = int(np.argmin(values))
@@ -227,9 +239,9 @@ def _assign(assignments: Assignments, duals: Duals, point: int, design: int, pai
     shift = change * duals.step[assignments.first_link]
     start = links + 3 * assignments.opened[design, a]
     end = links + 3 * assignments.opened[design, b]
-    tour = assignments.tour_row[design, b]
     duals.raw[start + LEAVE] -= shift
     duals.raw[end + REACH] -= shift
     duals.raw[end + TOUCH] -= shift
     duals.raw[start + TOUCH] -= shift if a != b else 0.0
-    duals.raw[tour] += change * assignments.load[point] * duals.step[tour]
+    for row in (assignments.tour_row[design, b], assignments.site_row[design, b]):
+        duals.raw[row] += change * assignments.load[point] * duals.step[row]

@@ -111,6 +111,7 @@ def _unloaded(stream: Stream, unloaded: dict[int, Unloaded]) -> tuple[Ints, Bool
 class PathData(NamedTuple):
     arcs: Floats
     share: Floats  # Each point's, of a full trip.
+    unit_cost: Floats  # [facility]: for a full trip.
     through: Ints  # [facility]: its first row of that family.
     position: Ints  # [row]: its entry in the column under way, or -1.
 
@@ -132,9 +133,11 @@ def fill_columns(paths: Paths, data: PathData, layout: Layout, added: AddedRows,
         for entry in range(columns.start[column], count):
             data.position[columns.row[entry]] = -1
         columns.start[column + 1] = count
-        columns.cost[column] = 0.0
+        driving = load = 0.0
         for at in range(1, len(stops)):
-            columns.cost[column] += data.arcs[stops[at - 1], stops[at]]
+            driving += data.arcs[stops[at - 1], stops[at]]
+            load += data.share[stops[at]] if stops[at] < len(data.share) else 0.0
+        columns.cost[column] = driving + data.unit_cost[paths.unloading[column]] * load
     return True
 
 

@@ -41,7 +41,9 @@ class Pricing:
         trips = MovedTrips(used.nodes, used.first, lp.solution.reduced[chosen])
         costs = MoveCosts._make(lp.program.prices(lp.duals)[:5])
         below = parameters.move_margin * self._stream.cost_scale
-        return self.paths_of(moved_trips(self.pricer.network, costs, trips, self.pricer.facilities, below))
+        return self.paths_of(
+            moved_trips(self.pricer.network, costs, trips, self.pricer.facilities, self._stream.is_closed, below)
+        )
 
     def nearby(self, lp: TripLP, turn: int) -> Paths:
         """Over the points on and near the promising trips between two facilities, in either direction by turns.

@@ -6,7 +6,7 @@ Its columns are paths, and the route's start and end at each facility. Its rows 
     through (j, i) where the paths are arcs: what enters i on its way to facility j leaves it too
     balance j      departures - arrivals = (the route starts at j) - (it ends at j)
     ends           the route has one start and one end
-    arrival j      an open facility ends a trip
+    arrival j      an open facility ends a trip, if the stream's rule says so
     inflow j       at one design: the load that arrives is at most what the transfer takes away
     link (i, j)    at a blend of designs: the trips that serve i and leave j, that reach j, and that touch j at
                    either end, each sum to at most what the designs assign
@@ -41,9 +41,17 @@ from swiftcore.rows import Row, Subset, Unloaded
 
 class TripProgram:
     def __init__(
-        self, stream: Stream, facilities: OpenSet, rows: Sequence[Row], is_linked: bool, unloading: OpenSet = ()
+        self,
+        stream: Stream,
+        facilities: OpenSet,
+        rows: Sequence[Row],
+        plant: int,
+        is_linked: bool,
+        unloading: OpenSet = (),
     ) -> None:
-        """Trips run between the ``facilities``, which are all open unless it ``is_linked``.
+        """Trips run between the sites in ``facilities``, which are all open unless it ``is_linked``.
+
+        Paths bear the unit costs under this plant. In a linked LP they bear only what sets the sites apart.
 
         ``unloading`` is that of ``Paths.of_all_arcs`` if the paths are arcs.
         """
@@ -51,6 +59,8 @@ class TripProgram:
         self.stream = stream
         self.facilities = facilities
         self.rows = tuple(rows)
+        self.plant = plant
+        self.unit_cost = stream.extra_unit_cost(plant) if is_linked else stream.unit_cost[plant]
         self.is_linked = is_linked
         self.unloading = unloading
         if not all(map(self.can_count, self.rows)):
@@ -61,17 +71,16 @@ class TripProgram:
         self.rhs = np.zeros(layout.size)
         self.rhs[:n] = 1.0
         self.rhs[layout.ends : layout.arrival] = 1.0
-        self.rhs[layout.arrival + np.array(facilities)] = 1.0
+        self.rhs[layout.arrival + np.array(facilities)] = stream.needs_trip[list(facilities)]
         self.rhs[layout.added :] = [row.rhs for row in rows]
         through = np.zeros(m, np.int64)
         through[list(unloading)] = layout.through + n * np.arange(len(unloading))
-        self._data = PathData(
-            stream.small, stream.demand / stream.trip_load, through, np.full(layout.size, -1, np.int32)
-        )
+        share, of_full_trip = stream.demand / stream.trip_load, self.unit_cost * stream.trip_load
+        self._data = PathData(stream.small, share, of_full_trip, through, np.full(layout.size, -1, np.int32))
 
     def with_rows(self, rows: Sequence[Row]) -> "TripProgram":
         """In place of its added ones."""
-        return TripProgram(self.stream, self.facilities, rows, self.is_linked, self.unloading)
+        return TripProgram(self.stream, self.facilities, rows, self.plant, self.is_linked, self.unloading)
 
     def can_count(self, row: Row) -> bool:
         """Arcs that stand in for those to all facilities do not say where a point is unloaded."""
@@ -124,6 +133,8 @@ class TripProgram:
 
     def end_prices(self, duals: Floats) -> Floats:
         """[facility, start or end]: what the route's ends add to its trips' duals. The other balances cancel."""
+        if self.stream.is_closed:  # Then all of them cancel, and no set of a row holds a facility.
+            return np.zeros((self.stream.m, 2))
         balance = duals[self.layout.balance : self.layout.ends]
         entered = self.signed(duals)[self.added.set_row] @ self.added.inside[:, self.stream.n :]
         return np.column_stack([balance - entered, -balance])
@@ -150,6 +161,7 @@ class TripProgram:
             leave = touch = np.zeros((stream.m, n))
             reach = np.outer(self.tolls(duals), stream.demand)
         reach = reach + touch - (added.unloaded_at.T * signed[added.unloaded_row]) @ added.unloaded_weight
+        reach += np.outer(self.unit_cost, stream.demand)
         penalties = -signed[added.subset_row]
         subsets = added.subsets.where(penalties > 0), penalties[penalties > 0]
         return Prices(arcs, duals[:n] + earned[:n], reach, leave, touch, subsets)

@@ -81,7 +81,7 @@ class Proximal:
         """Its vectors have the program's rows, and then those of the tours."""
         program, layout, blend, parameters = self._program, self._program.layout, self.blend, self._parameters
         self._rhs = np.append(program.rhs, blend.tour_rhs)
-        self._rhs[layout.arrival : layout.inflow] = blend.openness
+        self._rhs[layout.arrival : layout.inflow] = blend.openness * program.stream.needs_trip
         program.links(self._rhs)[:] = -blend.spare_links(program.facilities)
         self._floor = np.zeros(len(self._rhs))
         self._floor[: layout.arrival] = -np.inf
@@ -100,10 +100,10 @@ class Proximal:
         self._before = self._duals[: layout.added]
         step = self.damping * self._step
         duals = Duals(centre + step * self._rhs, self._floor, step)
-        assignments = self._assignments._replace(tour_row=layout.size + self.blend.tour_of, first_link=layout.link)
-        space = DescentSpace(
-            np.zeros(len(values), np.int64), np.zeros(len(values)), np.zeros(len(values)), np.full(len(values), np.inf)
+        assignments = self._assignments._replace(
+            tour_row=layout.size + self.blend.tour_of, site_row=layout.size + self.blend.site_of, first_link=layout.link
         )
+        space = DescentSpace.within(np.full(len(values), np.inf))
         take_activity(self._columns, values, assignments, duals)
         entries = descend(self._columns, values, assignments, duals, space, self.descents)
         self._clock.spend(work.of_round(program.stream, entries))
@@ -119,8 +119,7 @@ class Proximal:
         staying = [(at, known[share.tours]) for at, share in enumerate(blend.shares) if share.tours in known]
         tour_duals = blend.tour_duals(self.tolls)
         for at, before in staying:
-            count = len(blend.shares[at].facilities)
-            tour_duals[blend.tour_of[at, :count]] = self._tour_duals[old.tour_of[before, :count]]
+            tour_duals[blend.rows_of(at)] = self._tour_duals[old.rows_of(before)]
         now = blend.first_assignments(self._program.links(self._duals), tour_duals)
         for at, before in staying:
             now.start[:, at] = was.start[:, before]

@@ -113,9 +113,8 @@ class TripLP:
         used = np.argsort(-values, kind="stable")[: np.count_nonzero(values > self._solver.least_value)]
         known = program.rows if rows is None else tuple(rows)
         opened = () if program.is_linked else program.facilities
-        return Flows(
-            self.stream, self.paths.take(used), values[used], self.solution.starts, known, opened, self.solution.tours
-        )
+        starts = np.ones(self.stream.m) if self.stream.is_closed else self.solution.starts
+        return Flows(self.stream, self.paths.take(used), values[used], starts, known, opened, self.solution.tours)
 
     def separate(self, flows: Flows, families: Iterable[CutFamily]) -> list[Row]:
         """The new rows of these families, as far as its paths and pricing can take them."""

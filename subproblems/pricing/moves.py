@@ -35,6 +35,7 @@ class Moves(NamedTuple):
     best: np.ndarray  # The best move that adds each point, that drops each, and that changes each trip's facilities.
     gain: Floats  # Room for what dropping each stop of a trip adds.
     on_trip: Ints
+    is_closed: bool  # Then a trip changes both of its facilities or neither.
 
 
 @kernel
@@ -113,7 +114,7 @@ def _change_facilities(
     start, end = stops[0] - n, stops[-1] - n
     base = reduced - _ends_cost(costs, stops, start, end)
     for other in facilities:
-        for kind in range(3):
+        for kind in range(2 * moves.is_closed, 3):
             a, b = (other if kind != 1 else start), (other if kind != 0 else end)
             if a != start or b != end:
                 _offer(moves, 2 * n + trip, base + _ends_cost(costs, stops, a, b), trip, NONE, NONE, NONE, a, b)
@@ -128,12 +129,13 @@ def _ends_cost(costs: MoveCosts, stops: Ints, start: int, end: int) -> float:
     return total
 
 
-def moved_trips(network: Network, costs: MoveCosts, trips: MovedTrips, facilities: Ints, below: float) -> Ints:
+def moved_trips(
+    network: Network, costs: MoveCosts, trips: MovedTrips, facilities: Ints, is_closed: bool, below: float
+) -> Ints:
     """Packed. Subset rows are taken to cost a changed trip what they cost the old one."""
     n, longest = len(network.weight), int(np.diff(trips.first).max(initial=0))
     best = np.zeros(2 * n + len(trips.reduced), MOVE)
     best["cost"], best["trip"] = below, NONE
     found = np.empty(len(best) * (longest + 1) + 1, np.int32)
-    return found[
-        : find_moves(network, costs, trips, facilities, Moves(best, np.zeros(longest), np.full(n, NONE)), found)
-    ]
+    moves = Moves(best, np.zeros(longest), np.full(n, NONE), is_closed)
+    return found[: find_moves(network, costs, trips, facilities, moves, found)]

@@ -112,9 +112,12 @@ class Pricer:
             labels += self._parameters.slow_labels
         return end._replace(margin=self._parameters.heuristic_margin * self.stream.cost_scale, most_labels=labels)
 
+    def _starts(self, end: End) -> Ints:
+        return np.array([end.facility]) if self.stream.is_closed else self.facilities
+
     def _likeliest_starts(self, end: End) -> Ints:
-        if len(self.facilities) <= self._parameters.explored_starts:
-            return self.facilities
+        if len(starts := self._starts(end)) <= self._parameters.explored_starts:
+            return starts
         onward = self._unit * self._bounds.table[:, -1, self.network.levels]
         least = (end.first + end.extra + onward)[self.facilities].min(axis=1)
         return self.facilities[np.argsort(least, kind="stable")[: self._parameters.explored_starts]]
@@ -143,7 +146,7 @@ class Pricer:
             for facility in self.facilities.tolist():
                 end = self._end(facility, np.zeros(self.stream.n))
                 self._complete(end.prize, end.last)
-                for start in self.facilities.tolist():
+                for start in self._starts(end).tolist():
                     written += self._list(end, start, gap, room[written:])
         except _CutShort:
             return None
@@ -198,8 +201,8 @@ class Pricer:
         """All starts share bounds. Where those are too weak, they are raised near the start, or else found anew."""
         self._complete(end.prize, end.last)
         labels = min(int(self._parameters.shared_labels * self._steps), end.most_labels)
-        shared = end._replace(most_labels=labels) if end.extra.any() else end
-        hard = self._label(shared, self.facilities).tolist()
+        shared = end._replace(most_labels=labels) if end.extra[self._starts(end)].any() else end
+        hard = self._label(shared, self._starts(end)).tolist()
         for start in [start for start in hard if not self._prove_near(shared, start)]:
             while not self._prove_alone(end, start):
                 pass

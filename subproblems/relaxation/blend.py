@@ -17,7 +17,7 @@ from swiftcore.clock import Clock
 from swiftcore.cuts import PriceCut
 from swiftcore.parameters import Parameters
 from swiftcore.problem import OpenSet, Stream, Tours
-from swiftcore.transfer import Haul, Query, transfer_of
+from swiftcore.transfer import Haul, Query, transfer_of, value_at
 
 
 class Target(NamedTuple):
@@ -32,12 +32,19 @@ class Target(NamedTuple):
         return cls(Share(tours, 1.0).facilities, (), (tours,))
 
 
+def _like(stream: Stream, plants: tuple[int, ...], plant: int) -> tuple[int, ...]:
+    return plants and (tuple(each for each in plants if stream.like_plant(each) == plant) or (plant,))
+
+
 class Blend:
-    def __init__(self, stream: Stream, targets: Sequence[Target], parameters: Parameters, clock: Clock) -> None:
+    def __init__(
+        self, stream: Stream, targets: Sequence[Target], plant: int, parameters: Parameters, clock: Clock
+    ) -> None:
+        """The targets keep those of their plants that are like this one."""
         self.shares: list[Share] = []
         self._stream = stream
         self._transfer = transfer_of(stream)
-        self._targets = targets
+        self._targets = [each._replace(plants=_like(stream, each.plants, plant)) for each in targets]
         self._parameters = parameters
         self._clock = clock
         self._tours = [each.tours for each in targets]
@@ -83,7 +90,7 @@ class Blend:
                     target.plants[0], target.facilities, cut.inflow, self._turn, self._clock
                 )
                 haul = self._transfer.ordered(Haul(target.plants[0], tours))
-                values[at] = min(self._transfer.cost(haul), self._stream.ceiling) + self._transfer.value_at(cut, tours)
+                values[at] = value_at(self._stream, cut, haul)
                 self._tours[at] = (tours,)
         return values[list(targets)]
 
@@ -96,4 +103,5 @@ class Blend:
 
     def _ranked(self, targets: Sequence[int]) -> list[Tours]:
         """Each one's lowest, then each one's second, and so on."""
-        return [tours for rank in zip_longest(*(self._tours[at] for at in targets)) for tours in rank if tours]
+        ranks = zip_longest(*(self._tours[at] for at in targets))
+        return [tours for rank in ranks for tours in rank if tours is not None]

@@ -14,12 +14,17 @@ def _capped(prices: Floats) -> Floats:
     return np.ascontiguousarray(np.minimum(prices, prices.max(where=np.isfinite(prices), initial=0.0)))
 
 
+def _cut(stream: Stream, index: int, kind: CutKind, leave: Floats, reach: Floats) -> PriceCut:
+    cut = PriceCut.of_tables(index, kind, leave, reach)
+    return cut.for_closed_trips() if stream.is_closed else cut
+
+
 def degree_cut(stream: Stream, index: int) -> PriceCut:
     """Each point has one arc in and one arc out. It pays half of an arc between points, and all of any other."""
     n = stream.n
     leave = np.minimum(stream.small[n:, :n], stream.small[:n, :n].min(axis=0) / 2)
     reach = np.minimum(stream.small[:n, n:].T, stream.small[:n, :n].min(axis=1) / 2)
-    return PriceCut.of_tables(index, CutKind.DEGREE, _capped(leave), _capped(reach))
+    return _cut(stream, index, CutKind.DEGREE, _capped(leave), _capped(reach))
 
 
 def radial_cut(stream: Stream, index: int, clock: Clock) -> PriceCut:
@@ -38,7 +43,7 @@ def radial_cut(stream: Stream, index: int, clock: Clock) -> PriceCut:
             else:
                 _shorten(arcs, row, np.zeros(n))
         tables.append(_capped(ways) * share)
-    return PriceCut.of_tables(index, CutKind.RADIAL, *tables)
+    return _cut(stream, index, CutKind.RADIAL, *tables)
 
 
 @kernel

@@ -27,7 +27,7 @@ class Generation:
         trips = Paths.of_trips(known.trips, stream.n)
         is_within = trips.within(stream.n, scope)
         self._set_aside = trips.take(np.flatnonzero(~is_within))
-        program = TripProgram(stream, scope, known.rows, is_linked=True)
+        program = TripProgram(stream, scope, known.rows, blend.plant, is_linked=True)
         self.solver = Proximal(blend, known.tolls, parameters.relaxation, clock)
         self.lp = TripLP(
             program, self.solver, trips.take(np.flatnonzero(is_within)), known.values[is_within], known.duals

@@ -1,5 +1,6 @@
 """Where a stream's trip LP stands between two tasks."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,11 @@ class Progress(NamedTuple):
         return sum(isinstance(row.quantity, Subset) for row in self.rows)
 
 
+def with_unit_costs(cut: PriceCut, stream: Stream, plant: int) -> PriceCut:
+    """As a linked LP counts them. It only steers."""
+    return replace(cut, reach=cut.reach + np.outer(stream.extra_unit_cost(plant), stream.demand))
+
+
 def far_prices(radial: PriceCut, opened: int, parameters: Parameters) -> Floats:
     """[point, facility]: what unloading there is to cost beyond the point's dual, unless pricing objects.
 
@@ -49,7 +55,7 @@ def far_prices(radial: PriceCut, opened: int, parameters: Parameters) -> Floats:
 
 def first_progress(stream: Stream, blend: BlendRows, radial: PriceCut, parameters: Parameters) -> Progress:
     """Start from the radial prices, cut off where every design of the blend has a facility."""
-    program = TripProgram(stream, tuple(range(stream.m)), (), is_linked=True)
+    program = TripProgram(stream, tuple(range(stream.m)), (), blend.plant, is_linked=True)
     duals = np.zeros(program.layout.size)
     for kind, table in ((LEAVE, radial.leave), (REACH, radial.reach)):
         farthest = np.max([table[list(share.facilities)].min(axis=0) for share in blend.shares], axis=0)

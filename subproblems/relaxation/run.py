@@ -14,7 +14,7 @@ from subproblems.relaxation.blend import Blend, Target
 from subproblems.relaxation.cheap import radial_cut
 from subproblems.relaxation.cut import price_cut, witness_of
 from subproblems.relaxation.generation import Generation
-from subproblems.relaxation.progress import Progress, far_prices, first_progress
+from subproblems.relaxation.progress import Progress, far_prices, first_progress, with_unit_costs
 from swiftcore.arrays import Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.cuts import PriceCut
@@ -55,6 +55,7 @@ class RelaxTask:
     pause: Pause | None = None  # To go on from.
     families: tuple[CutFamily, ...] = ()  # Beside the built-in ones.
     keeps_witness: bool = False
+    plant: int = 0  # Of ``Stream.like_plant``. The cut is to be high with it.
 
     def rounds_left(self, pause: Pause | None) -> int:
         """As the effort of so many heuristic rounds."""
@@ -84,16 +85,18 @@ class _Relaxing:
         self._task = task
         self._parameters = parameters
         self._clock = clock
-        self._blend = Blend(stream, task.targets, parameters, clock)
+        self._blend = Blend(stream, task.targets, task.plant, parameters, clock)
         progress = task.progress
         if task.pause:
             self._blend.shares, self._far_prices = task.pause.shares, task.pause.far_prices
         else:
             self._blend.start(radial := radial_cut(stream, task.stream, clock))
-            self._far_prices = far_prices(radial, len(task.targets[0].facilities), parameters)
+            radial = with_unit_costs(radial, stream, task.plant)
+            self._far_prices = far_prices(radial, len(stream.sites(task.targets[0].facilities, task.plant)), parameters)
             progress = progress or first_progress(stream, self._blend_rows(), radial, parameters)
         assert progress
-        self.generation = Generation(stream, self._blend_rows(), task.facilities, progress, parameters, clock)
+        scope = stream.scope(task.facilities, task.plant)
+        self.generation = Generation(stream, self._blend_rows(), scope, progress, parameters, clock)
         if task.pause:
             self.generation.solver.go_on_from(task.pause.state)
         else:
@@ -103,7 +106,11 @@ class _Relaxing:
         self._done = task.pause.rounds if task.pause else 0
 
     def _blend_rows(self) -> BlendRows:
-        return BlendRows(self._stream, self._blend.shares, self._task.in_doubt, self._far_prices, self._parameters)
+        stream, plant, in_doubt = self._stream, self._task.plant, self._task.in_doubt
+        shares = [Share(stream.groups(tours, plant), weight) for tours, weight in self._blend.shares]
+        if len(in_doubt) == stream.candidates:
+            in_doubt = stream.scope(in_doubt, plant)
+        return BlendRows(stream, shares, in_doubt, self._far_prices, plant, self._parameters)
 
     @property
     def is_settled(self) -> bool:

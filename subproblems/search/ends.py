@@ -75,6 +75,8 @@ def relink(data: SearchData, state: State, point: int) -> None:
 def reseat(data: SearchData, state: State, trip: int, start: int, end: int) -> None:
     """Give a trip new ends. Its points form a ring, which is cut open where that is cheapest, in either direction."""
     stops, size, ring, arcs = state.trips.stops, state.trips.size[trip], state.buffer, data.arcs
+    if data.is_closed:  # It moves to whichever end is new.
+        start = end = start if end == stops[trip, size + 1] else end
     forward = backward = 0.0
     best_forward, best_backward, cut_forward, cut_backward = np.inf, np.inf, 0, 0
     for k in range(size):

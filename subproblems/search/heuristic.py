@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
 from numbers import Integral
 from typing import Protocol
 
+from subproblems.chain import trips_of
 from swiftcore.clock import Clock
 from swiftcore.errors import InputError
 from swiftcore.problem import Routes, Stream
@@ -48,13 +48,20 @@ def _fault_in_form(stream: Stream, found: object, start: Routes) -> str | None:
         return "should name nodes, facilities and the plant by whole numbers"
     if sorted(node for node in found.collection if node < stream.n) != list(range(stream.n)):
         return "do not visit each point once"
-    opened = sorted(stop for tour in start.tours for stop in tour)
-    if sorted(stops) != opened or not all(map(len, found.tours)):
+    if found.facilities != start.facilities or not all(map(len, found.tours)):
         return "do not have each open facility on one tour"
-    arrivals = {head - stream.n for _, head in pairwise(found.collection) if head >= stream.n}
-    if arrivals != set(opened) or not {found.collection[0] - stream.n, found.collection[-1] - stream.n} <= arrivals:
+    if not 0 <= found.plant < len(stream.plant_ids):
+        return "name no plant of its type"
+    if stream.shuttles and len(found.tours) < len(stops):
+        return "have a tour, though the stream shuttles"
+    sites, trips = stream.sites(start.facilities, found.plant), trips_of(found.collection, stream.n)
+    visited = {node - stream.n for node in found.collection if node >= stream.n}
+    lacking = {site for site in sites if stream.needs_trip[site]} - {trip[-1] - stream.n for trip in trips}
+    if lacking or min(found.collection[0], found.collection[-1]) < stream.n or not visited <= set(sites):
         return "do not start and end at open facilities, and unload at each"
-    return None if 0 <= found.plant < len(stream.plant_ids) else "name no plant of its type"
+    if stream.is_closed and tuple(found.collection) != tuple(node for trip in trips for node in (*trip[:-1], trip[0])):
+        return "are not closed trips, each with both of its ends"
+    return None
 
 
 def _fault_in_driving(stream: Stream, routes: Routes) -> str | None:

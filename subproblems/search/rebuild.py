@@ -1,7 +1,7 @@
 """Ruin and recreate: remove strings of neighbouring points, and insert them again greedily.
 
 The scheme is that of Christiaens and Vanden Berghe (2020), "Slack induction by string removals". Here an
-insertion also pays for overloading its trip, and the tour that will fetch its load.
+insertion also pays its unit cost, and for overloading its trip, its site, and the tour that will fetch its load.
 """
 
 import numpy as np
@@ -69,14 +69,14 @@ def _remove_string(data: SearchData, state: State, trip: int, around: int, lengt
             kept += 1
     trips.size[trip] -= length
     end_edit(data, state, trip)
-    if trips.size[trip] == 0 and start_of(trips, trip) == end_of(trips, trip) and not _is_needed(state, trip):
+    if trips.size[trip] == 0 and start_of(trips, trip) == end_of(trips, trip) and not _is_needed(data, state, trip):
         close_trip(state, trip)
 
 
 @subkernel
-def _is_needed(state: State, trip: int) -> bool:
-    """Whether it is the only arrival at its facility."""
-    return state.links[:, end_of(state.trips, trip) - len(state.trip_of)].sum() == 1
+def _is_needed(data: SearchData, state: State, trip: int) -> bool:
+    """Whether it is the only arrival at a facility that needs one."""
+    return data.needs_trips and state.links[:, end_of(state.trips, trip) - len(state.trip_of)].sum() == 1
 
 
 @subkernel
@@ -84,7 +84,7 @@ def _fill_needed(data: SearchData, state: State) -> None:
     """Give each empty trip that is needed the loose point that suits it best, but for one time in five."""
     trips, tally, loose = state.trips, state.tally[0], state.loose
     for trip in state.touched[: tally.touched]:
-        if trips.size[trip] == 0 and tally.loose and _is_needed(state, trip):
+        if trips.size[trip] == 0 and tally.loose and _is_needed(data, state, trip):
             out, back = data.arcs[start_of(trips, trip)], data.arcs_into[end_of(trips, trip)]
             best, least = draw(tally.loose), np.inf
             for k in range(tally.loose):
@@ -135,8 +135,11 @@ def _sort_loose(data: SearchData, state: State) -> None:
 
 @inlined
 def _surcharge(data: SearchData, state: State, facility: int, demand: float) -> float:
-    tour = index(state.tour_of[index(facility - len(state.trip_of))])
-    return state.tally[0].tour_penalty * min(demand, max(0.0, state.tour_load[tour] + demand - data.tour_capacity))
+    site = index(facility - len(state.trip_of))
+    of_tour = state.tour_load[index(state.tour_of[site])] + demand - data.tour_capacity
+    of_site = state.stock[site] + demand - state.room[site]
+    excess = min(demand, max(0.0, of_tour)) + min(demand, max(0.0, of_site))
+    return state.tally[0].tour_penalty * excess + state.unit_cost[site] * demand
 
 
 @inlined
@@ -199,7 +202,7 @@ def _insert_at_detour(data: SearchData, state: State, point: int, trip: int, det
     trips, into, onward = state.trips, data.arcs_into[point], data.arcs[point]
     touch(state, trip)
     stops, legs, at = trips.stops[trip], trips.legs[trip], trips.size[trip]
-    end = stops[index(at + 1)]
+    end = stops[index(at + 1)] - len(state.trip_of)
     while True:
         here, following = index(at), index(at + 1)
         stops[index(at + 2)], legs[index(at + 2)] = stops[following], legs[following]
@@ -213,8 +216,9 @@ def _insert_at_detour(data: SearchData, state: State, point: int, trip: int, det
     trips.size[trip] += 1
     trips.load[trip] += demand
     trips.cost[trip] += change
-    tally.cost += change
-    state.tour_load[state.tour_of[end - len(state.trip_of)]] += demand
+    tally.cost += change + state.unit_cost[end] * demand
+    state.tour_load[state.tour_of[end]] += demand
+    state.stock[end] += demand
     if trips.load[trip] > tally.trip_capacity:
         tally.trip_excess += trips.load[trip] - tally.trip_capacity - max(0.0, was_over)
         tally.overloaded += was_over <= 0

@@ -25,10 +25,14 @@ class Recombination:
 
     def improve(self, stream: Stream, routes: Routes, clock: Clock) -> Routes | None:
         own = trips_of(routes.collection, stream.n)
-        trips = _distinct(stream, own, (trip for pool in self.pools for trip in unpacked(pool, stream.n)))
+        trips = _distinct(stream, routes.plant, own, (trip for pool in self.pools for trip in unpacked(pool, stream.n)))
+        sites = {stream.n + site for site in stream.sites(routes.facilities, routes.plant)}
+        trips = [trip for trip in trips if {trip[0], trip[-1]} <= sites]  # A pool may be of another plant.
         # A licence's size limit must not end the run over a heuristic.
         program = _Partitioning(stream, routes, trips, "highs" if self.solver == "highs" else "auto")
-        ends = (np.equal(program.facilities, routes.collection[at] - stream.n) for at in (0, -1))
+        ends = (
+            np.equal(program.facilities, routes.collection[at] - stream.n) for at in (0, 0 if stream.is_closed else -1)
+        )
         start = np.concatenate([np.arange(len(trips)) < len(own), *ends])
         duals = program.model(np.arange(len(start))).solve(clock, relax=True).duals
         if duals is None:
@@ -42,25 +46,29 @@ class Recombination:
         model.watch(_Halter(clock))
         values = model.solve(clock).values
         chosen = [] if values is None else [trips[column] for column in columns[values > 0.5] if column < len(trips)]
-        if not chosen or len(pieces((trip[0], trip[-1]) for trip in chosen)) > 1:
+        if not chosen or (not stream.is_closed and len(pieces((trip[0], trip[-1]) for trip in chosen)) > 1):
             return None
         found = routes_of(stream, chosen, [Haul(routes.plant, routes.tours)])
         return min((each for each in found if each.cost < routes.cost), default=None)
 
 
 class _Partitioning:
-    """The trip LP at one design, with the inflows of each tour in one row."""
+    """The trip LP at one design, with a row for the inflow of each tour, and of each site that holds less."""
 
     def __init__(self, stream: Stream, routes: Routes, trips: list[Trip], solver: SolverName) -> None:
-        self.facilities = tuple(sorted(stop for tour in routes.tours for stop in tour))
-        program = TripProgram(stream, self.facilities, (), is_linked=False)
+        self.facilities = stream.sites(routes.facilities, routes.plant)
+        program = TripProgram(stream, self.facilities, (), routes.plant, is_linked=False)
         columns = program.columns(Paths.of_trips(packed(trips), stream.n)).joined(program.end_columns())
         matrix, inflow = columns.matrix(program.layout.size).tocsr(), program.layout.inflow
-        on_tour = csr_array(np.array([np.isin(np.arange(stream.m), tour) for tour in routes.tours], float))
-        self.matrix = vstack([matrix[:inflow], on_tour @ matrix[inflow:]]).tocsc()
+        capacity, room = transfer_of(stream).capacity, stream.room[routes.plant]
+        limits = dict.fromkeys(routes.tours, capacity)
+        limits |= {(site,): room[site] for site in routes.facilities if room[site] < capacity}
+        limited = csr_array(
+            np.array([np.isin(np.arange(stream.m), each) for each in limits], float).reshape(-1, stream.m)
+        )
+        self.matrix = vstack([matrix[:inflow], limited @ matrix[inflow:]]).tocsc()
         self.cost = columns.cost / stream.cost_scale
-        room = np.full(len(routes.tours), transfer_of(stream).capacity / stream.trip_load)
-        self._rhs = np.append(program.rhs[:inflow], -room)
+        self._rhs = np.append(program.rhs[:inflow], -np.array([*limits.values()]) / stream.trip_load)
         self._equalities = program.layout.arrival
         self._solver = solver
 
@@ -86,11 +94,11 @@ class _Halter:
         return self.clock.expired
 
 
-def _distinct(stream: Stream, own: list[Trip], pool: Iterable[Trip]) -> list[Trip]:
+def _distinct(stream: Stream, plant: int, own: list[Trip], pool: Iterable[Trip]) -> list[Trip]:
     """``own``, then the cheapest order of each other set of points between two facilities."""
     others = list(pool)
     cheapest: dict[tuple[int, ...], Trip] = {}
-    costs = Paths.of_trips(packed(others), stream.n).costs(stream)
+    costs = Paths.of_trips(packed(others), stream.n).costs(stream, plant)
     for at in np.argsort(costs, kind="stable")[: np.isfinite(costs).sum()]:
         trip = others[at]
         cheapest.setdefault((trip[0], trip[-1], *sorted(trip[1:-1])), trip)

@@ -1,7 +1,7 @@
 """One annealing run on a stream, from a plan of the same design, of another, or from nothing."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -32,7 +32,7 @@ _shared: WeakKeyDictionary[Stream, tuple[Floats, Floats, Ints]] = WeakKeyDiction
 class SearchTask:
     stream: int
     facilities: OpenSet
-    plants: tuple[int, ...]  # Those that it may choose from.
+    plants: tuple[int, ...]  # Those that it may choose from. A stream that hauls direct keeps to the first.
     start: Routes | None
     steps: int
     heat: float  # The first temperature, in cost scales, if trips are short.
@@ -49,8 +49,11 @@ def search(stream: Stream, task: SearchTask, parameters: Parameters, clock: Cloc
     Return the best collection route found, with tours from each plant that can fetch its loads, and the
     packed trip pool: the feasible trips met in the colder part of the run.
     """
-    if not transfer_of(stream).least_tours <= len(task.facilities) <= stream.n:
+    if not (plants := tuple(plant for plant in task.plants if stream.can_serve(task.facilities, plant))):
         return (), packed([])
+    task = replace(task, plants=plants[:1] if stream.is_direct else plants)
+    if stream.shuttles:
+        task = replace(task, reroute=False, tours=())
     clock.spend(work.of_setting_out(stream))
     run, own = _Annealing(stream, task, parameters), parameters.search
     hottest = task.heat * min(max(1.0, stream.points_per_trip / own.points_per_heat), own.most_heat)
@@ -82,7 +85,8 @@ class _Annealing:
         self._task = task
         self._parameters = parameters.search
         self._transfer = transfer_of(stream)
-        self._data = _search_data(stream, task.facilities, parameters.search)
+        sites = tuple(site for site in stream.sites(task.facilities, task.plants[0]) if stream.is_used[site])
+        self._data = _search_data(stream, sites, parameters.search)
         self._state = new_state(stream.n, stream.m, stream.longest_trip, stream.trip_capacity * PLAN_FIT)
         self.detour = parameters.search.detour * stream.cost_scale / stream.trip_capacity  # For a unit of load.
         self.penalty = self.detour
@@ -103,7 +107,7 @@ class _Annealing:
             opened = set(self._data.opened)
             trips = [trip for trip in unpacked(task.trips, stream.n) if {trip[0], trip[-1]} <= opened]
             self._seeds = np.arange(stream.n)
-        state.tour_of[list(task.facilities)] = np.arange(len(task.facilities))
+        self._keep(Haul(task.plants[0], tuple((facility,) for facility in task.facilities)))
         state.tally["tour_penalty"] = self.penalty
         state.tally["trip_penalty"] = self.detour * _MOST_PENALTY
         load_trips(self._data, state, np.array([*(node for trip in trips for node in trip), END]), task.seed)
@@ -153,10 +157,15 @@ class _Annealing:
         self._keep(self._transfer.good_hauls(self._task.plants, self._haul.tours, stock, penalty, tries)[0])
 
     def _keep(self, haul: Haul) -> None:
+        stream, state, room = self._stream, self._state, self._stream.room[haul.plant]
         self._haul = haul
-        self._haul_cost = min(self._transfer.cost(haul), self._stream.ceiling)
-        for number, tour in enumerate(haul.tours):
-            self._state.tour_of[list(tour)] = number
+        self._haul_cost = min(self._transfer.cost(haul), stream.ceiling)
+        self._haul_cost += stream.least_unit_cost(haul.plant) * stream.demand.sum()
+        state.unit_cost[:] = stream.extra_unit_cost(haul.plant)
+        state.room[:] = np.where(room < self._transfer.capacity, room * PLAN_FIT, np.inf)
+        used = (list(group) for group in stream.groups(haul.tours, haul.plant) if stream.is_used[list(group)].any())
+        for number, group in enumerate(used):
+            state.tour_of[group] = number
 
     def feasible_trips(self) -> list[Trip]:
         trips = self._state.trips
@@ -195,6 +204,8 @@ def _search_data(stream: Stream, facilities: OpenSet, parameters: SearchParamete
         demand=stream.demand,
         neighbours=neighbours,
         opened=opened,
+        needs_trips=not stream.shuttles,
+        is_closed=stream.is_closed,
         homes=np.ascontiguousarray(homes),
         crossing=crossing,
         tour_capacity=transfer_of(stream).capacity * PLAN_FIT,
@@ -206,6 +217,8 @@ def _search_data(stream: Stream, facilities: OpenSet, parameters: SearchParamete
 
 def _reseated(data: SearchData, trips: list[Trip]) -> list[Trip]:
     """Move each visit to a closed facility to the open one that costs least there. The route stays unbroken."""
+    if data.is_closed:
+        return [trip if trip[0] in data.opened else _moved_round_trip(data, trip) for trip in trips]
     visits = [trips[0][0], *(trip[-1] for trip in trips)]
     for at, visit in enumerate(visits):
         if visit not in data.opened:
@@ -215,10 +228,15 @@ def _reseated(data: SearchData, trips: list[Trip]) -> list[Trip]:
     return [(visits[at], *trip[1:-1], visits[at + 1]) for at, trip in enumerate(trips)]
 
 
+def _moved_round_trip(data: SearchData, trip: Trip) -> Trip:
+    home = int(data.opened[np.argmin(data.arcs[data.opened, trip[1]] + data.arcs[trip[-2], data.opened])])
+    return home, *trip[1:-1], home
+
+
 def _changed_points(stream: Stream, data: SearchData, start: Routes | None) -> Ints:
     """The points near a facility that has opened or closed since ``start``; all points if there are none."""
     n = stream.n
-    before = np.array([n + stop for tour in start.tours for stop in tour]) if start else data.opened
+    before = n + np.array(stream.sites(start.facilities, start.plant)) if start else data.opened
     either = np.union1d(before, data.opened)
     nearest = either[np.argsort(data.arcs[:n, either] + data.arcs_into[:n, either], axis=1)[:, :2]]
     changed = np.flatnonzero(np.isin(nearest, np.setxor1d(before, data.opened)).any(axis=1))

@@ -1,6 +1,6 @@
 """The trips that the search works on, and how a change to them is recorded and undone.
 
-Trips are kept in no order. They form one unbroken route exactly when ``count_faults`` is zero.
+Trips are kept in no order. They obey the rules for a route exactly when ``count_faults`` is zero.
 """
 
 from typing import NamedTuple
@@ -8,19 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from swiftcore.arrays import Bools, Floats, Ints
-from swiftcore.compiled import inlined, subkernel
+from swiftcore.compiled import index, inlined, subkernel
 
 UNUSED = -1  # The size of a free slot.
 MISSING_ROAD = 4  # As many faults. One trip mends no more than three, so no such road is taken for that.
 
 TALLY = np.dtype(
     [
-        ("cost", float),  # Of all trips.
+        ("cost", float),  # Of all trips, with their unit costs.
         ("trip_capacity", float),
         ("trip_excess", float),  # The load above it, over all trips,
         ("overloaded", int),  # and the number of trips that have some.
         ("trip_penalty", float),  # For a unit of that load.
-        ("tour_penalty", float),  # For a unit of load above a tour's capacity.
+        ("tour_penalty", float),  # For a unit of load above a tour's capacity, or a site's.
         ("slots", int),  # No trip is in a slot from here on.
         ("touched", int),
         ("loose", int),
@@ -48,7 +48,9 @@ class SearchData(NamedTuple):
     arcs_into: Floats  # The transpose, so that an insertion reads two rows.
     demand: Floats
     neighbours: Ints  # Each point, then the points nearest to it.
-    opened: Ints
+    opened: Ints  # The sites that trips may use.
+    needs_trips: bool  # Whether each must end one.
+    is_closed: bool
     homes: Ints  # The open facilities of each point, nearest first.
     crossing: Floats  # The cheapest trip between two facilities.
     tour_capacity: float
@@ -71,6 +73,9 @@ class State(NamedTuple):
     trip_of: Ints
     tour_of: Ints
     tour_load: Floats
+    stock: Floats  # [site]
+    room: Floats  # [site]: infinite where its tour's capacity says it all.
+    unit_cost: Floats  # [site]
     links: Ints  # The number of trips between two facilities.
     touched: Ints
     is_touched: Bools
@@ -99,6 +104,9 @@ def new_state(points: int, facilities: int, longest_trip: int, trip_capacity: fl
         trip_of=np.full(points, UNUSED),
         tour_of=np.zeros(facilities, int),
         tour_load=np.zeros(facilities),
+        stock=np.zeros(facilities),
+        room=np.full(facilities, np.inf),
+        unit_cost=np.zeros(facilities),
         links=np.zeros((facilities, facilities), int),
         touched=np.zeros(slots, int),
         is_touched=np.zeros(slots, bool),
@@ -148,8 +156,9 @@ def book(state: State, trip: int, sign: int) -> None:
         start, end = start_of(trips, trip) - points, end_of(trips, trip) - points
         state.links[start, end] += sign
         state.tour_load[state.tour_of[end]] += sign * trips.load[trip]
+        state.stock[end] += sign * trips.load[trip]
         tally = state.tally[0]
-        tally.cost += sign * trips.cost[trip]
+        tally.cost += sign * (trips.cost[trip] + state.unit_cost[end] * trips.load[trip])
         if trips.load[trip] > tally.trip_capacity:
             tally.trip_excess += sign * (trips.load[trip] - tally.trip_capacity)
             tally.overloaded += sign
@@ -181,8 +190,13 @@ def begin_edit(state: State, trip: int) -> None:
 
 @subkernel
 def end_edit(data: SearchData, state: State, trip: int) -> None:
-    """Derive a trip's legs, load and cost from its stops. An empty trip stands in for the cheapest one."""
+    """Derive a trip's legs, load and cost from its stops. An empty trip stands in for the cheapest one.
+
+    A closed trip starts wherever it has come to end.
+    """
     trips, points = state.trips, len(state.trip_of)
+    if data.is_closed:
+        trips.stops[trip, 0] = end_of(trips, trip)
     load = cost = 0.0
     for at in range(trips.size[trip] + 1):
         stop = trips.stops[trip, at]
@@ -245,6 +259,7 @@ def recount(state: State) -> None:
     tally = state.tally[0]
     tally.cost, tally.trip_excess, tally.overloaded = 0.0, 0.0, 0
     state.tour_load.fill(0.0)
+    state.stock.fill(0.0)
     state.links.fill(0)
     while tally.slots > 0 and state.trips.size[tally.slots - 1] == UNUSED:
         tally.slots -= 1
@@ -254,9 +269,11 @@ def recount(state: State) -> None:
 
 @inlined
 def tour_excess(data: SearchData, state: State) -> float:
+    """The load above the capacities of tours and of sites."""
     excess = 0.0
-    for tour in range(len(data.opened)):
-        excess += max(0.0, state.tour_load[tour] - data.tour_capacity)
+    for at in range(len(data.opened)):
+        site = index(data.opened[at] - len(state.trip_of))
+        excess += max(0.0, state.tour_load[at] - data.tour_capacity) + max(0.0, state.stock[site] - state.room[site])
     return excess
 
 
@@ -270,7 +287,7 @@ def penalised(state: State, excess: float) -> float:
 
 @subkernel
 def count_faults(data: SearchData, state: State) -> int:
-    """Facilities without an arrival, plus surplus loose ends, plus twice the surplus components.
+    """Facilities without an arrival that they need, plus surplus loose ends, plus twice the surplus components.
 
     By Euler's theorem the trips chain into one route when the last two are zero. Joining two components may leave a
     loose end, and must still count as progress.
@@ -287,8 +304,11 @@ def count_faults(data: SearchData, state: State) -> int:
             departures += state.links[data.opened[a] - points, data.opened[b] - points]
             if between > 0:
                 components -= _join(parent, a, b)
-        unserved += arrivals == 0
+        unserved += data.needs_trips and arrivals == 0
+        components -= not data.needs_trips and arrivals + departures == 0
         imbalance += abs(arrivals - departures)
+    if data.is_closed:
+        return unserved
     return unserved + max(0, imbalance // 2 - 1) + 2 * (components - 1)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from swiftcore.arrays import Bools
+from swiftcore.cut_checker.rules import rule_faults, tables_to_compare
 from swiftcore.cuts import ArcWitness, PriceCut
 from swiftcore.problem import PROOF_FIT, Stream
 
@@ -14,12 +15,13 @@ _ROUNDING = 1e-10  # Of the size of the duals.
 
 def arc_faults(stream: Stream, cut: PriceCut, witness: ArcWitness) -> Iterator[str]:
     n, scope = stream.n, list(cut.scope)
-    if not ((witness.row_duals >= 0).all() and (witness.arrival_duals >= 0).all()):
+    if not all((each >= 0).all() for each in (witness.row_duals, witness.arrival_duals, witness.load_duals)):
         yield "a row has a negative dual"
-    if cut.touch.any() or cut.inflow.any():
+    if cut.touch.any():
         yield "it has prices that an arc LP cannot give"
+    yield from rule_faults(stream, cut, witness.arrival_duals)
     reduced = stream.small - np.append(witness.out_duals, witness.balance_duals)[:, None]
-    reduced -= np.append(witness.into_duals, witness.arrival_duals - witness.balance_duals)
+    reduced -= np.append(witness.into_duals, witness.arrival_duals + witness.load_duals - witness.balance_duals)
     end, opening = -witness.balance_duals, witness.arrival_duals.copy()
     for members, rhs, counted, dual in zip(witness.members, witness.rhs, witness.opening, witness.row_duals):
         if not _is_valid(stream, members, rhs, counted):
@@ -34,16 +36,22 @@ def arc_faults(stream: Stream, cut: PriceCut, witness: ArcWitness) -> Iterator[s
     earned = [*witness.into_duals, *witness.out_duals, *(witness.row_duals * witness.rhs)]
     if not cut.constant <= math.fsum(earned):
         yield "its constant is more than its duals earn"
-    duals = witness.into_duals, witness.out_duals, witness.balance_duals, witness.arrival_duals
-    slack = _ROUNDING * (max(np.abs(each).max() for each in duals) + witness.row_duals.sum())
-    if not (cut.ends <= np.column_stack([witness.balance_duals, end]) + slack)[scope].all():
+    duals = witness.into_duals, witness.out_duals, witness.balance_duals, witness.arrival_duals, witness.load_duals
+    slack = _ROUNDING * (
+        max(np.abs(each).max() for each in duals) + witness.row_duals.sum() + cut.inflow.max() * stream.trip_load
+    )
+    if not stream.is_closed and not (cut.ends <= np.column_stack([witness.balance_duals, end]) + slack)[scope].all():
         yield "a price for an end of the route is too high"
     if not (cut.arrival <= opening + slack)[scope].all():
         yield "a price for opening a facility is too high"
     if not reduced[:n, :n].min() >= -slack:
         yield "an arc between two points costs less than it is charged"
-    for claimed, own in ((cut.leave, reduced[n:, :n]), (cut.reach, reduced[:n, n:].T)):
-        if not (claimed <= np.minimum(own, 0.0) + slack)[scope].all():
+    leave = np.minimum(reduced[n:, :n], 0.0)
+    reach = np.minimum(reduced[:n, n:].T, 0.0) + np.outer(
+        witness.load_duals / stream.trip_load + cut.inflow, stream.demand
+    )
+    for _, claimed, proven in tables_to_compare(stream, cut.leave, cut.reach, leave, reach):
+        if not (claimed <= proven + slack)[scope].all():
             yield "an arc at a facility costs less than it is charged"
 
 
@@ -53,10 +61,11 @@ def _is_valid(stream: Stream, members: Bools, rhs: float, counted: float) -> boo
     if not points.any() or counted < 0:
         return False
     if counted == 0:
-        return rhs <= 1
+        return rhs <= 1 and not stream.is_closed
     load = math.fsum(stream.demand[points])
+    room = stream.room[:, members[stream.n :]].max(initial=0.0) * PROOF_FIT
     for opened in range(facilities + 1):
-        trips = math.ceil((load - opened * stream.large_capacity * PROOF_FIT) / stream.trip_load)
+        trips = math.ceil((load - opened * room) / stream.trip_load)
         if rhs - opened * counted > max(trips, 0 if opened else 1) + _ROUNDING:
             return False
     return True

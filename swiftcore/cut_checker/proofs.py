@@ -11,6 +11,7 @@ from scipy.sparse import csgraph
 from swiftcore.arrays import Floats
 from swiftcore.cut_checker.arcs import arc_faults
 from swiftcore.cut_checker.labelling import Resource, TooManyLabelsError, TripCosts, least_trip
+from swiftcore.cut_checker.rules import rule_faults, tables_to_compare
 from swiftcore.cuts import ArcWitness, CutKind, PriceCut, TripWitness
 from swiftcore.problem import Stream
 from swiftcore.rows import Entries, Row, Subset
@@ -57,8 +58,9 @@ def _cheap_faults(stream: Stream, cut: PriceCut) -> Iterator[str]:
     if cut.constant or any(each.any() for each in (cut.touch, cut.ends, cut.arrival, cut.inflow)):
         yield "it has prices other than those for leaving and reaching"
     prices = _degree_prices if cut.kind is CutKind.DEGREE else _radial_prices
-    for name, claimed, arcs in (("leaving", cut.leave, stream.small), ("reaching", cut.reach, stream.small.T)):
-        if _exceeds(claimed, prices(stream, arcs)):
+    leave, reach = prices(stream, stream.small), prices(stream, stream.small.T)
+    for name, claimed, proven in tables_to_compare(stream, cut.leave, cut.reach, leave, reach):
+        if _exceeds(claimed, proven):
             yield f"a price for {name} a facility is too high"
 
 
@@ -88,12 +90,13 @@ def _witness_faults(stream: Stream, cut: PriceCut, witness: TripWitness) -> Iter
     earned = [*witness.point_duals, *(dual * row.rhs for row, dual in zip(witness.rows, witness.row_duals))]
     if not cut.constant <= math.fsum(earned):
         yield "its constant is more than its duals earn"
+    yield from rule_faults(stream, cut, cut.arrival)
     start, end = witness.balance_duals.copy(), -witness.balance_duals
     for row, dual in zip(witness.rows, witness.row_duals):
         if isinstance(row.quantity, Entries):
             start[[node - stream.n for node in row.quantity.nodes if node >= stream.n]] -= dual
     slack = _ROUNDING * (np.abs(end).max() + witness.row_duals.sum())
-    if not (cut.ends <= np.column_stack([start, end]) + slack)[list(cut.scope)].all():
+    if not stream.is_closed and not (cut.ends <= np.column_stack([start, end]) + slack)[list(cut.scope)].all():
         yield "a price for an end of the route is too high"
 
 
@@ -101,9 +104,9 @@ def _is_valid(stream: Stream, row: Row) -> bool:
     match row:
         case Row(Entries(nodes), 1, rhs) if points := [node for node in set(nodes) if node < stream.n]:
             has_facility = len(points) < len(set(nodes))
-            return rhs <= (
-                1 if has_facility else max(1, math.ceil(math.fsum(stream.demand[points]) / stream.trip_load))
-            )
+            if has_facility:
+                return rhs <= 1 and not stream.is_closed
+            return rhs <= max(1, math.ceil(math.fsum(stream.demand[points]) / stream.trip_load))
         case Row(Subset(points, memory), -1, rhs):
             return len(set(points)) == 3 and set(points) <= set(memory) and rhs <= -1
     return False
@@ -132,7 +135,7 @@ def _trip_faults(stream: Stream, cut: PriceCut, witness: TripWitness) -> Iterato
         elif isinstance(quantity, Subset):
             subsets.append(Resource(quantity.points, quantity.memory, float(dual)))
     slack = _ROUNDING * (np.abs(witness.point_duals).mean() + stream.cost_scale) * stream.points_per_trip
-    for a, b in product(cut.scope, repeat=2):
+    for a, b in zip(cut.scope, cut.scope) if stream.is_closed else product(cut.scope, repeat=2):
         prices = cut.leave[a] + cut.reach[b] + cut.touch[list({a, b})].sum(axis=0) - cut.inflow[b] * stream.demand
         of_ends = witness.balance_duals[a] - witness.balance_duals[b] + cut.arrival[b]
         costs = TripCosts(

@@ -1,6 +1,6 @@
 """The way of a stream from its facilities to its plant. No other part of the decomposition knows that rule."""
 
-from swiftcore.transfer.routes import fits, routes_with, transfer_of
+from swiftcore.transfer.routes import fits, routes_with, transfer_of, value_at
 from swiftcore.transfer.rule import (
     Haul,
     ListedColumns,
@@ -28,4 +28,5 @@ __all__ = [
     "fits",
     "routes_with",
     "transfer_of",
+    "value_at",
 ]

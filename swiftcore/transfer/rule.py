@@ -1,7 +1,9 @@
 """What the decomposition asks of a transfer rule: exact costs, good solutions, and bounds.
 
 Outside this package, a tour is only a group of open facilities that share a capacity. A *toll* is a price for a unit of
-load at a facility. Whatever tolls the points pay, a tour may be credited its capacity at the highest toll on it.
+load at a facility. Whatever tolls the points pay, a tour may be credited the most that its loads could pay.
+
+A haul's cost has the running costs of its sites, and the plant's fee. Unit costs go with the loads.
 """
 
 from collections.abc import Sequence
@@ -39,7 +41,7 @@ class Valued(NamedTuple):
 class TourNetwork(NamedTuple):
     """For kernels that build tours themselves."""
 
-    arcs: Floats  # Among the facilities, then the plants. A missing road costs more than any plan.
+    arcs: Floats  # Among the sites, then the plants, with running costs. A missing road costs more than any plan.
     least_tours: int
 
 
@@ -90,9 +92,10 @@ class TourValues(Protocol):
 class TransferColumns(Protocol):
     """The transfer at one design, as columns of an LP. A column is named by a number."""
 
-    facilities: OpenSet
+    facilities: OpenSet  # The design's sites.
     plant: int
     load: float  # Of a tour, as in ``Transfer``.
+    site_rows: tuple[Row, ...]  # The limits on loads that its columns do not keep to.
     rhs: Floats  # Of its own rows.
     equalities: int  # So many first ones are equations.
 
@@ -139,9 +142,15 @@ class Transfer(Protocol):
     def cost(self, haul: Haul) -> float: ...
 
     def fits(self, stock: Floats, tours: Tours, fit: float) -> bool:
-        """With this load at each facility."""
+        """Whether the large vehicle does, with this load at each facility."""
+
+    def driven(self, tours: Tours) -> Tours:
+        """Those that a plan lists."""
 
     # Heuristics.
+
+    def has_choice(self, facilities: OpenSet) -> bool:
+        """Whether they can form tours in several ways."""
 
     def first_haul(self, plant: int, facilities: OpenSet, stock: Floats) -> Haul:
         """Without compiled code, so that a first plan need not wait for it."""
@@ -172,11 +181,8 @@ class Transfer(Protocol):
     def value(self, cuts: Sequence[PriceCut], queries: Sequence[Query], clock: Clock) -> list[Valued]:
         """Bounds on the whole stream, for the first queries as far as the time allows."""
 
-    def value_at(self, cut: PriceCut, tours: Tours) -> float:
-        """The cut's bound on the stream with these tours, without the cost of driving them."""
-
     def columns(self, facilities: OpenSet, plant: int, lists_all: bool) -> TransferColumns:
         """Listing all is the stronger, but each facility doubles its work."""
 
     def least_changes(self, facilities: OpenSet, plant: int) -> Floats:
-        """For each plant, the least by which any tours cost more from there than from this one."""
+        """For each plant, the least by which any plan costs more with that one than with this."""

@@ -97,7 +97,9 @@ class DualTasks:
         return not self._running_on(stream) and all(cut.stream != stream for cut in backlog)
 
     def _focus(self, stream: int, designs: Sequence[Rated]) -> Focus:
-        return Focus(stream, designs[0], designs[1:], self._window * (self._incumbents.cost - designs[0].total))
+        lead = designs[0]
+        plant = self._incumbents.problem.streams[stream].like_plant(lead.design.plants[stream])
+        return Focus(stream, lead, designs[1:], self._window * (self._incumbents.cost - lead.total), plant)
 
     def _broad_streams(self, doubtful: Sequence[Rated], backlog: Set[PriceCut]) -> list[int]:
         """Those in that stage. Whether it is over is judged only once the master has seen their last cut."""
@@ -145,7 +147,7 @@ class DualTasks:
         """The tree of a larger stream gains little, so it waits until no stream has another stage left."""
         if self._strategies[focus.stream].relies_on_trees:
             return True
-        foci = (focus._replace(stream=each) for each in self._streams)
+        foci = (self._focus(each, [focus.lead, *focus.others]) for each in self._streams)
         return all(self._is_settled(each) or not any(self._stages_left(each)) for each in foci)
 
     def _is_settled(self, focus: Focus) -> bool:
@@ -159,7 +161,7 @@ class DualTasks:
         """
         stream, lead, best = focus.stream, focus.lead, self._incumbents.best
         stages = self.sequences.of(stream)
-        breadth = 0 if self._are_all_small else stages.breadths.get((stream, focus.facilities), math.inf)
+        breadth = 0 if self._are_all_small else stages.breadths.get(focus.design_key, math.inf)
         routes = self._incumbents.routes(lead.design, stream)
         typical = best.routes[stream].cost * (best.cost / lead.total - 1) if best and lead.total else 1.0
         gap = routes.cost - lead.bounds[stream] if routes else typical

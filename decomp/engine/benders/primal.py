@@ -61,6 +61,7 @@ class PrimalTasks:
         self._cost_at_promotion = math.inf
         self._lp_trips: list[dict[OpenSet, Ints]] = [{} for _ in self.streams]  # Rounded LP solutions.
         self._lp_tours: dict[OpenSet, list[tuple[Tours, ...]]] = {}  # Each stream's tours with the lowest bounds.
+        self._lowest_plants: dict[OpenSet, tuple[int, ...]] = {}  # Likewise.
         self._unsearched = set() if rungs else set(range(len(self.streams)))
         self._similar = {self.streams[stream].waste: routes for stream, routes in similar.items()}
 
@@ -81,6 +82,7 @@ class PrimalTasks:
         """
         if not self._waiting:
             self._lp_tours = {rated.design.facilities: rated.tours for rated in proposal.designs}
+            self._lowest_plants = dict(rated.design for rated in proposal.designs)
             offer = self.candidates.offer(proposal, is_late)
             options = [(0, offer.design)] if offer else []
             options += [each for each in self._promotable() if self._duration(each[0]) <= most_seconds]
@@ -170,6 +172,10 @@ class PrimalTasks:
         money = incumbents.problem.left_for_plants(design.facilities)
         share = 1 / len(incumbents.problem.types)
         plants = tuple(incumbents.chooser.affordable(design.plants, money, stream, share).tolist())
+        if self.streams[stream].is_direct:  # Its trips go to the plant, so another plant needs a run of its own.
+            plants = (
+                (self._lowest_plants.get(design.facilities, design.plants) if reroute else design.plants)[stream],
+            )
         search = self._parameters.search
         heat = min(search.first_heat * 2**rung, search.last_heat)
         seed = int(self.random.integers(1 << 31))

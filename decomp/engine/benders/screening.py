@@ -25,7 +25,7 @@ class Screening:
         self.first = first
         self.found: dict[OpenSet, Candidate] = {}  # The cheapest first.
         self.near: Sequence[Candidate] = ()  # Likewise, of those one move from the centre.
-        self._centre: OpenSet = ()
+        self._centre: OpenSet | None = None
         self._running: set[LocateTask] = set()
         self._wide_searches = self._agreements = 0
         self._wide_seconds = self._local_seconds = 0.0

@@ -31,6 +31,8 @@ from swiftcore.vectors import (
 class Offers(NamedTuple):
     table: Floats  # Of ``RolePrices``.
     load: Floats  # Of each point, in large loads.
+    unit_cost: Floats  # [facility]: for a large load.
+    room: Floats  # [facility]: in large loads.
     for_end: Floats
     for_start: Floats
 
@@ -42,7 +44,7 @@ class Gains(NamedTuple):
     starting: Floats  # [facility]
     ending: Floats  # [facility, toll]: beyond ``starting``.
     shared: Floats  # [facility, earlier facility, toll]: the part of ``ending`` that two have from the same points.
-    alone: Floats  # [facility]: at least what it can gain from one large load,
+    alone: Floats  # [facility]: at least what it can gain on a tour of its own,
     alone_toll: Floats  # as this toll shows.
     each: Floats  # [facility, point]: ``ending`` without a toll.
     first: Ints  # [facility]: where its points with any gain start among
@@ -76,7 +78,7 @@ def find_gains(offers: Offers, facilities: Ints, with_shared: bool, gains: Gains
     gains.rival_count.fill(0)
     for at in range(len(facilities)):
         _list_points(offers, facilities[at], at, gains)
-        _gain_alone(offers, at, gains)
+        _gain_alone(offers, offers.room[facilities[at]], at, gains)
         steps += len(offers.load) // 2 + 4 * (gains.first[at + 1] - gains.first[at])
         steps += _share(offers, at, gains) if with_shared else 0
     return steps
@@ -85,9 +87,10 @@ def find_gains(offers: Offers, facilities: Ints, with_shared: bool, gains: Gains
 @inlined
 def _list_points(offers: Offers, facility: int, at: int, gains: Gains) -> None:
     table, (_, m, width), count, zero = offers.table, offers.table.shape, gains.first[at], filled(0.0)
-    starting = zero
+    starting, unit_cost = zero, filled(offers.unit_cost[facility])
     for first in range(0, width, REALS):
-        for_end, for_start = load(offers.for_end, first), load(offers.for_start, first)
+        for_end = subtract(load(offers.for_end, first), multiply(unit_cost, load(offers.load, first)))
+        for_start = load(offers.for_start, first)
         start = maximum(subtract(for_start, load(table, (START * m + facility) * width + first)), zero)
         both = subtract(load(table, (BOTH * m + facility) * width + first), for_start)
         end = subtract(for_end, minimum(both, load(table, (END * m + facility) * width + first)))
@@ -99,8 +102,8 @@ def _list_points(offers: Offers, facility: int, at: int, gains: Gains) -> None:
 
 
 @inlined
-def _gain_alone(offers: Offers, at: int, gains: Gains) -> None:
-    """For any toll, a large load gains at most that toll plus what its points gain net of it."""
+def _gain_alone(offers: Offers, room: float, at: int, gains: Gains) -> None:
+    """For any toll, a facility gains at most that toll on its room, plus what its points gain net of it."""
     points, each, zero = gains.points[gains.first[at] : gains.first[at + 1]], gains.each[at], filled(0.0)
     lowest, scale = 0.0, 1.0
     for finer in range(2):
@@ -111,7 +114,7 @@ def _gain_alone(offers: Offers, at: int, gains: Gains) -> None:
             )
         if not finer:
             store(gains.ending, at * REALS, ending)
-        negated = subtract(zero, add(tolls, ending))
+        negated = subtract(zero, add(multiply(tolls, filled(room)), ending))
         gains.alone[at] = -highest(negated)
         gains.alone_toll[at] = lowest + scale * gains.tolls[lowest_bit(~below(negated, filled(-gains.alone[at])))]
         lowest, scale = max(0.0, gains.alone_toll[at] - gains.tolls[1] * (1 - 2 / REALS)), 2 / REALS

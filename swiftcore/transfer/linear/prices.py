@@ -27,7 +27,7 @@ class RolePrices(NamedTuple):
     table: Floats  # [role, facility, point]
 
     @classmethod
-    def of(cls, stream: Stream, cut: PriceCut, width: int, nearest: int) -> "RolePrices":
+    def of(cls, stream: Stream, cut: PriceCut, sites: int, width: int, nearest: int) -> "RolePrices":
         """Each point's prices are measured from its ``nearest`` lowest, so that multipliers suit any cut."""
         n, scope = stream.n, list(cut.scope)
         table = np.zeros((3, stream.m, width))
@@ -35,16 +35,17 @@ class RolePrices(NamedTuple):
         table[END, :, n : n + 2], table[START, :, :n] = cut.ends, cut.leave + cut.touch
         table[BOTH] = table[END]
         table[BOTH, :, :n] += cut.leave
+        table = np.pad(table, ((0, 0), (0, sites - stream.m), (0, 0)))
         lowest = np.sort(table[END:, scope], axis=1)
         levels = lowest[:, :nearest].mean(axis=1)
         table -= np.stack([levels.sum(axis=0), *levels])[:, None]
         size = abs(cut.constant) + 2 * np.abs(levels).sum() + 2 * np.abs(lowest[:, 0]).sum()
         size += cut.inflow[scope].max() * stream.demand.sum() + np.abs(cut.arrival[scope]).sum()
-        return cls(float(cut.constant + levels.sum()), float(size), cut.arrival, table)
+        return cls(float(cut.constant + levels.sum()), float(size), np.pad(cut.arrival, (0, sites - stream.m)), table)
 
     def at(self, opened: Floats, roles: Floats) -> float:
         """The cut's value at a fractional solution."""
-        return float(self.constant + self.arrival @ opened + np.vdot(self.table, roles))
+        return float(self.constant + self.arrival[: len(opened)] @ opened + np.vdot(self.table, roles))
 
 
 def mean_of(cuts: Sequence[RolePrices], weights: Floats) -> RolePrices:

@@ -3,6 +3,9 @@
 Each point pays what it offers, and its facilities get back what they gain. Each tour is paid a multiplier, since there
 are at least so many. An open facility then either starts a tour, or pays its prize to the tour that it lies on. None
 of this depends on the multipliers being good ones.
+
+A plant that trips may unload at is a further site, which is always open. The capacity of a site counts only on a tour
+of its own, which leaves other tours too cheap rather than too dear.
 """
 
 from collections.abc import Sequence
@@ -35,9 +38,14 @@ class StreamTables(NamedTuple):
     table: Floats
     load: Floats
     highest_offer: Floats  # The dearest facility's price. More would only make gains dense.
+    unit_cost: Floats  # [stream, plant, site]: for a large load, above the lowest.
+    room: Floats  # Likewise, in large loads.
+    plant_cost: Floats  # [stream, plant]: with the lowest unit cost for the whole demand.
+    first_plant: Ints  # Its site, or -1 if the stream does not haul direct.
     large: Floats
     least_tours: Ints
     longest: Ints
+    most: int  # Open facilities.
     points: Ints
     expansions: int
 
@@ -48,19 +56,30 @@ class RowSpace(NamedTuple):
     slopes: Floats  # [facility]
     soft_slopes: Floats
     heading: Floats  # [facility]: how far it starts a tour, if it is open.
+    sites: Ints  # The facilities that may open, and the plant's site.
 
 
 def new_stream_tables(streams: Sequence[Stream], rules: Sequence[Transfer], most: int, expansions: int) -> StreamTables:
     """Without prices, for designs of at most ``most`` facilities."""
-    count, m = len(streams), streams[0].m
+    count, m = len(streams), max(stream.m for stream in streams)
     width = padded(max(stream.n for stream in streams))
     networks = [rule.network() for rule in rules]
-    nodes = max(len(network.arcs) for network in networks)
+    plants = max(len(stream.plant_ids) for stream in streams)
     load = np.zeros((count, width))
-    large = np.zeros((count, nodes, nodes))
+    large = np.zeros((count, m + plants, m + plants))
+    unit_cost, room = np.zeros((2, count, plants, m))
+    plant_cost = np.zeros((count, plants))
     for at, (stream, rule, network) in enumerate(zip(streams, rules, networks)):
         load[at, : stream.n] = stream.demand / rule.load
-        large[at, : len(network.arcs), : len(network.arcs)] = network.arcs
+        nodes = np.r_[: stream.m, m : m + len(stream.plant_ids)]
+        large[at][np.ix_(nodes, nodes)] = network.arcs
+        for plant, own in enumerate(stream.room):
+            # No load goes to a site without room, so any price will do there. A high one saves finding its toll.
+            unit_cost[at, plant, : stream.m] = np.where(
+                own > 0, stream.extra_unit_cost(plant) * rule.load, stream.ceiling
+            )
+            room[at, plant, : stream.m] = own / rule.capacity
+            plant_cost[at, plant] = stream.plant_cost[plant] + stream.least_unit_cost(plant) * stream.demand.sum()
     least_tours = np.array([network.least_tours for network in networks])
     return StreamTables(
         constant=np.zeros(count),
@@ -69,9 +88,14 @@ def new_stream_tables(streams: Sequence[Stream], rules: Sequence[Transfer], most
         table=np.zeros((count, 3, m, width)),
         load=load,
         highest_offer=np.zeros((count, 2 * width)),
+        unit_cost=unit_cost,
+        room=room,
+        plant_cost=plant_cost,
+        first_plant=np.array([stream.candidates if stream.is_direct else -1 for stream in streams]),
         large=large,
         least_tours=least_tours,
-        longest=np.maximum(1, most - least_tours + 1),
+        longest=np.where([stream.shuttles for stream in streams], 1, np.maximum(1, most - least_tours + 1)),
+        most=most,
         points=np.array([stream.n for stream in streams]),
         expansions=expansions,
     )
@@ -79,7 +103,9 @@ def new_stream_tables(streams: Sequence[Stream], rules: Sequence[Transfer], most
 
 def new_row_space(streams: StreamTables) -> RowSpace:
     _, _, m, width = streams.table.shape
-    return RowSpace(new_gains(m, width), new_tour_search(m, streams.longest.max()), *np.zeros((3, m)))
+    slopes, soft_slopes, heading = np.zeros((3, m))
+    tours = new_tour_search(m, streams.longest.max())
+    return RowSpace(new_gains(m, width), tours, slopes, soft_slopes, heading, np.zeros(m, np.int64))
 
 
 def first_multipliers(streams: StreamTables, unit: float) -> Floats:
@@ -97,9 +123,22 @@ def share(advantage: float, softness: float) -> float:
 
 
 @inlined
-def _offers(streams: StreamTables, stream: int, multipliers: Floats) -> Offers:
+def _offers(streams: StreamTables, stream: int, plant: int, multipliers: Floats) -> Offers:
     width = streams.load.shape[1]
-    return Offers(streams.table[stream], streams.load[stream], multipliers[:width], multipliers[width : 2 * width])
+    sites = streams.unit_cost[stream, plant], streams.room[stream, plant]
+    return Offers(
+        streams.table[stream], streams.load[stream], *sites, multipliers[:width], multipliers[width : 2 * width]
+    )
+
+
+@inlined
+def _sites(streams: StreamTables, stream: int, plant: int, facilities: Ints, space: RowSpace) -> Ints:
+    for at in range(len(facilities)):
+        space.sites[at] = facilities[at]
+    if streams.first_plant[stream] < 0:
+        return space.sites[: len(facilities)]
+    space.sites[len(facilities)] = streams.first_plant[stream] + plant
+    return space.sites[: len(facilities) + 1]
 
 
 @subkernel
@@ -108,12 +147,13 @@ def find_row(
     stream: int,
     plant: int,
     multipliers: Floats,
-    facilities: Ints,
+    may_open: Ints,
     softness: float,
     space: RowSpace,
 ) -> tuple[float, int]:
     """Leave its slopes in the space. Return its constant, and the steps taken."""
-    offers, gains, tours, m = _offers(streams, stream, multipliers), space.gains, space.tours, len(space.slopes)
+    offers, gains, tours, m = _offers(streams, stream, plant, multipliers), space.gains, space.tours, len(space.slopes)
+    facilities = _sites(streams, stream, plant, may_open, space)
     prize, for_tour, longest = multipliers[-EXTRAS - m : -EXTRAS], multipliers[FOR_TOUR], streams.longest[stream]
     for level in range(REALS):
         gains.tolls[level] = multipliers[HIGHEST_TOLL] * level / (REALS - 1)
@@ -123,8 +163,8 @@ def find_row(
     steps += find_tours(
         Driving(streams.large[stream], m + plant, facilities, prize, longest, streams.expansions), gains, tours
     )
-    constant = streams.constant[stream] + for_tour * streams.least_tours[stream]
-    size = streams.size[stream] + m * (for_tour + multipliers[HIGHEST_TOLL])
+    constant = streams.constant[stream] + streams.plant_cost[stream, plant] + for_tour * streams.least_tours[stream]
+    size = streams.size[stream] + streams.plant_cost[stream, plant] + m * (for_tour + multipliers[HIGHEST_TOLL])
     for offer in multipliers[: -EXTRAS - m]:
         constant, size = constant + offer, size + abs(offer)
     for at in range(len(facilities)):
@@ -135,6 +175,7 @@ def find_row(
         slope = own + (net if advantage > 0 else prize[facility])
         space.slopes[facility] = slope - ROUNDING * (abs(own) + abs(net))
         space.soft_slopes[facility] = slope - max(0.0, softness - abs(advantage)) ** 2 / (4 * softness)
+        constant += space.slopes[facility] if at == len(may_open) else 0.0
         size += gains.starting[at] + gains.ending[at, 0] + abs(prize[facility])
     return constant - 10 * ROUNDING * size, steps
 
@@ -143,8 +184,9 @@ def find_row(
 def find_gradient(
     streams: StreamTables,
     stream: int,
+    plant: int,
     multipliers: Floats,
-    facilities: Ints,
+    may_open: Ints,
     opened: Floats,
     space: RowSpace,
     gradient: Floats,
@@ -152,7 +194,8 @@ def find_gradient(
     roles: Floats,
 ) -> None:
     """What the last row's solution lacks at these shares of the facilities. Add its roles with the weight."""
-    offers, gains, tours, m = _offers(streams, stream, multipliers), space.gains, space.tours, len(space.slopes)
+    offers, gains, tours, m = _offers(streams, stream, plant, multipliers), space.gains, space.tours, len(space.slopes)
+    facilities = _sites(streams, stream, plant, may_open, space)
     width, top = len(offers.load), 0.0
     gradient.fill(0.0)
     gradient[: streams.points[stream] + 2].fill(1.0)
@@ -160,17 +203,18 @@ def find_gradient(
     gradient[FOR_TOUR], visits = streams.least_tours[stream], gradient[-EXTRAS - m : -EXTRAS]
     for at in range(len(facilities)):
         facility = facilities[at]
-        driven = opened[facility] * space.heading[facility]
-        visits[facility] += opened[facility] - driven
-        for point in gains.points[gains.first[at] : gains.first[at + 1] if opened[facility] > _LEAST_SHARE else 0]:
-            starts = opened[facility] * (offers.for_start[point] > offers.table[START, index(facility), point])
+        openness = opened[facility] if at < len(may_open) else 1.0
+        driven = openness * space.heading[facility]
+        visits[facility] += openness - driven
+        for point in gains.points[gains.first[at] : gains.first[at + 1] if openness > _LEAST_SHARE else 0]:
+            starts = openness * (offers.for_start[point] > offers.table[START, index(facility), point])
             gradient[index(width + point)] -= starts
             roles[START, index(facility), point] += weight * starts
         gradient[FOR_TOUR] -= driven
         for position in range(tours.size[at] if driven > _LEAST_SHARE else 0):
             stop, before, toll = tours.stops[at, position], tours.stops[at, max(0, position - 1)], tours.toll[at]
             visits[facilities[stop]] -= driven if position else 0.0
-            top = max(top, toll)
+            top = max(top, toll * (offers.room[facility] > 0))
             for point in gains.points[gains.first[stop] : gains.first[stop + 1]]:
                 gain, other = gains.each[index(stop), point], gains.each[index(before), point] if position else 0.0
                 if gain > max(other, toll * offers.load[point]):
@@ -209,7 +253,7 @@ def move_multipliers(
 ) -> None:
     """``toll_step`` is the share of the step for prizes and for the number of tours."""
     width, tours = streams.load.shape[1], streams.least_tours[stream]
-    per_point = (tours + streams.longest[stream] - 1) / (streams.points[stream] + 2)
+    per_point = max(tours, streams.most) / (streams.points[stream] + 2)
     for at in range(len(multipliers) - 1):
         own = per_point if at < 2 * width else toll_step if at < len(multipliers) - EXTRAS else toll_step / tours
         push = step * own * max(gradient[at], -_STEEPEST)

@@ -1,7 +1,7 @@
 """Tours as columns of an LP at one design.
 
-Its own rows put each open facility on one tour, and ask for the least number of tours. A column is a tour that takes
-its whole large load from one of its facilities. Mixing such columns shares the load in any way.
+A column is a tour that takes its whole large load from one of its facilities. Mixing such columns shares the load in
+any way.
 """
 
 from collections.abc import Sequence
@@ -13,27 +13,20 @@ from swiftcore.arrays import Floats, Ints
 from swiftcore.problem import OpenSet, Tours
 from swiftcore.rows import Quantity, Row, Toured, Unloaded
 from swiftcore.transfer.rule import Haul, TransferDuals, TransferEntries, TransferPrices
+from swiftcore.transfer.tours.design import TourDesign, TourRows
 from swiftcore.transfer.tours.partitions import partitions_within
-from swiftcore.transfer.tours.subsets import Subsets, best_order, highest_of, sum_of, tour_costs
+from swiftcore.transfer.tours.subsets import Subsets, best_order, credits_of, sum_of, tour_costs
 
 _IN_USE = 1e-6
 
 
-class TourColumns:
+class TourColumns(TourRows):
     """A tour is a bit mask of positions among the open facilities. Its columns are numbered by mask and position."""
 
-    def __init__(
-        self, facilities: OpenSet, plant: int, candidates: int, arcs: Floats, load: float, least: int, longest: int
-    ) -> None:
-        self.facilities = facilities
-        self.plant = plant
-        self.equalities = len(facilities)
-        self.rhs = np.append(np.ones(len(facilities)), least)
-        self._candidates = candidates
+    def __init__(self, design: TourDesign, arcs: Floats, longest: int) -> None:
+        super().__init__(design)
         self._arcs = arcs
-        self.load = load
-        self._least = least
-        self._subsets = Subsets(len(facilities), longest)
+        self._subsets = Subsets(len(self.facilities), longest)
         self._costs = tour_costs(arcs, self._subsets)
 
     def mask_of(self, facilities: Sequence[int]) -> int:
@@ -68,7 +61,8 @@ class TourColumns:
     def price(self, duals: TransferDuals) -> TransferPrices:
         """A plan has at most one tour for each facility."""
         subsets = self._subsets
-        credits = highest_of(subsets, self.load * duals.tolls[list(self.facilities)])
+        tolls = duals.tolls[list(self.facilities)]
+        credits = credits_of(subsets, tolls, np.full(len(tolls), self.load), self.load)
         reduced = self._costs - sum_of(subsets, duals.own[:-1]) - duals.own[-1] - credits
         for row in np.flatnonzero(duals.signed).tolist():
             wanted, weight = self._weight_in(duals.quantities[row])

@@ -10,8 +10,9 @@ import numpy as np
 
 from swiftcore.arrays import Floats, Ints
 from swiftcore.compiled import kernel, subkernel
+from swiftcore.problem import Stream
 from swiftcore.proof import ROUNDING
-from swiftcore.transfer.tours.assignment import Transport, assign, new_transport, unloading_prices
+from swiftcore.transfer.assignment import CutTables, Transport, assign, new_transport, unloading_prices
 from swiftcore.transfer.tours.partitions import (
     Partitions,
     PartitionTables,
@@ -20,8 +21,8 @@ from swiftcore.transfer.tours.partitions import (
     list_partitions,
     new_partitions,
     new_tables,
-    spread_credits,
 )
+from swiftcore.transfer.tours.subsets import find_credits
 
 _CUTS_TRIED = 6  # With their best tolls, at each partition.
 _MOST_LISTED = 120_000
@@ -30,11 +31,9 @@ _MARGIN = 1e-3  # Partitions and plants within this share of the lowest are stil
 _SLIGHT = 1e-4  # A design that new cuts raise by less than this share is left as it is.
 
 
-class CutTables(NamedTuple):
-    leave: Floats  # [cut, facility, point]
-    reach: Floats  # Less the cut's own inflow prices.
-    touch: Floats
-    inflow: Floats  # [cut, facility]: the tolls that each was made with.
+class TourCosts(NamedTuple):
+    arcs: Floats  # Among the facilities, then the plants.
+    of_plants: Floats
 
 
 class Valuation(NamedTuple):
@@ -54,37 +53,41 @@ class ValuationSpace(NamedTuple):
     rank: Floats  # and after those of one partition.
     tried: Ints
     tour_of: Ints
-    of_facilities: Floats
+    of_facilities: Floats  # [position]: the toll for a tour's load,
+    room: Floats  # and the share of one that it holds. Callers set it, and that of ``transport``.
+    order: Ints
     credits: Floats
     transport: Transport
     tables: PartitionTables
     listing: Partitions
 
 
-def new_valuation_space(demand: Floats, load: float, least_tours: int, cuts: int, most: int) -> ValuationSpace:
+def new_valuation_space(stream: Stream, load: float, least_tours: int, cuts: int, most: int) -> ValuationSpace:
     return ValuationSpace(
-        prices=np.zeros((cuts, most, len(demand))),
-        starts=np.zeros((2, len(demand))),
+        prices=np.zeros((cuts, most, stream.n)),
+        starts=np.zeros((2, stream.n)),
         tolled=np.zeros(cuts),
         rank=np.zeros(cuts),
         tried=np.zeros(min(cuts, _CUTS_TRIED), np.int64),
         tour_of=np.zeros(most, np.int64),
         of_facilities=np.zeros(most),
+        room=np.ones(most),
+        order=np.zeros(most, np.int64),
         credits=np.zeros(1 << most),
-        transport=new_transport(demand, load, most),
+        transport=new_transport(stream, load, most),
         tables=new_tables(most, least_tours),
         listing=new_partitions(_MOST_LISTED, most),
     )
 
 
 @kernel
-def value_design(large: Floats, facilities: int, cuts: CutTables, design: Valuation, space: ValuationSpace) -> int:
+def value_design(costs: TourCosts, cuts: CutTables, design: Valuation, space: ValuationSpace) -> int:
     """Return the steps taken."""
     space.tables.steps[0], count, lowest = 0, len(design.opened), design.tours[0]
     _set_prices(cuts, design, space)
     ceiling = design.enough  # No bound is raised above this.
     if lowest[0]:
-        cost_tours(large, design.opened, facilities + design.plants[0], space.tables)
+        _cost_tours(costs, design, design.plants[0], space)
         driving = 0.0
         for tour in lowest:
             driving += space.tables.cost[tour] if tour else 0.0
@@ -93,12 +96,12 @@ def value_design(large: Floats, facilities: int, cuts: CutTables, design: Valuat
             1 + _SLIGHT
         ):
             return space.tables.steps[0]
-    cost_tours(large, design.opened, facilities + design.plants[0], space.tables)
+    _cost_tours(costs, design, design.plants[0], space)
     first, rows = _listing_cut(cuts, design, space), 0
     for plant in design.plants:
         if design.bounds[plant] > ceiling:
             break
-        cost_tours(large, design.opened, facilities + plant, space.tables)
+        _cost_tours(costs, design, plant, space)
         _spread_tolls(cuts, design, space, first)
         least, offset = cheapest_partition(space.credits, count, space.tables), space.tolled[first]
         space.tables.steps[0] += 3**count // 3 + (count * count << count) // 4
@@ -111,11 +114,23 @@ def value_design(large: Floats, facilities: int, cuts: CutTables, design: Valuat
 
 
 @subkernel
+def _cost_tours(costs: TourCosts, design: Valuation, plant: int, space: ValuationSpace) -> None:
+    node = len(costs.arcs) - len(costs.of_plants) + plant
+    cost_tours(costs.arcs, design.opened, node, costs.of_plants[plant], space.tables)
+
+
+@subkernel
+def _spread_credits(count: int, space: ValuationSpace) -> None:
+    masks, row = space.tables.masks[: 1 << count], space.tables.row
+    find_credits(masks, row, space.of_facilities[:count], space.room[:count], space.order, space.credits)
+
+
+@subkernel
 def _spread_tolls(cuts: CutTables, design: Valuation, space: ValuationSpace, cut: int) -> None:
     """Set the credits of all tours from the cut's own tolls."""
     for at in range(len(design.opened)):
         space.of_facilities[at] = space.transport.capacity * cuts.inflow[cut, design.opened[at]]
-    spread_credits(space.of_facilities[: len(design.opened)], space.tables, space.credits)
+    _spread_credits(len(design.opened), space)
 
 
 @subkernel
@@ -214,7 +229,7 @@ def _raise_lowest(cuts: CutTables, design: Valuation, space: ValuationSpace, row
             break
         _choose_cuts(cuts, design, space, listing.tours[row], 0)
         value = _best_tolls(design, space, listing.tours[row], ceiling - listing.cost[row])
-        spread_credits(space.of_facilities[:count], space.tables, space.credits)
+        _spread_credits(count, space)
         _raise_rows(design, space, rows, value + _credit(space.credits, listing.tours[row]))
         is_final, ceiling = (
             np.argmin(listing.bound[:rows]) == row,
@@ -272,7 +287,7 @@ def _choose_cuts(cuts: CutTables, design: Valuation, space: ValuationSpace, tour
         for number in range(len(design.opened) if cut >= first and space.tolled[cut] > -np.inf else 0):
             tour, highest = tours[number] if len(tours) else 1 << number, 0.0
             for at in range(len(design.opened) if tour else 0):
-                highest = max(highest, cuts.inflow[cut, design.opened[at]] * (tour >> at & 1))
+                highest = max(highest, cuts.inflow[cut, design.opened[at]] * space.room[at] * (tour >> at & 1))
             credit += highest
         share = 1.0 if len(tours) else min(1.0, (len(space.tables.rest) + 0.5) / len(design.opened))
         space.rank[cut] = space.tolled[cut] - share * space.transport.capacity * credit if cut >= first else -np.inf
@@ -294,6 +309,6 @@ def _best_tolls(design: Valuation, space: ValuationSpace, tours: Ints, enough: f
             value = design.base[cut] + assign(space.prices[cut], space.tour_of[:count], number, space.transport)
             space.tables.steps[0] += 20 * number * len(space.transport.demand)
             for at in range(count if value > best else 0):
-                space.of_facilities[at] = space.transport.capacity * space.transport.toll[space.tour_of[at]]
+                space.of_facilities[at] = space.transport.capacity * space.transport.toll[space.transport.group_of[at]]
             best = max(best, value)
     return best

@@ -6,7 +6,7 @@ import numpy as np
 
 from swiftcore.arrays import Floats, Ints
 from swiftcore.compiled import kernel, subkernel
-from swiftcore.transfer.tours.subsets import fold, held_karp, size_of
+from swiftcore.transfer.tours.subsets import held_karp, size_of
 
 
 class PartitionTables(NamedTuple):
@@ -66,22 +66,18 @@ def _list_without_credits(zeros: Floats, count: int, limit: float, tables: Parti
 
 
 @subkernel
-def cost_tours(large: Floats, opened: Ints, plant: int, tables: PartitionTables) -> None:
-    """A tour too long to leave enough others is infinite."""
+def cost_tours(large: Floats, opened: Ints, plant: int, plant_cost: float, tables: PartitionTables) -> None:
+    """The one through the first facility bears the plant's cost. One too long to leave enough others is infinite."""
     count = len(opened)
     for head in range(count):
         tables.into[head, count] = large[plant, opened[head]]
         tables.into[count, head] = large[opened[head], plant]
         for tail in range(count):
             tables.into[head, tail] = large[opened[tail], opened[head]]
+    for tail in range(count + 1):
+        tables.into[0, tail] += plant_cost
     longest = count - len(tables.rest) + 2
     held_karp(tables.into, count, tables.masks[: 1 << count], tables.row, longest, tables.paths, tables.cost)
-
-
-@subkernel
-def spread_credits(of_facilities: Floats, tables: PartitionTables, of_tours: Floats) -> None:
-    """A tour is credited the most that any of its facilities is."""
-    fold(tables.masks[: 1 << len(of_facilities)], tables.row, of_facilities, True, of_tours)
 
 
 @subkernel

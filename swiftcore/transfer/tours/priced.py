@@ -1,7 +1,7 @@
 """Tours as columns of an LP at a design with too many open facilities to list them all.
 
-The rows are those of ``columns.py``. A column is a walk, which may repeat a stop and then counts twice there. Branching
-is on the arcs that walks drive. Once those are whole, each facility has one arc in and one out, so the walks are tours.
+A column is a walk, which may repeat a stop and then counts twice there. Branching is on the arcs that walks drive.
+Once those are whole, each facility has one arc in and one out, so the walks are tours.
 """
 
 from collections.abc import Sequence
@@ -13,22 +13,16 @@ from swiftcore.errors import InternalError
 from swiftcore.problem import OpenSet, Tours
 from swiftcore.rows import Quantity, Row, TourArcs, Toured, needs_listed_tours
 from swiftcore.transfer.rule import Haul, TransferDuals, TransferEntries, TransferPrices
+from swiftcore.transfer.tours.design import TourDesign, TourRows
 from swiftcore.transfer.tours.walks import Walk, WalkPricer
 
 
-class PricedTours:
+class PricedTours(TourRows):
     """The digits of a column's number are its loading stop and then all its stops, as positions counted from 1."""
 
-    def __init__(
-        self, facilities: OpenSet, plant: int, candidates: int, arcs: Floats, load: float, least: int, longest: int
-    ) -> None:
-        self.facilities = facilities
-        self.plant = plant
-        self.equalities = len(facilities)
-        self.rhs = np.append(np.ones(len(facilities)), least)
-        self.load = load
-        self.nodes = (*facilities, candidates + plant)  # Of ``Stream.large``, by position.
-        self._candidates = candidates
+    def __init__(self, design: TourDesign, arcs: Floats, longest: int) -> None:
+        super().__init__(design)
+        self.nodes = (*design.facilities, design.candidates + design.plant)  # Of ``Stream.large``, by position.
         self._arcs = arcs
         self._walks: dict[int, list[int]] = {}  # Of the columns met, from the plant to the plant.
         self._pricer = WalkPricer(arcs, longest)

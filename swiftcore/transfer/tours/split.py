@@ -1,6 +1,6 @@
 """Good transfer tours for given facility loads: local search on the order of the facilities, cut into tours."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -30,13 +30,13 @@ def new_split(arcs: Floats, stock: Floats, capacity: float, penalty: float, leas
     return Split(arcs, stock, capacity, penalty, least_tours, np.zeros(shape), np.zeros(shape, int))
 
 
-def good_hauls(data: Split, plants: Sequence[int], order: Ints, tries: int) -> list[Haul]:
-    """From each plant, best first. ``order`` is improved only for the few plants that it suits best."""
+def good_hauls(data: Split, plants: Mapping[int, float], order: Ints, tries: int) -> list[Haul]:
+    """From each plant, with its own cost, best first. ``order`` is improved only for the few that it suits best."""
     m = len(data.stock)
     orders = {plant: order.copy() for plant in plants}
-    costs = {plant: _split(data, m + plant, order) for plant in plants}
+    costs = {plant: own + _split(data, m + plant, order) for plant, own in plants.items()}
     for plant in sorted(plants, key=costs.__getitem__)[:tries]:
-        costs[plant] = _improve(data, m + plant, orders[plant], np.empty_like(order))
+        costs[plant] = plants[plant] + _improve(data, m + plant, orders[plant], np.empty_like(order))
     return [Haul(plant, _tours(data, m + plant, orders[plant])) for plant in sorted(plants, key=costs.__getitem__)]
 
 

@@ -99,11 +99,30 @@ def sum_of(subsets: Subsets, values: Floats) -> Floats:
     return sums
 
 
-def highest_of(subsets: Subsets, values: Floats) -> Floats:
-    """Among each subset's members, or else zero."""
-    highest = np.zeros(len(subsets.masks))
-    fold(subsets.masks, subsets.row, values, True, highest)
-    return highest
+def credits_of(subsets: Subsets, tolls: Floats, room: Floats, load: float) -> Floats:
+    """The most that one tour's load can pay in tolls at each subset's members."""
+    credits = np.zeros(len(subsets.masks))
+    find_credits(subsets.masks, subsets.row, load * tolls, room / load, np.zeros(len(room), np.int64), credits)
+    return credits
+
+
+@kernel
+def find_credits(masks: Ints, row: Ints, tolls: Floats, room: Floats, order: Ints, credits: Floats) -> None:
+    """Tolls and room are by the tour's load. That fills the members with the highest tolls first."""
+    if room[np.argmin(room)] >= 1:
+        fold(masks, row, tolls, True, credits)
+        return
+    for member in range(len(tolls)):
+        place = member
+        while place and tolls[order[place - 1]] < tolls[member]:
+            order[place], place = order[place - 1], place - 1
+        order[place] = member
+    for at in range(len(masks)):
+        left, credit = 1.0, 0.0
+        for member in order[: len(tolls)]:
+            taken = min(left, room[member]) * (masks[at] >> member & 1)
+            left, credit = left - taken, credit + taken * tolls[member]
+        credits[at] = credit
 
 
 @kernel

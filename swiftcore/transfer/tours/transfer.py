@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,21 +13,41 @@ from swiftcore.clock import Clock
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import PLAN_FIT, PROOF_FIT, OpenSet, Stream, Tours
 from swiftcore.proof import ROUNDING
+from swiftcore.rows import Row, Unloaded
+from swiftcore.transfer.capacities import capacity_toll, holds_demand
 from swiftcore.transfer.rule import Haul, Query, TourNetwork, TransferColumns, Valued
 from swiftcore.transfer.tours.annealing import annealed_tours
-from swiftcore.transfer.tours.assignment import value_at
 from swiftcore.transfer.tours.columns import TourColumns
+from swiftcore.transfer.tours.design import TourDesign
 from swiftcore.transfer.tours.priced import PricedTours
 from swiftcore.transfer.tours.split import good_hauls, new_split
-from swiftcore.transfer.tours.subsets import Subsets, cheapest_partitions, highest_of, partition_work, tour_costs
+from swiftcore.transfer.tours.subsets import (
+    Subsets,
+    cheapest_partitions,
+    credits_of,
+    partition_work,
+    sum_of,
+    tour_costs,
+)
 from swiftcore.transfer.tours.valuation import value_designs
 
 _MOST_VALUED = 16  # Open facilities. Each one more triples the work.
 
 
+def _with_running_costs(stream: Stream) -> Floats:
+    """Each open facility is entered once. An unused one has a tour of its own, which is not driven."""
+    arcs, unused = stream.large.copy(), np.flatnonzero(~stream.is_used)
+    arcs[unused] = arcs[:, unused] = np.inf
+    arcs[unused, stream.m :] = arcs[stream.m :, unused] = 0.0
+    arcs[:, : stream.m] += stream.running_cost
+    return arcs
+
+
 class TourTransfer:
     def __init__(self, stream: Stream) -> None:
-        self._stream = stream
+        self._roads = stream.large
+        self._stream = replace(stream, large=_with_running_costs(stream))
+        self._room = stream.room[0] * PROOF_FIT
         self.capacity = stream.large_capacity
         self.load = stream.large_capacity * PROOF_FIT
         self.least_tours = max(1, math.ceil(stream.demand.sum() / self.load))
@@ -41,18 +62,30 @@ class TourTransfer:
         nodes = [*facilities, self._stream.m + plant]
         return self._stream.large[np.ix_(nodes, nodes)]
 
+    def _arcs_at(self, facilities: OpenSet, plant: int) -> Floats:
+        """At one design. The way into its first facility bears the plant's cost."""
+        arcs = self._arcs_among(facilities, plant)
+        arcs[:, 0] += self._stream.plant_cost[plant]
+        return arcs
+
     def cost(self, haul: Haul) -> float:
         plant = self._stream.m + haul.plant
         route = [plant, *(stop for tour in haul.tours for stop in (*tour, plant))]
-        return float(self._stream.large[route[:-1], route[1:]].sum())
+        return float(self._stream.large[route[:-1], route[1:]].sum() + self._stream.plant_cost[haul.plant])
 
     def fits(self, stock: Floats, tours: Tours, fit: float) -> bool:
         return all(np.cumsum(stock[list(tour)])[-1] <= self.capacity * fit for tour in tours)
 
+    def driven(self, tours: Tours) -> Tours:
+        return tuple(tour for tour in tours if self._stream.is_used[tour[0]])
+
+    def has_choice(self, facilities: OpenSet) -> bool:
+        return bool(self._stream.is_used[list(facilities)].sum() > self.least_tours)
+
     def first_haul(self, plant: int, facilities: OpenSet, stock: Floats) -> Haul:
         """On to the nearest facility, and back whenever it would not fit."""
-        tours: list[list[int]] = []
-        waiting = list(facilities)
+        tours = [[facility] for facility in facilities if not self._stream.is_used[facility]]
+        waiting = [facility for facility in facilities if self._stream.is_used[facility]]
         here = self._stream.m + plant
         load = math.inf
         while waiting:
@@ -66,28 +99,31 @@ class TourTransfer:
 
     def good_hauls(self, plants: Sequence[int], known: Tours, stock: Floats, penalty: float, tries: int) -> list[Haul]:
         split = new_split(self._finite_arcs, stock, self.capacity * PLAN_FIT, penalty, self.least_tours)
-        return good_hauls(split, plants, np.concatenate(known), tries)
+        return good_hauls(
+            split, {plant: self._stream.plant_cost[plant] for plant in plants}, np.concatenate(known), tries
+        )
 
     def ordered(self, haul: Haul) -> Haul:
         split = new_split(self._finite_arcs, np.zeros(self._stream.m), 1.0, 0.0, 1)
-        parts = (good_hauls(split, [haul.plant], np.array(tour), 1)[0].tours for tour in haul.tours)
+        parts = (good_hauls(split, {haul.plant: 0.0}, np.array(tour), 1)[0].tours for tour in haul.tours)
         return Haul(haul.plant, tuple(sum(each, ()) for each in parts))
 
     def low_tours(self, plant: int, facilities: OpenSet, tolls: Floats, seed: int, clock: Clock) -> Tours:
         arcs = np.minimum(self._arcs_among(facilities, plant), self._stream.ceiling)
-        tours = annealed_tours(arcs, self.load * tolls[list(facilities)], self.least_tours, seed, clock)
+        opened = list(facilities)
+        tours = annealed_tours(arcs, tolls[opened], self._room[opened], self.load, self.least_tours, seed, clock)
         return tuple(tuple(facilities[at] for at in tour) for tour in tours)
 
     def usual_toll(self, opened: float) -> float:
         """The more facilities there are beyond one for each tour, the more freely the tours can change."""
         spare = max(opened - self.least_tours, 1e-3)
-        return self.least_tours / spare * self._usual_round_trip / self.load
+        return max(self.least_tours / spare * self._usual_round_trip / self.load, capacity_toll(self._stream))
 
     @cached_property
     def _usual_round_trip(self) -> float:
         """Between a facility and a plant that is nearer than most."""
         stream, m = self._stream, self._stream.m
-        ways = sparse.csgraph.shortest_path(sparse.csgraph.csgraph_from_dense(stream.large, null_value=np.inf))
+        ways = sparse.csgraph.shortest_path(sparse.csgraph.csgraph_from_dense(self._roads, null_value=np.inf))
         round_trips = np.minimum(ways[:m, m:] + ways[m:, :m].T, stream.ceiling)
         return float(np.median(round_trips.min(axis=1) + np.median(round_trips, axis=1)) / 2)
 
@@ -105,9 +141,11 @@ class TourTransfer:
         for plant in set(plants).difference(self._costs):
             self._costs[plant] = tour_costs(self._arcs_among(range(m), plant), subsets)
         costs = np.column_stack([self._costs[plant] for plant in plants])
-        net = costs - highest_of(subsets, tolls * self.load)[:, None]
+        net = costs - credits_of(subsets, tolls, self._room, self.load)[:, None]
         clock.spend(partition_work(subsets, len(plants)))
-        return cheapest_partitions(subsets, net, self.least_tours, subsets.row[masks])
+        least = cheapest_partitions(subsets, net, self.least_tours, subsets.row[masks])
+        has_room = holds_demand(self._stream, sum_of(subsets, self._room)[subsets.row[masks]])
+        return np.where(has_room[:, None], least + self._stream.plant_cost[list(plants)], np.inf)
 
     def can_value(self, facilities: OpenSet) -> bool:
         return len(facilities) <= _MOST_VALUED
@@ -115,22 +153,26 @@ class TourTransfer:
     def value(self, cuts: Sequence[PriceCut], queries: Sequence[Query], clock: Clock) -> list[Valued]:
         return value_designs(self._stream, self.load, self.least_tours, cuts, queries, clock)
 
-    def value_at(self, cut: PriceCut, tours: Tours) -> float:
-        return value_at(self._stream.demand, self.load, cut, tours)
-
     def columns(self, facilities: OpenSet, plant: int, lists_all: bool) -> TransferColumns:
         """Each stop of a tour has a point of its own, and all those fit one large load."""
         most_points = int(np.searchsorted(np.cumsum(np.sort(self._stream.demand)), self.load, side="right"))
         longest = max(1, min(most_points, len(facilities) - self.least_tours + 1))
-        arcs = self._arcs_among(facilities, plant)
-        return (TourColumns if lists_all else PricedTours)(
-            facilities, plant, self._stream.m, arcs, self.load, self.least_tours, longest
+        design = TourDesign(facilities, plant, self._stream.m, self.load, self.least_tours, self._site_rows(facilities))
+        return (TourColumns if lists_all else PricedTours)(design, self._arcs_at(facilities, plant), longest)
+
+    def _site_rows(self, facilities: OpenSet) -> tuple[Row, ...]:
+        """In full trips."""
+        stream = self._stream
+        points, weights = tuple(range(stream.n)), tuple((stream.demand / stream.trip_load).tolist())
+        limited = (each for each in facilities if 0 < self._room[each] < self.load)
+        return tuple(
+            Row.at_most(Unloaded((each,), points, weights), self._room[each] / stream.trip_load) for each in limited
         )
 
     def least_changes(self, facilities: OpenSet, plant: int) -> Floats:
         subsets = Subsets(len(facilities), len(facilities))
         plants = range(len(self._stream.plant_ids))
-        costs = np.column_stack([tour_costs(self._arcs_among(facilities, each), subsets) for each in plants])
+        costs = np.column_stack([tour_costs(self._arcs_at(facilities, each), subsets) for each in plants])
         own = np.minimum(costs[:, [plant]], 2 * self._stream.ceiling)  # A tour that it cannot drive gives nothing.
         changes = costs * (1 - ROUNDING) - own * (1 + ROUNDING)
         return cheapest_partitions(subsets, changes, self.least_tours, subsets.row[-1:])[0]

@@ -8,12 +8,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from swiftcore.arrays import Floats, Ints
+from swiftcore.arrays import Ints
 from swiftcore.clock import Clock
 from swiftcore.cuts import PriceCut
-from swiftcore.problem import OpenSet, Stream, Tours
+from swiftcore.problem import PROOF_FIT, OpenSet, Stream, Tours
+from swiftcore.transfer.assignment import CutTables
 from swiftcore.transfer.rule import Query, Valued
-from swiftcore.transfer.tours.lowest import CutTables, Valuation, new_valuation_space, value_design
+from swiftcore.transfer.tours.lowest import TourCosts, Valuation, new_valuation_space, value_design
 
 _PARTITIONS_RETURNED = 3
 _WORK_PER_DESIGN, _WORK_PER_STEP = 3e-4, 2e-9
@@ -22,27 +23,22 @@ _WORK_PER_DESIGN, _WORK_PER_STEP = 3e-4, 2e-9
 def value_designs(
     stream: Stream, load: float, least_tours: int, cuts: Sequence[PriceCut], queries: Sequence[Query], clock: Clock
 ) -> list[Valued]:
-    def stacked(name: str) -> Floats:
-        return np.array([getattr(cut, name) for cut in cuts])
-
-    tables = CutTables._make(map(stacked, CutTables._fields))
-    tables.reach[:] -= tables.inflow[:, :, None] * stream.demand
-    constant, ends, arrival = map(stacked, ("constant", "ends", "arrival"))
-    in_scope = np.zeros(arrival.shape, dtype=bool)
-    for own, cut in zip(in_scope, cuts):
-        own[list(cut.scope)] = True
+    """The stream's ``large`` has the running costs."""
+    tables = CutTables.of(cuts, stream.unit_cost[0], stream.demand)
     most = max(len(query.facilities) for query in queries)
-    space = new_valuation_space(stream.demand, load, least_tours, len(cuts), most)
+    space = new_valuation_space(stream, load, least_tours, len(cuts), most)
+    costs, room = TourCosts(stream.large, stream.plant_cost), stream.room[0] * PROOF_FIT
     valued = []
     for query in queries:
         opened = np.array(query.facilities)
-        base = constant + ends[:, opened].min(axis=1).sum(axis=1) + arrival[:, opened].sum(axis=1)
-        base[~in_scope[:, opened].all(axis=1)] = -np.inf
+        space.transport.room[: len(opened)] = room[opened]
+        space.room[: len(opened)] = room[opened] / load
+        base = tables.fixed_parts(opened)
         plants = np.argsort(query.bounds, kind="stable")[: np.isfinite(query.bounds).sum()]
         lowest = _encoded(query, most)
         design = Valuation(opened, base, plants, query.bounds.copy(), lowest, query.seen, float(query.enough))
         if len(plants) and base.max() > -np.inf:
-            clock.spend(_WORK_PER_STEP * value_design(stream.large, stream.m, tables, design, space))
+            clock.spend(_WORK_PER_STEP * value_design(costs, tables, design, space))
         valued.append(Valued(design.bounds, _decoded(lowest, query.facilities)))
         clock.spend(_WORK_PER_DESIGN)
         if clock.expired:

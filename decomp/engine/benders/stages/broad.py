@@ -26,8 +26,11 @@ class MixCuts:
     def task(self, stream: int, nodes: Sequence[Node]) -> CutTask | None:
         count = self._parameters.drawn_targets
         drawn = (self._drawn(stream, nodes[at * len(nodes) // count]) for at in range(count))
-        targets = [target for target in drawn if target.facilities]
-        return self._relaxations.task(stream, targets, None, self._parameters.short_cycles) if targets else None
+        own = self._relaxations.streams[stream]
+        if not (targets := [target for target in drawn if own.can_serve(target.facilities, target.plants[0])]):
+            return None
+        plant = own.like_plant(targets[self._random.integers(len(targets)) if own.shuttles else 0].plants[0])
+        return self._relaxations.task(stream, plant, targets, None, self._parameters.short_cycles)
 
     def _drawn(self, stream: int, node: Node) -> Target:
         assert node.mix
@@ -74,7 +77,7 @@ class BroadCuts(CutStage):
         designs = [focus.lead, *focus.others]
         spread = designs[:: math.ceil(len(designs) / self._parameters.broad_targets)]
         targets = [target_of(each, focus.stream, spread[-1].total) for each in spread]
-        return self._relaxations.task(focus.stream, targets, None, self._parameters.broad_cycles)
+        return self._relaxations.task(focus.stream, focus.plant, targets, None, self._parameters.broad_cycles)
 
 
 def _mean_bound(focus: Focus) -> float:

@@ -5,16 +5,15 @@ from collections import defaultdict
 from dataclasses import replace
 
 from decomp.engine.benders.stages.relaxations import CutTask, Relaxations, TripRelaxations
-from decomp.engine.benders.stages.stage import CutStage, Focus
+from decomp.engine.benders.stages.stage import CutStage, DesignKey, Focus, ToursKey
 from decomp.engine.benders.stages.targets import shared_scope, similar_designs, similar_tours, target_of
 from subproblems import Progress, RelaxTask, Target
-from swiftcore.problem import OpenSet, Tours
 from swiftcore.transfer import transfer_of
 
 _SUBSET_GROWTH = 1.4
 _REFINED_KEPT = 12  # States of the LP.
 
-Breadths = dict[tuple[int, OpenSet], int]  # By stream and design: the fewest targets that it has been among.
+Breadths = dict[DesignKey, int]  # The fewest targets that it has been among.
 
 
 class _DesignStage(CutStage):
@@ -27,9 +26,13 @@ class _DesignStage(CutStage):
     def _task_for(self, focus: Focus, most: int) -> CutTask | None:
         """For the lead, and for designs like it that have not been among so few."""
         stream, parameters = focus.stream, self._parameters
-        others = [each for each in focus.near if self._breadths.get((stream, each.design.facilities), math.inf) > most]
+        own, plant = self._relaxations.streams[stream], focus.plant
+        alike = (each for each in focus.near if own.like_plant(each.design.plants[stream]) == plant)
+        others = [
+            each for each in alike if self._breadths.get((stream, plant, each.design.facilities), math.inf) > most
+        ]
         chosen = similar_designs(focus.lead, others, most, focus.window, parameters.widest_scope)
-        self._breadths.update({(stream, each.design.facilities): len(chosen) for each in chosen})
+        self._breadths.update({(stream, plant, each.design.facilities): len(chosen) for each in chosen})
         is_small = self._relaxations.strategies[stream].relies_on_trees
         if len(chosen) == 1 and not is_small and self._leaves_one_design:
             return None
@@ -37,7 +40,7 @@ class _DesignStage(CutStage):
         targets = [target_of(each, stream, focus.lead.total) for each in chosen]
         is_short = is_small and 2 * len(chosen) <= most
         return self._relaxations.task(
-            stream, targets, scope, parameters.short_cycles if is_short else parameters.narrow_cycles
+            stream, plant, targets, scope, parameters.short_cycles if is_short else parameters.narrow_cycles
         )
 
 
@@ -46,7 +49,7 @@ class SimilarDesigns(_DesignStage):
 
     def is_over(self, focus: Focus) -> bool:
         """For a small stream, trees at a few designs cost less than a cut for them."""
-        if (focus.stream, focus.facilities) in self._breadths:
+        if focus.design_key in self._breadths:
             return True
         is_small = self._relaxations.strategies[focus.stream].relies_on_trees
         return is_small and 1 + len(focus.near) < self._parameters.few_designs
@@ -59,10 +62,10 @@ class FewerDesigns(_DesignStage):
     name = "fewer designs"
 
     def is_over(self, focus: Focus) -> bool:
-        return self._breadths.get((focus.stream, focus.facilities), 1) == 1
+        return self._breadths.get(focus.design_key, 1) == 1
 
     def task(self, focus: Focus) -> CutTask | None:
-        breadth = self._breadths[focus.stream, focus.facilities]
+        breadth = self._breadths[focus.design_key]
         return self._task_for(focus, math.ceil(breadth / self._parameters.narrowing))
 
 
@@ -73,23 +76,23 @@ class SimilarTours(CutStage):
 
     def __init__(self, relaxations: Relaxations) -> None:
         super().__init__(relaxations)
-        self._led: set[tuple[int, Tours]] = set()
+        self._led: set[ToursKey] = set()
 
     def is_over(self, focus: Focus) -> bool:
-        least_tours = transfer_of(self._relaxations.streams[focus.stream]).least_tours
-        has_choice = focus.lead.tours[focus.stream] and len(focus.facilities) > least_tours
-        return not has_choice or (focus.stream, focus.tours) in self._led
+        transfer = transfer_of(self._relaxations.streams[focus.stream])
+        has_choice = focus.lead.tours[focus.stream] and transfer.has_choice(focus.facilities)
+        return not has_choice or focus.tours_key in self._led
 
     def task(self, focus: Focus) -> CutTask:
         stream, parameters, own = focus.stream, self._parameters, self._relaxations.streams[focus.stream]
-        self._led.add((stream, focus.tours))
+        self._led.add(focus.tours_key)
         others = focus.near[: parameters.broad_targets]
         extra = min(parameters.widest_scope, own.m - 1 - len(focus.facilities))  # So that it is no broad cut.
         scope = shared_scope(focus.lead, others, len(others) + 1, focus.window, extra)
         within = (each for each in (focus.lead, *others) if scope.issuperset(each.design.facilities))
         known = [tours for each in within for tours in each.tours[stream]]
         targets = [*map(Target.of_tours, similar_tours(own, focus.tours, known)[: parameters.similar_tours])]
-        return self._relaxations.task(stream, targets, tuple(sorted(scope)), parameters.short_cycles)
+        return self._relaxations.task(stream, focus.plant, targets, tuple(sorted(scope)), parameters.short_cycles)
 
 
 class QuickCut(CutStage):
@@ -99,16 +102,18 @@ class QuickCut(CutStage):
 
     def __init__(self, relaxations: Relaxations) -> None:
         super().__init__(relaxations)
-        self._done: set[tuple[int, Tours]] = set()
+        self._done: set[ToursKey] = set()
 
     def is_over(self, focus: Focus) -> bool:
         """Where subset rows cost little, a refined cut is quick enough."""
         is_cheap = self._relaxations.strategies[focus.stream].has_cheap_subset_rows
-        return is_cheap or not focus.lead.tours[focus.stream] or (focus.stream, focus.tours) in self._done
+        return is_cheap or not focus.lead.tours[focus.stream] or focus.tours_key in self._done
 
     def task(self, focus: Focus) -> CutTask:
-        self._done.add((focus.stream, focus.tours))
-        return self._relaxations.task(focus.stream, [Target.of_tours(focus.tours)], focus.facilities, cycles=1)
+        self._done.add(focus.tours_key)
+        return self._relaxations.task(
+            focus.stream, focus.plant, [Target.of_tours(focus.tours)], focus.facilities, cycles=1
+        )
 
 
 class RefinedCuts(CutStage):
@@ -119,35 +124,35 @@ class RefinedCuts(CutStage):
 
     def __init__(self, relaxations: TripRelaxations) -> None:
         super().__init__(relaxations)
-        self._bounds: dict[tuple[int, Tours], list[float]] = defaultdict(list)  # Before each cut.
-        self._progress: dict[tuple[int, Tours], Progress] = {}  # The latest last.
+        self._bounds: dict[ToursKey, list[float]] = defaultdict(list)  # Before each cut.
+        self._progress: dict[ToursKey, Progress] = {}  # The latest last.
         self._subset_rows = [self._parameters.subset_rows] * len(relaxations.streams)  # For each trip.
 
     def tries(self, focus: Focus) -> int:
-        return len(self._bounds.get((focus.stream, focus.tours), ()))
+        return len(self._bounds.get(focus.tours_key, ()))
 
     def is_over(self, focus: Focus) -> bool:
         """The first two cuts still gather their rows."""
-        before = self._bounds.get((focus.stream, focus.tours), [])[2:]
+        before = self._bounds.get(focus.tours_key, [])[2:]
         return len(before) >= 2 and focus.lead.bounds[focus.stream] <= before[-2] * (1 + self._parameters.stalled)
 
     def task(self, focus: Focus) -> RelaxTask:
         stream, relaxations = focus.stream, self._relaxations
-        self._bounds[stream, focus.tours].append(focus.lead.bounds[stream])
+        self._bounds[focus.tours_key].append(focus.lead.bounds[stream])
         if not focus.lead.tours[stream]:
             target = target_of(focus.lead, stream, focus.lead.total)
-            return relaxations.task(stream, [target], focus.facilities, self._parameters.narrow_cycles)
+            return relaxations.task(stream, focus.plant, [target], focus.facilities, self._parameters.narrow_cycles)
         task = relaxations.task(
-            stream, [Target.of_tours(focus.tours)], focus.facilities, self._parameters.refined_cycles
+            stream, focus.plant, [Target.of_tours(focus.tours)], focus.facilities, self._parameters.refined_cycles
         )
-        progress = self._progress.get((stream, focus.tours), task.progress)
+        progress = self._progress.get(focus.tours_key, task.progress)
         return replace(task, progress=progress, subset_rows=relaxations.subset_rows(stream, self._subset_rows[stream]))
 
     def finished(self, task: RelaxTask, progress: Progress, seconds: float) -> None:
         stream, relaxations = task.stream, self._relaxations
         if not task.targets[0].tours:
             return
-        key = stream, task.targets[0].tours[0]
+        key = stream, task.plant, task.targets[0].tours[0]
         self._progress.pop(key, None)
         self._progress = dict([*self._progress.items(), (key, progress)][-_REFINED_KEPT:])
         scenarios = len(relaxations.incumbents.problem.siblings[stream])
@@ -164,12 +169,12 @@ class ArcsAgain(CutStage):
 
     def __init__(self, relaxations: Relaxations) -> None:
         super().__init__(relaxations)
-        self._before: dict[tuple[int, OpenSet], float] = {}  # The bound before the last such cut.
+        self._before: dict[DesignKey, float] = {}  # The bound before the last such cut.
 
     def is_over(self, focus: Focus) -> bool:
         """A small stream has its tree to go to, so its cuts must close much of the gap."""
         relaxations = self._relaxations
-        if (before := self._before.get((focus.stream, focus.facilities))) is None:
+        if (before := self._before.get(focus.design_key)) is None:
             return False
         least_gain = relaxations.parameters.arcs.stalled * before
         if relaxations.strategies[focus.stream].relies_on_trees:
@@ -177,6 +182,8 @@ class ArcsAgain(CutStage):
         return focus.lead.bounds[focus.stream] <= before + least_gain
 
     def task(self, focus: Focus) -> CutTask:
-        self._before[focus.stream, focus.facilities] = focus.lead.bounds[focus.stream]
+        self._before[focus.design_key] = focus.lead.bounds[focus.stream]
         target = target_of(focus.lead, focus.stream, focus.lead.total)
-        return self._relaxations.task(focus.stream, [target], focus.facilities, self._parameters.refined_cycles)
+        return self._relaxations.task(
+            focus.stream, focus.plant, [target], focus.facilities, self._parameters.refined_cycles
+        )

@@ -12,7 +12,7 @@ from subproblems import Answer, ArcProgress, ArcTask, Progress, RelaxTask, Targe
 from swiftcore.clock import Clock
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import OpenSet, Routes
-from swiftcore.transfer import Haul, transfer_of
+from swiftcore.transfer import Haul, transfer_of, value_at
 
 CutTask = ArcTask | RelaxTask
 
@@ -26,13 +26,14 @@ class Relaxations(ABC):
         self.cuts = np.zeros(len(self.streams), int)  # Finished in this run,
         self.seconds = np.zeros(len(self.streams))  # and the time that they took.
         self._options = options
+        self._all = tuple(range(incumbents.problem.m))
 
     def count(self, stream: int, seconds: float) -> None:
         self.cuts[stream] += 1
         self.seconds[stream] += seconds
 
     @abstractmethod
-    def task(self, stream: int, targets: Sequence[Target], scope: OpenSet | None, cycles: int) -> CutTask:
+    def task(self, stream: int, plant: int, targets: Sequence[Target], scope: OpenSet | None, cycles: int) -> CutTask:
         """Without a scope, the cut is for all designs."""
 
 
@@ -44,40 +45,41 @@ class ArcRelaxations(Relaxations):
         self.outdone: set[int] = set()  # The streams whose last cut for few designs was below the master's bound.
         self._gaps: dict[int, tuple[Routes, float]] = {}
 
-    def task(self, stream: int, targets: Sequence[Target], scope: OpenSet | None, cycles: int) -> ArcTask:
-        facilities = scope or tuple(range(self.streams[stream].m))
+    def task(self, stream: int, plant: int, targets: Sequence[Target], scope: OpenSet | None, cycles: int) -> ArcTask:
+        facilities = self._all if scope is None else scope
         progress = self.progress.get(stream)
         rounds = self.parameters.arcs.rounds * (cycles if progress else self.parameters.stages.refined_cycles)
-        return ArcTask(stream, tuple(targets), facilities, progress, rounds, self._options.keep_cuts)
+        return ArcTask(stream, tuple(targets), facilities, progress, rounds, self._options.keep_cuts, plant)
 
     def finished(self, task: ArcTask, answer: Answer, seconds: float) -> None:
         assert answer.arc_progress
         self.progress[task.stream] = answer.arc_progress
         self.count(task.stream, seconds)
-        best = self.incumbents.best
+        best, stream = self.incumbents.best, self.streams[task.stream]
         for cut in answer.cuts:
             if not cut.is_broad or len(task.targets) == 1:
-                self._compare(cut, task.targets[0])
-            if cut.is_broad or (best and cut.covers(best.facilities)):
+                self._compare(cut, task)
+            if cut.is_broad or (best and cut.covers(stream.sites(best.facilities, best.design.plants[cut.stream]))):
                 self._cuts[cut.stream][1:] = [cut]
                 self._gaps.pop(cut.stream, None)
 
-    def _compare(self, cut: PriceCut, lead: Target) -> None:
-        transfer, plant = transfer_of(self.streams[cut.stream]), lead.plants[0]
+    def _compare(self, cut: PriceCut, task: ArcTask) -> None:
+        stream, lead = self.streams[cut.stream], task.targets[0]
+        transfer, plant = transfer_of(stream), task.plant if stream.shuttles else lead.plants[0]
         tours = (
             lead.tours[0] if lead.tours else transfer.low_tours(plant, lead.facilities, cut.inflow, 0, Clock(np.inf))
         )
-        value = transfer.cost(transfer.ordered(Haul(plant, tours))) + transfer.value_at(cut, tours)
+        value = value_at(stream, cut, transfer.ordered(Haul(plant, tours)))
         (self.outdone.add if value <= lead.wanted else self.outdone.discard)(cut.stream)
 
     def gap(self, stream: int) -> float:
         """What its cuts leave unproven of the best plan's routes."""
         if not (self.incumbents.best and self._cuts[stream]):
             return np.inf
-        routes, transfer = self.incumbents.best.routes[stream], transfer_of(self.streams[stream])
+        routes, own = self.incumbents.best.routes[stream], self.streams[stream]
         if stream not in self._gaps or self._gaps[stream][0] is not routes:
-            proven = max(transfer.value_at(cut, routes.tours) for cut in self._cuts[stream])
-            self._gaps[stream] = routes, routes.cost - transfer.cost(Haul(routes.plant, routes.tours)) - proven
+            proven = max(value_at(own, cut, Haul(routes.plant, routes.tours)) for cut in self._cuts[stream])
+            self._gaps[stream] = routes, routes.cost - proven
         return self._gaps[stream][1]
 
 
@@ -88,14 +90,14 @@ class TripRelaxations(Relaxations):
         # Earlier formats of checkpoints have no right-hand sides, so their rows are derived again.
         self.progress = {at: carried(progress, streams[at], streams[at]) for at, progress in known.items()}
 
-    def task(self, stream: int, targets: Sequence[Target], scope: OpenSet | None, cycles: int) -> RelaxTask:
+    def task(self, stream: int, plant: int, targets: Sequence[Target], scope: OpenSet | None, cycles: int) -> RelaxTask:
         stages, own = self.parameters.stages, self.streams[stream]
         progress = self.progress.get(stream)
         if progress is None:
             progress = self._from_other_scenario(stream)
             cycles = stages.short_cycles if progress else max(cycles, stages.broad_cycles)
         always = set(scope or ()).intersection(*(target.facilities for target in targets))
-        facilities = scope or tuple(range(own.m))
+        facilities = self._all if scope is None else scope
         task = RelaxTask(
             stream=stream,
             targets=tuple(targets),
@@ -105,8 +107,9 @@ class TripRelaxations(Relaxations):
             rounds=cycles * self.parameters.relaxation.rounds,
             families=self._options.plugins.checked_cuts,
             keeps_witness=self._options.keep_cuts,
+            plant=plant,
         )
-        if scope and progress and self.strategies[stream].has_cheap_subset_rows:
+        if scope is not None and progress and self.strategies[stream].has_cheap_subset_rows:
             task = replace(task, subset_rows=self.subset_rows(stream, stages.subset_rows))
         if best := self.incumbents.best:
             task = replace(task, trips=chain.packed(chain.trips_of(best.routes[stream].collection, own.n)))

@@ -8,6 +8,9 @@ from decomp.engine.benders.stages.relaxations import CutTask, Relaxations
 from master import Rated
 from swiftcore.problem import OpenSet, Tours
 
+DesignKey = tuple[int, int, OpenSet]  # The stream and the plant come first.
+ToursKey = tuple[int, int, Tours]
+
 
 class Focus(NamedTuple):
     """One stream at a design that holds the bound down."""
@@ -16,10 +19,19 @@ class Focus(NamedTuple):
     lead: Rated
     others: Sequence[Rated]  # The next designs in doubt, lowest first, without those that a task is working on.
     window: float  # Designs within this much of the lead may share its cut.
+    plant: int  # Of ``Stream.like_plant``, for the lead's own.
 
     @property
     def facilities(self) -> OpenSet:
         return self.lead.design.facilities
+
+    @property
+    def design_key(self) -> DesignKey:
+        return self.stream, self.plant, self.facilities
+
+    @property
+    def tours_key(self) -> ToursKey:
+        return self.stream, self.plant, self.tours
 
     @property
     def tours(self) -> Tours:

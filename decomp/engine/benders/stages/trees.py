@@ -54,7 +54,8 @@ class Trees:
         bound = focus.lead.bounds[focus.stream]
         if not (progress := self._relaxations.progress.get(focus.stream)):
             return new_tree(bound)
-        return tree_from(bound, progress, self._streams[focus.stream], focus.facilities, self._options.parameters)
+        stream = self._streams[focus.stream]
+        return tree_from(bound, progress, stream, stream.sites(focus.facilities, focus.plant), self._options.parameters)
 
     def finished(self, task: TreeTask, grown: Tree, seconds: float) -> tuple[DesignCut, ...]:
         key = task.stream, task.facilities, task.plant
