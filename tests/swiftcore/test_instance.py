@@ -107,3 +107,66 @@ def test_from_arrays():
     assert [waste.large_capacity for waste in instance.waste_types] == [10, 20]
     with pytest.raises(InputError, match=r"demand\['paper'\]: should be one number or 2"):
         Instance.from_arrays(**arrays | {"demand": {"paper": [1, 2, 3]}})
+
+
+TWO_OF_EACH = {
+    "points": [(0, 0), (1, 1)],
+    "demand": {"paper": 1, "glass": 3},
+    "facilities": [(2, 2), (3, 2)],
+    "plants": {"paper": [(3, 3)], "glass": [(4, 4), (5, 5)]},
+    "small_capacity": 5,
+    "large_capacity": 10,
+}
+
+
+def test_from_arrays_takes_real_stations():
+    instance = Instance.from_arrays(
+        **TWO_OF_EACH,
+        point_group=np.array(["north", "south"]),
+        facility_fixed=["open", None],
+        facility_capacity={"paper": [0, None], "glass": [7, math.inf]},
+        facility_running_cost=[3, 4],
+        facility_cost_per_unit=[0.5, 0],
+        plant_fixed={"glass": [None, "closed"]},
+        plant_running_cost={"glass": [1, 2]},
+        plant_cost_per_unit=0.25,
+        transfer="shuttle",
+        direct={"glass": True},
+        trips={"paper": "closed"},
+        frequency={"glass": 0.5},
+        periods_per_year=52,
+        currency="EUR",
+    )
+    assert [point.group for point in instance.points] == ["north", "south"]
+    assert [facility.fixed for facility in instance.facilities] == ["open", None]
+    assert [facility.later_keys() for facility in instance.facilities] == [
+        {"capacity": {"paper": 0, "glass": 7}, "running_cost": 3, "cost_per_unit": 0.5},
+        {"running_cost": 4},
+    ]
+    assert [plant.later_keys() for plant in instance.plants] == [
+        {"cost_per_unit": 0.25},
+        {"running_cost": 1, "cost_per_unit": 0.25},
+        {"fixed": "closed", "running_cost": 2, "cost_per_unit": 0.25},
+    ]
+    assert [waste.later_keys() for waste in instance.waste_types] == [
+        {"transfer": "shuttle", "trips": "closed"},
+        {"frequency": 0.5, "transfer": "shuttle", "direct": True},
+    ]
+    assert instance.later_keys() == {"periods_per_year": 52, "currency": "EUR"}
+    assert Instance.from_arrays(**TWO_OF_EACH).format == "swift-instance/1"
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"facility_capacity": {"wood": None}}, "facility_capacity: unknown waste type 'wood'"),
+        ({"plant_running_cost": {"wood": 1}}, "plant_running_cost: unknown waste type 'wood'"),
+        ({"frequency": {"wood": 2}}, "frequency: unknown waste type 'wood'"),
+        ({"facility_capacity": {"glass": [1, 2, 3]}}, "facility_capacity['glass']: should be one number or 2"),
+        ({"facility_capacity": -math.inf}, "facilities[0].capacity (id 'f0')"),
+        ({"point_group": ["north"]}, "point_group: should be one text or 2 of them, not 1"),
+    ],
+)
+def test_from_arrays_names_a_bad_key(keys, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        Instance.from_arrays(**TWO_OF_EACH, **keys)
