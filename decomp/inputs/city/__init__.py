@@ -2,10 +2,8 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from decomp.inputs import streets
-from decomp.inputs.city import amount_units, vocabulary
+from decomp.inputs.city import vocabulary
 from decomp.inputs.city.fields import Fields, Names
 from decomp.inputs.city.finder import TableFinder
 from decomp.inputs.city.project import Project, Settings, read_project
@@ -15,12 +13,14 @@ from decomp.inputs.city.settings import read_settings
 from decomp.inputs.city.sites.axes import settled
 from decomp.inputs.city.sites.candidates import read_facilities, read_plants
 from decomp.inputs.city.sites.demand import read_demand
+from decomp.inputs.city.sites.groups import read_groups
 from decomp.inputs.city.sites.places import written_places
 from decomp.inputs.city.sites.table import SiteTable, common_system, separate_ids, shared_places
 from decomp.inputs.city.travel import site_list, with_road_table, with_streets
 from decomp.inputs.city.unused import note_unused
 from decomp.inputs.city.unused_keys import warn_of_unused_keys, warn_of_unused_settings
 from decomp.inputs.city.vocabulary import SITE_TABLES, Data
+from decomp.inputs.city.waste_types import read_waste_types
 from decomp.inputs.files import files_in
 from decomp.inputs.splitting import split_large_points
 from decomp.inputs.tables import records, workbook
@@ -28,7 +28,6 @@ from swiftcore.errors import InputError
 from swiftcore.instance import Instance
 
 PROJECT = "project.toml"
-_CAPACITIES = ("small_capacity", "large_capacity")
 
 
 def read_city(path: Path) -> Instance:
@@ -83,8 +82,11 @@ def _default_name(path: Path) -> str:
 def _read_tables(reader: TableReader, has_road_table: bool) -> tuple[Data, dict[str, str]]:
     """All but the roads. Also which sites share a place, and so a row of the road table."""
     project, settings = reader.project, read_settings(reader)
-    wastes, unit = _waste_types(reader.required("waste_types"))
+    reader.takes_further_columns = bool(settings.further_columns)
+    wastes, unit = read_waste_types(reader.required("waste_types"))
+    reader.note_unused_columns("waste_types", is_strict=True)
     types = Names(waste["id"] for waste in wastes)
+    reader.types = types.ids
     reader.expected.update(types.ids)
     amounts = [name for waste in types.ids for name in vocabulary.demand_columns(waste)]
     amounts += [rule.column for rule in project.points.demand.values() if rule.column]
@@ -100,15 +102,15 @@ def _read_tables(reader: TableReader, has_road_table: bool) -> tuple[Data, dict[
         separate_ids(tables)
     apart = reader.optional("demand", amounts, Names(row["id"] for row in points.rows))
     data: Data = {
-        **settings.model_dump(exclude_none=True, exclude={"axes"}),
+        **settings.model_dump(exclude_none=True, exclude={"axes", "further_columns"}),
         "coordinates": coordinates,
         "waste_types": wastes,
         "points": _points(points, apart, project, types, unit),
-        "facilities": read_facilities(facilities),
-        "plants": read_plants(plants, types),
+        "facilities": read_facilities(facilities, types, unit),
+        "plants": read_plants(plants, types, unit),
     }
-    for table in tables:
-        table.fields.note_unused()
+    for kind in SITE_TABLES:
+        reader.note_unused_columns(kind)
     return data, shared
 
 
@@ -120,32 +122,14 @@ def _site_tables(reader: TableReader, settings: Settings, amounts: list[str], ne
     return [SiteTable.read(*table) for table in zip(("point", "facility", "plant"), fields, sources, written)]
 
 
-def _waste_types(fields: Fields) -> tuple[list[Data], str | None]:
-    """Also the unit that the capacities are in, where a heading names it."""
-    wastes: list[Data] = [{"id": name} for name in fields.texts("id", required=True)]
-    for at, waste in enumerate(wastes):
-        if waste in wastes[:at]:
-            fields.fault(at, "id", f"the type {waste['id']!r} is listed twice")
-    small, large = (amount_units.unit_of(fields.table, fields.column(field)) for field in _CAPACITIES)
-    unit = small or large
-    for field in vocabulary.VEHICLE_FIELDS:
-        values = fields.numbers(field, required=field in _CAPACITIES)
-        if field == "large_capacity":
-            values = amount_units.converted(values, fields, fields.column(field), unit)
-        for at in np.flatnonzero(~np.isnan(values)).tolist():
-            wastes[at][field] = float(values[at])
-            if field in _CAPACITIES and not values[at]:
-                fields.fault(at, field, "should be above 0")
-    fields.table.faults.check()  # The other tables cannot be judged without the types.
-    fields.note_unused(is_strict=True)
-    return wastes, unit
-
-
 def _points(points: SiteTable, apart: Fields | None, project: Project, types: Names, unit: str | None) -> list[Data]:
     rows, amounts = read_demand(points, apart, project, types, unit)
     if apart is not None:
         apart.note_unused()
-    return [
-        points.rows[at] | {"demand": {waste: amount for waste, amount in zip(types.ids, own) if amount}}
-        for at, own in zip(rows, amounts.tolist())
-    ]
+    groups = read_groups(points)
+    sites = []
+    for at, own in zip(rows, amounts.tolist()):
+        site = points.rows[at]
+        demand = {waste: amount for waste, amount in zip(types.ids, own) if amount}
+        sites.append(site | {"demand": demand, "group": groups.get(site["id"])})
+    return sites

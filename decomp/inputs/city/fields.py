@@ -5,7 +5,7 @@ import logging
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,8 @@ from swiftcore.arrays import Floats
 from swiftcore.errors import InputError, listing
 
 _COORDINATES = ("lat", "lon", "x", "y")
+
+Meaning = TypeVar("Meaning")
 
 _log = logging.getLogger(__name__)
 
@@ -54,7 +56,8 @@ class Fields:
 
     def _by_field(self, part: str, given: Mapping[str, Any]) -> dict[str, Any]:
         """A field may go by any usual name of its column, as `point` is the id in a table of demand."""
-        fields = {key_of(name): field for field, usual in self.names.items() for name in usual}
+        fields = {key_of(field): field for field in self.names}
+        fields |= {key_of(name): field for field, usual in self.names.items() for name in usual}
         by_field: dict[str, Any] = {}
         for name, value in given.items():
             field = name if name in self.names else fields.get(key_of(name))
@@ -118,6 +121,10 @@ class Fields:
             return self.table.find(self.names[field])
         return self.table.require([named]) if named else None
 
+    def name_column(self, field: str, heading: str) -> None:
+        """Read the field from this column, as if the project file said so."""
+        self.source = self.source.model_copy(update={"columns": {**self.source.columns, field: heading}})
+
     def disregard(self, field: str) -> None:
         """The column that has the field's usual name holds something else."""
         self._disregarded.add(field)
@@ -151,6 +158,18 @@ class Fields:
         if required:
             self._require_filled(field, (not text for text in texts))
         return texts
+
+    def choices(self, field: str, meanings: Mapping[str, Meaning], expected: str) -> list[Meaning | None]:
+        """What each row's word means, whatever its case. Any other word is a fault. A dash or NA is an empty cell."""
+        words = [text.casefold() for text in self.texts(field)]
+        words = ["" if word in NOTHING else word for word in words]
+        for at, word in enumerate(words):
+            if word not in meanings:
+                cause = f"should be {expected}, not {word!r}"
+                if self.column(field) is None:
+                    raise InputError(f"{self.section}.defaults.{field}: {cause}")
+                self.fault(at, field, cause)
+        return [meanings.get(word) for word in words]
 
     def numbers(self, field: str, required: bool = False) -> Floats:
         """NaN where there is none."""

@@ -6,11 +6,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from decomp.inputs.city.vocabulary import TABLES
+from decomp.inputs.city.vocabulary import TABLES, field_for_type
 from decomp.inputs.files import naming
 from decomp.inputs.streets.limits import ANY_LORRY, Vehicle
 from swiftcore import jsonfile
 from swiftcore.errors import InputError
+from swiftcore.parts import Positive
 from swiftcore.schema import Amount, Flag, Id, Real, Record, Text
 from swiftcore.textfile import decode, read_bytes
 
@@ -37,19 +38,33 @@ def _axes(value: Any) -> Any:
 Axes = Annotated[Literal["easting, northing", "northing, easting"], BeforeValidator(_axes)]
 
 
+def _flattened(fields: Any) -> Any:
+    """`capacity = { paper = … }` stands for the field `capacity paper`."""
+    if not isinstance(fields, dict):
+        return fields
+    flat = {field: value for field, value in fields.items() if not isinstance(value, dict)}
+    for field, by_type in fields.items():
+        if field not in flat:
+            flat |= {field_for_type(field, waste): value for waste, value in by_type.items()}
+    return flat
+
+
+_BY_TYPE = BeforeValidator(_flattened)
+
+
 class Source(Record):
     """One table: a file, a sheet, or rows given in the project file."""
 
     file: Id | None = None
     sheet: Id | None = None
     layer: Id | None = None
-    rows: tuple[dict[str, Value], ...] | None = None
+    rows: tuple[Annotated[dict[str, Value], _BY_TYPE], ...] | None = None
     encoding: Id | None = None
     delimiter: Annotated[Text, Field(min_length=1, max_length=1, pattern='[^"\r\n]')] | None = None
     decimal: Literal[".", ","] | None = None
     header: tuple[Text, ...] | None = None
-    columns: dict[str, Text] = {}  # An empty name says that no column holds the field.
-    defaults: dict[str, Value] = {}
+    columns: Annotated[dict[str, Text], _BY_TYPE] = {}  # An empty name says that no column holds the field.
+    defaults: Annotated[dict[str, Value], _BY_TYPE] = {}
     only: dict[str, Values] = {}
     skip: dict[str, Values] = {}
     skip_rows: tuple[Annotated[int, Field(strict=True)], ...] = ()
@@ -104,6 +119,9 @@ class Settings(Record):
     max_facilities: Annotated[Real, Field(ge=0, multiple_of=1)] | None = None
     visit_empty_points: Flag | None = None
     split_large_points: Flag | None = None
+    further_columns: Flag | None = None  # Whether every column that is named like a further key is one.
+    periods_per_year: Positive | None = None
+    currency: Text | None = None
     coordinates: System | None = None
     axes: Axes | None = None
 

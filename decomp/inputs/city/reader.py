@@ -9,6 +9,7 @@ from typing import Any
 
 from decomp.inputs.city.fields import Fields, Names
 from decomp.inputs.city.finder import TableFinder, names_table
+from decomp.inputs.city.further_columns import FurtherColumns
 from decomp.inputs.city.vocabulary import COLUMNS, TABLES
 from decomp.inputs.files import InputFile
 from decomp.inputs.tables import layers, records, workbook
@@ -29,6 +30,8 @@ class TableReader:
         self.expected: set[str] = set()  # Words of the tables read so far, which reveal a later file's code page.
         self.applied: dict[str, set[str]] = defaultdict(set)  # The keys of each table's section that took effect.
         self.fields: dict[str, Fields] = {}
+        self.types: list[str] = []  # The waste types, once they are read.
+        self.takes_further_columns = False  # The setting `further_columns`.
         self._tables: list[Table] = []
 
     @contextmanager
@@ -94,8 +97,26 @@ class TableReader:
         self._tables.append(table := Table(sheet, wanted, source.decimal))
         section = f"{self.finder.origin}: {kind}"
         self.applied[kind] |= {"decimal", "columns", "defaults", "only", "skip", "skip_rows", "totals"}
-        self.fields[kind] = Fields(table, source, COLUMNS[kind], section, self.applied[kind], sites)
-        return self.fields[kind]
+        further = FurtherColumns(kind, self.types)
+        names = COLUMNS[kind] | dict.fromkeys(further.names, ())
+        self.fields[kind] = fields = Fields(table, source, names, section, self.applied[kind], sites)
+        if self._asks_for_further_columns(kind):
+            further.take(fields)
+        return fields
+
+    def _asks_for_further_columns(self, kind: str) -> bool:
+        """Rows that stand in the project file name their keys there."""
+        return self.takes_further_columns or bool(self.finder.source(kind).rows)
+
+    def note_unused_columns(self, kind: str, is_strict: bool = False) -> None:
+        """Call it when the table is read."""
+        fields = self.fields[kind]
+        fields.note_unused(is_strict)
+        further = FurtherColumns(kind, self.types)
+        if self._asks_for_further_columns(kind):
+            further.check_others(fields)
+        else:
+            further.note_unasked(fields)
 
     def optional(self, kind: str, more: Iterable[str] = (), sites: Names | None = None) -> Fields | None:
         wanted = self.wanted(kind, more)

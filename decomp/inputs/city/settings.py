@@ -56,9 +56,9 @@ def _entries(sheet: Sheet) -> list[tuple[int, Cell, Cell]]:
 
 def _value(field: str, cell: Table) -> Any:
     text = cell.texts(0)[0]
-    if field in ("budget", "max_facilities"):
+    if field in ("budget", "max_facilities", "periods_per_year"):
         number = float(cell.numbers(0)[0])
         return None if math.isnan(number) else number
-    if field in ("visit_empty_points", "split_large_points") and text.casefold() in YES | NO:
+    if field in ("visit_empty_points", "split_large_points", "further_columns") and text.casefold() in YES | NO:
         return text.casefold() in YES
     return text

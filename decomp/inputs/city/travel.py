@@ -16,7 +16,7 @@ from decomp.inputs.streets import read_streets
 from decomp.inputs.streets.driving import street_distances
 from decomp.inputs.streets.limits import ANY_LORRY, Vehicle
 from decomp.inputs.streets.pieces import Box
-from swiftcore.arrays import Bools, Floats, Ints
+from swiftcore.arrays import Bools, Floats
 from swiftcore.errors import InputError, listing
 from swiftcore.instance import Instance
 
@@ -52,11 +52,14 @@ def with_road_table(data: Data, sites: RoadSites, roads: RoadTable, source: Road
     ids, kinds, drop_cut_off = np.array(sites.ids, dtype=object), sites.kinds, source.drop_cut_off
     # The small vehicle drives among points and facilities, and the large one among facilities and plants.
     driven = (np.abs(kinds[:, None] - kinds) < 2) & (kinds[:, None] + kinds < 4) & ~np.eye(len(ids), dtype=bool)
+    takes_direct_haul = _takes_direct_haul(data, sites)
+    direct_haul = np.outer(kinds == 0, takes_direct_haul)
+    driven |= direct_haul | direct_haul.T
     has_road = driven & np.isfinite(roads.values)
     cut_off = ~has_road.any(axis=0) | ~has_road.any(axis=1)
     if cut_off.all():
         raise InputError(f"{roads.place}: has no road both to and from any site; do its ids match the sites'?")
-    islands = _away_from_facilities(has_road, kinds) & ~cut_off
+    islands = _away_from(has_road, kinds == 0, (kinds == 1) | takes_direct_haul) & ~cut_off
     has_points_left = (~(cut_off | islands))[kinds == 0].any()
     if drop_cut_off and not has_points_left:
         raise InputError(f"{roads.place}: no road joins any point to a facility, in both directions")
@@ -76,12 +79,18 @@ def with_road_table(data: Data, sites: RoadSites, roads: RoadTable, source: Road
     return data | {"waste_types": [_with_costs(waste, names, values) for waste in data["waste_types"]]}
 
 
-def _away_from_facilities(has_road: Bools, kinds: Ints) -> Bools:
-    """The points that no way leads to from a facility, or from which none leads to one."""
-    is_point = kinds == 0
-    is_away = np.zeros(len(kinds), dtype=bool)
+def _takes_direct_haul(data: Data, sites: RoadSites) -> Bools:
+    """For each site, whether it is a plant at which a small vehicle may unload."""
+    types = {waste["id"] for waste in data["waste_types"] if waste["direct"]}
+    plants = {plant["id"] for plant in data["plants"] if plant["waste"] in types}
+    return np.array([site in plants for site in sites.ids])
+
+
+def _away_from(has_road: Bools, is_point: Bools, ends_trips: Bools) -> Bools:
+    """The points that no way leads to from a site where trips end, or from which none leads to one."""
+    is_away = np.zeros(len(is_point), dtype=bool)
     for roads in has_road, has_road.T:
-        reached = newly = kinds == 1
+        reached = newly = ends_trips
         while newly.any():
             newly = roads[newly].any(axis=0) & is_point & ~reached
             reached = reached | newly

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from swiftcore.parts import WasteType
-
 Data = dict[str, Any]  # In the shape of the JSON format.
 
 TABLES = {
@@ -40,7 +38,8 @@ _PLACE: dict[str, tuple[str, ...]] = {
     "lat_lon": (),  # A pair in one column is found by its content, unless a project file names it.
     "lon_lat": (),
 }
-VEHICLE_FIELDS = [name for name in WasteType.model_fields if name not in ("id", "small_costs", "large_costs")]
+_OF_A_VEHICLE = ("capacity", "cost_per_km", "unload_cost", "co2_per_km")
+VEHICLE_FIELDS = [f"{vehicle}_{name}" for name in _OF_A_VEHICLE for vehicle in ("small", "large")]
 
 KM_PER_MILE = 1.609344
 # The units that a road table's third column may be named after, in km. None is a cost rather than a length.
@@ -71,6 +70,14 @@ COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
         "value": ("distance", "length", *_COLUMN_UNITS, *(f"distance {unit}" for unit in _COLUMN_UNITS), "value"),
     },
 }
+# A city's table may have such a column for a purpose of its own, so these are read only on request.
+FURTHER_FIELDS = {
+    "points": ("group",),
+    "facilities": ("capacity", "running_cost", "cost_per_unit"),
+    "plants": ("fixed", "running_cost", "cost_per_unit"),
+    "waste_types": ("frequency", "transfer", "direct", "trips"),
+}
+FIELDS_BY_TYPE = {"facilities": ("capacity", "cost_per_unit")}  # These may also have a column for each waste type.
 
 TOTALS = {"total", "totals", "grandtotal", "sum"}  # What a last row that is no data starts with.
 YES, NO = {"1", "yes", "y", "true", "x"}, {"0", "no", "n", "false"}
@@ -80,3 +87,7 @@ NO_TICKS = NO | {"non", "nein", "nee", "nej", "não", "nie", "ne", "нет", "fa
 
 def demand_columns(waste: str) -> tuple[str, ...]:
     return waste, f"demand {waste}", f"{waste} demand"
+
+
+def field_for_type(field: str, waste: str) -> str:
+    return f"{field} {waste}"

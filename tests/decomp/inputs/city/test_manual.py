@@ -56,6 +56,11 @@ def a_to_b(city):
     return city.distances and round(float(city.distances.km[0, 1]), 2)
 
 
+def capacity(city):
+    return city.facilities[0].capacity
+
+
+YARD = {"facilities": "id,lat,lon,MAX_LOAD,capacity\nyard,48.21,16.37,20,30"}
 INF = float("inf")
 BARE_MATRIX = "0,2,2,2\n2,0,1.5,2\n2,2,0,2\n2,2,2,0"
 # For each: its section, the files that differ from the city's, what to look at, and what that should be.
@@ -108,6 +113,11 @@ EXAMPLES = {
         lambda city: [point.id for point in city.points],
         ["a", "b", "b#2"],
     ),
+    'columns = { capacity = "MAX_LOAD" }': ("facilities", YARD, capacity, 20),
+    'columns = { capacity = { glass = "MAX_LOAD" } }': ("facilities", YARD, capacity, {"glass": 20}),
+    'defaults = { transfer = "shuttle" }': ("waste_types", {}, lambda city: city.waste_types[0].transfer, "shuttle"),
+    "further_columns = true": ("", YARD, capacity, 30),
+    'columns = { capacity = "" }': ("facilities", YARD | {"settings": "further_columns,yes"}, capacity, None),
     "no_road = 0": ("roads", {"roads": roads(0)}, a_to_b, INF),
     "no_road = 9999": ("roads", {"roads": roads(9999)}, a_to_b, INF),
     'no_road = [-1, "x"]': ("roads", {"roads": roads("x", -1)}, a_to_b, INF),
