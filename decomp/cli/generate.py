@@ -41,6 +41,21 @@ def generate(
     bridges: Annotated[
         int | None, typer.Option(help="Drive on a grid of streets, cut by a river with so many bridges.")
     ] = None,
+    facility_capacity: Annotated[
+        Words, typer.Option(metavar="S,...", help="On average, as a share of a type's waste; for all types, or each.")
+    ] = None,
+    running_cost: Annotated[Words, typer.Option(metavar="FACILITY,PLANT", help="On average.")] = None,
+    cost_per_unit: Annotated[Words, typer.Option(metavar="FACILITY,PLANT", help="On average.")] = None,
+    transfer: Annotated[
+        Words, typer.Option(metavar="RULE,...", help="tours or shuttle; for all types, or for each.")
+    ] = None,
+    direct: Annotated[bool, typer.Option("--direct", help="Types that shuttle may go straight to the plant.")] = False,
+    trips: Annotated[
+        Words, typer.Option(metavar="RULE,...", help="chained or closed; for all types, or for each.")
+    ] = None,
+    frequency: Annotated[
+        Words, typer.Option(metavar="N,...", help="Rounds in one period; for all types, or for each.")
+    ] = None,
     overwrite: shared.Overwrite = False,
 ) -> None:
     """Write a synthetic city, by default of the paper's size."""
@@ -60,6 +75,13 @@ def generate(
         unload_cost=_numbers("--unload-cost", unload_cost),
         one_way=one_way,
         bridges=bridges,
+        facility_capacity=_numbers("--facility-capacity", facility_capacity),
+        running_cost=_numbers("--running-cost", running_cost),
+        cost_per_unit=_numbers("--cost-per-unit", cost_per_unit),
+        transfer=shared.names(transfer) or None,
+        direct=direct,
+        trips=shared.names(trips) or None,
+        frequency=_numbers("--frequency", frequency),
     )
     save_instance(city, out, overwrite)
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from decomp.inputs.formats import PathLike
-from decomp.inputs.generator import waste
+from decomp.inputs.generator import stations, waste
 from decomp.inputs.generator.places import Districts, StreetCorners
-from decomp.inputs.generator.shape import LimitedBy, Numbers, Shape
+from decomp.inputs.generator.shape import LimitedBy, Numbers, Shape, Words
 from swiftcore.arrays import Floats
 from swiftcore.instance import Instance
 
@@ -20,6 +20,8 @@ _PRICES = (60, 180)  # The least and the most that a site costs under a budget.
 # Each of these draws from a random stream of its own, so that asking for it changes nothing else in the city.
 _THINNING_STREAM = 1
 _PRICING_STREAM = 2
+_CAPACITY_STREAM = 3
+_CHARGING_STREAM = 4
 
 
 def generate(
@@ -39,6 +41,13 @@ def generate(
     unload_cost: Numbers | None = None,
     one_way: bool = False,
     bridges: int | None = None,
+    facility_capacity: Numbers | None = None,
+    running_cost: Numbers | None = None,
+    cost_per_unit: Numbers | None = None,
+    transfer: Words | None = None,
+    direct: bool = False,
+    trips: Words | None = None,
+    frequency: Numbers | None = None,
 ) -> Instance:
     """A feasible city of districts, with up to four waste types. By default half of the facilities may open.
 
@@ -51,6 +60,10 @@ def generate(
 
     With ``streets``, an OpenStreetMap or GraphML file, the sites are scattered over its streets and driven to on them.
     ``one_way``, and a river with so many ``bridges``, put the city on a made-up grid of streets instead.
+
+    The rest give it real stations. ``facility_capacity`` is a share of a type's waste. Like ``transfer``, ``trips`` and
+    ``frequency``, it is one value, or one for each type. ``running_cost`` and ``cost_per_unit`` are one number, or
+    (facility, plant). Sites vary around these capacities and costs. ``direct`` holds for each type that shuttles.
     """
     shape = Shape(**locals())
     city = _in_straight_lines(shape)
@@ -86,6 +99,9 @@ def _in_straight_lines(shape: Shape) -> Instance:
         large_capacity=dict(zip(names, waste.large_capacities(shape, loads))),
         **waste.rates(shape),
         **_limit(shape, plants),
+        facility_capacity=stations.capacities(shape, loads, np.random.default_rng([shape.seed, _CAPACITY_STREAM])),
+        **stations.charges(shape, plants, np.random.default_rng([shape.seed, _CHARGING_STREAM])),
+        **stations.rules(shape),
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Literal, get_args
+from typing import Literal, TypeVar, get_args
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from swiftcore.errors import InputError
 
 LimitedBy = Literal["count", "budget", "nothing"]
 Numbers = float | Sequence[float]  # One for all waste types or both vehicles, or one for each.
+Words = str | Sequence[str]  # One for all waste types, or one for each.
+Value = TypeVar("Value", float, str)
 
 MOST_POINTS = 100_000
 MOST_FACILITIES = 1000
@@ -40,6 +42,13 @@ class Shape:
     unload_cost: Numbers | None
     one_way: bool
     bridges: int | None
+    facility_capacity: Numbers | None
+    running_cost: Numbers | None
+    cost_per_unit: Numbers | None
+    transfer: Words | None
+    direct: bool
+    trips: Words | None
+    frequency: Numbers | None
 
     def __post_init__(self) -> None:
         _require_whole("points", self.points, 1, MOST_POINTS)
@@ -48,6 +57,7 @@ class Shape:
         _require_whole("types", self.types, 1, MOST_TYPES)
         _require_whole("seed", self.seed, 0, 2**63)
         self._check_numbers()
+        self._check_stations()
         self._check_limit()
         self._check_roads()
 
@@ -65,6 +75,16 @@ class Shape:
     def has_grid(self) -> bool:
         return self.one_way or self.bridges is not None
 
+    @property
+    def transfers(self) -> list[str]:
+        """For each type."""
+        return for_each(self.transfer, ["tours"] * self.types)
+
+    @property
+    def hauls_direct(self) -> list[bool]:
+        """For each type."""
+        return [self.direct and transfer == "shuttle" for transfer in self.transfers]
+
     def _check_numbers(self) -> None:
         if self.load_spread is not None:
             _require_within("load_spread", self.load_spread, 0, 2)
@@ -76,13 +96,28 @@ class Shape:
         _require_each("cost_per_km", self.cost_per_km, *vehicles, 0, MOST_RATE)
         _require_each("unload_cost", self.unload_cost, *vehicles, 0, MOST_RATE)
 
+    def _check_stations(self) -> None:
+        types = self.types, "waste types"
+        sites = 2, "kinds of site"
+        _require_each("facility_capacity", self.facility_capacity, *types, 0.001, 10)
+        _require_each("frequency", self.frequency, *types, 0.001, 1000)
+        _require_each("running_cost", self.running_cost, *sites, 0, MOST_RATE)
+        _require_each("cost_per_unit", self.cost_per_unit, *sites, 0, MOST_RATE)
+        _require_words("transfer", self.transfer, self.types, ("tours", "shuttle"))
+        _require_words("trips", self.trips, self.types, ("chained", "closed"))
+        if not isinstance(self.direct, bool):
+            raise InputError(f"direct: should be True or False, not {self.direct!r}")
+        if self.direct and not any(self.hauls_direct):
+            raise InputError("direct: needs a type whose transfer is shuttle")
+
     def _check_limit(self) -> None:
         choices = get_args(LimitedBy)
         if self.limited_by not in choices:
             raise InputError(f"limited_by: should be one of {', '.join(choices)}, not {self.limited_by!r}")
         if self.limited_by == "nothing" and self.max_facilities is not None:
             raise InputError("max_facilities: does not apply to a city that is limited by nothing")
-        filled = max(for_each(self.facilities_filled, [0.0] * self.types))
+        by_type = zip(for_each(self.facilities_filled, [0.0] * self.types), self.transfers)
+        filled = max((own for own, transfer in by_type if transfer == "tours"), default=0.0)
         if filled > self.most_open:
             room = f"the {self.most_open} facilities that may open"
             raise InputError(f"facilities_filled: {filled:g} is more than {room}")
@@ -98,8 +133,8 @@ class Shape:
             raise InputError(f"points: should be at most {MOST_POINTS_ON_GRID} with one_way or bridges")
 
 
-def for_each(given: Numbers | None, defaults: Sequence[float]) -> list[float]:
-    """One number for each of the defaults, which hold if none is given."""
+def for_each(given: Value | Sequence[Value] | None, defaults: Sequence[Value]) -> list[Value]:
+    """One value for each of the defaults, which hold if none is given."""
     if given is None:
         return list(defaults)
     return np.broadcast_to(given, len(defaults)).tolist()
@@ -116,10 +151,20 @@ def _require_within(name: str, value: object, least: float, most: float) -> None
 
 
 def _require_each(name: str, given: Numbers | None, count: int, owners: str, least: float, most: float) -> None:
+    for value in _listed(name, given, "number", count, owners):
+        _require_within(name, value, least, most)
+
+
+def _require_words(name: str, given: Words | None, types: int, choices: tuple[str, ...]) -> None:
+    for word in _listed(name, given, "word", types, "waste types"):
+        if word not in choices:
+            raise InputError(f"{name}: should be {' or '.join(choices)}, not {word!r}")
+
+
+def _listed(name: str, given: object, what: str, count: int, owners: str) -> list[object]:
     if given is None:
-        return
+        return []
     values = list(given) if isinstance(given, list | tuple | np.ndarray) else [given]
     if len(values) not in (1, count):
-        raise InputError(f"{name}: should be one number, or one for each of the {count} {owners}, not {len(values)}")
-    for value in values:
-        _require_within(name, value, least, most)
+        raise InputError(f"{name}: should be one {what}, or one for each of the {count} {owners}, not {len(values)}")
+    return values

@@ -63,16 +63,25 @@ def fit_small_vehicles(shape: Shape, loads: list[Floats]) -> list[float]:
     return capacities
 
 
+def _fewest_points(loads: list[Floats]) -> int:
+    """Under tours, a trip of each type ends at every open facility, so no more can open than a type has points."""
+    return int(np.count_nonzero(loads, axis=1).min())
+
+
+def packing_capacities(shape: Shape, loads: list[Floats]) -> list[float]:
+    """For each type, a capacity at which the emptiest of the facilities that can open has room for any point."""
+    most_open = min(shape.most_open, _fewest_points(loads))
+    return [own.sum() / most_open + own.max() for own in loads]
+
+
 def large_capacities(shape: Shape, loads: list[Floats]) -> list[float]:
-    """They are raised where the waste might not pack into the facilities that can open."""
-    # A trip of every type ends at each open facility, so no more can open than a type has points.
-    fewest_points = int(np.count_nonzero(loads, axis=1).min())
-    usual = [kind.fill * min(shape.usual_open, fewest_points) for kind in kinds_of(shape)]
-    most_open = min(shape.most_open, fewest_points)
+    """Under tours, they are raised where the waste might not pack into the facilities that can open."""
+    usual = [kind.fill * min(shape.usual_open, _fewest_points(loads)) for kind in kinds_of(shape)]
+    always_packs = packing_capacities(shape, loads)
     capacities: list[float] = []
-    for own, filled in zip(loads, for_each(shape.facilities_filled, usual)):
-        always_packs = own.sum() / most_open + own.max()  # Then the emptiest facility has room for any point.
-        capacities.append(math.ceil(max(own.sum() / filled, always_packs)))
+    for at, filled in enumerate(for_each(shape.facilities_filled, usual)):
+        least = always_packs[at] if shape.transfers[at] == "tours" else 0.0
+        capacities.append(math.ceil(max(loads[at].sum() / filled, least)))
     return capacities
 
 

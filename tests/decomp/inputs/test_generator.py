@@ -126,6 +126,11 @@ def test_every_shape_has_a_plan(seed):
         ({"cost_per_km": -1}, "cost_per_km: should be a number from 0"),
         ({"limited_by": "money"}, "limited_by: should be one of count, budget, nothing"),
         ({"limited_by": "nothing", "max_facilities": 3}, "max_facilities: does not apply"),
+        ({"facility_capacity": 0}, "facility_capacity: should be a number from 0.001 to 10"),
+        ({"running_cost": (1, 2, 3)}, "one for each of the 2 kinds of site, not 3"),
+        ({"transfer": "train"}, "transfer: should be tours or shuttle, not 'train'"),
+        ({"trips": ["closed"] * 2}, "trips: should be one word, or one for each of the 4 waste types"),
+        ({"direct": True}, "direct: needs a type whose transfer is shuttle"),
         ({"bridges": 0}, "bridges: should be a whole number from 1"),
         ({"one_way": "no"}, "one_way: should be True or False"),
         ({"one_way": True, "streets": "town.osm"}, "streets: cannot be used with one_way"),
@@ -140,7 +145,9 @@ def test_a_bad_shape_is_refused(options, message):
 def test_the_command_passes_every_option_on(tmp_path):
     words = (
         "generate --points 20 --types 2 --stops-per-trip 5,9 --load-spread 0.2 --share-of-points 0.5 "
-        "--facilities-filled 1,2 --limited-by budget --cost-per-km 4,2.5 --unload-cost 3 --one-way --bridges 2 --out"
+        "--facilities-filled 1,2 --limited-by budget --cost-per-km 4,2.5 --unload-cost 3 --one-way --bridges 2 "
+        "--facility-capacity 0.4 --running-cost 9,2 --cost-per-unit 0.1 --transfer tours,shuttle --direct "
+        "--trips closed --frequency 2,0.5 --out"
     )
     assert CliRunner().invoke(app, [*words.split(), str(tmp_path / "city.json")]).exit_code == 0
     assert decomp.read(tmp_path / "city.json") == decomp.generate(
@@ -155,4 +162,44 @@ def test_the_command_passes_every_option_on(tmp_path):
         unload_cost=3,
         one_way=True,
         bridges=2,
+        facility_capacity=0.4,
+        running_cost=(9, 2),
+        cost_per_unit=0.1,
+        transfer=("tours", "shuttle"),
+        direct=True,
+        trips="closed",
+        frequency=(2, 0.5),
     )
+
+
+def test_real_stations_move_no_site_and_no_load():
+    plain = decomp.generate(points=60, types=2)
+    city = decomp.generate(
+        points=60,
+        types=2,
+        running_cost=(100, 0),
+        cost_per_unit=(0, 0.2),
+        transfer=("tours", "shuttle"),
+        direct=True,
+        trips=("closed", "chained"),
+        frequency=(1, 0.5),
+    )
+    assert (city.points, places(city)) == (plain.points, places(plain))
+    assert [waste.later_keys() for waste in city.waste_types] == [
+        {"trips": "closed"},
+        {"frequency": 0.5, "transfer": "shuttle", "direct": True},
+    ]
+    assert all(50 <= site.running_cost <= 150 and site.cost_per_unit is None for site in city.facilities)
+    assert all(0.1 <= site.cost_per_unit <= 0.3 and site.running_cost == 0 for site in city.plants)
+
+
+@pytest.mark.parametrize("direct", [False, True])
+def test_capacities_are_raised_unless_direct_haul_takes_the_rest(direct):
+    city = decomp.generate(
+        points=60, types=1, facility_capacity=0.01, facilities_filled=40, transfer="shuttle", direct=direct
+    )
+    (waste,) = city.waste_types
+    own = loads(city, waste)
+    smallest = min(facility.capacity_for(waste) for facility in city.facilities)
+    assert (city.max_facilities * (smallest - own.max()) >= own.sum()) != direct
+    assert waste.large_capacity == math.ceil(own.sum() / 40)
