@@ -8,9 +8,10 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from decomp.study.concentration import concentrated
+from decomp.study.largest_load import largest_load
 from swiftcore.errors import InputError
 from swiftcore.instance import Instance
-from swiftcore.parts import WasteType
+from swiftcore.parts import Facility, Plant, WasteType
 from swiftcore.schema import Id, Real, Record
 
 EVERY_TYPE = "*"
@@ -36,7 +37,8 @@ class Scenario(Record):
     demand: Factors = {}
     small_capacity: Factors = {}
     large_capacity: Factors = {}
-    cost: Factor = 1.0  # On all driving and unloading.
+    facility_capacity: Factors = {}
+    cost: Factor = 1.0  # On the whole objective: driving, unloading, running costs and costs by the unit.
     dominant: Factor = 1.0  # On the demand of one type:
     dominant_type: Id | None = None  # by default, the one that fills the most large vehicles.
     concentration: Factor = 1.0  # How much more the core weighs than before, against the rest.
@@ -59,22 +61,32 @@ class Scenario(Record):
 
     def _apply(self, instance: Instance) -> Instance:
         names = [waste.id for waste in instance.waste_types]
-        for name in (*self.demand, *self.small_capacity, *self.large_capacity, self.dominant_type):
+        for name in (
+            *self.demand,
+            *self.small_capacity,
+            *self.large_capacity,
+            *self.facility_capacity,
+            self.dominant_type,
+        ):
             if name not in (*names, EVERY_TYPE, None):
                 raise InputError(f"unknown waste type {name!r}; the types are {', '.join(names)}")
-        wastes = [self._vehicles(waste) for waste in instance.waste_types]
+        changed = instance.replace(
+            waste_types=[self._vehicles(waste) for waste in instance.waste_types],
+            facilities=[self._facility(facility, names) for facility in instance.facilities],
+            plants=[self._plant(plant) for plant in instance.plants],
+        )
         amounts = np.array([[point.demand.get(name, 0.0) for name in names] for point in instance.points])
         loads = amounts.sum(axis=0) / [waste.large_capacity for waste in instance.waste_types]
         amounts[:, names.index(self.dominant_type) if self.dominant_type in names else loads.argmax()] *= self.dominant
         amounts *= [_factor(self.demand, name) for name in names]
         if self.concentration != 1:
-            most = np.array([min(waste.small_capacity, waste.large_capacity) for waste in wastes])
+            most = np.array([largest_load(changed, waste) for waste in changed.waste_types])
             amounts = concentrated(instance, amounts, most, self.concentration, self.core, self.centre)
         points = [
             dict(point) | {"demand": {name: amount for name, amount in zip(names, own) if name in point.demand}}
             for point, own in zip(instance.points, amounts.tolist())
         ]
-        return instance.replace(name=f"{instance.name} ({self.name})".strip(), waste_types=wastes, points=points)
+        return changed.replace(name=f"{instance.name} ({self.name})".strip(), points=points)
 
     def _vehicles(self, waste: WasteType) -> WasteType:
         changes: dict[str, Any] = {}
@@ -85,6 +97,16 @@ class Scenario(Record):
                 changes[f"{vehicle}_costs"] = {"ids": own.ids, "cost": own.cost * self.cost}
         return waste.replace(**changes)
 
+    def _facility(self, facility: Facility, types: list[str]) -> Facility:
+        return facility.replace(
+            capacity=_scaled(facility.capacity, {waste: _factor(self.facility_capacity, waste) for waste in types}),
+            running_cost=facility.running_cost * self.cost,
+            cost_per_unit=_scaled(facility.cost_per_unit, dict.fromkeys(types, self.cost)),
+        )
+
+    def _plant(self, plant: Plant) -> Plant:
+        return plant.replace(running_cost=plant.running_cost * self.cost, cost_per_unit=plant.cost_per_unit * self.cost)
+
     def is_multiple_of(self, other: Self) -> bool:
         """Whether they differ in cost alone. Then every plan of one is a plan of the other, at a fixed ratio."""
         return self.replace(name=other.name, cost=other.cost) == other
@@ -92,6 +114,17 @@ class Scenario(Record):
 
 def _factor(factors: dict[str, float], waste: str) -> float:
     return factors.get(waste, factors.get(EVERY_TYPE, 1.0))
+
+
+def _scaled(given: float | dict[str, float] | None, factors: dict[str, float]) -> float | dict[str, float] | None:
+    """``factors`` has one for each type. One number for all types stays one, unless their factors differ."""
+    if given is None:
+        return None
+    if isinstance(given, dict):
+        return {waste: amount * factors[waste] for waste, amount in given.items()}
+    scaled = {waste: given * factor for waste, factor in factors.items()}
+    distinct = set(scaled.values())
+    return distinct.pop() if len(distinct) == 1 else scaled
 
 
 ORIGINAL = "original"

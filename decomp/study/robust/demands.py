@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from decomp.study.largest_load import largest_load
 from decomp.study.scenario import ORIGINAL, Scenario, choose, read_scenarios
 from swiftcore.errors import InputError, listing
 from swiftcore.instance import Instance
@@ -92,7 +93,7 @@ class Sampling:
             yield self._varied(around.instance, f"fresh-{number + 1}", random)
 
     def _varied(self, city: Instance, name: str, random: np.random.Generator) -> Instance:
-        most = {waste.id: min(waste.small_capacity, waste.large_capacity) for waste in city.waste_types}
+        most = {waste.id: largest_load(city, waste) for waste in city.waste_types}
         factors = 1 + self.spread * (1 - 2 * random.random((len(city.points), len(most))))  # Never 0.
         points = []
         for point, own in zip(city.points, factors.tolist()):
