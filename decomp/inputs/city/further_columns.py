@@ -2,14 +2,17 @@
 
 import difflib
 import logging
+import re
 from collections.abc import Sequence
 
+from decomp.inputs.city.amount_units import unit_of
 from decomp.inputs.city.fields import Fields
 from decomp.inputs.city.vocabulary import FIELDS_BY_TYPE, FURTHER_FIELDS, field_for_type
 from decomp.inputs.tables.sheet import bare_key_of, key_of, text_of
 from swiftcore.errors import InputError
 
 _LIKENESS = 0.8  # From which a heading is taken for a misspelt field.
+_WORD_IN_BRACKETS = re.compile(r"[(\[][^\W\d]{4,}[)\]]$")  # Longer than a currency's code.
 
 _log = logging.getLogger(__name__)
 
@@ -41,6 +44,13 @@ class FurtherColumns:
             if field and field not in fields.source.columns:
                 fields.name_column(field, heading)
                 taken.add(field)
+                self._warn_of_unknown_type(fields, field, heading)
+
+    def _warn_of_unknown_type(self, fields: Fields, field: str, heading: str) -> None:
+        is_for_all = field in FIELDS_BY_TYPE.get(self._kind, ())
+        if is_for_all and _WORD_IN_BRACKETS.search(heading) and not unit_of(fields.table, fields.column(field)):
+            text = "%s: column %r names none of the waste types %s, so it holds for all"
+            _log.warning(text, fields.table.place, heading, ", ".join(self._types))
 
     def check_others(self, fields: Fields) -> None:
         """Where all are asked for, a column whose name is nearly a field's must not be lost in silence."""

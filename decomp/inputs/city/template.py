@@ -52,6 +52,7 @@ _TABLES: dict[str, list[tuple[object, ...]]] = {
 
 _PROJECT = """\
 # The tables beside this file are found by their names, and all their figures are made up.
+# Their further columns, such as `capacity`, are read because settings.csv has `further_columns`.
 # To read files of your own without editing them, name them and their columns here.
 format = "swift-project/1"
 

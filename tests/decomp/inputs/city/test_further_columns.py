@@ -98,6 +98,8 @@ def test_a_point_with_several_rows_has_one_group(read, tables, warnings_of):
 def test_a_misspelt_column_is_named(read, stations, warnings_of):
     read(stations, facilities=FACILITIES.replace("running_cost", "runing costs"), project=ASKED)
     assert "column 'runing costs' is not used; is it meant to be 'running_cost'?" in warnings_of()
+    read(stations, facilities="id,lat,lon,capacity (papr)\nwest,48.2,16.35,9", project=ASKED)
+    assert "column 'capacity (papr)' names none of the waste types paper, glass, so it holds for all" in warnings_of()
 
 
 @pytest.mark.parametrize(
