@@ -132,13 +132,14 @@ def _offers(streams: StreamTables, stream: int, plant: int, multipliers: Floats)
 
 
 @inlined
-def _sites(streams: StreamTables, stream: int, plant: int, facilities: Ints, space: RowSpace) -> Ints:
+def _list_sites(streams: StreamTables, stream: int, plant: int, facilities: Ints, space: RowSpace) -> int:
+    """Return their number."""
     for at in range(len(facilities)):
         space.sites[at] = facilities[at]
     if streams.first_plant[stream] < 0:
-        return space.sites[: len(facilities)]
+        return len(facilities)
     space.sites[len(facilities)] = streams.first_plant[stream] + plant
-    return space.sites[: len(facilities) + 1]
+    return len(facilities) + 1
 
 
 @subkernel
@@ -153,7 +154,7 @@ def find_row(
 ) -> tuple[float, int]:
     """Leave its slopes in the space. Return its constant, and the steps taken."""
     offers, gains, tours, m = _offers(streams, stream, plant, multipliers), space.gains, space.tours, len(space.slopes)
-    facilities = _sites(streams, stream, plant, may_open, space)
+    facilities = space.sites[: _list_sites(streams, stream, plant, may_open, space)]
     prize, for_tour, longest = multipliers[-EXTRAS - m : -EXTRAS], multipliers[FOR_TOUR], streams.longest[stream]
     for level in range(REALS):
         gains.tolls[level] = multipliers[HIGHEST_TOLL] * level / (REALS - 1)
@@ -195,7 +196,7 @@ def find_gradient(
 ) -> None:
     """What the last row's solution lacks at these shares of the facilities. Add its roles with the weight."""
     offers, gains, tours, m = _offers(streams, stream, plant, multipliers), space.gains, space.tours, len(space.slopes)
-    facilities = _sites(streams, stream, plant, may_open, space)
+    facilities = space.sites[: _list_sites(streams, stream, plant, may_open, space)]
     width, top = len(offers.load), 0.0
     gradient.fill(0.0)
     gradient[: streams.points[stream] + 2].fill(1.0)
