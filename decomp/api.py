@@ -243,6 +243,7 @@ def shifts(
     settings = ShiftSettings.from_dict({"hours": hours, **vehicles, **minutes, **week})
     Options(time_limit=time_limit, seed=seed)  # Refuses bad ones.
     clock = Clock(math.inf if time_limit is None else time_limit)
+    instance = _instance(instance)
     if isinstance(point_minutes, str | os.PathLike):
         point_minutes = read_point_minutes(Path(point_minutes), {point.id for point in instance.points})
     if point_minutes is not None:

@@ -55,7 +55,7 @@ def solve(
     from decomp.reporting import write_report
     from decomp.store.saved_run import announce, run_and_save
 
-    def lead(group: RankGroup) -> tuple[decomp.Result, list[Path]]:
+    def lead(group: RankGroup) -> tuple[decomp.Result, str]:
         options = replace(given, parameters=parameters_from(parameters))
         instance = shared.load(path, budget, max_facilities, scenario, scenario_file, rounding)
         print(describe(instance), file=sys.stderr)
@@ -67,10 +67,11 @@ def solve(
         with ProgressPrinter() as progress:
             wall = shared.wall_clock(instance, options, group.halt, reports=report)
             result = run_and_save(instance, options, wall, group, out, resume, on_progress=progress)
-        return result, write_report(instance, result.plan, out, result.history)[:1] if report else []
+        page = write_report(instance, result.plan, out, result.history)[0] if report else None
+        return result, summary(instance, result, [("plan", out / "plan.json"), ("report", page)])
 
-    result, pages = on_all_ranks(launcher.world(), lead)
-    print(summary(result, [("plan", out / "plan.json"), *(("report", page) for page in pages)]), flush=True)
+    result, text = on_all_ranks(launcher.world(), lead)
+    print(text, flush=True)
     raise typer.Exit(shared.exit_code(result.status))
 
 

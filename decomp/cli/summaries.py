@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,7 +12,11 @@ from decomp.study.robust.design import RobustDesign
 from swiftcore.driving import straight_km
 from swiftcore.errors import listing
 from swiftcore.instance import Instance
+from swiftcore.parts import WasteType
 from swiftcore.plan import Plan, rounded_up
+
+if TYPE_CHECKING:
+    from decomp.reporting.account import Account, StreamAccount
 
 Labelled = tuple[str, str | Path | None]
 
@@ -38,7 +43,7 @@ def describe(instance: Instance) -> str:
     lines = [f"{instance.name or 'instance'}: {', '.join(facts)}"]
     for waste in instance.waste_types:
         amounts = [amount for point in instance.points if (amount := point.demand.get(waste.id))]
-        vehicles = f"vehicles of {waste.small_capacity:.7g} and {waste.large_capacity:.7g}"
+        vehicles = ", ".join([f"vehicles of {waste.small_capacity:.7g} and {waste.large_capacity:.7g}", *_rules(waste)])
         lines.append(
             f"  {waste.id}: {sum(amounts):.7g} at {len(amounts)} points, at most {max(amounts):.7g}; {vehicles}"
         )
@@ -46,6 +51,17 @@ def describe(instance: Instance) -> str:
     if all(waste.small_costs and waste.large_costs for waste in instance.waste_types):
         roads = "priced by tables"
     return "\n".join([*lines, f"  {_extent(instance)}; driving {roads}"])
+
+
+def _rules(waste: WasteType) -> list[str]:
+    """Those that differ from the paper's."""
+    applies = {
+        "shuttle": waste.transfer == "shuttle",
+        "direct haul": waste.direct,
+        "closed trips": waste.trips == "closed",
+        f"frequency {waste.frequency:.7g}": waste.frequency != 1,
+    }
+    return [rule for rule in applies if applies[rule]]
 
 
 def _extent(instance: Instance) -> str:
@@ -65,14 +81,15 @@ def cell_line(name: str, plan: Plan) -> str:
 
 
 def sweep_summary(sweep: Sweep) -> str:
-    table = [["scenario", sweep.varied, "cost", "bound", "gap", "collection", "saved", "kept", "sequential"]]
+    savings = "total saved", "collection saved"
+    table = [["scenario", sweep.varied, "cost", "bound", "gap", "collection", *savings, "kept", "sequential"]]
     for cell in sweep.cells:
         plan, name = cell.plan, [cell.scenario, f"{cell.limit:.10g}"]
         extras = [
             each.status if each and not each.streams else percent(cell.extra_cost(each))
             for each in (cell.kept, cell.sequential)
         ]
-        shares = gap(plan.gap), percent(cell.collection_share), percent(cell.saving)
+        shares = gap(plan.gap), *map(percent, (cell.collection_share, cell.total_saving, cell.saving))
         table.append(
             [*name, number(plan.objective), number(plan.lower_bound), *shares, *extras] if plan.streams else name
         )
@@ -92,25 +109,56 @@ def _outcome(found: Plan | RobustDesign, cost: str) -> list[Labelled]:
     rows: list[Labelled] = [("status", found.status), ("reason", found.reason)]
     if found.objective is not None or found.lower_bound is not None:
         rows += [(cost, number(found.objective)), ("lower bound", number(found.lower_bound)), ("gap", gap(found.gap))]
-    return [*rows, ("facilities", ", ".join(found.facilities))]
+    return rows
 
 
-def summary(result: Result, files: Iterable[Labelled] = ()) -> str:
-    plan, rows = result.plan, _outcome(result.plan, "cost")
+def _facilities(found: Plan | RobustDesign) -> Labelled:
+    is_direct = found.objective is not None and not found.facilities
+    return "facilities", "none" if is_direct else ", ".join(found.facilities)
+
+
+def _money(account: "Account") -> list[Labelled]:
+    from decomp.reporting.account import KIND_WORDS
+
+    rows: list[Labelled] = []
+    if account.has_station_rules:
+        rows.append(("by kind", ", ".join(f"{kind} {number(cost)}" for kind, cost in zip(KIND_WORDS, account.costs))))
+    if (yearly := account.yearly(account.costs.total)) is not None:
+        rows.append(("cost a year", f"{yearly:,.2f} {account.instance.currency or ''}".rstrip()))
+    return rows
+
+
+def _stream(stream: "StreamAccount") -> str:
+    facts = [f"plant {stream.plant.id}", f"trips {number(stream.collection.runs)}"]
+    if stream.transfer.is_shuttle:
+        facts.append(f"shuttle runs {stream.transfer.runs:.2f}")
+    else:
+        facts.append(f"tours {number(stream.transfer.runs)}")
+    if stream.waste.direct:
+        facts.append(f"direct haul {stream.hauled_directly / stream.amount:.0%}")
+    return ", ".join(facts)
+
+
+def summary(instance: Instance, result: Result, files: Iterable[Labelled] = ()) -> str:
+    from decomp.reporting.account import Account  # Its package takes a while to import.
+
+    account = Account(instance, result.plan)
+    rows = _outcome(result.plan, "cost")
+    if account.streams:
+        rows += _money(account)
+    rows.append(_facilities(result.plan))
     rows += [("proven open", ", ".join(result.proven_open)), ("proven closed", ", ".join(result.proven_closed))]
-    for name, stream in plan.streams.items():
-        trips = sum(stop in plan.facilities for stop in stream.collection) - 1
-        rows.append((name, f"plant {stream.plant}, trips {trips}, tours {stream.transfer.count(stream.plant) - 1}"))
+    rows += [(stream.waste.id, _stream(stream)) for stream in account.streams]
     rows.append(("time", f"{result.seconds:.1f} s on {result.ranks} rank{'s' * (result.ranks > 1)}"))
     return _rows([*rows, *files])
 
 
 def design_summary(design: RobustDesign, files: Iterable[Labelled]) -> str:
-    rows = _outcome(design, "mean cost")
+    rows = [*_outcome(design, "mean cost"), _facilities(design)]
     rows.append(("plants", ", ".join(f"{plant} for {waste}" for waste, plant in design.plants.items())))
-    if design.facilities and design.spread is None:
+    if design.plants and design.spread is None:
         rows += [(name, f"cost {number(own.cost)}, weight {own.weight:.4g}") for name, own in design.scenarios.items()]
-    elif design.facilities:
+    elif design.plants:
         rows.append(("samples", f"{len(design.scenarios)}, and the bound is proven for this sample only"))
     if baseline := design.baseline:
         alone = f"the design for {baseline.scenario} alone"

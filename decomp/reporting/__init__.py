@@ -8,12 +8,14 @@ from typing import Literal, cast, get_args
 
 from decomp.engine.result import Snapshot
 from decomp.inputs.tables.writing import write_csv, write_workbook
-from decomp.reporting.account import ECHELONS, Account
-from decomp.reporting.exports import geojson, route_sheet
+from decomp.reporting.account import Account
+from decomp.reporting.drives import ECHELONS
 from decomp.reporting.figures import echelon_map, save_figure
+from decomp.reporting.geojson import geojson
 from decomp.reporting.geopackage import geopackage
 from decomp.reporting.map_layout import MapLayout
 from decomp.reporting.page import Case, plan_page
+from decomp.reporting.tables import CSV_FILES, plan_tables
 from swiftcore import jsonfile
 from swiftcore.errors import InputError, optional
 from swiftcore.instance import Instance
@@ -22,12 +24,12 @@ from swiftcore.textfile import write_bytes, write_text
 
 Figures = Literal["png", "pdf", "none"]
 
-PAGE, LAYER, PACKAGE, SHEET, WORKBOOK = "report.html", "plan.geojson", "plan.gpkg", "routes.csv", "routes.xlsx"
+PAGE, LAYER, PACKAGE, WORKBOOK = "report.html", "plan.geojson", "plan.gpkg", "routes.xlsx"
 FILES = (
     PAGE,
     LAYER,
     PACKAGE,
-    SHEET,
+    *CSV_FILES.values(),
     WORKBOOK,
     *(f"{name}.{kind}" for name in ECHELONS.values() for kind in ("png", "pdf")),
 )
@@ -67,10 +69,11 @@ def write_report(
     write_text(file(PAGE), plan_page(layout, history, case))
     if layer := geojson(layout) if layout.sites else None:
         write_text(file(LAYER), jsonfile.render(layer))
-    if account.drives:
-        write_csv(file(SHEET), route_sheet(account))
-    if account.drives and workbook:
-        write_workbook(file(WORKBOOK), {"routes": route_sheet(account)})
+    tables = plan_tables(account) if account.drives else {}
+    for name, rows in tables.items():
+        write_csv(file(CSV_FILES[name]), rows)
+    if tables and workbook:
+        write_workbook(file(WORKBOOK), tables)
     if account.drives and layout.sites and figures != "none":
         for vehicle, echelon in ECHELONS.items():
             save_figure(echelon_map(layout, vehicle), file(f"{echelon}.{figures}"))

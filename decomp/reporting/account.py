@@ -1,137 +1,174 @@
-"""A checked plan in a planner's terms: every stop with its load, km and cost, and their totals."""
+"""A checked plan in a planner's terms: money by kind, km and CO2, what each site receives, and from whom.
 
+Money, km and CO2 are for one period. Amounts and the figures of a ``Drive`` are for one round.
+"""
+
+import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
-from swiftcore.arrays import Floats
-from swiftcore.driving import arc_costs, arc_km
+from decomp.reporting.drives import Drive, follow, scaled, shuttles, total
 from swiftcore.instance import Instance
-from swiftcore.parts import Plant, Site, Vehicle, WasteType
+from swiftcore.parts import FOR_REPORTS, Facility, Plant, Site, Vehicle, WasteType
 from swiftcore.plan import Plan
 
-ECHELONS: dict[Vehicle, str] = {"small": "collection", "large": "transfer"}
+
+def has_station_rules(instance: Instance) -> bool:
+    """Without them, reports leave out the columns and the tables that only they need."""
+    return any(key not in FOR_REPORTS for _, key, _ in instance.used_later_keys())
 
 
-class Stop(NamedTuple):
-    trip: int  # Or tour, from 1.
-    site: Site
-    action: str  # start, load or unload
-    amount: float
-    on_board: float  # On leaving.
-    km: float | None  # From the stop before.
-    cost: float
+class CostByKind(NamedTuple):
+    driving: float = 0.0  # Of the small vehicles,
+    unloading: float = 0.0  # and their unloading.
+    transfer: float = 0.0  # Driving and unloading of the large vehicles.
+    running: float = 0.0
+    by_unit: float = 0.0  # Handling at facilities, and gate fees at plants.
+
+    @property
+    def total(self) -> float:
+        return math.fsum(self)
 
 
-@dataclass(frozen=True)
-class Drive:
-    """One vehicle's whole route."""
+KIND_WORDS = ("driving", "unloading", "transfer", "running", "by the unit")  # Of the fields of ``CostByKind``.
 
+
+class Intake(NamedTuple):
+    """What an open facility or a chosen plant receives of one waste type in one round."""
+
+    site: Facility | Plant
     waste: WasteType
-    vehicle: Vehicle
-    stops: list[Stop]
+    amount: float
 
     @property
-    def echelon(self) -> str:
-        return ECHELONS[self.vehicle]
+    def capacity(self) -> float | None:
+        """None if there is no limit. Under tours, a facility holds at most one load of the large vehicle."""
+        if isinstance(self.site, Plant):
+            return None
+        own = self.site.capacity_for(self.waste)
+        if self.waste.transfer == "tours":
+            return min(own, self.waste.large_capacity)
+        return own if math.isfinite(own) else None
 
     @property
-    def capacity(self) -> float:
-        return getattr(self.waste, f"{self.vehicle}_capacity")
+    def fill(self) -> float | None:
+        return self.amount / self.capacity if self.capacity else None
+
+    @property
+    def cost_per_unit(self) -> float:
+        return self.site.cost_per_unit if isinstance(self.site, Plant) else self.site.unit_cost_for(self.waste)
 
     @property
     def cost(self) -> float:
-        return sum(stop.cost for stop in self.stops)
+        """By the unit, for the period."""
+        return self.waste.frequency * self.amount * self.cost_per_unit
+
+
+@dataclass(frozen=True)
+class StreamAccount:
+    waste: WasteType
+    plant: Plant
+    facilities: list[Facility]  # All that are open.
+    collection: Drive
+    transfer: Drive
 
     @property
-    def km(self) -> float | None:
-        return total([stop.km for stop in self.stops])
+    def amount(self) -> float:
+        return sum(self.collection.loads)
 
     @property
-    def co2(self) -> float | None:
-        factor, km = getattr(self.waste, f"{self.vehicle}_co2_per_km"), self.km
-        return None if factor is None or km is None else factor * km
+    def hauled_directly(self) -> float:
+        return self.collection.received().get(self.plant.id, 0.0)
 
-    @property
-    def loads(self) -> list[float]:
-        """Of each trip or tour."""
-        return [stop.amount for stop in self.stops if stop.action == "unload"]
+    @cached_property
+    def intakes(self) -> dict[str, Intake]:
+        """By site: each open facility, and last the plant."""
+        stock = self.collection.received()
+        at_facilities = {site.id: Intake(site, self.waste, stock.get(site.id, 0.0)) for site in self.facilities}
+        return at_facilities | {self.plant.id: Intake(self.plant, self.waste, self.amount)}
 
-    def trips(self) -> list[list[Stop]]:
-        """Each from the stop at which the last one ended."""
-        ends = [at for at, stop in enumerate(self.stops) if stop.action != "load"]
-        return [self.stops[first : last + 1] for first, last in zip(ends, ends[1:])]
+    @cached_property
+    def costs(self) -> CostByKind:
+        """Its running cost is the plant's. Facilities serve all types, so theirs belongs to none."""
+        rounds = self.waste.frequency
+        return CostByKind(
+            driving=rounds * math.fsum(stop.driving_cost for stop in self.collection.stops),
+            unloading=rounds * math.fsum(stop.unloading_cost for stop in self.collection.stops),
+            transfer=self.transfer.period_cost,
+            running=self.plant.running_cost,
+            by_unit=math.fsum(intake.cost for intake in self.intakes.values()),
+        )
 
-    def received(self) -> dict[str, float]:
-        stock: dict[str, float] = {}
-        for stop in self.stops:
-            if stop.action == "unload":
-                stock[stop.site.id] = stock.get(stop.site.id, 0.0) + stop.amount
-        return stock
+    @cached_property
+    def destinations(self) -> dict[str, str]:
+        """By point: the facility or the plant at which its trip unloads."""
+        return {stop.site.id: trip[-1].site.id for trip in self.collection.trips() for stop in trip[1:-1]}
 
 
 class Account:
     def __init__(self, instance: Instance, plan: Plan) -> None:
-        self.instance, self.plan = instance, plan
-        self.drives: list[Drive] = []
-        for waste in instance.waste_types if plan.streams else ():
-            routes, demand = plan.streams[waste.id], {p.id: p.demand.get(waste.id, 0.0) for p in instance.points}
-            self.drives.append(collection := _drive(instance, waste, "small", routes.collection, demand))
-            self.drives.append(_drive(instance, waste, "large", routes.transfer, collection.received()))
+        self.instance = instance
+        self.plan = plan
+        self.facilities = [site for site in instance.facilities if self.is_chosen(site)]
+        self.streams = [self._stream(waste) for waste in instance.waste_types if plan.streams]
+        self.drives = [drive for each in self.streams for drive in (each.collection, each.transfer) if drive.stops]
 
     def is_chosen(self, site: Site) -> bool:
         if isinstance(site, Plant):
             return site.waste in self.plan.streams and self.plan.streams[site.waste].plant == site.id
         return site.id in self.plan.facilities
 
+    def is_idle(self, facility: Facility) -> bool:
+        """Whether this open facility receives nothing."""
+        return not any(stream.intakes[facility.id].amount for stream in self.streams)
+
+    @cached_property
+    def has_station_rules(self) -> bool:
+        return has_station_rules(self.instance)
+
     @property
     def spent(self) -> float:
-        facilities = sum(site.cost for site in self.instance.facilities if self.is_chosen(site))
-        return facilities + sum(site.cost for site in self.instance.plants if self.is_chosen(site))
+        """Of the budget."""
+        return sum(site.cost for site in self.facilities) + sum(stream.plant.cost for stream in self.streams)
+
+    @property
+    def facility_costs(self) -> CostByKind:
+        """What belongs to no waste type."""
+        return CostByKind(running=math.fsum(site.running_cost for site in self.facilities))
+
+    @cached_property
+    def costs(self) -> CostByKind:
+        """They add up to the plan's cost."""
+        parts = [self.facility_costs, *(stream.costs for stream in self.streams)]
+        return CostByKind(*map(math.fsum, zip(*parts)))
 
     def cost_of(self, vehicle: Vehicle) -> float:
-        return sum(drive.cost for drive in self.drives if drive.vehicle == vehicle)
+        return sum(drive.period_cost for drive in self.drives if drive.vehicle == vehicle)
 
     @property
     def km(self) -> float | None:
-        return total([drive.km for drive in self.drives])
+        return total([scaled(drive.km, drive.waste.frequency) for drive in self.drives])
 
     @property
     def co2(self) -> float | None:
-        """Only if every vehicle has a factor, since a part would pass for the whole."""
-        return total([drive.co2 for drive in self.drives])
+        """Only if every vehicle that drives has a factor, since a part would pass for the whole."""
+        return total([scaled(drive.co2, drive.waste.frequency) for drive in self.drives])
 
+    def yearly(self, of_period: float) -> float | None:
+        """None unless the instance says how many periods a year has."""
+        return scaled(self.instance.periods_per_year, of_period)
 
-def total(values: list[float | None]) -> float | None:
-    return None if None in values or not values else sum(filter(None, values))
-
-
-def _drive(
-    instance: Instance, waste: WasteType, vehicle: Vehicle, route: tuple[str, ...], loads: dict[str, float]
-) -> Drive:
-    site_of = {site.id: site for site in instance.sites_of(waste, vehicle)}
-    sites, steps = [site_of[name] for name in route], np.arange(len(route))
-    costs, km = arc_costs(instance, waste, vehicle, sites, steps[:-1], steps[1:]), _km(instance, sites)
-    stops, trip = [Stop(1, sites[0], "start", 0.0, 0.0, None if km is None else 0.0, 0.0)], 1
-    for at, site in enumerate(sites[1:]):
-        leg, cost, on_board = None if km is None else float(km[at]), float(costs[at]), stops[-1].on_board
-        if site.id in loads:
-            stops.append(Stop(trip, site, "load", loads[site.id], on_board + loads[site.id], leg, cost))
+    def _stream(self, waste: WasteType) -> StreamAccount:
+        instance = self.instance
+        routes = self.plan.streams[waste.id]
+        plant = next(filter(self.is_chosen, instance.plants_of(waste)))
+        demand = {point.id: point.demand.get(waste.id, 0.0) for point in instance.points}
+        collection = follow(instance, waste, "small", routes.collection, demand)
+        received = collection.received()
+        stock = {site.id: received.get(site.id, 0.0) for site in self.facilities}
+        if waste.transfer == "shuttle":
+            transfer = shuttles(instance, waste, plant.id, stock)
         else:
-            stops.append(
-                Stop(trip, site, "unload", on_board, 0.0, leg, cost + getattr(waste, f"{vehicle}_unload_cost"))
-            )
-            trip += 1
-    return Drive(waste, vehicle, stops)
-
-
-def _km(instance: Instance, sites: list[Site]) -> Floats | None:
-    """A vehicle with its own table of costs may stop where no distance is known."""
-    if instance.distances is None:
-        is_known = instance.coordinates is not None and all(None not in (site.x, site.y) for site in sites)
-    else:
-        is_known = {site.id for site in sites} <= set(instance.distances.ids)
-    steps = np.arange(len(sites))
-    km = arc_km(instance, sites, steps[:-1], steps[1:]) if is_known else None
-    return km if km is not None and np.isfinite(km).all() else None
+            transfer = follow(instance, waste, "large", routes.transfer, stock)
+        return StreamAccount(waste, plant, self.facilities, collection, transfer)

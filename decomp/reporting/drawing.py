@@ -20,7 +20,7 @@ class Line(NamedTuple):
 
     waste: str
     echelon: str
-    stops: Sequence[Site]
+    stretches: Sequence[Sequence[Site]]  # Nothing is driven between two.
     label: str = ""
 
 
@@ -71,7 +71,7 @@ def drawing(layout: MapLayout, lines: Sequence[Line] | None = None) -> dict[str,
     instance, account, grid = layout.instance, layout.account, PixelGrid(layout)
     trips = trip_entries(account.drives, grid.way) if lines is None else []
     if lines is None:
-        lines = [Line(drive.waste.id, drive.echelon, [stop.site for stop in drive.stops]) for drive in account.drives]
+        lines = [Line(drive.waste.id, drive.echelon, drive.stretches()) for drive in account.drives]
     number = {waste.id: at for at, waste in enumerate(instance.waste_types)}
 
     inside: Counter[tuple[str, bool]] = Counter()
@@ -90,6 +90,7 @@ def drawing(layout: MapLayout, lines: Sequence[Line] | None = None) -> dict[str,
     spots = grid.at(layout.flat([(point.x, point.y) for point in points])).tolist()
     spot_of = {point.id: spot for point, spot in zip(points, spots)} | {each["site"].id: each["at"] for each in pins}
     demands = whole_demands(instance)
+    driven_to = [site for line in lines for stops in line.stretches for site in stops]
     routes = [
         {
             "waste": number[line.waste],
@@ -97,7 +98,7 @@ def drawing(layout: MapLayout, lines: Sequence[Line] | None = None) -> dict[str,
             "echelon": line.echelon,
             "label": line.label,
             "part": part,
-            "path": grid.path(layout.lines_through(line.stops, among)),
+            "path": grid.path(each for stops in line.stretches for each in layout.lines_through(stops, among)),
         }
         for echelon, part, among in _PARTS
         for line in lines
@@ -112,11 +113,11 @@ def drawing(layout: MapLayout, lines: Sequence[Line] | None = None) -> dict[str,
         ],
         "pins": pins,
         "script": {
-            "home": grid.view([*points, *(site for line in lines for site in line.stops)] if lines else layout.sites),
+            "home": grid.view([*points, *account.facilities, *driven_to] if lines else layout.sites),
             "perKm": grid.per_km,
             "wastes": list(number),
             "colours": list(layout.colours.values()),
-            "sites": site_entries(account, spot_of),
+            "sites": site_entries(account, spot_of, demands),
             "trips": trips,
             "plants": {waste: stream.plant for waste, stream in account.plan.streams.items()},
         },

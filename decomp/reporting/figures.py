@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from decomp.reporting.account import Drive
 from decomp.reporting.chart import Series, round_step
+from decomp.reporting.drives import Drive
 from decomp.reporting.map_layout import MapLayout, is_placed
+from decomp.reporting.wording import counted
 from decomp.reporting.wording import figure as written
 from swiftcore.errors import optional
 from swiftcore.parts import Site, Vehicle
@@ -34,7 +35,7 @@ def save_figure(figure: Any, path: Path, dpi: int = 130) -> None:
 
 
 def echelon_map(layout: MapLayout, vehicle: Vehicle) -> Any:
-    drives = [drive for drive in layout.account.drives if drive.vehicle == vehicle]
+    drives = [each.collection if vehicle == "small" else each.transfer for each in layout.account.streams]
     instance, account = layout.instance, layout.account
     low, high = layout.frame([*instance.points, *instance.facilities, *filter(account.is_chosen, instance.plants)])
     tallness = float(np.clip((high - low)[1] / (high - low)[0], 0.4, 2.5))
@@ -83,11 +84,16 @@ def _panel(axes: Any, layout: MapLayout, drive: Drive, marker: str) -> None:
     mark([site for site in instance.facilities if not chosen(site)], "other facility", 35, "s", "white", _FAINT, 3)
     mark(list(filter(chosen, plants)), "chosen plant", 170, marker, colour, _INK, 4)
     mark([site for site in plants if not chosen(site)], "other plant", 35, marker, "white", _FAINT, 3)
-    word = "trip" if drive.vehicle == "small" else "tour"
-    count = f"{len(drive.loads):,} {word}{'s' * (len(drive.loads) > 1)}"
-    axes.set_title(f"{drive.waste.id}: {count}, cost {written(drive.cost)}", parse_math=False, fontsize=10)
+    axes.set_title(f"{drive.waste.id}: {_caption(drive)}", parse_math=False, fontsize=10)
     axes.set(xticks=[], yticks=[])
     axes.spines[:].set_color("#c9d0d8")
+
+
+def _caption(drive: Drive) -> str:
+    if not drive.stops:
+        return "direct haul, no transfer"
+    caption = f"{counted(drive.runs, drive.trip_word)}, cost {written(drive.cost)}"
+    return caption if drive.waste.frequency == 1 else f"{caption} a round"
 
 
 def curve_figure(curves: Sequence[Series], x_title: str) -> Any:

@@ -37,7 +37,7 @@ def geopackage(features: Sequence[dict[str, Any]], is_lonlat: bool) -> bytes:
 
 
 def _column(key: str, values: list[Any]) -> np.ndarray:
-    if key in _TEXTS:
+    if key in _TEXTS or key.startswith("to_"):
         return np.array([text and _storable(text) for text in values], dtype=object)
     return np.array(values, dtype=float if None in values else None)
 

@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from decomp.inputs.streets.pieces import KM_PER_DEGREE
-from decomp.reporting.account import Account, Drive
+from decomp.reporting.account import Account
+from decomp.reporting.drives import Drive
 from swiftcore.arrays import Floats
 from swiftcore.parts import Point, Site
 
@@ -30,7 +31,7 @@ class MapLayout:
     def __init__(self, account: Account, routes: Sequence[Sequence[Site]] | None = None) -> None:
         """``routes`` are those to be drawn, if not the plan's own. They may stop at a site that the instance lacks."""
         self.account, self.instance = account, account.instance
-        self._routes = [[stop.site for stop in drive.stops] for drive in account.drives] if routes is None else routes
+        self._routes = [each for drive in account.drives for each in drive.stretches()] if routes is None else routes
         sites = {site.id: site for sites in (self.instance.sites, *self._routes) for site in sites}
         self.sites = [site for site in sites.values() if is_placed(site)]
         self.colours = {waste.id: COLOURS[at % len(COLOURS)] for at, waste in enumerate(self.instance.waste_types)}
@@ -56,7 +57,7 @@ class MapLayout:
         return places.min(axis=0) - margin, places.max(axis=0) + margin
 
     def lines(self, drive: Drive, among_points: bool | None = None) -> list[Floats]:
-        return self.lines_through([stop.site for stop in drive.stops], among_points)
+        return [line for route in drive.stretches() for line in self.lines_through(route, among_points)]
 
     def lines_through(self, route: Sequence[Site], among_points: bool | None = None) -> list[Floats]:
         """Flat. ``among_points`` picks the legs between two points, or the others."""

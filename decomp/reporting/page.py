@@ -8,6 +8,7 @@ import jinja2
 
 from decomp.engine.result import Snapshot
 from decomp.reporting import wording
+from decomp.reporting.account import KIND_WORDS, has_station_rules
 from decomp.reporting.chart import Series, chart
 from decomp.reporting.drawing import drawing
 from decomp.reporting.map_layout import MapLayout
@@ -32,7 +33,7 @@ def _templates() -> jinja2.Environment:
     templates.filters.update(figure=wording.figure, alike=wording.alike, at_least=wording.at_least)
     templates.filters.update(percent=wording.percent, at_most=wording.percent_at_most, listing=listing)
     templates.filters.update(duration=wording.duration, time_of_day=wording.time_of_day, counted=wording.counted)
-    templates.globals.update(share=wording.share)
+    templates.globals.update(share=wording.share, has_station_rules=has_station_rules)
     return templates
 
 
@@ -62,8 +63,8 @@ def plan_page(layout: MapLayout, history: Sequence[Snapshot], case: Case | None 
         plan=account.plan,
         account=account,
         colours=list(layout.colours.values()),
-        streams=list(zip(account.drives[::2], account.drives[1::2])),
-        stocks=[drive.received() for drive in account.drives[::2]],
+        colour_of=layout.colours,
+        kinds=KIND_WORDS,
         map=drawing(layout),
         progress=progress_chart(history, account.plan.seconds or 0.0),
     )

@@ -27,7 +27,7 @@ class ShiftPages:
         self._schedule = schedule
         self._deadline = deadline
         self._grid = PixelGrid(layout) if layout.sites else None
-        self._map = drawing(layout, [Line(s.waste, s.echelon, s.sites, str(s.number)) for s in schedule.shifts])
+        self._map = drawing(layout, [Line(s.waste, s.echelon, [s.sites], str(s.number)) for s in schedule.shifts])
         streets = layout.instance.streets
         self._draws_streets = streets is not None and len(streets.km) <= _MOST_STREET_PIECES
 

@@ -4,10 +4,13 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from decomp.reporting.account import Account, Drive
+from decomp.reporting.account import Account
+from decomp.reporting.drives import Drive
 from decomp.reporting.wording import figure
 from swiftcore.instance import Instance
 from swiftcore.parts import Plant, Point, Site
+
+Demands = dict[str, Counter[str]]  # Of each point together with its parts, by waste type.
 
 
 def whole_id(site: Site) -> str:
@@ -15,9 +18,8 @@ def whole_id(site: Site) -> str:
     return site.part_of or site.id if isinstance(site, Point) else site.id
 
 
-def whole_demands(instance: Instance) -> dict[str, Counter[str]]:
-    """Of each point together with its parts."""
-    demands: dict[str, Counter[str]] = {}
+def whole_demands(instance: Instance) -> Demands:
+    demands: Demands = {}
     for point in instance.points:
         demands.setdefault(whole_id(point), Counter()).update(point.demand)
     return demands
@@ -30,10 +32,9 @@ def role(account: Account, site: Site) -> str:
     return f"{kind}, {'chosen' if account.is_chosen(site) else 'not chosen'}"
 
 
-def site_entries(account: Account, spots: dict[str, list[int]]) -> list[dict[str, Any]]:
+def site_entries(account: Account, spots: dict[str, list[int]], demands: Demands) -> list[dict[str, Any]]:
     """A plant for several types has one entry, with a role for each."""
     instance = account.instance
-    demands = whole_demands(instance)
     sites: list[Site] = [*instance.facilities, *instance.plants, *instance.points]
     entries: dict[str, dict[str, Any]] = {}
     for site in sites:
@@ -51,12 +52,13 @@ def site_entries(account: Account, spots: dict[str, list[int]]) -> list[dict[str
 
 
 def trip_entries(drives: Iterable[Drive], way: Callable[[Sequence[Site]], list[int]]) -> list[dict[str, Any]]:
-    """Trips and tours, numbered as in the route sheet. ``way`` gives the line through some sites."""
+    """Trips, tours and shuttles, numbered as in the route sheet. ``way`` gives the line through some sites."""
     return [
         {
             "waste": drive.waste.id,
             "echelon": drive.echelon,
             "number": stops[-1].trip,
+            "runs": figure(stops[-1].runs, 3) if drive.is_shuttle else None,
             "stops": [whole_id(stop.site) for stop in stops],
             "loaded": [figure(stop.amount) for stop in stops[1:-1]],
             "way": way([stop.site for stop in stops]),

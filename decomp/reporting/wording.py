@@ -49,8 +49,10 @@ def share(part: float | None, whole: float | None) -> float | None:
     return part / whole if part is not None and whole else None
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def counted(count: float, noun: str) -> str:
+    """A shuttle's runs need not be whole."""
+    text = figure(count, 3)
+    return f"{text} {noun}{'s' * (text != '1')}"
 
 
 def duration(hours: float) -> str:

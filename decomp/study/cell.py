@@ -1,6 +1,7 @@
 """What a sweep finds: a cell for each scenario and limit."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from swiftcore.plan import Plan
 
@@ -11,16 +12,21 @@ class Cell:
     limit: float  # The facility limit or the budget.
     folder: str  # Within the sweep's.
     plan: Plan
-    collection: float | None  # The cost of each echelon.
+    collection: float | None  # The cost of each echelon, for the period.
     transfer: float | None
     saving: float | None  # The share of collection cost saved against the scenario's smallest limit with a plan.
     kept: Plan | None  # The best found with the design that the original scenario has at this limit,
     sequential: Plan | None  # and with the design of locating first.
     total_saving: float | None = None  # As ``saving``, but of the whole cost.
+    by_kind: Mapping[str, float | None] = field(default_factory=dict)  # Costs, under the rules of real stations.
 
     @property
     def collection_share(self) -> float | None:
         return self.collection / self.plan.objective if self.collection is not None and self.plan.objective else None
+
+    @property
+    def transfer_share(self) -> float | None:
+        return self.transfer / self.plan.objective if self.transfer is not None and self.plan.objective else None
 
     def extra_cost(self, baseline: Plan | None) -> float | None:
         """How much dearer ``kept`` or ``sequential`` is, as a share of this cell's cost."""

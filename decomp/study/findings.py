@@ -8,8 +8,9 @@ from typing import Any
 from decomp.inputs.formats import read_plan
 from decomp.inputs.tables.writing import write_csv
 from decomp.reporting import Figures, write_report
-from decomp.reporting.account import ECHELONS, Account
+from decomp.reporting.account import Account
 from decomp.reporting.chart import Series, chart
+from decomp.reporting.drives import ECHELONS
 from decomp.reporting.figures import curve_figure, save_figure
 from decomp.reporting.map_layout import COLOURS
 from decomp.reporting.page import Case, render
@@ -50,10 +51,16 @@ def row(
         kept, sequential = (_baseline(plan, out / name / folder) for folder in (KEPT, SEQUENTIAL))
         if scenario.name != ORIGINAL and _share_a_design(plan, originals.get(limit)):
             kept = plan
-        cells.append(
-            Cell(scenario.name, limit, name, plan, collection, transfer, saving, kept, sequential, total_saving)
-        )
+        found = collection, transfer, saving, kept, sequential, total_saving, _by_kind(account)
+        cells.append(Cell(scenario.name, limit, name, plan, *found))
     return cells
+
+
+def _by_kind(account: Account) -> dict[str, float | None]:
+    """Under the paper's rules, collection and transfer are the whole cost."""
+    if not account.has_station_rules:
+        return {}
+    return {kind: cost if account.streams else None for kind, cost in account.costs._asdict().items()}
 
 
 def _axis(grid: Grid) -> str:
@@ -93,6 +100,7 @@ def figures_of(cell: Cell) -> dict[str, Any]:
         **{"kept_status": cell.kept and cell.kept.status, "kept_cost": cell.kept and cell.kept.objective},
         **{"sequential_cost": cell.sequential and cell.sequential.objective, "seconds": plan.seconds},
         **{"reason": plan.reason, "folder": cell.folder, "total_saving": cell.total_saving},
+        **cell.by_kind,
     }
 
 
@@ -123,6 +131,7 @@ def write_summary(grid: Grid, sweep: Sweep, out: Path, figures: Figures) -> None
     write_csv(out / SITES, [("id", "name", "role", "chosen", "of_plans"), *listed])
     curves = list(_curves(grid, cells))
     context = {"grid": grid, "sweep": sweep, "axis": axis, "chosen": chosen, "planned": planned, "colours": COLOURS}
-    write_text(out / PAGE, render("sweep.html", curve=chart(curves, axis, "Cost", in_steps=False), **context))
+    curve = chart(curves, axis, "Cost", in_steps=False)
+    write_text(out / PAGE, render("sweep.html", instance=grid.instance, curve=curve, **context))
     if figures != "none" and planned:
         save_figure(curve_figure(curves, axis), out / f"cost.{figures}")

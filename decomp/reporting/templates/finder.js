@@ -99,8 +99,12 @@
   }
 
   function onward(id, waste) {
-    const numbers = toursFrom(id, waste).map((tour) => tour.number);
-    return `Plant: ${nameOf(data.plants[waste])}${numbers.length ? `, by tour ${numbers.join(", ")}` : ""}`;
+    if (id === data.plants[waste]) return "Direct haul, with no transfer";
+    const own = toursFrom(id, waste);
+    const plant = `Plant: ${nameOf(data.plants[waste])}`;
+    if (!own.length) return plant;
+    if (own[0].runs) return `${plant}, by shuttle (runs: ${own[0].runs})`;
+    return `${plant}, by tour ${own.map((tour) => tour.number).join(", ")}`;
   }
 
   // Each of these two lists what passes through the site, and returns the trips and tours to trace.
@@ -123,7 +127,8 @@
       const own = arriving.filter((trip) => trip.waste === waste);
       if (!own.length) continue;
       const tourCount = own.filter((trip) => trip.echelon === "transfer").length;
-      const counts = [[own.length - tourCount, "trip"], [tourCount, "tour"]].filter(([number]) => number);
+      const transfer = own.some((trip) => trip.runs) ? "shuttle" : "tour";
+      const counts = [[own.length - tourCount, "trip"], [tourCount, transfer]].filter(([number]) => number);
       const lines = counts.map(([number, noun]) => `Receives ${counted(number, noun)}`);
       if (data.plants[waste] !== site.id) lines.push(onward(site.id, waste));
       addEntry(list, waste, waste, lines);

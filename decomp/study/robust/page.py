@@ -29,6 +29,6 @@ def write_pages(scenarios: Scenarios, design: RobustDesign, out: Path) -> None:
         progress=progress_chart(design.history, design.seconds),
     )
     write_text(out / PAGE, page)
-    for name, instance, _ in scenarios if design.facilities and design.spread is None else ():
+    for name, instance, _ in scenarios if design.plants and design.spread is None else ():
         case = Case(f"{title} ({name})", f"../{PAGE}", "The design for all scenarios")
         write_report(instance, design.plans[name], out / name, case=case)
