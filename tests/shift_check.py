@@ -13,12 +13,27 @@ from pathlib import Path
 VEHICLES = {"collection": "small", "transfer": "large"}
 
 
+def rules_of(instance, waste):
+    return next(each for each in instance["waste_types"] if each["id"] == waste)
+
+
+def unloading_sites(plan, waste, echelon):
+    """Collection meets the plant only by direct haul."""
+    plant = plan["streams"][waste]["plant"]
+    return [*plan["facilities"], plant] if echelon == "collection" else [plant]
+
+
 def road_km(instance, waste, echelon, garage_at=None):
     """A function of two ids."""
     places = {s["id"]: (s.get("x"), s.get("y")) for kind in ("points", "facilities", "plants") for s in instance[kind]}
     places.setdefault("garage", garage_at)
     table = instance.get("distances")
-    costs = next(each for each in instance["waste_types"] if each["id"] == waste).get(f"{VEHICLES[echelon]}_costs")
+    costs = rules_of(instance, waste).get(f"{VEHICLES[echelon]}_costs")
+
+    def row(name):
+        """A site that the table lacks has the row of one on the same spot."""
+        ids = table["ids"]
+        return ids.index(name) if name in ids else [places.get(other) for other in ids].index(places[name])
 
     @cache
     def km(tail, head):
@@ -28,7 +43,7 @@ def road_km(instance, waste, echelon, garage_at=None):
             if costs["cost"][costs["ids"].index(tail)][costs["ids"].index(head)] is None:
                 return math.inf
         if table:
-            value = table["km"][table["ids"].index(tail)][table["ids"].index(head)]
+            value = table["km"][row(tail)][row(head)]
             return math.inf if value is None else value
         if instance["coordinates"] == "planar":
             return math.dist(places[tail], places[head])
@@ -41,7 +56,7 @@ def road_km(instance, waste, echelon, garage_at=None):
 
 def cut(stops, plan, waste, echelon):
     """Into (where it loads, where it unloads). What is left on board at the end unloads nowhere."""
-    unloading = plan["facilities"] if echelon == "collection" else [plan["streams"][waste]["plant"]]
+    unloading = unloading_sites(plan, waste, echelon)
     trips, loaded = [], []
     for stop in stops:
         if stop in unloading:
@@ -51,8 +66,20 @@ def cut(stops, plan, waste, echelon):
     return trips + [(tuple(loaded), "")] * bool(loaded)
 
 
-def planned(plan, waste, echelon):
-    return cut(plan["streams"][waste][echelon][1:], plan, waste, echelon)
+def planned(instance, plan, waste, echelon):
+    if echelon == "transfer" and rules_of(instance, waste).get("transfer") == "shuttle":
+        return whole_runs(instance, plan, waste)
+    return [(stops, end) for stops, end in cut(plan["streams"][waste][echelon], plan, waste, echelon) if stops]
+
+
+def whole_runs(instance, plan, waste):
+    demand = {point["id"]: point["demand"].get(waste, 0) for point in instance["points"]}
+    trips, runs = planned(instance, plan, waste, "collection"), []
+    for facility in plan["facilities"]:
+        load = sum(demand[stop] for stops, end in trips if end == facility for stop in stops)
+        count = math.ceil(load / rules_of(instance, waste)["large_capacity"] / (1 + 1e-9))
+        runs += [((facility,), plan["streams"][waste]["plant"])] * count
+    return runs
 
 
 def speed_of(echelon, day):
@@ -85,12 +112,13 @@ def timed_stops(shift, km, unloading, echelon, day):
 
 
 def early_transfers(instance, plan, result, day, garage_at):
-    """A transfer empties a facility, so no unloading there may end after it arrives."""
+    """No unloading at a facility may end after a tour or a run arrives there."""
     for waste, stream in result["streams"].items():
         filled = {}
         km = road_km(instance, waste, "collection", garage_at)
+        unloading = unloading_sites(plan, waste, "collection")
         for shift in stream["collection"]:
-            for stop, _, departure in timed_stops(shift, km, plan["facilities"], "collection", day):
+            for stop, _, departure in timed_stops(shift, km, unloading, "collection", day):
                 if stop in plan["facilities"]:
                     filled[stop] = max(departure, filled.get(stop, 0))
         km = road_km(instance, waste, "transfer", garage_at)
@@ -132,7 +160,7 @@ def faults(instance, plan, result, day, garage_at=None):
                 found.append(f"{waste} {echelon}: a shift takes {hours} h")
             if abs(length - shift["km"]) > 1e-6 or abs(hours - shift["hours"]) > 1e-6:
                 found.append(f"{waste} {echelon}: a shift misstates its km or hours")
-        if sorted(driven) != sorted(planned(plan, waste, echelon)):
+        if sorted(driven) != sorted(planned(instance, plan, waste, echelon)):
             found.append(f"{waste} {echelon}: the trips are not the plan's, once each")
     if result["format"] != "swift-shifts/1":  # That has no trucks, days or starts.
         found += [*early_transfers(instance, plan, result, day, garage_at), *truck_faults(result, day)]
@@ -158,7 +186,7 @@ def enumerate_shifts(instance, plan, waste, echelon, garage, day):
                 options.append((count + 1, rest + length))
         return min(options)
 
-    return best(frozenset(planned(plan, waste, echelon)))
+    return best(frozenset(planned(instance, plan, waste, echelon)))
 
 
 if __name__ == "__main__":

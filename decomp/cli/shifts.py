@@ -11,6 +11,7 @@ from decomp.cli import Exit, shared
 from decomp.scheduling.schedule import Schedule
 from decomp.scheduling.settings import SHIFTS_PER_WEEK, START
 from swiftcore.clock import Clock
+from swiftcore.parts import Plant
 
 _NO_TIME = 1e-9  # A limit must be positive.
 
@@ -24,7 +25,8 @@ def shifts(
     stop_minutes: Annotated[float, typer.Option(help="At each stop where a vehicle loads.")] = 0.0,
     unload_minutes: Annotated[float, typer.Option(help="At each unloading.")] = 0.0,
     garage: Annotated[
-        str | None, typer.Option(metavar="SITE_ID|X,Y", help="By default, the best-placed open facility.")
+        str | None,
+        typer.Option(metavar="SITE_ID|X,Y", help="By default an open facility, or else a plant."),
     ] = None,
     shifts_per_week: Annotated[int, typer.Option(help="That one truck can drive.")] = SHIFTS_PER_WEEK,
     start: Annotated[str, typer.Option(metavar="HH:MM", help="When each day's first shifts leave.")] = START,
@@ -91,11 +93,14 @@ def _summary(schedule: Schedule, is_garage_chosen: bool) -> str:
         table.append([fleet.waste, fleet.echelon, *counts, *figures])
     widths = [max(map(len, column)) for column in zip(*table)]
     garage = schedule.garage.id + (f" ({schedule.garage.name})" if schedule.garage.name else "")
+    if is_garage_chosen:
+        candidates = "plants" if isinstance(schedule.garage, Plant) else "open facilities"
+        garage += f", chosen among the {candidates}; --garage names another"
     added = round(schedule.added_km, 1)
     change = f"add {added:z.1f} km to" if added >= 0 else f"save {-added:.1f} km of"
     return "\n".join(
         [
-            f"garage: {garage}" + ", chosen among the open facilities; --garage names another" * is_garage_chosen,
+            f"garage: {garage}",
             *("  ".join([*map(str.ljust, row[:2], widths), *map(str.rjust, row[2:], widths[2:])]) for row in table),
             f"Trucks in all: {schedule.trucks}. The last shift leaves on day {schedule.days}.",
             f"Trucks are for one round a week, with --shifts-per-week {schedule.settings.shifts_per_week}.",

@@ -36,8 +36,21 @@ def fleet_faults(fleet: Fleet, route: Route, garage: Site, settings: ShiftSettin
             yield f"shift {shift.number} misstates when it arrives at a stop"
     if driven != Counter((*sorted(site.id for site in trip.stops), trip.end.id) for trip in route.trips):
         yield "the shifts do not drive each of the plan's trips once"
+    yield from _wrong_amounts(fleet, route)
     if fleet.lower_bound > len(fleet.shifts):
         yield f"{len(fleet.shifts)} shifts are fewer than their lower bound of {fleet.lower_bound}"
+
+
+def _wrong_amounts(fleet: Fleet, route: Route) -> Iterator[str]:
+    """Several runs may share a facility's load, and together they must take all of it."""
+    loaded = dict.fromkeys(route.amounts, 0.0)
+    for shift in fleet.shifts:
+        for visit in shift.visits:
+            if visit.action == "load":
+                loaded[visit.site.id] += visit.amount
+    for site, amount in route.amounts.items():
+        if not math.isclose(loaded[site], amount):
+            yield f"the shifts load {loaded[site]:.10g} at {site}, which has {amount:.10g}"
 
 
 def _arrivals(shift: Shift, route: Route, settings: ShiftSettings) -> list[float]:

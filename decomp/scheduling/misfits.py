@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from decomp.scheduling.schedule import TRIP_WORDS
 from decomp.scheduling.settings import ShiftSettings
 from decomp.scheduling.workload import Workload
 from swiftcore.errors import listing
@@ -24,7 +23,7 @@ def _misfits(workload: Workload, garage: Site) -> Iterator[tuple[float, str]]:
     route, problem = workload.route, workload.problem(garage)
     alone, never_fits = problem.alone(), problem.needs() > problem.limit
     for at in np.flatnonzero(never_fits if never_fits.any() else alone > problem.limit):
-        number, stops, end = route.trips[at]
+        number, stops, end, _ = route.trips[at]
         if math.isfinite(alone[at]):
             need = f"needs {math.ceil(round(alone[at] * 100, 7)) / 100:.2f} h"
         elif math.isinf(problem.hours[0, at]):
@@ -32,4 +31,4 @@ def _misfits(workload: Workload, garage: Site) -> Iterator[tuple[float, str]]:
         else:
             need = f"has no road from {end.id} to the garage"
         way = f"{listing([site.id for site in stops], 3)} to {end.id}"
-        yield float(alone[at]), f"{route.waste} {TRIP_WORDS[route.echelon]} {number} ({way}) {need}"
+        yield float(alone[at]), f"{route.waste} {route.trip_word} {number} ({way}) {need}"

@@ -10,7 +10,7 @@ from decomp.inputs.tables.delimited import delimited_sheet, read_delimited_text
 from decomp.inputs.tables.faults import Faults
 from decomp.inputs.tables.sheet import Sheet, key_of
 from decomp.inputs.tables.table import Table
-from decomp.scheduling.settings import not_among
+from decomp.scheduling.settings import require_id
 from swiftcore.errors import InputError
 
 _ID_COLUMN = ("id", "point", "point_id")
@@ -30,8 +30,7 @@ def read_point_minutes(path: Path, points: Collection[str]) -> dict[str, float]:
     table.faults.check()
     row_of: dict[str, int] = {}
     for at, name in enumerate(names):
-        if name not in points:
-            raise InputError(f"{table.where(at, id_column)}: {not_among(name, points, 'point')}")
+        require_id(name, points, table.where(at, id_column))
         if name in row_of:
             raise InputError(f"{table.where(at, id_column)}: {name!r} is also in {table.row_name(row_of[name])}")
         row_of[name] = at

@@ -28,6 +28,7 @@ class ShiftRoads:
             if isinstance(own, Garage) and own.km_to
         ]
         if instance.distances:
+            self._share_rows()
             lacking, is_known = "a row in the table of distances", self._rows >= 0
             is_known[[at for at, *_ in self._garages]] = True
         else:
@@ -43,6 +44,11 @@ class ShiftRoads:
     def legs(self, route: Sequence[Site]) -> Floats:
         stops = self._numbers(route)
         return self._km(stops[:-1], stops[1:])
+
+    def _share_rows(self) -> None:
+        """A site that the distances lack takes the row of one on the same spot, as the plant of a CVRP does."""
+        for at in np.flatnonzero(self._rows < 0):
+            self._rows[at] = self._rows[(self._x == self._x[at]) & (self._y == self._y[at])].max(initial=-1)
 
     def _numbers(self, sites: Sequence[Site]) -> Ints:
         return np.array([self._number[site.id] for site in sites])

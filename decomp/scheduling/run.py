@@ -31,9 +31,9 @@ _log = logging.getLogger(__name__)
 def plan_shifts(
     instance: Instance, plan: Plan, settings: ShiftSettings, garage: Site | None, seed: int, clock: Clock
 ) -> Schedule:
-    """The plan has passed the checker. Without a garage, the best-placed open facility that can serve is taken."""
+    """The plan has passed the checker. Without a garage, the best-placed candidate that can serve is taken."""
     library()  # Its absence should not show only on larger plans.
-    garages: list[Site] = [garage] if garage else [site for site in instance.facilities if site.id in plan.facilities]
+    garages: list[Site] = [garage] if garage else _garage_candidates(instance, plan)
     routes = list(plan_routes(instance, plan, garages))
     if not instance.distances and any(waste.small_costs or waste.large_costs for waste in instance.waste_types):
         _log.warning("the instance's tables hold costs, not km, so shifts are timed by straight lines")
@@ -52,10 +52,16 @@ def plan_shifts(
     is_proven = are_all_tried and all(each.status == "infeasible" for each in failures)
     lines = [str(failures[0].reason)]
     if are_all_tried and len(garages) > 1:
-        lines.append("No other open facility serves as the garage either.")
+        lines.append(f"No other {'open facility' if plan.facilities else 'plant'} serves as the garage either.")
     if not is_proven and math.isfinite(clock.seconds):
         lines.append("The time limit may have cut the search short. A longer one may find shifts.")
     return Schedule("infeasible" if is_proven else "unknown", settings, failures[0].garage, reason="\n".join(lines))
+
+
+def _garage_candidates(instance: Instance, plan: Plan) -> list[Site]:
+    """The open facilities, or the plants of a design that has none."""
+    names = plan.facilities or [stream.plant for stream in plan.streams.values()]
+    return [site for site in instance.sites if site.id in names]
 
 
 def _order_trips(workloads: Sequence[Workload], clock: Clock) -> None:

@@ -12,13 +12,13 @@ from swiftcore.parts import Site
 FORMAT = "swift-shifts/2"
 
 Action = Literal["start", "load", "unload", "end"]
-TRIP_WORDS: dict[Echelon, str] = {"collection": "trip", "transfer": "tour"}
+TripWord = Literal["trip", "tour", "run"]
 
 
 class Visit(NamedTuple):
     site: Site
     action: Action
-    trip: int | None  # Or tour: its number in the plan, from 1.
+    trip: int | None  # Or tour or run: its number, from 1.
     amount: float
     on_board: float  # On leaving.
     km: float  # From the stop before.
@@ -36,6 +36,7 @@ class Shift:
     visits: tuple[Visit, ...]
     truck: int = 0  # In the whole schedule, from 1. The timetable sets this and the next.
     leaves: int = 0  # In minutes since the midnight with which day 1 begins.
+    trip_word: TripWord = "trip"
 
     @property
     def day(self) -> int:
@@ -73,12 +74,8 @@ class Shift:
 
     @property
     def trips(self) -> list[list[Visit]]:
-        """Or tours, each from its first loading to its unloading."""
+        """Or tours or runs, each from its first loading to its unloading."""
         return [list(visits) for trip, visits in groupby(self.visits, lambda visit: visit.trip) if trip]
-
-    @property
-    def trip_word(self) -> str:
-        return TRIP_WORDS[self.echelon]
 
     @cached_property
     def loads(self) -> list[float]:
@@ -151,7 +148,7 @@ class Schedule:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the data of ``shifts.json``."""
-        streams: dict[str, dict[str, Any]] = {fleet.waste: {} for fleet in self.fleets}
+        streams: dict[str, dict[str, Any]] = {fleet.waste: {"collection": [], "transfer": []} for fleet in self.fleets}
         fields = ("truck", "day", "start", "stops", "km", "hours")
         for fleet in self.fleets:
             shifts = [{name: getattr(shift, name) for name in fields} for shift in fleet.shifts]

@@ -1,8 +1,8 @@
 """The working day, as the user states it."""
 
-import difflib
 import math
 import re
+import textwrap
 from collections.abc import Collection, Iterable
 from typing import Annotated, Any, Literal
 
@@ -10,11 +10,13 @@ from pydantic import BeforeValidator, Field
 
 from swiftcore.errors import InputError
 from swiftcore.instance import Instance
+from swiftcore.parameters.base import require_known
 from swiftcore.schema import LARGEST_NUMBER, Amount, GrownRecord, Id, Real
 
 SHIFTS_PER_WEEK, START = 5, "06:00"
 DAY_MINUTES = 24 * 60
 WEEK_DAYS = 7
+_LONGEST_CAUSE = 200  # In letters.
 
 Echelon = Literal["collection", "transfer"]
 
@@ -72,13 +74,11 @@ class ShiftSettings(GrownRecord):
     def require_ids_of(self, instance: Instance) -> None:
         points = {point.id for point in instance.points}
         for name in self.point_minutes:
-            if name not in points:
-                raise InputError(f"point_minutes: {not_among(name, points, 'point')}")
+            require_id(name, points, "point_minutes")
         types = [waste.id for waste in instance.waste_types]
         shared = [name for group in self.shared_trailers for name in group]
         for name in shared:
-            if name not in types:
-                raise InputError(f"shared_trailers: {not_among(name, types, 'waste type')}")
+            require_id(name, types, "shared_trailers")
             if shared.count(name) > 1:
                 raise InputError(f"shared_trailers: {name!r} is named more than once")
         for group in self.shared_trailers:
@@ -86,8 +86,10 @@ class ShiftSettings(GrownRecord):
                 raise InputError(f"shared_trailers: a group needs two or more waste types, not {list(group)}")
 
 
-def not_among(name: str, known: Collection[str], kind: str) -> str:
-    """The cause of an error about an unknown id."""
-    close = difflib.get_close_matches(name, known, n=1)
-    hint = f" (did you mean {close[0]!r}?)" if close else ""
-    return f"{name!r:.60} is not the id of a {kind}{hint}"
+def require_id(name: str, known: Collection[str], place: str) -> None:
+    """Without a close match the error lists the known ids. A city has thousands, so it is cut short."""
+    try:
+        require_known([name], known, prefix="")
+    except InputError as error:
+        cause = textwrap.shorten(str(error), _LONGEST_CAUSE, placeholder=" ...)")
+        raise InputError(f"{place}: {cause}") from None

@@ -18,7 +18,7 @@ _log = logging.getLogger(__name__)
 
 
 def timetable(fleets: Sequence[Fleet], settings: ShiftSettings) -> tuple[Fleet, ...]:
-    """Collection comes first. A transfer takes all that a facility receives, so it waits for the last unloading."""
+    """Collection comes first. A tour or a run waits for the last unloading at each facility where it loads."""
     truck_numbers = count(1)
     timed: dict[int, Shift] = {}
     overrunning: list[str] = []

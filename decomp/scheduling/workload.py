@@ -58,7 +58,7 @@ class Workload:
         """Shifts are numbered from the longest down."""
         route, ordered = self.route, sorted(grouping, key=self.problem(garage).duration, reverse=True)
         shifts = tuple(
-            Shift(number, route.waste, route.echelon, self._visits(garage, trips))
+            Shift(number, route.waste, route.echelon, self._visits(garage, trips), trip_word=route.trip_word)
             for number, trips in enumerate(ordered, start=first_number)
         )
         return Fleet(route.waste, route.echelon, shifts, lower_bound, route.km)
@@ -85,7 +85,7 @@ class Workload:
         for at in trips:
             trip = self.route.trips[at]
             for site in stops_of[at]:
-                add(site, "load", trip.number, self.route.amounts[site.id], self._settings.loading_minutes(site.id))
+                add(site, "load", trip.number, trip.amounts[site.id], self._settings.loading_minutes(site.id))
             add(trip.end, "unload", trip.number, visits[-1].on_board, self._settings.unload_minutes)
         add(garage, "end", None, 0.0, 0.0)
         return tuple(visits)

@@ -153,9 +153,9 @@ def test_a_round_that_cannot_repeat_weekly_gets_a_warning(town, plan, caplog):
     [
         ({"transfer_speed": 0}, "transfer_speed: should be greater than 0"),
         ({"point_minutes": {"a": -1}}, "point_minutes.a: should be greater than or equal to 0"),
-        ({"point_minutes": {"west": 1}}, "point_minutes: 'west' is not the id of a point"),
+        ({"point_minutes": {"west": 1}}, "point_minutes: west: unknown key"),
         ({"point_minutes": "absent.csv"}, "absent.csv: cannot be read"),
-        ({"shared_trailers": [["paper", "glas"]]}, "'glas' is not the id of a waste type .did you mean 'glass'"),
+        ({"shared_trailers": [["paper", "glas"]]}, "glas: unknown key .did you mean 'glass'"),
         ({"shared_trailers": [["paper", "glass"], ["glass"]]}, "'glass' is named more than once"),
         ({"shared_trailers": [["paper"]]}, "a group needs two or more"),
         ({"shared_trailers": ["paper", "glass"]}, r"shared_trailers\[0\]: should be a list"),
@@ -169,7 +169,7 @@ def test_bad_options(two_types, options, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("id,minutes\naa,1", "row 2, column 'id': 'aa' is not the id of a point (did you mean 'a'?)"),
+        ("id,minutes\naa,1", "row 2, column 'id': aa: unknown key (did you mean 'a'?)"),
         ("id,minutes\na,1\na,2", "row 3, column 'id': 'a' is also in row 2"),
         ("id,minutes\nb,1\na,-1", "row 3, column 'minutes': '-1' should be at least 0"),
         ("id,time\na,1", "has no column 'minutes'; its columns are id, time"),
