@@ -124,7 +124,8 @@ def _lay_out(model: LocationModel, solutions: Solutions, space: EstimateSpace, w
         tour += 1
     space.tours[waste], space.is_settled[waste] = tour, False
     load = model.load[waste].sum()
-    if (shortfall := load - space.room[waste, :tour].sum()) > 0:
+    shortfall = load - space.room[waste, : space.tours[waste]].sum()
+    if shortfall > 0:
         space.fixed[waste] += model.ceiling[waste] * (1 + shortfall / load)
         space.room[waste, :tour].fill(load)
 

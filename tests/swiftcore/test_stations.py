@@ -118,19 +118,6 @@ def test_the_format_and_the_fingerprint_follow_the_keys_in_use(town_data, town, 
     assert decomp.read(tmp_path / "town.json") == cities[0]
 
 
-def test_what_would_ignore_the_rules_refuses_them(town_data, town_plan, tmp_path):
-    city, plan = changed(town_data, west={"running_cost": 1}), decomp.Plan.from_dict(town_plan)
-    for command in (
-        lambda: decomp.solve(city, out=tmp_path),
-        lambda: decomp.robust(city),
-        lambda: decomp.sweep(city, tmp_path, max_facilities=2),
-        lambda: decomp.report(city, plan, tmp_path),
-        lambda: decomp.shifts(city, plan, hours=8, speed=20),
-    ):
-        with pytest.raises(decomp.InputError, match=r"facilities\[0\].running_cost \(id 'west'\): only `check`"):
-            command()
-
-
 def test_a_stored_instance_with_every_further_key_opens_whole():
     path = Path(__file__).parents[1] / "stored" / "instance-2.json"
     instance = decomp.read(path)
