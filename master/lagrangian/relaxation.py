@@ -14,7 +14,7 @@ from swiftcore.arrays import Floats
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut, PriceCut
 from swiftcore.parameters import MasterParameters
-from swiftcore.problem import PROOF_FIT, Problem
+from swiftcore.problem import PROOF_FIT, Problem, Stream
 from swiftcore.proof import ROUNDING
 from swiftcore.transfer import transfer_of
 from swiftcore.transfer.linear import END, RolePrices, first_multipliers, mean_of, new_row_space, new_stream_tables
@@ -34,6 +34,11 @@ class BoundedNode(NamedTuple):
     node: Node  # With its new bound, start and solution.
     if_facility: Floats  # [facility]: bounds on the node's designs that close it, and on those that open it.
     if_plant: Floats  # [plant of any stream]: on those that have it.
+
+
+def _usual_cost(stream: Stream) -> float:
+    """About the part of its cost that depends on the design."""
+    return stream.n * stream.cost_scale + float(stream.unit_cost[0].std() * stream.demand.sum())
 
 
 class NodeRelaxation:
@@ -61,7 +66,7 @@ class NodeRelaxation:
             number: RolePrices.of(streams[cut.stream], cut, sites, width, math.ceil(1.5 * len(cut.scope) / most))
             for number, cut in cuts.items()
         }
-        self._unit = float(np.mean([stream.n * stream.cost_scale for stream in streams])) / most
+        self._unit = float(np.mean([*map(_usual_cost, streams)])) / most
         self._first_multipliers = first_multipliers(self._streams, self._unit)
         gradient = np.zeros_like(self._first_multipliers)
         self._scratch = AscentSpace(new_row_space(self._streams), gradient, np.zeros(m), np.arange(self.first[-1]))

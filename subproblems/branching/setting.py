@@ -21,7 +21,8 @@ from swiftcore.transfer import TransferColumns, transfer_of
 def unloading_of(stream: Stream, facilities: OpenSet, tells_unloading: bool, parameters: Parameters) -> OpenSet:
     """As for ``TripProgram``. ``tells_unloading`` asks for all facilities, even if it is all one where loads go."""
     matters = transfer_of(stream).least_tours > 1 or stream.has_unlike_sites or stream.is_closed
-    unloading = facilities if tells_unloading or matters else facilities[:1]
+    one = tuple(site for site in facilities if stream.is_used[site])[:1]
+    unloading = facilities if tells_unloading or matters or not one else one
     return unloading if has_arc_columns(stream, len(unloading), parameters) else ()
 
 

@@ -82,9 +82,10 @@ def _build(problem: Problem, opening: OpeningCut, parameters: LocationParameters
 
 
 def _transfer_arcs(stream: Stream) -> Floats:
-    """Among the facilities, then the plants."""
+    """Among the facilities, then the plants, with running costs."""
     nodes = np.r_[: stream.candidates, stream.m : stream.m + len(stream.plant_ids)]
-    return transfer_of(stream).network().arcs[np.ix_(nodes, nodes)] / stream.weight
+    entering = np.pad(stream.running_cost, (0, len(stream.plant_ids)))
+    return (transfer_of(stream).network().arcs[np.ix_(nodes, nodes)] + entering) / stream.weight
 
 
 def _discounts(stream: Stream, softness: float) -> Floats:

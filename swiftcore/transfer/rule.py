@@ -41,7 +41,7 @@ class Valued(NamedTuple):
 class TourNetwork(NamedTuple):
     """For kernels that build tours themselves."""
 
-    arcs: Floats  # Among the sites, then the plants, with running costs. A missing road costs more than any plan.
+    arcs: Floats  # Among the sites, then the plants, without running costs. A missing road costs more than any plan.
     least_tours: int
 
 

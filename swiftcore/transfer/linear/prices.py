@@ -19,7 +19,7 @@ def padded(points: int) -> int:
 
 
 class RolePrices(NamedTuple):
-    """Collection costs at least ``constant``, the open facilities' ``arrival``, and each point's roles in ``table``."""
+    """Collection and running cost at least ``constant``, the open sites' ``arrival``, and each point's roles."""
 
     constant: float
     size: float  # Of the terms, for the allowance for rounding.
@@ -41,7 +41,9 @@ class RolePrices(NamedTuple):
         table -= np.stack([levels.sum(axis=0), *levels])[:, None]
         size = abs(cut.constant) + 2 * np.abs(levels).sum() + 2 * np.abs(lowest[:, 0]).sum()
         size += cut.inflow[scope].max() * stream.demand.sum() + np.abs(cut.arrival[scope]).sum()
-        return cls(float(cut.constant + levels.sum()), float(size), np.pad(cut.arrival, (0, sites - stream.m)), table)
+        arrival = np.pad(cut.arrival, (0, sites - stream.m))
+        arrival[: stream.candidates] += stream.running_cost
+        return cls(float(cut.constant + levels.sum()), float(size), arrival, table)
 
     def at(self, opened: Floats, roles: Floats) -> float:
         """The cut's value at a fractional solution."""

@@ -63,7 +63,6 @@ class ShuttleTransfer:
         stream = self._stream
         arcs = np.full((stream.m + len(stream.plant_ids),) * 2, stream.ceiling)
         arcs[stream.m :, : stream.m] = arcs[: stream.m, stream.m :] = 0.0
-        arcs[stream.m :, : stream.candidates] = stream.running_cost
         return TourNetwork(arcs, self.least_tours)
 
     def can_tabulate(self, most: int) -> bool:

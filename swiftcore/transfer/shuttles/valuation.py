@@ -18,7 +18,7 @@ _MARGIN = 1e-3  # Plants within this share of the lowest are still told apart.
 _WORK_PER_DESIGN, _WORK_PER_PRICE = 1e-4, 3e-9
 
 
-class _Sites(NamedTuple):
+class _OpenSites(NamedTuple):
     """Those of one design."""
 
     opened: Ints
@@ -53,7 +53,7 @@ def lowest_bounds(
             opened = np.array(stream.sites(query.facilities, plant))
             space.transport.room[: len(opened)] = stream.room[plant, opened] * PROOF_FIT
             base = tables.fixed_parts(opened) + stream.running_cost[list(query.facilities)].sum()
-            sites = _Sites(opened, stream.unit_cost[plant, opened], base, np.arange(len(opened)))
+            sites = _OpenSites(opened, stream.unit_cost[plant, opened], base, np.arange(len(opened)))
             bounds[plant] = max(bounds[plant], stream.plant_cost[plant] + _highest(tables, sites, space))
             enough = min(enough, bounds[plant] * (1 + _MARGIN))
             clock.spend(_WORK_PER_DESIGN + _WORK_PER_PRICE * len(opened) * stream.n * np.isfinite(base).sum())
@@ -63,7 +63,7 @@ def lowest_bounds(
 
 
 @kernel
-def _highest(cuts: CutTables, sites: _Sites, space: _Space) -> float:
+def _highest(cuts: CutTables, sites: _OpenSites, space: _Space) -> float:
     least, demand, count = space.starts[0], space.transport.demand, len(sites.opened)
     for cut in range(len(sites.base)):
         space.rank[cut] = sites.base[cut]

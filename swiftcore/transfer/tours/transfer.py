@@ -34,19 +34,19 @@ from swiftcore.transfer.tours.valuation import value_designs
 _MOST_VALUED = 16  # Open facilities. Each one more triples the work.
 
 
-def _with_running_costs(stream: Stream) -> Floats:
-    """Each open facility is entered once. An unused one has a tour of its own, which is not driven."""
+def _usable_arcs(stream: Stream) -> Floats:
+    """An unused facility has a tour of its own, which is not driven."""
     arcs, unused = stream.large.copy(), np.flatnonzero(~stream.is_used)
     arcs[unused] = arcs[:, unused] = np.inf
     arcs[unused, stream.m :] = arcs[stream.m :, unused] = 0.0
-    arcs[:, : stream.m] += stream.running_cost
     return arcs
 
 
 class TourTransfer:
     def __init__(self, stream: Stream) -> None:
-        self._roads = stream.large
-        self._stream = replace(stream, large=_with_running_costs(stream))
+        self._roads = _usable_arcs(stream)
+        entering = np.pad(stream.running_cost, (0, len(stream.plant_ids)))  # Each open facility is entered once.
+        self._stream = replace(stream, large=self._roads + entering)
         self._room = stream.room[0] * PROOF_FIT
         self.capacity = stream.large_capacity
         self.load = stream.large_capacity * PROOF_FIT
@@ -123,12 +123,13 @@ class TourTransfer:
     def _usual_round_trip(self) -> float:
         """Between a facility and a plant that is nearer than most."""
         stream, m = self._stream, self._stream.m
-        ways = sparse.csgraph.shortest_path(sparse.csgraph.csgraph_from_dense(self._roads, null_value=np.inf))
-        round_trips = np.minimum(ways[:m, m:] + ways[m:, :m].T, stream.ceiling)
+        roads = np.where(np.pad(stream.is_used, (0, len(stream.plant_ids)), constant_values=True), self._roads, np.inf)
+        ways = sparse.csgraph.shortest_path(sparse.csgraph.csgraph_from_dense(roads, null_value=np.inf))
+        round_trips = np.minimum(ways[:m, m:] + ways[m:, :m].T, stream.ceiling)[stream.is_used]
         return float(np.median(round_trips.min(axis=1) + np.median(round_trips, axis=1)) / 2)
 
     def network(self) -> TourNetwork:
-        return TourNetwork(self._finite_arcs, self.least_tours)
+        return TourNetwork(np.minimum(self._roads, self._stream.ceiling), self.least_tours)
 
     def can_tabulate(self, most: int) -> bool:
         return Subsets.affordable(self._stream.m, most)
