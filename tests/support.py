@@ -17,6 +17,7 @@ from swiftcore.clock import Clock
 from swiftcore.parameters import Parameters
 from swiftcore.problem import Problem
 from swiftcore.transfer import Query, transfer_of
+from swiftcore.transfer.assignment import points_value
 
 DEFAULTS = Parameters()
 SOLVERS = ["highs", "gurobi"]
@@ -70,6 +71,13 @@ def price_cut_value(stream, cut, facilities, plant):
     masks = np.array([sum(1 << facility for facility in facilities)])
     net = transfer_of(stream).net_costs(cut.inflow, masks, [plant], stream.m, forever())[0, 0]
     return collection_value(cut, facilities) + net if cut.covers(facilities) else -np.inf
+
+
+def value_without_driving(stream, cut, tours, plant=0):
+    """The cut at these tours with its best tolls, before the haul's own cost."""
+    groups = stream.groups(tours, plant)
+    fixed = cut.fixed_part(tuple(site for group in groups for site in group))
+    return fixed + points_value(stream, transfer_of(stream).load, cut, groups, plant)
 
 
 def whole_tour_bounds(stream, cuts, facilities):

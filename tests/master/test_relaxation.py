@@ -16,7 +16,7 @@ from subproblems.tasks import CheapTask, run_task
 from swiftcore.cuts import OpeningCut
 from swiftcore.problem import Design, Problem
 from swiftcore.transfer import transfer_of
-from tests.support import DEFAULTS, cut_at, driving, forever, open_sets, tuned
+from tests.support import DEFAULTS, cut_at, driving, forever, open_sets, tuned, value_without_driving
 
 
 def random_node(problem, opening, random):
@@ -33,7 +33,7 @@ def assert_valid(problem, opening, cuts, costs, random, **changes):
     reached = []
     designs = {
         Design(facilities, plants): sum(own.get((facilities, plant), math.inf) for own, plant in zip(costs, plants))
-        for facilities in open_sets(problem.m)
+        for facilities in [(), *open_sets(problem.m)]
         for plants in product(*(range(len(stream.plant_ids)) for stream in problem.streams))
         if opening.least <= len(facilities) <= opening.most and problem.affords(Design(facilities, plants))
     }
@@ -82,7 +82,8 @@ def with_whole_tours(stream, cut, sizes):
     transfer, costs = transfer_of(stream), {}
     for facilities in (each for each in open_sets(stream.m) if len(each) in sizes):
         totals = [
-            transfer.value_at(cut, tuple(map(tuple, tours))) + sum(driving(stream, tuple(tour)) for tour in tours)
+            value_without_driving(stream, cut, tuple(map(tuple, tours)))
+            + sum(driving(stream, tuple(tour)) for tour in tours)
             for tours in partitions(list(facilities))
             if len(tours) >= transfer.least_tours
         ]

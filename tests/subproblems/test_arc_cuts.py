@@ -8,7 +8,7 @@ import pytest
 
 import decomp
 from subproblems import ArcTask, Target
-from subproblems.arcs.pricing import price_arcs
+from subproblems.arcs.pricing import price_arcs, with_load_prices
 from subproblems.arcs.program import ArcLayout
 from subproblems.arcs.run import relax_arcs
 from subproblems.arcs.sets import ExitRows
@@ -49,7 +49,9 @@ def test_any_duals_give_a_valid_cut(size):
             layout = ArcLayout.of(stream)
             duals = random.normal(size, size, layout.sets + rows.size) * stream.cost_scale
             duals[layout.arrival :] = duals[layout.arrival :].clip(0)
-            assert_valid(problem, price_arcs(stream, index, tuple(range(stream.m)), rows, duals).cut, costs)
+            cut = price_arcs(stream, index, tuple(range(stream.m)), rows, duals).cut
+            tolls = random.random(stream.m) * stream.cost_scale / stream.trip_load * (seed % 2)
+            assert_valid(problem, with_load_prices(cut, stream, tolls), costs)
 
 
 @pytest.mark.parametrize("seed", SEEDS[:12])
@@ -92,7 +94,8 @@ CHANGES = {
     "opening a facility": lambda cut: replace(cut, arrival=cut.arrival + 1e-6),
     "no capacity": lambda cut: with_witness(cut, rhs=cut.witness.rhs + 1),
     "negative dual": lambda cut: with_witness(cut, row_duals=-cut.witness.row_duals),
-    "cannot give": lambda cut: replace(cut, inflow=cut.inflow + 1),
+    "cannot give": lambda cut: replace(cut, touch=cut.touch - 1),
+    "has a negative dual": lambda cut: with_witness(cut, load_duals=cut.witness.load_duals - 1e6),
 }
 
 

@@ -97,7 +97,7 @@ def test_dual_cuts_hold_everywhere_and_are_strong_where_targeted(pricing):
 def arbitrary_cut(stream, index, random, rows, prize, pricing):
     """From duals that no LP would return."""
     everywhere = tuple(range(stream.m))
-    program = TripProgram(stream, everywhere, rows, is_linked=True)
+    program = TripProgram(stream, everywhere, rows, 0, is_linked=True)
     duals = random.normal(0, stream.cost_scale, program.layout.size)
     duals[program.layout.arrival :] = duals[program.layout.arrival :].clip(0)
     duals[: stream.n] += prize * stream.cost_scale

@@ -8,7 +8,7 @@ import pytest
 import decomp
 from subproblems import RelaxTask, SearchTask, Target, run_task
 from swiftcore.problem import Problem
-from swiftcore.transfer import Haul, transfer_of
+from swiftcore.transfer import Haul, value_at
 from tests.support import DEFAULTS, forever
 
 
@@ -17,11 +17,11 @@ from tests.support import DEFAULTS, forever
 )
 def test_the_trip_lp_at_one_design(stops, subset_rows, gap):
     problem = Problem.of(decomp.generate(points=120, facilities=4, types=1, max_facilities=4, stops_per_trip=stops))
-    opened, transfer = (0, 1, 2, 3), transfer_of(problem.streams[0])
+    opened, stream = (0, 1, 2, 3), problem.streams[0]
     best = min(run_task(problem, SearchTask(0, opened, (0,), None, 100_000, 1.0, 0), DEFAULTS, forever()).routes)
     task = RelaxTask(0, (Target.of_tours(best.tours),), opened, (), None, 36, subset_rows)
     (cut,) = run_task(problem, task, DEFAULTS, forever()).cuts
-    bound = transfer.cost(Haul(best.plant, best.tours)) + transfer.value_at(cut, best.tours)
+    bound = value_at(stream, cut, Haul(best.plant, best.tours))
     assert 0 <= 1 - bound / best.cost < gap
 
 

@@ -19,6 +19,7 @@ from tests.support import (
     driving,
     forever,
     price_cut_value,
+    value_without_driving,
     whole_tour_bounds,
 )
 
@@ -70,7 +71,7 @@ def test_a_cut_at_given_tours_is_a_transportation_problem(seed):
         loads = [np.outer([b in tour for _, b in pairs], stream.demand).ravel() for tour in tours]
         served = np.tile(np.eye(stream.n), len(pairs))
         best = linprog(np.ravel(prices), loads, [transfer_of(stream).load] * len(tours), served, np.ones(stream.n)).fun
-        assert transfer_of(stream).value_at(cut, tours) == pytest.approx(fixed + best, abs=1e-6)
+        assert value_without_driving(stream, cut, tours) == pytest.approx(fixed + best, abs=1e-6)
 
 
 @pytest.mark.parametrize("room", [40_000, 12])
@@ -79,7 +80,7 @@ def test_the_bound_is_the_lowest_partition_under_the_highest_cut(seed, room, mon
     monkeypatch.setattr(lowest, "_MOST_LISTED", room)
     stream, cuts = case(seed)
     values = {
-        tours: max(transfer_of(stream).value_at(cut, tours) for cut in cuts)
+        tours: max(value_without_driving(stream, cut, tours) for cut in cuts)
         + sum(driving(stream, tour) for tour in tours)
         for tours in all_tours(stream)
     }
