@@ -56,11 +56,12 @@ class BusiestSites:
     follows_best = False
 
     def designs(self, view: DesignView) -> Iterator[Design]:
-        if view.best is None:
+        if view.best is None or not view.problem.m:
             return
         waste = np.zeros(view.problem.m)
         for stream in view.problem.streams:
-            np.add.at(waste, stream.small[: stream.n, stream.n :].argmin(axis=1), stream.demand)
+            to_facilities = stream.small[: stream.n, stream.n : stream.n + len(waste)]  # Plants may follow them.
+            np.add.at(waste, to_facilities.argmin(axis=1), stream.demand)
         busiest = np.argsort(-waste).tolist()
         for count in range(view.opening.most, view.opening.least - 1, -1):
             yield Design(tuple(busiest[:count]), view.best.plants)
