@@ -1,5 +1,6 @@
 """Collects a MILP as sparse blocks, one family of variables or rows at a time."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -23,18 +24,33 @@ class _Variables(NamedTuple):
 
 
 class Builder:
-    def __init__(self) -> None:
+    """Only solutions that cost at most ``cutoff`` are sought. No cost is negative."""
+
+    def __init__(self, cutoff: float = math.inf) -> None:
+        self.cutoff = cutoff
         self.width = self.height = 0
         self._variables: list[_Variables] = []
         self._rows: list[tuple[csr_array, Floats, bool]] = []
 
+    @property
+    def largest_cost(self) -> float:
+        return max(float(block.cost.max(initial=0.0)) for block in self._variables)
+
     def variables(
         self, name: str, *indices: Ints, cost: ArrayLike = 0.0, lower: ArrayLike = 0.0, upper: ArrayLike | None = None
     ) -> Ints:
-        """One variable for each entry of ``indices``. They are binary unless they have an ``upper`` bound."""
+        """One variable for each entry of ``indices``. They are binary unless they have an ``upper`` bound.
+
+        A binary one that costs more than the cutoff is fixed at 0, and the solver does not see its cost.
+        """
         count = len(indices[0])
         costs = np.full(count, cost, dtype=float)
-        self._variables.append(_Variables(name, indices, costs, lower, 1.0 if upper is None else upper, upper is None))
+        if upper is None:
+            is_free = costs <= self.cutoff
+            block = _Variables(name, indices, np.where(is_free, costs, 0.0), lower, is_free.astype(float), binary=True)
+        else:
+            block = _Variables(name, indices, costs, lower, upper, binary=False)
+        self._variables.append(block)
         self.width += count
         return np.arange(self.width - count, self.width)
 

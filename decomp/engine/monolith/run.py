@@ -1,7 +1,8 @@
 """Solve the monolithic MILP. The solver runs on a thread, so that the run ends on time even if the solver does not.
 
-This is the one method whose bound is a solver's word. That word is good only where no cost dwarfs the optimum. So arcs
-dearer than the best plan are left out, costs are scaled to that plan, and a far cheaper plan starts the model again.
+This is the one method whose bound is a solver's word. That word is good only where no cost dwarfs the optimum. So arcs,
+sites and loads that are too dear beside the best plan are left out, costs are scaled to that plan, and a far cheaper
+plan starts the model again.
 """
 
 import logging
@@ -23,12 +24,13 @@ from swiftcore.arrays import Floats
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut
 from swiftcore.plan import relative_gap
-from swiftcore.problem import Problem, Stream
+from swiftcore.problem import Problem
 from swiftcore.solvers import new_model, takes_gurobi
 
 _WAIT_SECONDS, _GRACE_SECONDS = 0.05, 1.0
 _UNITS = 1e5  # The scale in the solver's units, which keeps its absolute tolerances negligible.
 _TOLERANCE = 1e-7  # A solver's bound is lowered by this share, which its own tolerances can add.
+_CUTOFF = 2.0  # Times the best plan: no site or load may cost more. The margin keeps that plan clear of the limit.
 _RESCALE = 100.0  # A plan that is this many times below the scale starts the model again.
 _WIDEST_RANGE = 1e4  # A bound that is this many times below the scale is not believed.
 
@@ -107,9 +109,9 @@ class Monolith:
     def _solve(self, clock: Clock) -> None:
         solver, formulation = self.options.solver, self.options.formulation
         problem = _without_arcs_above(self.incumbents.problem, self._cost)
-        self._scale = self._cost if self._best else max(map(_dearest_arc, problem.streams)) or 1.0
         lazy = takes_gurobi(solver)
-        milp = MonolithModel(problem, self.opening, formulation, lazy)
+        milp = MonolithModel(problem, self.opening, formulation, lazy, _CUTOFF * self._cost)
+        self._scale = self._cost if self._best else milp.builder.largest_cost or 1.0
         name = "Gurobi, with lazy cutsets" if lazy else "HiGHS, with compact connectivity"
         _log.info(
             "%s formulation: %d variables, %d rows, on %s", formulation, milp.builder.width, milp.builder.height, name
@@ -159,7 +161,3 @@ def _without_arcs_above(problem: Problem, cost: float) -> Problem:
     return replace(
         problem, streams=tuple(replace(s, small=kept(s.small), large=kept(s.large)) for s in problem.streams)
     )
-
-
-def _dearest_arc(stream: Stream) -> float:
-    return max(float(arcs.max(where=np.isfinite(arcs), initial=0.0)) for arcs in (stream.small, stream.large))
