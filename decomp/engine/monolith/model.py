@@ -65,7 +65,8 @@ class MonolithModel:
         facilities = tuple(np.flatnonzero(values[self.y] > 0.5).tolist())
         found = [_routes(routing, facilities, values) for routing in self.routings]
         entry = Incumbent(sum(routes.cost for routes in found), facilities, tuple(found))
-        faults, excluded = [], math.inf
+        faults = []  # Each lists columns that must not all keep their value of 1.
+        excluded = math.inf
         for routing, routes in zip(self.routings, found):
             stream = routing.stream
             if not fits(stream, routes):

@@ -18,6 +18,14 @@ from tests.support import DEFAULTS, SOLVERS, forever
 FORMULATIONS = ["paper", "flow"]
 
 
+def solved_file(path):
+    highs = highspy.Highs()
+    highs.setOptionValue("threads", 1)
+    highs.readModel(str(path))
+    highs.run()
+    return highs
+
+
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 def test_subtours_that_carry_nothing_are_excluded(solver, formulation):
@@ -57,10 +65,7 @@ def test_a_start_sets_every_binary_to_a_solution_of_the_same_cost(formulation):
 def test_an_exported_model_has_the_optimum(town, tmp_path, formulation, ending):
     path = tmp_path / f"town.{ending}"
     export_model(town, formulation, path)
-    highs = highspy.Highs()
-    highs.setOptionValue("threads", 1)
-    highs.readModel(str(path))
-    highs.run()
+    highs = solved_file(path)
     assert highs.getObjectiveValue() == pytest.approx(34)
     assert "x0_0_1" in path.read_text()
     assert [name for name in highs.getLp().col_names_ if name.lower().startswith(("e", "inf", "nan"))] == []
