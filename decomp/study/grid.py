@@ -54,5 +54,14 @@ def _default_limits(instance: Instance) -> tuple[list[int], list[float]]:
     if instance.budget and instance.max_facilities is None:
         return [], [instance.budget * factor for factor in _DEFAULT_BUDGETS]
     candidates = sum(facility.fixed != "closed" for facility in instance.facilities)
-    first, step = instance.max_facilities or max(1, candidates // 2), max(1, candidates // 8)
-    return [min(first + step * at, candidates) for at in range(_DEFAULT_STEPS)], []
+    first = instance.max_facilities or max(1, candidates // 2)
+    step = max(1, candidates // 8)
+    limits = [min(first + step * at, candidates) for at in range(_DEFAULT_STEPS)]
+    if _can_do_without_facilities(instance):
+        limits.insert(0, 0)
+    return limits, []
+
+
+def _can_do_without_facilities(instance: Instance) -> bool:
+    is_any_forced = any(facility.fixed == "open" for facility in instance.facilities)
+    return all(waste.direct for waste in instance.waste_types) and not is_any_forced
