@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Collection
 from itertools import groupby
 from typing import NamedTuple
 
@@ -27,8 +28,9 @@ class Incumbent(NamedTuple):
 
 
 class Incumbents:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, excluded: Collection[OpenSet] = ()) -> None:
         self.problem, self.chooser = problem, PlantChooser(problem)
+        self.excluded = excluded  # Routes at these are not taken.
         self.entries: dict[OpenSet, Incumbent] = {}
         self.best: Incumbent | None = None
         self._routes: dict[OpenSet, dict[tuple[int, int], Routes]] = defaultdict(dict)
@@ -52,7 +54,7 @@ class Incumbents:
         if not found:
             return
         facilities = found[0].facilities
-        if len(facilities) > self.problem.max_facilities:
+        if len(facilities) > self.problem.max_facilities or facilities in self.excluded:
             return
         known, costs = self._routes[facilities], self._costs[facilities]
         for routes in found:

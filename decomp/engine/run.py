@@ -25,7 +25,7 @@ from subproblems import Packing
 from swiftcore import solvers
 from swiftcore.checker import check
 from swiftcore.clock import Clock
-from swiftcore.cuts import OpeningCut
+from swiftcore.cuts import DesignCut, OpeningCut
 from swiftcore.deadline import OutOfTimeError
 from swiftcore.errors import InfeasibleError, InternalError
 from swiftcore.plan import OPTIMAL_GAP, Plan, relative_gap
@@ -44,7 +44,10 @@ class Run:
         self.scenarios, self.options, self.wall, self.pool, self.known = scenarios, options, wall, pool, start.known
         self.clock = wall if options.work is None else Clock.of_work(options.work / options.virtual_workers, wall.halt)
         self.problem = pool.problem
-        self.incumbents, self.timeline = Incumbents(self.problem), Timeline(self.problem, wall.started)
+        ids = self.problem.facility_ids
+        excluded = [tuple(sorted(map(ids.index, facilities))) for facilities in start.excluded]
+        self.incumbents = Incumbents(self.problem, excluded)
+        self.timeline = Timeline(self.problem, wall.started)
         self.proof: Benders | Monolith | None = None
         self.history = list(self.known.history)
         self.infeasible: str | None = None
@@ -112,6 +115,9 @@ class Run:
         kernels.fill_cache(self.pool.node.cores, self.wall, self._observe)
         workers = self.pool if options.work is None else VirtualWorkers(self.pool, options.virtual_workers, self.clock)
         master = Master(self.problem, opening, known.memory, options.parameters.master, options.cuts != "no-good")
+        for facilities in self.incumbents.excluded:  # One stream's no-good cuts, at all its plants, rule a design out.
+            for plant in range(len(self.problem.streams[0].plant_ids)):
+                master.add(DesignCut(0, facilities, plant, math.inf))
         reseeded = replace(options, seed=options.seed + len(known.history))  # A resumed run searches otherwise.
         screening = Screening(self.incumbents, opening, first, reseeded)
         primal = PrimalTasks(self.incumbents, screening, reseeded, known.rungs, self._similar, workers.size)

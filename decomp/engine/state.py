@@ -47,3 +47,5 @@ class Start(NamedTuple):
     known: RunState = RunState()  # About the same city.
     plans: Sequence[Plan] = ()  # They go to the scenarios in turn. Those that the checker passes are taken.
     similar: Plan | None = None  # With the same sites, under other demands. The search begins from its routes.
+    # Sets of facilities, by id, that the run leaves out. Its bound and its state then hold only without these designs.
+    excluded: Sequence[frozenset[str]] = ()
