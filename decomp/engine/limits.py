@@ -32,6 +32,8 @@ def require_room(instance: Instance, options: Options, scenarios: int = 1) -> No
             )
         if plants > MOST_PLANTS:
             raise InputError(f"plants: {plants} candidates for {waste.id} are over the limit of {MOST_PLANTS}")
+        if all(plant.fixed == "closed" for plant in instance.plants_of(waste)):
+            raise InputError(f"plants: every plant for {waste.id} is fixed closed; free at least one")
         arcs.append((points + facilities) ** 2)
     needed, memory = _BYTES_PER_ARC * sum(arcs) * scenarios + _WORKING_BYTES_PER_ARC * max(arcs), _memory()
     advice = "merge neighbouring points, or " + ("split the city" if scenarios == 1 else "take fewer scenarios")
