@@ -7,16 +7,18 @@ from typing import TYPE_CHECKING, Any
 _IMPORTED_AT = time.monotonic()  # The command line's time limit counts from here.
 
 if TYPE_CHECKING:
-    from decomp.api import check_cuts, report, robust, shifts, solve, sweep
+    from decomp.api import check_cuts, compare, report, robust, shifts, solve, sweep
     from decomp.bench.panel.comparison import Panel
     from decomp.bench.panel.run import panel
     from decomp.engine.plugins import Plugins
     from decomp.engine.result import Result
+    from decomp.inputs.fixing import fix_sites
     from decomp.inputs.formats import read, read_plan, write
     from decomp.inputs.generator import generate
     from decomp.inputs.splitting import split_large_points
     from decomp.scheduling.schedule import Schedule
     from decomp.study.cell import Sweep
+    from decomp.study.compare.outcome import DesignComparison
     from decomp.study.robust.design import RobustDesign
     from decomp.study.scenario import Scenario
     from swiftcore.checker import check
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
     from swiftcore.plan import Plan
 
 __all__ = [
+    "DesignComparison",
     "InputError",
     "Instance",
     "Panel",
@@ -39,6 +42,8 @@ __all__ = [
     "Sweep",
     "check",
     "check_cuts",
+    "compare",
+    "fix_sites",
     "generate",
     "panel",
     "read",
@@ -54,6 +59,7 @@ __all__ = [
 
 # Imported on first use, so that the command line can limit BLAS threads before numpy loads.
 _HOMES = {
+    "DesignComparison": "decomp.study.compare.outcome",
     "InputError": "swiftcore.errors",
     "Instance": "swiftcore.instance",
     "Panel": "decomp.bench.panel.comparison",
@@ -66,11 +72,12 @@ _HOMES = {
     "Schedule": "decomp.scheduling.schedule",
     "Sweep": "decomp.study.cell",
     "check": "swiftcore.checker",
+    "fix_sites": "decomp.inputs.fixing",
     "generate": "decomp.inputs.generator",
     "split_large_points": "decomp.inputs.splitting",
     "panel": "decomp.bench.panel.run",
     **dict.fromkeys(("read", "read_plan", "write"), "decomp.inputs.formats"),
-    **dict.fromkeys(("check_cuts", "report", "robust", "shifts", "solve", "sweep"), "decomp.api"),
+    **dict.fromkeys(("check_cuts", "compare", "report", "robust", "shifts", "solve", "sweep"), "decomp.api"),
 }
 
 

@@ -1,4 +1,4 @@
-"""``solve``, ``sweep`` and ``robust``, for one process or all ranks of a communicator, and what follows a run."""
+"""``solve`` and the studies, for one process or all ranks of a communicator, and what follows a run."""
 
 import math
 import os
@@ -12,6 +12,7 @@ import numpy as np
 from decomp.engine.options import DEFAULT_SECONDS, Cuts, Formulation, Method, Options
 from decomp.engine.plugins import Plugins
 from decomp.engine.result import Result
+from decomp.inputs.fixing import SiteNames, fix_sites
 from decomp.inputs.formats import PathLike, read_plan
 from decomp.inputs.parameters import GivenParameters, parameters_from
 from decomp.parallel.group import RankGroup, on_all_ranks
@@ -26,6 +27,8 @@ from decomp.store.folder import read_history
 from decomp.store.lock import claimed, move_aside
 from decomp.store.saved_run import OnProgress, announce, run_and_save
 from decomp.study.cell import Sweep
+from decomp.study.compare.outcome import DesignComparison
+from decomp.study.compare.run import CompareOptions, run_comparison
 from decomp.study.grid import Grid
 from decomp.study.robust.demands import default_scenarios, weighted
 from decomp.study.robust.design import RobustDesign
@@ -67,6 +70,8 @@ def solve(
     parameters: GivenParameters = None,
     plugins: Plugins | None = None,
     keep_cuts: bool = False,
+    open: SiteNames = (),
+    close: SiteNames = (),
 ) -> Result:
     """Design the network, and return the best checked plan with its proven bound.
 
@@ -80,19 +85,61 @@ def solve(
     only rank 0's arguments count.
 
     ``parameters`` tune the solver: ``Parameters``, a dictionary of tables, or the path of a TOML file. ``plugins`` add
-    to it. ``keep_cuts`` puts the price cuts into the result, for ``check_cuts``.
+    to it. ``keep_cuts`` puts the price cuts into the result, for ``check_cuts``. ``open`` and ``close`` fix sites, as
+    ``fix_sites`` does.
     """
 
     def lead(group: RankGroup) -> Result:
         options = Options(method, solver, time_limit, gap, seed, formulation, cuts, work, width, presolve)
         added = Plugins() if plugins is None else plugins
         options = replace(options, parameters=parameters_from(parameters), plugins=added, keep_cuts=keep_cuts)
-        wall, limited = Clock(options.seconds, group.halt), _instance(instance).with_limits(budget, max_facilities)
-        if scenario is not None:
-            limited = _scenario(scenario).apply(limited)
+        wall = Clock(options.seconds, group.halt)
+        limited = _changed(instance, budget, max_facilities, open, close, scenario)
         folder = _folder(out, resume)
         announce(options, group)
         return run_and_save(limited, options, wall, group, folder, resume, on_progress=on_progress)
+
+    return on_all_ranks(comm, lead)
+
+
+def compare(
+    instance: Instance | None,
+    out: PathLike,
+    *,
+    designs: Mapping[str, SiteNames] | None = None,
+    runners_up: int = 0,
+    method: Method = "benders",
+    solver: SolverName = "auto",
+    time_limit: float | None = None,
+    gap: float = OPTIMAL_GAP,
+    seed: int = 0,
+    work: float | None = None,
+    width: int | None = None,
+    budget: float | None = None,
+    max_facilities: int | None = None,
+    open: SiteNames = (),
+    close: SiteNames = (),
+    scenario: Scenario | str | None = None,
+    resume: bool = False,
+    report: bool = True,
+    comm: Any = None,
+    parameters: GivenParameters = None,
+) -> DesignComparison:
+    """Set named designs and the runners-up beside the best, and say how much of each difference is proven.
+
+    ``designs`` maps names to sites. Each opens exactly the facilities listed, and plants that it does not list are
+    chosen for it. ``runners_up`` adds so many of the next cheapest designs that differ in their facilities.
+    ``time_limit`` and ``work`` are for all designs together. ``out`` is a folder for the plans and, with ``report``,
+    the page and the workbook. All else is as for ``solve``.
+    """
+
+    def lead(group: RankGroup) -> DesignComparison:
+        tuning = parameters_from(parameters)
+        options = Options(method, solver, time_limit, gap, seed, work=work, width=width, parameters=tuning)
+        wall = Clock(options.seconds, group.halt)
+        city = _changed(instance, budget, max_facilities, open, close, scenario)
+        settings = CompareOptions(options, runners_up, resume, report)
+        return run_comparison(city, {} if designs is None else designs, settings, wall, group, Path(out))
 
     return on_all_ranks(comm, lead)
 
@@ -280,6 +327,18 @@ def _cost(instance: Instance, plan: Plan, place: str) -> float | None:
         advice = "give the instance, limits and scenario that it was solved with"
         raise InputError(f"{place}: does not fit the instance: {listing(verdict.broken, 2)}; {advice}")
     return verdict.cost
+
+
+def _changed(
+    instance: Instance | None,
+    budget: float | None,
+    max_facilities: int | None,
+    opened: SiteNames,
+    closed: SiteNames,
+    scenario: Scenario | str | None,
+) -> Instance:
+    fixed = fix_sites(_instance(instance).with_limits(budget, max_facilities), open=opened, close=closed)
+    return fixed if scenario is None else _scenario(scenario).apply(fixed)
 
 
 def _listed(values: Any) -> list[Any]:

@@ -12,7 +12,7 @@ from decomp.cli import outlets
 from decomp.parallel.launcher import THREAD_VARIABLES, finalize, is_launched, relaunch
 from swiftcore.errors import InfeasibleError, InputError, InternalError
 
-_ON_ALL_RANKS = ("solve", "sweep", "robust")
+_ON_ALL_RANKS = ("solve", "sweep", "robust", "compare")
 
 
 class Exit(IntEnum):

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from decomp.cli import files, generate, robust, shifts, solving
+from decomp.cli import compare, files, generate, robust, shifts, solving
 from decomp.parallel import launcher
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -26,7 +26,9 @@ def _root(
     """Design a city's recycling network, with a proven bound on how good the plan is."""
 
 
-for command in (solving.solve, solving.sweep, robust.robust, files.check, files.report, shifts.shifts):
+for solver in (solving.solve, compare.compare, solving.sweep, robust.robust):
+    app.command()(solver)
+for command in (files.check, files.report, shifts.shifts):
     app.command()(command)
 for maker in (files.template, files.convert, generate.generate, files.export):
     app.command()(maker)

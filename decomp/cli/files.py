@@ -23,11 +23,12 @@ def check(
     scenario: shared.ScenarioName = None,
     scenario_file: shared.ScenarioFile = None,
     rounding: shared.RoundingOption = None,
+    opened: shared.Open = None,
+    closed: shared.Close = None,
 ) -> None:
     """Recompute a plan's cost, and list each rule that it breaks."""
-    verdict = decomp.check(
-        shared.load(path, budget, max_facilities, scenario, scenario_file, rounding), decomp.read_plan(plan)
-    )
+    instance = shared.load(path, budget, max_facilities, scenario, scenario_file, rounding, opened, closed)
+    verdict = decomp.check(instance, decomp.read_plan(plan))
     cost = "" if verdict.cost is None else f", cost {verdict.cost:.10g}"
     print(("valid" if verdict.valid else "not valid") + cost, *verdict.broken, sep="\n")
     raise typer.Exit(Exit.OK if verdict.valid else Exit.FAILED)
@@ -43,9 +44,11 @@ def report(
     scenario: shared.ScenarioName = None,
     scenario_file: shared.ScenarioFile = None,
     rounding: shared.RoundingOption = None,
+    opened: shared.Open = None,
+    closed: shared.Close = None,
 ) -> None:
     """Write a page with a map, GeoJSON, route sheets and figures."""
-    instance = shared.load(path, budget, max_facilities, scenario, scenario_file, rounding)
+    instance = shared.load(path, budget, max_facilities, scenario, scenario_file, rounding, opened, closed)
     print(*decomp.report(instance, plan, out, figures=figures), sep="\n")
 
 

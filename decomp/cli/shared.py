@@ -28,6 +28,10 @@ InstancePath = Annotated[Path, typer.Argument(metavar="INSTANCE", help=_SOURCES)
 PlanPath = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan.json.")]
 Budget = Annotated[float | None, typer.Option(help="Replaces the instance's budget.")]
 MaxFacilities = Annotated[int | None, typer.Option(help="Replaces the instance's facility limit.")]
+Open = Annotated[
+    list[str] | None, typer.Option("--open", metavar="ID,...", help="Fix these facilities or plants open.")
+]
+Close = Annotated[list[str] | None, typer.Option("--close", metavar="ID,...", help="Fix these closed.")]
 ScenarioName = Annotated[str | None, typer.Option(help="One of the paper's, such as high-volume, or of your file.")]
 ScenarioFile = Annotated[Path | None, typer.Option(help="A TOML file of your own scenarios.")]
 RoundingOption = Annotated[Rounding | None, typer.Option(help="Of a .vrp file's distances, instead of its own rule.")]
@@ -57,8 +61,11 @@ def load(
     scenario: str | None,
     scenario_file: Path | None,
     rounding: Rounding | None = None,
+    opened: list[str] | None = None,
+    closed: list[str] | None = None,
 ) -> "Instance":
     instance = decomp.read(path, rounding=rounding).with_limits(budget, max_facilities)
+    instance = decomp.fix_sites(instance, open=names(opened), close=names(closed))
     if scenario is None and scenario_file is None:
         return instance
     if scenario is None:

@@ -47,6 +47,8 @@ def solve(
     cuts: Annotated[Cuts, typer.Option(help="For ablations: cheap leaves out the LP's, no-good all prices.")] = "all",
     report: Annotated[bool, typer.Option(help="Write report.html, the map layers and routes.csv.")] = True,
     parameters: shared.ParametersFile = None,
+    opened: shared.Open = None,
+    closed: shared.Close = None,
 ) -> None:
     """Find a plan and a bound. Ctrl-C stops early and keeps the best plan."""
     given = Options(method, solver, time_limit, gap, seed, formulation, cuts, work, width, presolve)
@@ -57,12 +59,13 @@ def solve(
 
     def lead(group: RankGroup) -> tuple[decomp.Result, str]:
         options = replace(given, parameters=parameters_from(parameters))
-        instance = shared.load(path, budget, max_facilities, scenario, scenario_file, rounding)
+        instance = shared.load(path, budget, max_facilities, scenario, scenario_file, rounding, opened, closed)
         print(describe(instance), file=sys.stderr)
         announce(options, group)
         if report and launcher.is_open_mpi_run():
             changes: dict[str, Any] = {"budget": budget, "max-facilities": max_facilities, "rounding": rounding}
             changes |= {"scenario": scenario, "scenario-file": scenario_file}
+            changes |= {"open": opened and ",".join(opened), "close": closed and ",".join(closed)}
             _say_how_to_report(path, out, changes)
         with ProgressPrinter() as progress:
             wall = shared.wall_clock(instance, options, group.halt, reports=report)

@@ -1,4 +1,4 @@
-"""What the commands say of an instance, a result, a sweep and a robust design."""
+"""What the commands say of an instance, a result, a sweep, a comparison and a robust design."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from decomp.engine.result import Result
+from decomp.inputs.basis import driving_basis
 from decomp.study.cell import Sweep
 from decomp.study.robust.design import RobustDesign
 from swiftcore.driving import straight_km
@@ -17,6 +18,7 @@ from swiftcore.plan import Plan, rounded_up
 
 if TYPE_CHECKING:
     from decomp.reporting.account import Account, StreamAccount
+    from decomp.study.compare.outcome import DesignComparison
 
 Labelled = tuple[str, str | Path | None]
 
@@ -47,10 +49,7 @@ def describe(instance: Instance) -> str:
         lines.append(
             f"  {waste.id}: {sum(amounts):.7g} at {len(amounts)} points, at most {max(amounts):.7g}; {vehicles}"
         )
-    roads = "on streets" if instance.streets else "from a table" if instance.distances else "in straight lines"
-    if all(waste.small_costs and waste.large_costs for waste in instance.waste_types):
-        roads = "priced by tables"
-    return "\n".join([*lines, f"  {_extent(instance)}; driving {roads}"])
+    return "\n".join([*lines, f"  {_extent(instance)}; driving {driving_basis(instance)}"])
 
 
 def _rules(waste: WasteType) -> list[str]:
@@ -93,12 +92,29 @@ def sweep_summary(sweep: Sweep) -> str:
         table.append(
             [*name, number(plan.objective), number(plan.lower_bound), *shares, *extras] if plan.streams else name
         )
-    widths = [max(len(row[at]) for row in table if at < len(row)) for at in range(len(table[0]))]
-    lines = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in table]
+    lines = _aligned(table)
     for at, cell in enumerate(sweep.cells, start=1):
         lines[at] += "" if cell.plan.streams else f"  {cell.plan.status}: {cell.plan.reason}"
     ending = "" if sweep.is_complete else "; not every cell has a plan or a proof (--resume goes on after a stop)"
     return "\n".join([*lines, f"{len(sweep.cells)} cells in {sweep.seconds:.0f} s{ending}"])
+
+
+def comparison_summary(comparison: "DesignComparison", files: Iterable[Labelled]) -> str:
+    table = [["design", "cost", "bound", "extra cost", "proven"]]
+    remarks = ["facilities"]
+    for name, design in comparison.designs.items():
+        figures = design.objective, design.lower_bound, design.extra_cost, design.extra_cost_at_least
+        table.append([name, *map(number, figures)])
+        remark = (listing(design.facilities) or "none") if design.plan.streams else f"{design.status}: {design.reason}"
+        remarks.append(remark + (f" (exceeds {', '.join(design.exceeds)})" if design.exceeds else ""))
+    lines = map("  ".join, zip(_aligned(table), remarks))
+    return "\n".join([*lines, _rows([("time", f"{comparison.seconds:.1f} s"), *files])])
+
+
+def _aligned(table: list[list[str]]) -> list[str]:
+    """A row may be shorter than the first."""
+    widths = [max(len(row[at]) for row in table if at < len(row)) for at in range(len(table[0]))]
+    return ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in table]
 
 
 def _rows(rows: Iterable[Labelled]) -> str:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import jinja2
 
 from decomp.engine.result import Snapshot
+from decomp.inputs.fixing import has_fixed_sites
 from decomp.reporting import wording
 from decomp.reporting.account import KIND_WORDS, has_station_rules
 from decomp.reporting.chart import Series, chart
@@ -33,7 +34,7 @@ def _templates() -> jinja2.Environment:
     templates.filters.update(figure=wording.figure, alike=wording.alike, at_least=wording.at_least)
     templates.filters.update(percent=wording.percent, at_most=wording.percent_at_most, listing=listing)
     templates.filters.update(duration=wording.duration, time_of_day=wording.time_of_day, counted=wording.counted)
-    templates.globals.update(share=wording.share, has_station_rules=has_station_rules)
+    templates.globals.update(share=wording.share, has_station_rules=has_station_rules, has_fixed_sites=has_fixed_sites)
     return templates
 
 

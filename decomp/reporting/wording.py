@@ -18,10 +18,11 @@ def alike(value: float | None, largest: float | None) -> str:
     return _written(value, _column_decimals(largest))
 
 
-def at_least(value: float) -> str:
-    """Rounded down, for a claim that nothing is smaller."""
-    scale = 10 ** _column_decimals(value)
-    return alike(math.floor(value * scale) / scale, value)
+def at_least(value: float, largest: float | None = None) -> str:
+    """Rounded down, for a claim that nothing is smaller. In a column, its largest figure decides the decimals."""
+    largest = largest or value
+    scale = 10 ** _column_decimals(largest)
+    return alike(math.floor(value * scale) / scale, largest)
 
 
 def _written(value: float | None, decimals: int) -> str:

@@ -1,6 +1,6 @@
-"""What one cell's plan and bound prove about another cell."""
+"""What one run's plan and bound prove about another run of a study."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from swiftcore.checker import check
 from swiftcore.errors import InternalError
@@ -9,15 +9,16 @@ from swiftcore.plan import Plan
 from swiftcore.proof import ROUNDING, bound_below
 
 
-def _routes(plan: Plan) -> Plan:
+def bare_routes(plan: Plan) -> Plan:
+    """Without its claims."""
     return Plan(facilities=plan.facilities, streams=plan.streams)
 
 
 def _checked(instance: Instance, plan: Plan, bound: float | None, seconds: float | None) -> Plan:
-    verdict = check(instance, _routes(plan))
+    verdict = check(instance, bare_routes(plan))
     if not verdict.valid or verdict.cost is None:
         raise InternalError(f"a plan does not carry over: {'; '.join(verdict.broken)}")
-    costed = _routes(plan).replace(objective=verdict.cost, seconds=seconds)
+    costed = bare_routes(plan).replace(objective=verdict.cost, seconds=seconds)
     return costed.with_bound(bound and bound_below(verdict.cost, bound))
 
 
@@ -32,12 +33,18 @@ def best_of(instance: Instance, limit: float, plans: Mapping[float, Plan]) -> Pl
 
     A larger limit allows every design that this one does, so its bound holds here too.
     """
-    own = plans[limit]
-    fitting = [plan for plan in (own, *plans.values()) if plan.streams and check(instance, _routes(plan))]
-    bounds = [plan.lower_bound for other, plan in plans.items() if other >= limit and plan.lower_bound is not None]
+    bounds = [plan.lower_bound for other, plan in plans.items() if other >= limit]
+    return improved(instance, plans[limit], plans.values(), bounds)
+
+
+def improved(instance: Instance, own: Plan, others: Iterable[Plan], bounds: Iterable[float | None]) -> Plan:
+    """The cheapest of the plans that fit the instance, with the highest of these bounds, which must all hold for it."""
+    verdicts = [(plan, check(instance, bare_routes(plan))) for plan in (own, *others)]
+    fitting = [(verdict.cost or 0.0, plan) for plan, verdict in verdicts if verdict.valid]
     if not fitting:
         return own
     if own.status == "infeasible":
-        raise InternalError(f"a plan fits the limit {limit:g}, which was reported infeasible")
-    best, bound = min(fitting, key=lambda plan: plan.objective or 0.0), max(bounds, default=None)
+        raise InternalError(f"a plan fits a case that was reported infeasible: {own.reason}")
+    _, best = min(fitting, key=lambda each: each[0])
+    bound = max((each for each in bounds if each is not None), default=None)
     return own if best is own and bound == own.lower_bound else _checked(instance, best, bound, own.seconds)

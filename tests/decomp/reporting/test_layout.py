@@ -16,6 +16,7 @@ PAGES = [
     "robust/report.html",
     "shifts/shifts.html",
     "shifts/shift-sheets.html",
+    "compare/comparison.html",
 ]
 
 OVERFLOWING = """
@@ -53,6 +54,8 @@ def folder(tmp_path_factory):
     quick = {"method": "warm-start", "scenarios": ["original", "cost-inflation"]}
     decomp.sweep(city, out / "sweep", budget=budgets, baselines=False, figures="none", **quick)
     decomp.robust(city, out / "robust", compare=False, **quick)
+    designs = {"Today with every yard": [site.id for site in facilities], "one": [facilities[0].id], "none": []}
+    decomp.compare(city, out / "compare", designs=designs, method="warm-start")
     plan = decomp.solve(city, method="warm-start")
     decomp.shifts(city, plan, out / "shifts", hours=8, speed=20, stop_minutes=20)
     return out
