@@ -1,9 +1,10 @@
-"""The headline figures: cost and proven gap on cities, and route quality on CVRPLIB beside PyVRP.
+"""The headline figures: cost and proven gap on cities, and on public instances against their published values.
 
 Each run is the real command in a new process, so its time includes starting up. Every plan is checked again here.
 """
 
 import argparse
+import csv
 import statistics
 import subprocess
 import sys
@@ -17,6 +18,7 @@ import decomp
 from decomp.store.folder import read_history
 from experiments import launch
 from experiments.output import markdown_table, save_rows, single_threaded
+from swiftcore.plan import OPTIMAL_GAP
 from swiftcore.textfile import write_text
 
 
@@ -62,7 +64,11 @@ def _pyvrp(path: Path, limit: float, seed: int) -> float:
 
 
 def _reference(path: Path, folder: Path | None) -> float | None:
-    """The cost in NAME.sol beside a CVRPLIB file, or in NAME.plan.json in the folder of reference plans."""
+    """The cost in NAME.sol or values.csv beside the file, or in NAME.plan.json in the folder of reference plans."""
+    if (values := path.with_name("values.csv")).exists():
+        listed = {name: cost for name, cost, *_ in csv.reader(values.read_text().splitlines())}
+        if path.name in listed:
+            return float(listed[path.name])
     if path.with_suffix(".sol").exists():
         return float(vrplib.read_solution(path.with_suffix(".sol"))["cost"])
     if folder and (plan := folder / f"{path.stem}.plan.json").exists():
@@ -93,11 +99,19 @@ def report(rows: list[BenchmarkRow]) -> str:
     header, table = list(_cells(rows[0])), [list(_cells(row).values()) for row in rows]
     rivalled = [(row.cost, row.pyvrp, row.reference) for row in rows if row.cost and row.pyvrp and row.reference]
     if not rivalled:
-        return markdown_table(header, table)
+        return markdown_table(header, table) + _means(rows)
     table = [[*line, _above(row.pyvrp, row.reference)] for line, row in zip(table, rows)]
     ours, theirs = (statistics.mean(each[side] / each[2] - 1 for each in rivalled) for side in (0, 1))
     means = f"\nMean above the best known: {ours:.3%}; PyVRP {theirs:.3%}\n"
     return markdown_table([*header, "PyVRP against reference"], table) + means
+
+
+def _means(rows: list[BenchmarkRow]) -> str:
+    gaps = [1.0 if row.gap is None else row.gap for row in rows]
+    line = f"\nMean gap: {statistics.mean(gaps):.2%}; proven: {sum(gap <= OPTIMAL_GAP for gap in gaps)} of {len(rows)}"
+    if above := [row.cost / row.reference - 1 for row in rows if row.cost and row.reference]:
+        line += f"; mean of {len(above)} against their references: {statistics.mean(above):+.3%}"
+    return line + "\n"
 
 
 def _number(value: float | None, form: str) -> str:

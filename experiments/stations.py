@@ -63,6 +63,6 @@ def _unit_costs(data: Data, random: np.random.Generator) -> None:
 
 
 def _fixed_plant(data: Data, random: np.random.Generator) -> None:
-    plant = random.choice(data["plants"])
+    plant = data["plants"][random.integers(len(data["plants"]))]
     has_rival = sum(other["waste"] == plant["waste"] for other in data["plants"]) > 1
     plant["fixed"] = "closed" if has_rival and random.random() < 0.5 else "open"
