@@ -158,7 +158,7 @@ class Master:
         """``cutoff`` is the cost of a plan, and ``best`` its open set. Designs proven dearer are forgotten."""
         table, tree, cutoff = self._table, self._tree, cutoff * FORGET_ABOVE
         self._leaf_bound, table.forgotten = table.rate(cutoff), min(table.forgotten, tree.prune(cutoff))
-        self._bound = max(self._bound, min(self._leaf_bound, tree.bound, table.forgotten))
+        self._bound = max(self._bound, self._problem.rounded_up(min(self._leaf_bound, tree.bound, table.forgotten)))
         self._good = [rated.design.facilities for rated in table.lowest[:1]] + ([best] if best else [])
         self._good += [rated.design.facilities for rated in table.lowest[1:8]]
         nodes = tree.sample() if tree.bound < self._leaf_bound else ()

@@ -65,6 +65,10 @@ class Paths(NamedTuple):
         keys[self.first[1:] - 1] = _KEYS[self.unloading]
         return self._sums(keys)
 
+    def set_keys(self) -> Ints:
+        """Likewise for paths through the same nodes, in any order."""
+        return self._sums(_KEYS[self.nodes])
+
     def arcs(self) -> tuple[Ints, Ints, Ints]:
         """The tail, the head and the path of each arc."""
         is_head = np.ones(len(self.nodes) + 1, dtype=bool)
@@ -81,6 +85,18 @@ class Paths(NamedTuple):
     def loads(self, stream: Stream) -> Floats:
         """Of trips."""
         return self._sums(np.pad(stream.demand, (0, stream.m))[self.nodes])
+
+    def best_orders(self, stream: Stream) -> "Paths":
+        """Of trips without cycles: the cheapest of those with the same ends and points. Ties go by their keys."""
+        tails, heads, path = self.arcs()
+        driving = np.bincount(path, stream.small[tails, heads], self.size)
+        order = np.lexsort((self.keys(), driving))
+        rows = np.zeros((self.size, np.diff(self.first).max(initial=2)), np.int16)
+        rows[path, np.arange(len(path)) + path + 1 - self.first[path]] = 1 + heads
+        rows[:, 1:].sort(axis=1)
+        rows[:, 0] = self.nodes[self.first[:-1]]
+        once = np.unique(rows[order].view(f"V{rows.strides[0]}"), return_index=True)[1]
+        return self.take(np.sort(order[once]))
 
     def starts(self, points: int) -> Ints:
         """The facilities that trips start at."""

@@ -9,9 +9,9 @@ from swiftcore.problem import OpenSet, Stream
 class Strategy(NamedTuple):
     relies_on_trees: bool  # They are quicker than refining price cuts, and find the best routes too.
     has_cheap_subset_rows: bool  # They cost next to nothing, and a rounded LP solution is nearly a plan.
-    has_long_trips: bool  # Subset rows are too slow, trees have arcs for columns, and searches seldom share a trip.
+    has_long_trips: bool  # Neighbourhoods do not grow, trees have arcs for columns, and searches seldom share a trip.
     overloads_trips: bool  # In the search. Short trips gain less from it than it costs in speed.
-    memory: int  # Neighbours that a label remembers.
+    memory: int  # The most points in an ng-neighbourhood.
     links: float  # The open facilities that a point is linked to.
 
 

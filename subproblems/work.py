@@ -29,7 +29,7 @@ def of_round(stream: Stream, entries: int) -> float:
 
 def of_renewal(stream: Stream, entries: int) -> float:
     """Separating rows, and building a matrix with this many entries."""
-    return 2e-3 + 2e-5 * stream.n + 1e-8 * entries
+    return 3e-3 + 4e-5 * stream.n + 1e-8 * entries
 
 
 def of_arc_step(entries: int) -> float:

@@ -38,10 +38,26 @@ class ArcSum:
 
 @dataclass(frozen=True)
 class Subset:
-    """The trips that serve two of three points, and stay within the memory in between. It holds the three."""
+    """A rank-1 quantity. Each of its points has a fraction, and a trip counts once for each whole that it gathers.
+
+    A trip loses what it has gathered on leaving the memory, which holds those points. By default, the quantity counts
+    the trips that serve two of three points.
+    """
 
     points: tuple[int, ...]
     memory: tuple[int, ...]
+    numerators: tuple[int, ...] = (1, 1, 1)
+    denominator: int = 2
+
+    @property
+    def most(self) -> int:
+        """In any plan, since each point is on one trip."""
+        return sum(self.numerators) // self.denominator
+
+    @property
+    def fractions(self) -> tuple[tuple[int, ...], tuple[int, ...], int]:
+        """All of it but the memory."""
+        return self.points, self.numerators, self.denominator
 
 
 @dataclass(frozen=True)

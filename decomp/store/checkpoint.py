@@ -146,7 +146,7 @@ def _encoded_tree(tree: Tree) -> dict[str, Any]:
     number = {row: at for at, row in enumerate(rows)}
     nodes = [(node.bound, [number[row] for row in node.decisions]) for node in tree.nodes]
     listed = [*map(_encoded_row, rows)]
-    own = {name: getattr(tree, name) for name in ("finished", "trips", "memory", "solved")}
+    own = {name: getattr(tree, name) for name in ("finished", "trips", "neighbourhoods", "solved")}
     return _finite({**own, "rows": listed, "nodes": nodes, "cuts": [number[row] for row in tree.cuts]})
 
 
@@ -175,4 +175,4 @@ def _decoded_tree(data: dict[str, Any]) -> Tree:
     rows = [*map(_decoded_row, data["rows"])]
     nodes = sorted(TreeNode(bound, tuple(rows[at] for at in decisions)) for bound, decisions in data["nodes"])
     cuts = tuple(rows[at] for at in data["cuts"])
-    return Tree(nodes, data["finished"], data["trips"], cuts, data["memory"], data["solved"])
+    return Tree(nodes, data["finished"], data["trips"], cuts, data["neighbourhoods"], data["solved"])

@@ -7,7 +7,6 @@ import numpy as np
 
 FIRST, SECOND = EARLIER = "swift-checkpoint/1", "swift-checkpoint/2"
 _TOUCH = 2  # The third link between a point and a facility.
-_MEMORY = 12  # The neighbours that the second format's LP remembered, at most.
 
 
 def migrated(data: dict[str, Any], version: str) -> dict[str, Any]:
@@ -68,7 +67,7 @@ def _second_progress(old: dict[str, Any]) -> dict[str, Any]:
         **{name: old[name] for name in ("trips", "values", "tolls")},
         "duals": np.concatenate([point, balance, ends, arrival, link, added]),
         "rows": (*sets, *subsets),
-        "memory": _MEMORY,
+        "neighbourhoods": None,
         "steps": old["rounds"],
     }
 
@@ -83,7 +82,7 @@ def _second_tree(old: dict[str, Any], facilities: tuple[int, ...]) -> dict[str, 
         "rows": tuple({**_quantity(row, facilities), "sign": row["sign"], "rhs": row["rhs"]} for row in old["rows"]),
         "nodes": tuple((bound, decisions) for bound, _, decisions in old["nodes"]),
         "trips": np.array([node for trip in old["trips"] if len(trip) > 2 for node in trip], np.int32),
-        "memory": 0,
+        "neighbourhoods": None,
     }
 
 

@@ -5,6 +5,7 @@ limit.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from subproblems.branching.integrality import is_whole
 from subproblems.branching.setting import TreeSetting
 from subproblems.cuts import CapacityCuts, ConnectivityCuts, CoverCuts, CutFamily, Flows, SubsetCuts
 from subproblems.cuts.flows import WHOLE
-from subproblems.lp import PathList, Simplex, TripLP
+from subproblems.lp import PathList, Simplex, TripLP, for_labelling
 from subproblems.lp.simplex import DesignDuals
 from subproblems.paths import Paths
 from subproblems.strategy import strategy_of
@@ -42,6 +43,12 @@ class _Proof(NamedTuple):
     tours: TransferPrices
 
 
+def _with_full_memory(row: Row, n: int) -> Row:
+    if not isinstance(row.quantity, Subset):
+        return row
+    return row._replace(quantity=replace(row.quantity, memory=tuple(range(n))))
+
+
 class NodeLP:
     def __init__(self, setting: TreeSetting, decisions: tuple[Row, ...], bound: float, start: NodeStart) -> None:
         self.setting = setting
@@ -54,22 +61,46 @@ class NodeLP:
 
     def build(self, start: NodeStart, value: float) -> None:
         setting, stream = self.setting, self.setting.stream
+        start = start if start.listed else self._for_labelling(start)
         program = setting.program([*self._decisions, *start.cuts])
         scale = max(value, stream.n * stream.cost_scale)
         self.simplex = Simplex(setting.transfer, start.tours, setting.solver, scale, setting.clock)
         self.lp = TripLP(program, self.simplex, start.paths, np.zeros(start.paths.size), np.zeros(program.layout.size))
         self.listed = start.listed
+        self._is_built_on_list = start.listed is not None
         self._built = start.paths.size
         self._tight = start.cuts
         self._tour_prices: TransferPrices | None = None
         self._centre: DesignDuals | None = None  # Trails the duals.
         self._proof: _Proof | None = None  # Of the last exact pricing.
 
+    def _for_labelling(self, start: NodeStart) -> NodeStart:
+        """Without the trips that pricing forbids, and the subset rows that it cannot bear."""
+        setting, n = self.setting, self.setting.stream.n
+        paths = start.paths.take(np.flatnonzero(setting.pricing.allows(start.paths)))
+        is_small = n <= setting.parameters.separation.subset_memory
+        cuts = (
+            row
+            for row in start.cuts
+            if is_small or not isinstance(row.quantity, Subset) or len(row.quantity.memory) < n
+        )
+        return start._replace(paths=paths, cuts=tuple(for_labelling(n, cuts)))
+
     @property
     def cuts(self) -> tuple[Row, ...]:
         return self.lp.program.rows[len(self._decisions) :]
 
     def start(self, least: int = 0) -> NodeStart:
+        """Once trips are listed, its paths are among them, and its subset rows have full memory."""
+        start = self._cheapest(least)
+        if self._is_built_on_list or not self.listed:
+            return start
+        listed = self.listed.paths.take(self.listed.alive)
+        paths = listed.take(np.flatnonzero(np.isin(listed.set_keys(), start.paths.set_keys())))
+        cuts = dict.fromkeys(_with_full_memory(row, self.setting.stream.n) for row in start.cuts)
+        return start._replace(paths=paths, cuts=tuple(cuts))
+
+    def _cheapest(self, least: int) -> NodeStart:
         """The cheapest columns under the last duals, and the cuts that were nearly tight."""
         if self._tour_prices is None:
             return NodeStart(self.lp.paths, self._tight, self.simplex.tours, self.listed)
@@ -106,15 +137,27 @@ class NodeLP:
             value, has_whole_flows = self.simplex.value, is_whole(flows)
             if not has_whole_flows and value - before <= self._parameters.tailing_off * (limit - value):
                 break
-            if not (violated := self._separate(flows, has_whole_flows, random)):
+            violated, is_stale = self._separate(flows, has_whole_flows, random), self._is_stale(flows)
+            if not (violated or is_stale):
                 break
-            if len(self.cuts) > self._parameters.spare_columns + 2 * len(self._tight):
-                self.build(self.start(), value)
-            self.add_cuts(violated)
+            if is_stale or len(self.cuts) > self._parameters.spare_columns + 2 * len(self._tight):
+                start = self.start()
+                self.build(start._replace(cuts=(*start.cuts, *violated)), value)
+            else:
+                self.add_cuts(violated)
             before = value
         return flows
 
+    def _is_stale(self, flows: Flows) -> bool:
+        """Whether these flows have trips that the list, or the neighbourhoods once they have grown, do without."""
+        if self.listed:
+            return not self._is_built_on_list
+        self.setting.pricing.grow(flows, self._parameters.memory)
+        return not self.setting.pricing.allows(flows.paths).all()
+
     def add_cuts(self, rows: list[Row]) -> None:
+        if not self._is_built_on_list:
+            rows = for_labelling(self.setting.stream.n, rows, self.cuts)
         self._tight += tuple(rows)
         self.lp.add_rows(rows)
 
@@ -128,8 +171,9 @@ class NodeLP:
         if has_whole_flows or len(violated) >= _FEW or setting.arcs:
             return violated
         idle = sum(isinstance(row.quantity, Subset) for row in set(self.cuts).difference(self._tight))
-        subsets = self.lp.separate(flows, [SubsetCuts(separation, idle + self._most_subsets)])
-        return self.lp.usable(dict.fromkeys([*violated, *subsets]), flows.rows)
+        subsets = self.lp.separate(flows, [SubsetCuts(separation, idle + self._most_subsets, bool(self.listed))])
+        rows = list(dict.fromkeys([*violated, *subsets]))
+        return rows if self.listed else for_labelling(setting.stream.n, rows, flows.rows)
 
     @property
     def _most_subsets(self) -> int:
@@ -184,10 +228,12 @@ class NodeLP:
         below, most = -slight / lp.stream.m, self._parameters.spare_columns
         added = simplex.add_tours(self.setting.transfer.cheapest(tours, lp.program.tolls(duals.trips), below, most))
         if not self.listed and pricing.labels > self.setting.parameters.pricing.slow_labels:
-            found = self._add_best(PathList.of(pricing.everywhere(lp, duals.trips), math.inf), duals.trips)
-            added += found
-            if found > _FEW:
-                return False, added
+            for caution in (0.0, self.setting.parameters.pricing.caution):
+                added += self._add_best(
+                    PathList.of(pricing.everywhere(lp, duals.trips, caution), math.inf), duals.trips
+                )
+                if added > _FEW:
+                    return False, added
         candidates, owed = self._price_exactly(duals.trips)
         reduced, listed_owed = pricing.among(candidates, lp, duals.trips)
         owed = listed_owed if self.listed else owed
@@ -228,7 +274,7 @@ class NodeLP:
         setting = self.setting
         if gap >= self._parameters.shrunk * setting.unlisted:
             return None
-        if (trips := setting.pricing.below(self.lp, duals, gap)) is None:
+        if (trips := setting.pricing.below(self.lp, duals, gap, limit)) is None:
             setting.unlisted = gap
             return None
         return PathList.of(trips, limit)

@@ -45,7 +45,7 @@ def branch_and_price(
 ) -> tuple[Routes | None, Tree]:
     """Grow the tree until it ends, reaches the cutoff, or has used its allowance."""
     grower = _Grower(_setting(stream, task, parameters, clock), task)
-    while grower.nodes and grower.nodes[0].bound < task.cutoff and not grower.must_pause:
+    while grower.nodes and grower.nodes[0].bound < grower.cutoff and not grower.must_pause:
         grower.process(heapq.heappop(grower.nodes))
     return grower.routes, grower.tree()
 
@@ -54,7 +54,7 @@ def _setting(stream: Stream, task: TreeTask, parameters: Parameters, clock: Cloc
     tells_unloading = any(isinstance(row.quantity, Unloaded) for node in task.tree.nodes for row in node.decisions)
     unloading = unloading_of(stream, stream.sites(task.facilities, task.plant), tells_unloading, parameters)
     transfer = transfer_of(stream).columns(task.facilities, task.plant, _lists_tours(task, parameters))
-    setting = TreeSetting(stream, transfer, unloading, task.tree.memory, task.solver, parameters, clock)
+    setting = TreeSetting(stream, transfer, unloading, task.tree.neighbourhoods, task.solver, parameters, clock)
     setting.unlisted = task.tree.hints.unlisted
     setting.families = task.families
     return setting
@@ -73,6 +73,7 @@ class _Grower:
         tree, hints = task.tree, task.tree.hints
         self.routes = task.routes
         self.nodes = list(tree.nodes)
+        self.cutoff = setting.stream.enough_for(task.cutoff)
         self._setting = setting
         self._task = task
         self._parameters = setting.parameters.branching
@@ -100,18 +101,21 @@ class _Grower:
     @property
     def _finishing(self) -> float:
         """The bound that finishes a node."""
-        return self.routes.cost * (1 - CLOSE_ENOUGH) if self.routes else self._setting.stream.ceiling
+        stream = self._setting.stream
+        return stream.enough_for(self.routes.cost * (1 - CLOSE_ENOUGH)) if self.routes else stream.ceiling
 
     @property
     def _limit(self) -> float:
         """The bound beyond which a node needs no work now."""
-        return min(self._task.cutoff, self._finishing)
+        return min(self.cutoff, self._finishing)
 
     def tree(self) -> Tree:
         setting = self._setting
         trips = packed([]) if setting.arcs else self._latest.paths.nodes
         hints = Hints(self._starts, setting.unloading, self._gains, setting.unlisted, self._enumerator.unenumerated)
-        return Tree(self.nodes, self._finished, trips, self._latest.cuts, self._task.tree.memory, self._solved, hints)
+        return Tree(
+            self.nodes, self._finished, trips, self._latest.cuts, setting.pricing.neighbourhoods, self._solved, hints
+        )
 
     def process(self, node: TreeNode) -> None:
         """Finish a node, branch on it, or put it back with the bound reached so far."""
@@ -137,7 +141,7 @@ class _Grower:
         if node.bound >= self._finishing:
             return self._finish(node.bound)
         self._latest = lp.start()
-        if flows is None or node.bound >= self._task.cutoff:
+        if flows is None or node.bound >= self.cutoff:
             return self._open(node)
         if is_whole:
             return self._accept(node, flows)

@@ -32,7 +32,7 @@ class TreeSetting:
         stream: Stream,
         transfer: TransferColumns,
         unloading: OpenSet,
-        memory: int,
+        neighbourhoods: Ints | None,
         solver: SolverName,
         parameters: Parameters,
         clock: Clock,
@@ -44,7 +44,7 @@ class TreeSetting:
         self.parameters = parameters
         self.clock = clock
         self.families: tuple[CutFamily, ...] = ()  # Beside the built-in ones.
-        self.pricing = Pricing(stream, transfer.facilities, memory, parameters, clock)
+        self.pricing = Pricing(stream, transfer.facilities, neighbourhoods, parameters, clock)
         self.unlisted = math.inf  # The least gap within which trips were too many to list.
         self.arcs = None
         if unloading:

@@ -43,7 +43,7 @@ class Tree(NamedTuple):
     finished: float = math.inf  # The least bound of the finished nodes.
     trips: Ints = Paths.none().nodes  # Packed. With the cuts, they start a node that has no start of its own.
     cuts: tuple[Row, ...] = ()
-    memory: int = 0  # Neighbours that a label remembers.
+    neighbourhoods: Ints | None = None
     solved: int = 0
     hints: Hints = Hints()
 
@@ -63,14 +63,14 @@ def new_tree(bound: float) -> Tree:
 
 
 def tree_from(bound: float, progress: Progress, stream: Stream, sites: OpenSet, parameters: Parameters) -> Tree:
-    """It starts with the columns, the active rows and the memory that a relaxation ended with."""
+    """It starts with the columns, the active rows and the neighbourhoods that a relaxation ended with."""
     trips = Paths.of_trips(progress.trips, stream.n)
     is_wanted = trips.within(stream.n, sites)
     if has_arc_columns(stream, 1, parameters):
         is_wanted &= progress.values > 0
     cuts = tuple(row for row, dual in zip(progress.rows, progress.row_duals) if dual > 0)
     return new_tree(bound)._replace(
-        trips=trips.take(np.flatnonzero(is_wanted)).nodes, cuts=cuts, memory=progress.memory
+        trips=trips.take(np.flatnonzero(is_wanted)).nodes, cuts=cuts, neighbourhoods=progress.neighbourhoods
     )
 
 

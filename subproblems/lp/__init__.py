@@ -6,7 +6,7 @@ from subproblems.lp.program import TripProgram
 from subproblems.lp.proximal import Proximal, ProximalState
 from subproblems.lp.shares import BlendRows, Share
 from subproblems.lp.simplex import Simplex
-from subproblems.lp.trip_lp import TripLP
+from subproblems.lp.trip_lp import TripLP, for_labelling
 
 __all__ = [
     "BlendRows",
@@ -18,4 +18,5 @@ __all__ = [
     "Simplex",
     "TripLP",
     "TripProgram",
+    "for_labelling",
 ]

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csc_array
 
+from subproblems.lp.subset_counts import SubsetCounts, wholes_at
 from subproblems.paths import Paths
-from subproblems.pricing.subset_rows import Penalties, SubsetRows, carried
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.compiled import inlined, int64, kernel
 from swiftcore.problem import Stream
@@ -53,8 +53,7 @@ class AddedRows(NamedTuple):
     inside: Bools  # [set, node]
     set_bits: Ints  # [node, word]: the same.
     subset_row: Ints
-    subsets: SubsetRows
-    penalties: Penalties
+    subsets: SubsetCounts
     arc_from: Ints  # The weighted arcs out of node i are arc_from[i] : arc_from[i + 1].
     arc_head: Ints
     arc_row: Ints
@@ -66,16 +65,15 @@ class AddedRows(NamedTuple):
     @classmethod
     def of(cls, stream: Stream, quantities: Sequence[Quantity], sign: Floats) -> "AddedRows":
         sets = {at: each for at, each in enumerate(quantities) if isinstance(each, Entries)}
-        triples = {at: each for at, each in enumerate(quantities) if isinstance(each, Subset)}
+        subsets = {at: each for at, each in enumerate(quantities) if isinstance(each, Subset)}
         sums = {at: each for at, each in enumerate(quantities) if isinstance(each, ArcSum)}
         unloaded = {at: each for at, each in enumerate(quantities) if isinstance(each, Unloaded)}
-        subsets = SubsetRows.of(stream.n, list(triples.values()))
-        penalties = Penalties.of(subsets, np.zeros(len(triples)))
         return cls._make(
             (
                 sign,
                 *_sets(stream, sets),
-                *(np.fromiter(triples, np.int64), subsets, penalties),
+                np.fromiter(subsets, np.int64),
+                SubsetCounts.of(stream.n, list(subsets.values())),
                 *_arc_sums(stream, sums),
                 *_unloaded(stream, unloaded),
             )
@@ -120,6 +118,7 @@ class PathData(NamedTuple):
 def fill_columns(paths: Paths, data: PathData, layout: Layout, added: AddedRows, columns: SparseColumns) -> bool:
     """Write a column for each path, and return whether there was room."""
     count = 0
+    added.subsets.last.fill(0)
     for column in range(len(columns.cost)):
         stops = paths.nodes[paths.first[column] : paths.first[column + 1]]
         if count + 6 * len(stops) + layout.size - layout.added > len(columns.row):
@@ -128,6 +127,9 @@ def fill_columns(paths: Paths, data: PathData, layout: Layout, added: AddedRows,
         count = _enter_points(stops, paths.unloading[column], data, layout, columns, count)
         first_added = count
         count = _enter_added(stops, paths.unloading[column], data.position, layout, added, columns, count)
+        for at in range(paths.first[column] + 1, paths.first[column + 1] - 1 if len(added.subset_row) else 0):
+            for row in added.subsets.wholes[: wholes_at(added.subsets, paths.nodes, paths.first[column], at)]:
+                count = _enter(columns, data.position, count, layout.added + added.subset_row[row], 1.0)
         for entry in range(first_added, count):
             columns.value[entry] *= added.sign[columns.row[entry] - layout.added]
         for entry in range(columns.start[column], count):
@@ -178,7 +180,6 @@ def _enter_added(
     stops: Ints, end: int, position: Ints, layout: Layout, added: AddedRows, columns: SparseColumns, count: int
 ) -> int:
     """Without their signs."""
-    penalties, entered = added.penalties, 0
     for at in range(1, len(stops)):
         tail, head = int64(stops[at - 1]), int64(stops[at])
         for word in range(added.set_bits.shape[1]):
@@ -197,13 +198,6 @@ def _enter_added(
             weight = added.unloaded_weight[row, head]
             if weight and added.unloaded_at[row, end]:
                 count = _enter(columns, position, count, layout.added + added.unloaded_row[row], weight)
-        entered = carried(penalties, tail, head, entered)
-        again = entered & penalties.members[head]
-        entered ^= penalties.members[head]
-        while again:
-            row = added.subset_row[penalties.row[head, lowest_bit(again)]]
-            count = _enter(columns, position, count, layout.added + row, 1.0)
-            again &= again - 1
     return count
 
 

@@ -6,10 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from subproblems import work
+from subproblems.cuts import Flows
 from subproblems.lp.listed import PathList
 from subproblems.lp.trip_lp import TripLP
 from subproblems.paths import Paths
+from subproblems.pricing.enumeration import new_listing
 from subproblems.pricing.moves import MoveCosts, MovedTrips, moved_trips
+from subproblems.pricing.neighbourhoods import allows, grown
 from subproblems.pricing.pricer import Priced, Pricer
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.clock import Clock
@@ -18,8 +21,10 @@ from swiftcore.problem import OpenSet, Stream
 
 
 class Pricing:
-    def __init__(self, stream: Stream, facilities: OpenSet, memory: int, parameters: Parameters, clock: Clock) -> None:
-        self.memory = memory
+    def __init__(
+        self, stream: Stream, facilities: OpenSet, neighbourhoods: Ints | None, parameters: Parameters, clock: Clock
+    ) -> None:
+        self.neighbourhoods = neighbourhoods
         self.labels = 0  # Of the last exact labelling.
         self._stream = stream
         self._facilities = facilities
@@ -28,7 +33,16 @@ class Pricing:
 
     @cached_property
     def pricer(self) -> Pricer:
-        return Pricer(self._stream, self._facilities, self.memory, self._parameters.pricing)
+        return Pricer(self._stream, self._facilities, self.neighbourhoods, self._parameters.pricing)
+
+    def grow(self, flows: Flows, most: int) -> None:
+        """The neighbourhoods, against the cycles of these flows, to at most so many points."""
+        pricer = self.pricer
+        trips = flows.paths.take(np.flatnonzero(flows.values >= self._parameters.pricing.cycle_value))
+        self.neighbourhoods = pricer.neighbourhoods = grown(pricer.network, pricer.neighbourhoods, trips, most)
+
+    def allows(self, trips: Paths) -> Bools:
+        return allows(self.pricer.network, self.pricer.neighbourhoods, trips)
 
     def paths_of(self, trips: Ints) -> Paths:
         return Paths.of_trips(trips, self._stream.n)
@@ -39,11 +53,11 @@ class Pricing:
         chosen = lp.cheapest(int(parameters.moved * self._stream.n))
         used = lp.paths.take(chosen)
         trips = MovedTrips(used.nodes, used.first, lp.solution.reduced[chosen])
-        costs = MoveCosts._make(lp.program.prices(lp.duals)[:5])
+        costs = MoveCosts._make(lp.program.prices(lp.duals, for_labelling=False)[:5])
         below = parameters.move_margin * self._stream.cost_scale
-        return self.paths_of(
-            moved_trips(self.pricer.network, costs, trips, self.pricer.facilities, self._stream.is_closed, below)
-        )
+        nodes = moved_trips(self.pricer.network, costs, trips, self.pricer.facilities, self._stream.is_closed, below)
+        moved = self.paths_of(nodes)
+        return moved.take(np.flatnonzero(self.allows(moved)))
 
     def nearby(self, lp: TripLP, turn: int) -> Paths:
         """Over the points on and near the promising trips between two facilities, in either direction by turns.
@@ -75,8 +89,8 @@ class Pricing:
         near[row[:, None], self.pricer.network.neighbours[points, : parameters.near_points]] = True
         return {divmod(pair, m): marked for pair, marked in zip(pairs.tolist(), near)}
 
-    def everywhere(self, lp: TripLP, duals: Floats) -> Paths:
-        return self.paths_of(self.pricer.explore(lp.program.prices(duals), self._clock))
+    def everywhere(self, lp: TripLP, duals: Floats, caution: float = 0.0) -> Paths:
+        return self.paths_of(self.pricer.explore(lp.program.prices(duals), self._clock, caution))
 
     def exactly(self, lp: TripLP, duals: Floats, allowance: float = 0.0) -> Priced:
         priced = self.pricer.prove(lp.program.prices(duals), self._clock, allowance)
@@ -86,10 +100,11 @@ class Pricing:
     def among(self, listed: PathList, lp: TripLP, duals: Floats) -> tuple[Floats, float]:
         """As ``PathList.price``."""
         self._clock.spend(work.of_inspection(len(listed.alive), len(listed.paths.nodes) / max(1, listed.paths.size)))
-        return listed.price(lp.program.prices(duals), lp.program.potential(duals))
+        return listed.price(lp.program, duals)
 
-    def below(self, lp: TripLP, duals: Floats, gap: float) -> Paths | None:
-        """All trips whose reduced cost is within the gap, unless they are too many."""
-        most = self._parameters.branching.most_listed
-        trips = self.pricer.list_below(lp.program.prices(duals), gap, most, self._clock)
-        return None if trips is None else self.paths_of(trips)
+    def below(self, lp: TripLP, duals: Floats, gap: float, limit: float) -> Paths | None:
+        """For plans up to the limit: all trips whose reduced cost is within the gap, unless they are too many."""
+        own = self._parameters.branching
+        listing = new_listing(self._stream, limit, own.most_listed, own.listing_labels)
+        trips = self.pricer.list_below(lp.program.prices(duals), gap, listing, self._clock)
+        return None if trips is None else self.paths_of(trips).best_orders(self._stream)

@@ -16,6 +16,7 @@ The columns that take loads away, or that assign points, are the solver's.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
@@ -33,6 +34,7 @@ from subproblems.lp.matrix import (
 )
 from subproblems.paths import Paths
 from subproblems.pricing.pricer import Prices
+from subproblems.pricing.subset_rows import NO_PENALTIES, Penalties
 from swiftcore.arrays import Floats
 from swiftcore.errors import InternalError
 from swiftcore.problem import OpenSet, Stream
@@ -146,7 +148,12 @@ class TripProgram:
         potential[list(self.unloading), : self.stream.n] = through.reshape(-1, self.stream.n)
         return potential
 
-    def prices(self, duals: Floats) -> Prices:
+    @cached_property
+    def _penalties(self) -> Penalties:
+        return Penalties.of(self.stream.n, [row.quantity for row in self.rows if isinstance(row.quantity, Subset)])
+
+    def prices(self, duals: Floats, for_labelling: bool = True) -> Prices:
+        """Only labelling needs the subset rows among them, and limits how many there can be."""
         stream, layout, added, n = self.stream, self.layout, self.added, self.stream.n
         signed = self.signed(duals)
         balance = duals[layout.balance : layout.ends]
@@ -162,9 +169,8 @@ class TripProgram:
             reach = np.outer(self.tolls(duals), stream.demand)
         reach = reach + touch - (added.unloaded_at.T * signed[added.unloaded_row]) @ added.unloaded_weight
         reach += np.outer(self.unit_cost, stream.demand)
-        penalties = -signed[added.subset_row]
-        subsets = added.subsets.where(penalties > 0), penalties[penalties > 0]
-        return Prices(arcs, duals[:n] + earned[:n], reach, leave, touch, subsets)
+        penalties = self._penalties.with_duals(-signed[added.subset_row]) if for_labelling else NO_PENALTIES
+        return Prices(arcs, duals[:n] + earned[:n], reach, leave, touch, penalties)
 
     def link_prices(self, duals: Floats) -> list[Floats]:
         """For leaving, reaching and touching, each by facility and point."""

@@ -9,7 +9,7 @@ from subproblems.cuts import CutFamily, Flows
 from subproblems.lp.matrix import SparseColumns
 from subproblems.lp.program import TripProgram
 from subproblems.paths import Paths
-from subproblems.pricing.subset_rows import MOST_AT_A_POINT
+from subproblems.pricing.subset_rows import fitting
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.rows import Row, Subset
 from swiftcore.transfer import TourValues
@@ -91,10 +91,10 @@ class TripLP:
         old, first = self.program, self.program.layout.added
         rows = [row for row, keeps in zip(old.rows, is_kept) if keeps]
         duals = self.duals[first:][is_kept].tolist()
-        places = {row.quantity.points: at for at, row in enumerate(rows) if isinstance(row.quantity, Subset)}
+        places = {row.quantity.fractions: at for at, row in enumerate(rows) if isinstance(row.quantity, Subset)}
         for row in new_rows:
-            if isinstance(row.quantity, Subset) and row.quantity.points in places:
-                rows[places[row.quantity.points]] = row
+            if isinstance(row.quantity, Subset) and row.quantity.fractions in places:
+                rows[places[row.quantity.fractions]] = row
             else:
                 rows.append(row)
                 duals.append(0.0)
@@ -117,22 +117,15 @@ class TripLP:
         return Flows(self.stream, self.paths.take(used), values[used], starts, known, opened, self.solution.tours)
 
     def separate(self, flows: Flows, families: Iterable[CutFamily]) -> list[Row]:
-        """The new rows of these families, as far as its paths and pricing can take them."""
+        """The new rows of these families, as far as its paths can take them."""
         found = dict.fromkeys(row for family in families for row in family.separate(flows))
         known = set(flows.rows)
-        return self.usable([row for row in found if row not in known], flows.rows)
+        return [row for row in found if row not in known and self.program.can_use(row)]
 
-    def usable(self, rows: Iterable[Row], known: Iterable[Row]) -> list[Row]:
-        remembered = np.zeros(self.stream.n, int)
-        for row in known:
-            if isinstance(row.quantity, Subset):
-                remembered[list(row.quantity.memory)] += 1
-        usable = []
-        for row in filter(self.program.can_use, rows):
-            if isinstance(row.quantity, Subset):
-                memory = list(row.quantity.memory)
-                if remembered[memory].max() >= MOST_AT_A_POINT:
-                    continue
-                remembered[memory] += 1
-            usable.append(row)
-        return usable
+
+def for_labelling(n: int, rows: Iterable[Row], known: Iterable[Row] = ()) -> list[Row]:
+    """Without the subset rows that labels have no room for, beside the known ones."""
+    rows = list(rows)
+    subsets = [row.quantity for row in (*known, *rows) if isinstance(row.quantity, Subset)]
+    fits = dict(zip(subsets, fitting(n, subsets)))
+    return [row for row in rows if not isinstance(row.quantity, Subset) or fits[row.quantity]]

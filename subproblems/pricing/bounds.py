@@ -22,6 +22,7 @@ from swiftcore.vectors import (
     filled,
     load,
     lowest_bit,
+    maximum,
     minimum,
     prefetch,
     store,
@@ -44,6 +45,7 @@ class Bounds(NamedTuple):
     table: Ints  # [point, points that the path may remember, most load]. The point's own prize and weight count.
     coarse: Ints  # [most load >> shift, point]: no more than that, whatever the path remembers.
     shift: int
+    floor: Ints  # [point, most load]: what the bounds are known to be at least.
     is_used: Bools  # The points that paths may visit.
     points: Ints  # Room to list them.
     known: Ints  # The loads below this are done, for each point.
@@ -65,6 +67,7 @@ def new_bounds(network: Network) -> Bounds:
         table=_aligned(n, network.memories, loads),
         coarse=_aligned((network.levels >> shift) + 1, _padded(n)),
         shift=shift,
+        floor=np.full((n, loads), LOWEST, np.int16),
         is_used=np.zeros(n, dtype=bool),
         points=np.zeros(n, dtype=np.int64),
         known=np.zeros(n, dtype=np.int64),
@@ -186,10 +189,13 @@ def _advance(network: Network, arcs: ReducedArcs, bounds: Bounds, point: int, co
             beyond = load(table, ((np.int64(head) + 1) * memories - 1) * loads + rest)
             least, steps = minimum(least, add(beyond, filled(arcs.far[np.uint64(point), head]))), steps + 1
         store(bounds.least, 0, least)
+    floor = load(bounds.floor, point * loads + bounds.known[point])
     for memory in range(memories):  # A path that may remember more can do all that one with less can.
         least, bits = load(bounds.least, memory * WIDTH), memory
         while bits:
             least, bits = minimum(least, load(bounds.least, (memory ^ (bits & -bits)) * WIDTH)), bits & (bits - 1)
         store(bounds.least, memory * WIDTH, least)
-        store(table, (point * memories + memory) * loads + bounds.known[point], add(least, filled(gain)))
+        store(
+            table, (point * memories + memory) * loads + bounds.known[point], maximum(add(least, filled(gain)), floor)
+        )
     return steps + n // WIDTH + 4 * memories

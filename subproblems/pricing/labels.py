@@ -1,6 +1,6 @@
 """Labelling in order of load: the trips of negative reduced cost between two facilities.
 
-A label is a path with a cost, a load, the points that it remembers, and the subset rows that it has entered once. It
+A label is a path with a cost, a load, the points that it remembers, and what it has gathered of subset rows. It
 is dropped when its completion bound shows that it cannot end below zero, or when a label at the same point is no worse
 whatever follows. Neither rule loses the least reduced cost, or the least reduced cost per unit of load.
 """
@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from subproblems.pricing.bounds import Bounds, ReducedArcs, in_units
-from subproblems.pricing.network import Network
-from subproblems.pricing.subset_rows import Penalties, visit
+from subproblems.pricing.network import Network, remembered
+from subproblems.pricing.subset_rows import Penalties, serve, visit
 from swiftcore.arrays import Floats, Ints
 from swiftcore.compiled import inlined, int64, subkernel
 from swiftcore.vectors import HIGHEST, WIDTH, add, below, filled, load, lowest_bit
@@ -21,7 +21,7 @@ LABEL = np.dtype(
     [
         ("cost", "f8"),
         ("least", "f8"),  # Of this label and those kept before it at its point.
-        ("entered", "i8"),
+        ("gathered", "i8"),
         ("parent", "i4"),
         ("next", "i4"),  # Of the same load, and once it is kept, at the same point.
         ("point", "i4"),
@@ -39,9 +39,11 @@ class Pair(NamedTuple):
     extra: Floats  # plus this, which is not negative,
     last: Floats  # plus this for ending there.
     unit: float  # Of the completion bounds.
-    remembered: int  # The bits of memory that labels keep. It has all that the bounds remember.
+    neighbourhoods: Ints  # They have all that the bounds remember.
     margin: float  # If not negative, a label must beat all lighter ones by this much, and labelling is a heuristic.
     most_labels: int
+    most_load: int  # Of a label.
+    caution: float  # The share of what a label may yet pay that counts against it. Below 1 it is a heuristic too.
 
 
 class Workspace(NamedTuple):
@@ -77,8 +79,8 @@ def begin(network: Network, bounds: Bounds, penalties: Penalties, pair: Pair, sp
     for point in range(len(network.weight)):
         space.extra[point], cost = in_units(pair.extra[point], pair.unit), pair.first[point] + pair.extra[point]
         if bounds.is_used[point] and cost + pair.unit * bounds.table[point, -1, network.levels] < 0:
-            cost, entered = cost - pair.prize[point], penalties.members[point]
-            count = _push(space, count, NONE, point, 0, entered, network.weight[point], cost)
+            cost, gathered = cost - pair.prize[point], serve(penalties, point, 0)[0]
+            count = _push(space, count, NONE, point, 0, gathered, network.weight[point], cost)
     return count
 
 
@@ -93,7 +95,7 @@ def label(
         while at != NONE:
             here = space.labels[at]
             following = int64(here.next)
-            if not _is_dominated(space, penalties, pair.margin, here.point, here.memory, here.entered, here.cost):
+            if not _is_dominated(space, penalties, pair, here.point, here.memory, here.gathered, here.cost):
                 if count > pair.most_labels:
                     return np.nan, count
                 before = space.kept[here.point]
@@ -110,19 +112,20 @@ def label(
 
 @inlined
 def _is_dominated(
-    space: Workspace, penalties: Penalties, margin: float, point: int, memory: int, entered: int, cost: float
+    space: Workspace, penalties: Penalties, pair: Pair, point: int, memory: int, gathered: int, cost: float
 ) -> bool:
     """By a kept label. Those are all as light."""
-    at = space.kept[point]
-    if margin >= 0:
-        return at != NONE and space.labels[at].least <= cost + margin
+    at, cost, lacking = space.kept[point], cost + max(0.0, pair.margin), ~int64(memory) * (pair.margin < 0)
     while at != NONE and space.labels[at].least <= cost:
+        if pair.caution == 0:
+            return True
         other = space.labels[at]
-        if other.cost <= cost and other.memory & ~int64(memory) == 0:
-            worst, ahead = other.cost, other.entered & ~entered
-            while ahead and worst <= cost:
-                worst, ahead = worst + penalties.cost[point, lowest_bit(ahead)], ahead & (ahead - 1)
-            if worst <= cost:
+        if other.cost <= cost and other.memory & lacking == 0:
+            spare, ahead = (cost - other.cost) / pair.caution, other.gathered & ~gathered
+            while ahead and spare >= 0:
+                bit = lowest_bit(ahead)
+                spare, ahead = spare - penalties.cost[point, bit], ahead & ~penalties.field[point, bit]
+            if spare >= 0:
                 return True
         at = int64(other.next)
     return False
@@ -130,10 +133,10 @@ def _is_dominated(
 
 @inlined
 def _push(
-    space: Workspace, count: int, parent: int, point: int, memory: int, entered: int, level: int, cost: float
+    space: Workspace, count: int, parent: int, point: int, memory: int, gathered: int, level: int, cost: float
 ) -> int:
     new = space.labels[count]
-    new.cost, new.entered, new.parent, new.point, new.memory, new.load = cost, entered, parent, point, memory, level
+    new.cost, new.gathered, new.parent, new.point, new.memory, new.load = cost, gathered, parent, point, memory, level
     new.next, space.waiting[level] = space.waiting[level], count
     return count + 1
 
@@ -159,27 +162,25 @@ def extend(
         heads = below(reach, filled(limit)) if limit <= HIGHEST else (1 << min(WIDTH, n - first)) - 1
         while heads:
             head, heads = first + lowest_bit(heads), heads & (heads - 1)
-            if head >= n or network.weight[head] > room or here.memory & network.bit_of[tail, head]:
+            if (
+                head >= n
+                or here.load + network.weight[head] > pair.most_load
+                or here.memory & network.bit_of[tail, head]
+            ):
                 continue
             cost = here.cost + arcs.exact[tail, head] + pair.extra[head]
             if not (bounds.is_used[head] and cost + pair.unit * bounds.table[head, -1, room] < 0):
                 continue
-            if pair.margin >= 0 and _is_dominated(space, penalties, pair.margin, head, 0, 0, cost - pair.prize[head]):
+            if pair.caution == 0 and _is_dominated(space, penalties, pair, head, 0, 0, cost - pair.prize[head]):
                 continue
-            memory = _remembered(network, tail, head, here.memory) & pair.remembered
-            entered, penalty = visit(penalties, tail, head, here.entered)
-            if cost + penalty + pair.unit * bounds.table[head, ~memory & (memories - 1), room] < 0:
-                level = here.load + network.weight[head]
-                count = _push(space, count, at, head, memory, entered, level, cost + penalty - pair.prize[head])
+            memory = remembered(network, tail, head, here.memory) & pair.neighbourhoods[head]
+            gathered, penalty = visit(penalties, tail, head, here.gathered)
+            if cost + penalty + pair.unit * bounds.table[head, ~memory & (memories - 1), room] >= 0:
+                continue
+            cost += penalty - pair.prize[head]
+            if pair.caution == 0 or not _is_dominated(space, penalties, pair, head, memory, gathered, cost):
+                count = _push(space, count, at, head, memory, gathered, here.load + network.weight[head], cost)
     return count
-
-
-@inlined
-def _remembered(network: Network, tail: int, head: int, before: int) -> int:
-    memory, bits = int64(network.bit_of[head, tail]), int64(before)
-    while bits:
-        memory, bits = memory | network.bit_of[head, network.neighbours[tail, lowest_bit(bits)]], bits & (bits - 1)
-    return memory
 
 
 @subkernel
@@ -199,7 +200,7 @@ def dive(
         if space.promise[point] >= 0 or count + network.levels >= len(space.labels):
             break
         cost, space.promise[point] = pair.first[point] + pair.extra[point] - pair.prize[point], 0.0
-        count = _push(space, count, NONE, point, 0, penalties.members[point], network.weight[point], cost)
+        count = _push(space, count, NONE, point, 0, serve(penalties, point, 0)[0], network.weight[point], cost)
         while point != NONE:
             here, space.promise[point] = space.labels[count - 1], 0.0  # A dive from here would find much the same.
             tail, room, best = int64(here.point), network.levels - here.load, here.cost + pair.last[here.point]
@@ -215,18 +216,18 @@ def dive(
                 while heads:
                     head, heads = first + lowest_bit(heads), heads & (heads - 1)
                     if network.weight[head] <= room and not here.memory & network.bit_of[tail, head]:
-                        memory = _remembered(network, tail, head, here.memory) & pair.remembered
+                        memory = remembered(network, tail, head, here.memory) & pair.neighbourhoods[head]
                         way = (
                             here.cost
                             + arcs.exact[tail, head]
                             + pair.extra[head]
-                            + visit(penalties, tail, head, here.entered)[1]
+                            + visit(penalties, tail, head, here.gathered)[1]
                         )
                         if way + pair.unit * bounds.table[head, ~memory & (memories - 1), room] < best:
                             point, cost = head, way - pair.prize[head]
                             best = way + pair.unit * bounds.table[head, ~memory & (memories - 1), room]
             if point != NONE:
-                memory = _remembered(network, tail, point, here.memory) & pair.remembered
-                entered, level = visit(penalties, tail, point, here.entered)[0], here.load + network.weight[point]
-                count = _push(space, count, count - 1, point, memory, entered, level, cost)
+                memory = remembered(network, tail, point, here.memory) & pair.neighbourhoods[point]
+                gathered, level = visit(penalties, tail, point, here.gathered)[0], here.load + network.weight[point]
+                count = _push(space, count, count - 1, point, memory, gathered, level, cost)
     return count

@@ -2,7 +2,8 @@
 
 Loads are rounded down to whole levels. A trip may return to a point once it has forgotten it, as in the ng-routes of
 Baldacci, Mingozzi and Roberti (2011): it remembers a point while it stays among those that have it as a neighbour.
-Completion bounds remember only the first few neighbours, and only along close arcs, so they relax this further.
+Labels remember only the neighbours in ``neighbourhoods.py``. Completion bounds remember only the first few, and only
+along close arcs, so they relax this further.
 """
 
 from typing import NamedTuple
@@ -11,9 +12,12 @@ import numpy as np
 
 from subproblems.geometry import clustered, nearest_points
 from swiftcore.arrays import Ints
+from swiftcore.compiled import inlined, int64
 from swiftcore.problem import Stream
+from swiftcore.vectors import lowest_bit
 
 _MOST_LEVELS = (1 << 15) - 1  # A label holds its load in 16 bits.
+_NEIGHBOURS = 16  # And what it remembers in as many.
 _LEVELS_PER_POINT = 3  # Of a further grid, for trips so long that points would round to nothing.
 
 
@@ -30,13 +34,13 @@ class Network(NamedTuple):
     clustered: Ints  # The points, ordered so that neighbours lie together.
 
 
-def build_network(stream: Stream, memory: int, bound_memory: int, weight: Ints, levels: int) -> Network:
-    """Labels remember so many neighbours, and bounds so many of those."""
+def build_network(stream: Stream, bound_memory: int, weight: Ints, levels: int) -> Network:
+    """Bounds remember so many neighbours."""
     n = stream.n
     each = np.arange(n)[:, None]
     close_points = 2 * bound_memory  # Arcs to these keep the bounds' memory.
-    nearest = nearest_points(stream, 1 + max(close_points, memory))[:, 1:]
-    neighbours = np.ascontiguousarray(nearest[:, :memory])
+    nearest = nearest_points(stream, 1 + max(close_points, _NEIGHBOURS))[:, 1:]
+    neighbours = np.ascontiguousarray(nearest[:, :_NEIGHBOURS])
     bit_of = np.zeros((n, n), dtype=np.uint16)
     bit_of[each, neighbours] = 1 << np.arange(neighbours.shape[1])
     is_close = np.zeros((n, n), dtype=bool)
@@ -56,6 +60,15 @@ def build_network(stream: Stream, memory: int, bound_memory: int, weight: Ints, 
         memories=1 << slots,
         clustered=clustered(stream),
     )
+
+
+@inlined
+def remembered(network: Network, tail: int, head: int, before: int) -> int:
+    """The neighbours of the head that a path has been to, if it remembers these at the tail."""
+    memory, bits = int64(network.bit_of[head, tail]), int64(before)
+    while bits:
+        memory, bits = memory | network.bit_of[head, network.neighbours[tail, lowest_bit(bits)]], bits & (bits - 1)
+    return memory
 
 
 def _moves(tails: Ints, heads: Ints, neighbours: Ints, bit_of: Ints) -> tuple[Ints, Ints]:

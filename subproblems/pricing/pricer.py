@@ -5,23 +5,26 @@ Prizes depend on both ends of a trip. Bounds that leave out the start's part sta
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from subproblems import work
+from subproblems.pricing.backward import find_floor
 from subproblems.pricing.bounds import Bounds, ReducedArcs, complete, new_arcs, new_bounds, round_arcs
 from subproblems.pricing.enumeration import TripListing, list_trips
-from subproblems.pricing.labels import Pair, new_workspace
+from subproblems.pricing.labels import Pair, Workspace, new_workspace
+from subproblems.pricing.neighbourhoods import with_first
 from subproblems.pricing.network import Network, build_network, rounded_loads
 from subproblems.pricing.shortfall import REPAIRS, End, FoundTrips, price_starts
-from subproblems.pricing.subset_rows import Penalties, SubsetRows
+from subproblems.pricing.subset_rows import Penalties
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.parameters.bounds import PricingParameters
 from swiftcore.problem import Stream
-from swiftcore.vectors import HIGHEST
+from swiftcore.vectors import HIGHEST, LOWEST
 
 _MOST_NEAR = 0.6  # With a larger share of the points near a start, all get new bounds at once.
 _NEAR_LABELS = 4  # Times those that the shared bounds were given.
@@ -36,7 +39,7 @@ class Prices(NamedTuple):
     reach: Floats
     leave: Floats  # These two are not negative.
     away: Floats
-    subsets: tuple[SubsetRows, Floats]
+    penalties: Penalties
 
 
 class Priced(NamedTuple):
@@ -65,23 +68,24 @@ _tables: WeakKeyDictionary[Stream, _Tables] = WeakKeyDictionary()
 def _tables_of(stream: Stream, parameters: PricingParameters) -> _Tables:
     if stream not in _tables or _tables[stream].parameters != parameters:
         loads = rounded_loads(stream, parameters.most_levels, parameters.level_price)
-        network = build_network(stream, parameters.memory, parameters.bound_memory, *loads)
+        network = build_network(stream, parameters.bound_memory, *loads)
         _tables[stream] = _Tables(parameters, network, new_arcs(stream.n), new_bounds(network))
     return _tables[stream]
 
 
 class Pricer:
-    def __init__(self, stream: Stream, facilities: Sequence[int], memory: int, parameters: PricingParameters) -> None:
-        """Labels remember ``memory`` neighbours, but no fewer than the bounds do."""
+    def __init__(
+        self, stream: Stream, facilities: Sequence[int], neighbourhoods: Ints | None, parameters: PricingParameters
+    ) -> None:
         self.stream = stream
         self.facilities = np.array(facilities)
         self._parameters, self.network, self._arcs, self._bounds = _tables_of(stream, parameters)
-        self.memory = min(max(memory, parameters.bound_memory), self.network.neighbours.shape[1])
+        self.neighbourhoods = with_first(self.network, neighbourhoods)
         heuristic_labels = max(parameters.greedy_labels, parameters.quick_labels) + parameters.slow_labels
         self._space = new_workspace(self.network, max(heuristic_labels, parameters.most_labels))
         self._most_trips = min(stream.n, parameters.trips_per_pair)
         self._steps = 0  # Of the last completion bounds.
-        self._no_rows = Penalties.of(SubsetRows.of(stream.n, []), np.zeros(0))
+        self._origin = np.repeat(np.arange(stream.m)[:, None], stream.n, axis=1)
         room = len(facilities) * self._most_trips * (1 + REPAIRS) * (2 + 2 * stream.longest_trip)
         self._found = FoundTrips(np.zeros(room, np.int32), np.zeros(2, np.int64), np.zeros(stream.n))
 
@@ -95,7 +99,7 @@ class Pricer:
                 self._label(self._heuristic(end, self._parameters.greedy_labels), np.array([start]))
         return np.concatenate(self._trips)
 
-    def explore(self, prices: Prices, clock: Clock) -> Ints:
+    def explore(self, prices: Prices, clock: Clock, caution: float = 0.0) -> Ints:
         """Heuristic pricing between all pairs of facilities and over all points, with the bounds that starts share."""
         self._begin(prices, clock)
         self._bounds.is_used[:] = True
@@ -103,14 +107,19 @@ class Pricer:
             for facility in self.facilities.tolist():
                 end = self._end(facility, np.zeros(self.stream.n))
                 self._complete(end.prize, end.last)
-                self._label(self._heuristic(end, self._parameters.quick_labels), self._likeliest_starts(end))
+                own = self._heuristic(end, self._parameters.quick_labels)
+                if caution:
+                    own = own._replace(caution=caution, most_labels=self._parameters.most_labels // 25)
+                self._label(own, self._likeliest_starts(end))
         return np.concatenate(self._trips)
 
     def _heuristic(self, end: End, labels: int) -> End:
         """The bounds leave out subset rows, so with those, following them greedily would find too little."""
-        if self._penalties is not self._no_rows:
+        if self._penalties.members.any():
             labels += self._parameters.slow_labels
-        return end._replace(margin=self._parameters.heuristic_margin * self.stream.cost_scale, most_labels=labels)
+        return end._replace(
+            margin=self._parameters.heuristic_margin * self.stream.cost_scale, most_labels=labels, caution=0.0
+        )
 
     def _starts(self, end: End) -> Ints:
         return np.array([end.facility]) if self.stream.is_closed else self.facilities
@@ -136,43 +145,39 @@ class Pricer:
         shortfall[self.facilities] += charged
         return Priced(np.concatenate(self._trips), shortfall, float(shortfall.max(axis=0).sum()), self._labels)
 
-    def list_below(self, prices: Prices, gap: float, most_nodes: int, clock: Clock) -> Ints | None:
+    def list_below(self, prices: Prices, gap: float, listing: TripListing, clock: Clock) -> Ints | None:
         """Packed: all trips with a reduced cost below the gap, unless they are too many. No price may be a start's."""
         self._begin(prices, clock)
         self._bounds.is_used[:] = True
-        room = np.empty(most_nodes, np.int32)
-        written = 0
-        try:
+        stream, written, most_labels = self.stream, 0, len(listing.of_labels) - 2 * self.stream.n
+        space = new_workspace(self.network, most_labels)
+        every = np.full(stream.n, (1 << self.network.neighbours.shape[1]) - 1)
+        with suppress(_CutShort):
             for facility in self.facilities.tolist():
-                end = self._end(facility, np.zeros(self.stream.n))
-                self._complete(end.prize, end.last)
+                end = self._end(facility, np.zeros(stream.n))
+                least_first = end.first[self._starts(end)].min(axis=0) - gap
+                self._complete_from_behind(least_first, end.prize, end.last, self.network.levels, space)
                 for start in self._starts(end).tolist():
-                    written += self._list(end, start, gap, room[written:])
-        except _CutShort:
-            return None
-        return room[:written].copy()
-
-    def _list(self, end: End, start: int, gap: float, room: Ints) -> int:
-        """Return the nodes written."""
-        stream = self.stream
-        limits = (1 << self._parameters.memory) - 1, -1.0, self._parameters.most_labels
-        pair = Pair(end.first[start] - gap, end.prize, np.zeros(stream.n), end.last, self._unit, *limits)
-        path = np.zeros(stream.longest_trip + 3, np.int64)
-        ends = stream.n + start, stream.n + end.facility
-        listing = TripListing(stream.small, stream.demand, stream.trip_load, *ends, path, room)
-        written, labels = list_trips(
-            self.network, self._arcs, self._bounds, self._penalties, pair, self._space, listing
-        )
-        self._clock.spend(work.of_labelling(labels))
-        if written < 0:
-            raise _CutShort
-        return written
+                    limits = every, -1.0, most_labels, self.network.levels, 1.0
+                    pair = Pair(end.first[start] - gap, end.prize, np.zeros(stream.n), end.last, self._unit, *limits)
+                    own = listing._replace(
+                        start=stream.n + start, end=stream.n + facility, nodes=listing.nodes[written:]
+                    )
+                    count, labels = list_trips(
+                        self.network, self._arcs, self._bounds, self._penalties, pair, space, own
+                    )
+                    clock.spend(work.of_labelling(labels))
+                    if count < 0:
+                        return None
+                    written += count
+            return listing.nodes[:written].copy()
+        return None
 
     def _begin(self, prices: Prices, clock: Clock) -> None:
         """The cheapest way into each point moves to its prize, so that no arc is negative."""
         self._clock, self._labels = clock, 0
         self._trips: list[Ints] = [np.zeros(0, np.int32)]
-        self._penalties = Penalties.of(*prices.subsets) if len(prices.subsets[1]) else self._no_rows
+        self._penalties = prices.penalties
         n, opened = self.stream.n, self.stream.n + self.facilities
         entry = np.minimum(prices.arcs[:n, :n].min(axis=0), prices.arcs[opened, :n].min(axis=0))
         entry[np.isinf(entry)] = 0.0
@@ -188,8 +193,8 @@ class Pricer:
     def _end(self, facility: int, shortfall: Floats) -> End:
         extra = self._away.copy()
         extra[facility] = self._leave[facility]
-        costs = self._first, extra, self._prizes[facility], self._last[facility], shortfall
-        return End(facility, *costs, 0.0, (1 << self.memory) - 1, -1.0, self._parameters.most_labels, self._most_trips)
+        costs = self._first, self._origin, extra, self._prizes[facility], self._last[facility], shortfall
+        return End(facility, *costs, 0.0, self.neighbourhoods, -1.0, self._parameters.most_labels, self._most_trips)
 
     def _for_start(self, end: End, start: int) -> End:
         """Work out bounds that leave nothing out, and return the prices to go with them."""
@@ -199,10 +204,19 @@ class Pricer:
 
     def _prove_end(self, end: End) -> None:
         """All starts share bounds. Where those are too weak, they are raised near the start, or else found anew."""
+        starts = self._starts(end)
+        if not end.extra[starts].any():  # Then each first point needs only its best start.
+            origin = starts[end.first[starts].argmin(axis=0)]
+            end = end._replace(
+                first=end.first[starts].min(axis=0)[None], origin=origin[None], extra=end.extra[starts[:1]]
+            )
+            while not self._prove_alone(end, 0):
+                pass
+            return
         self._complete(end.prize, end.last)
         labels = min(int(self._parameters.shared_labels * self._steps), end.most_labels)
-        shared = end._replace(most_labels=labels) if end.extra[self._starts(end)].any() else end
-        hard = self._label(shared, self._starts(end)).tolist()
+        shared = end._replace(most_labels=labels)
+        hard = self._label(shared, starts).tolist()
         for start in [start for start in hard if not self._prove_near(shared, start)]:
             while not self._prove_alone(end, start):
                 pass
@@ -225,14 +239,41 @@ class Pricer:
     def _prove_alone(self, end: End, start: int) -> bool:
         """With the start's own bounds. If too many trips are negative, charge all points for another try."""
         own = self._for_start(end, start)
-        is_done = not len(self._label(own, np.array([start])))
+        starts, quick = np.array([start]), min(own.most_labels, self._parameters.slow_labels)
+        is_done = not len(self._label(own._replace(most_labels=quick), starts))
+        if not is_done:
+            self._complete_from_behind(own.first[start], own.prize, own.last, self.network.levels // 2, self._space)
+            is_done = not len(self._label(own, starts))
         end.shortfall[:] += own.shortfall
         if not is_done:
             least = float((own.first[start] + self._unit * self._bounds.table[:, -1, self.network.levels]).min())
-            if self._penalties.cost.any() or not least < -self._unit * self.stream.longest_trip:
+            if self._penalties.members.any() or not least < -self._unit * self.stream.longest_trip:
                 raise _CutShort  # The bounds are too weak to say what to charge.
             end.shortfall[:] -= self._parameters.charged_share * least * self.network.weight / self.network.levels
         return is_done
+
+    @cached_property
+    def _reversed(self) -> tuple[ReducedArcs, Bounds]:
+        return new_arcs(self.stream.n), new_bounds(self.network)
+
+    def _complete_from_behind(self, first: Floats, prize: Floats, last: Floats, load: int, space: Workspace) -> None:
+        """Bounds that hold only for the ends of negative trips, but know all about those up to this load."""
+        (arcs, bounds), floor, n = self._reversed, self._bounds.floor, self.stream.n
+        arcs.exact[:], bounds.is_used[:] = self._arcs.exact.T, True
+        round_arcs(self.network, arcs, unit := self._unit)
+        while self._try_to_complete(arcs, bounds, prize, first, unit) < 0:
+            round_arcs(self.network, arcs, unit := 4 * unit)
+        limits = self.neighbourhoods, -1.0, len(space.labels) - 2 * n, load, 1.0
+        pair = Pair(last, prize, np.zeros(n), first, unit, *limits)
+        self._complete(prize, last)  # It settles the unit of the floor.
+        has_ended, labels = find_floor(self.network, arcs, bounds, self._penalties, pair, space, floor, self._unit)
+        self._labels += labels
+        self._clock.spend(work.of_labelling(labels))
+        if has_ended:
+            try:
+                self._complete(prize, last)
+            finally:
+                floor.fill(LOWEST)
 
     def _label(self, end: End, starts: Ints) -> Ints:
         """Return the starts that need more labels."""
@@ -250,12 +291,17 @@ class Pricer:
         round_arcs(self.network, self._arcs, self._unit)
 
     def _complete(self, prize: Floats, last: Floats) -> None:
-        while self._unit < 1e300 and np.isfinite(prize).all() and not self._clock.expired:
-            if last.min() > -HIGHEST * self._unit:
-                self._bounds.coarse.fill(HIGHEST)
-                steps = complete(self.network, self._arcs, prize, last, self._unit, self._bounds, self._bounds.is_used)
-                if steps >= 0:
-                    self._steps = steps
-                    return self._clock.spend(work.of_completion(steps))
+        while (steps := self._try_to_complete(self._arcs, self._bounds, prize, last, self._unit)) < 0:
             self._set_unit(4 * self._unit)
-        raise _CutShort
+        self._steps = steps
+
+    def _try_to_complete(self, arcs: ReducedArcs, bounds: Bounds, prize: Floats, last: Floats, unit: float) -> int:
+        """Return the steps taken, or -1 if the unit is too small."""
+        if not (unit < 1e300 and np.isfinite(prize).all()) or self._clock.expired:
+            raise _CutShort
+        if last.min() <= -HIGHEST * unit:
+            return -1
+        bounds.coarse.fill(HIGHEST)
+        steps = complete(self.network, arcs, prize, last, unit, bounds, bounds.is_used)
+        self._clock.spend(work.of_completion(max(0, steps)))
+        return steps

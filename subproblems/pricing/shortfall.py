@@ -19,15 +19,17 @@ class End(NamedTuple):
 
     facility: int
     first: Floats  # [start, point]
+    origin: Ints  # [start, point]: the facility that such a trip leaves. One start may stand for several.
     extra: Floats  # [start, point]: what the completion bounds leave out.
     prize: Floats
     last: Floats
     shortfall: Floats  # Is raised in place.
     unit: float
-    remembered: int
+    neighbourhoods: Ints
     margin: float
     most_labels: int
     most_trips: int
+    caution: float = 1.0
 
 
 class FoundTrips(NamedTuple):
@@ -57,7 +59,7 @@ def price_starts(
         for repairs in range(1 + REPAIRS):
             for point in range(n):
                 found.extra[point] = end.extra[starts[at], point] + (end.shortfall[point] if exact else 0.0)
-            limits = end.remembered, end.margin, end.most_labels
+            limits = end.neighbourhoods, end.margin, end.most_labels, network.levels, end.caution
             pair = Pair(end.first[starts[at]], end.prize, found.extra, end.last, end.unit, *limits)
             ratio, labels = label(network, arcs, bounds, penalties, pair, space)
             found.tally[1], is_left[at] = found.tally[1] + labels, np.isnan(ratio)
@@ -92,10 +94,10 @@ def _take_trips(n: int, start: int, end: End, space: Workspace, found: FoundTrip
         first, at = found.tally[0], space.best_label[last]
         is_written = taken < end.most_trips and first + size + 2 <= len(found.nodes)
         if is_written:
-            found.nodes[first], found.nodes[first + size + 1] = n + start, n + end.facility
+            found.nodes[first + size + 1] = n + end.facility
             found.tally[0] += size + 2
         for position in range(size, 0, -1):
             point, at = space.labels[at].point, np.int64(space.labels[at].parent)
             end.shortfall[point] -= min(0.0, cost) * (1 + 1e-9) / size
             if is_written:
-                found.nodes[first + position] = point
+                found.nodes[first + position], found.nodes[first] = point, n + end.origin[start, point]

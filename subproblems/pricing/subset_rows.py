@@ -1,7 +1,11 @@
-"""Subset rows on three points, with limited memory (Jepsen et al., 2008; Pecin et al., 2017).
+"""Subset rows as a path meets them: rank-1 cuts with limited memory (Jepsen et al., 2008; Pecin et al., 2017).
 
-Each point is on one trip, so at most one trip of a plan serves two of any three points. A row counts a trip only if it
-stays within the row's memory between the two. That counts fewer trips, so it holds too, and in every design.
+Each point is on one trip, so the wholes that all trips gather are at most the sum of a row's fractions, rounded down.
+With limited memory trips gather fewer, so the row holds too, and in every design.
+
+What a path has gathered is one word. Each point gives a field of it to each row that has the point in its memory, and
+so many low bits of the field are set as the path has parts of a whole. A path with a subset of another's bits can never
+pay more from there on.
 """
 
 from collections.abc import Sequence
@@ -14,66 +18,100 @@ from swiftcore.compiled import inlined
 from swiftcore.rows import Subset
 from swiftcore.vectors import lowest_bit
 
-MOST_AT_A_POINT = 62  # Rows that have it in their memory. Each takes a bit.
-
-
-class SubsetRows(NamedTuple):
-    points: Ints  # [row, 3]
-    memory: Bools  # [row, point]. It has the row's own points.
-
-    @classmethod
-    def of(cls, n: int, subsets: Sequence[Subset]) -> "SubsetRows":
-        memory = np.zeros((len(subsets), n), dtype=bool)
-        for own, subset in zip(memory, subsets):
-            own[list(subset.memory)] = True
-        return cls(np.array([subset.points for subset in subsets], np.int64).reshape(-1, 3), memory)
-
-    def where(self, chosen: Bools | Ints) -> "SubsetRows":
-        return SubsetRows(self.points[chosen], self.memory[chosen])
-
-    def listed(self) -> list[Subset]:
-        return [Subset(tuple(points.tolist()), tuple(np.flatnonzero(memory).tolist())) for points, memory in zip(*self)]
+BITS_AT_A_POINT = 62
 
 
 class Penalties(NamedTuple):
-    """Rows as a path meets them. Each point numbers the rows that have it in their memory."""
+    """A *part* is one bit of one row, wherever that lies in a point's word. Most arrays are by point and bit."""
 
-    row: Ints  # [point, number]
-    number: Ints  # [point, row], or -1.
-    members: Ints  # The bits of the rows that each point belongs to.
-    cost: Floats  # [point, number]
+    part: Ints
+    bit: Ints  # [point, part], or -1.
+    row: Ints
+    field: Ints  # All bits of that row.
+    numerator: Ints
+    denominator: Ints
+    cost: Floats
+    members: Ints  # [point]: the lowest bits of the rows that it belongs to, and that cost anything.
 
     @classmethod
-    def of(cls, rows: SubsetRows, duals: Floats) -> "Penalties":
-        n = rows.memory.shape[1]
-        point, row = np.nonzero(rows.memory.T)
-        rank = np.arange(len(point)) - np.searchsorted(point, point)
-        own = np.zeros((n, MOST_AT_A_POINT), np.int32)
-        own[point, rank] = row
-        number = np.full((n, len(duals)), -1, np.int8)
-        number[point, row] = rank
-        cost = np.zeros((n, MOST_AT_A_POINT))
-        cost[point, rank] = duals[row]
-        members = np.zeros(n, np.int64)
-        np.add.at(members, rows.points, 1 << number[rows.points, np.arange(len(duals))[:, None]].astype(np.int64))
-        return cls(own, number, members, cost)
+    def of(cls, n: int, subsets: Sequence[Subset]) -> "Penalties":
+        """They must leave no point short of bits."""
+        widths = np.array([subset.denominator - 1 for subset in subsets], np.int64)
+        numerators = np.full((len(subsets), n), -1, np.int8)  # Outside the memory.
+        for own, subset in zip(numerators, subsets):
+            own[list(subset.memory)] = 0
+            own[list(subset.points)] = subset.numerators
+        row_of = np.repeat(np.arange(len(subsets)), widths)
+        level_of = np.arange(len(row_of)) - np.searchsorted(row_of, row_of)
+        point, part = np.nonzero(numerators[row_of].T >= 0)
+        bit, row, level = np.arange(len(point)) - np.searchsorted(point, point), row_of[part], level_of[part]
+
+        def by_bit(values: Ints, kind: type = np.int64) -> Ints:
+            table: Ints = np.zeros((n, BITS_AT_A_POINT), kind)
+            table[point, bit] = values
+            return table
+
+        bits = np.full((n, len(row_of)), -1, np.int8)
+        bits[point, part] = bit
+        return cls(
+            part=by_bit(part, np.int32),
+            bit=bits,
+            row=by_bit(row, np.int32),
+            field=by_bit((1 << widths[row]) - 1 << bit - level),
+            numerator=by_bit(numerators[row, point], np.int8),
+            denominator=by_bit(widths[row] + 1, np.int8),
+            cost=np.zeros((n, BITS_AT_A_POINT)),
+            members=_words(by_bit((level == 0) & (numerators[row, point] > 0))),
+        )
+
+    def with_duals(self, duals: Floats) -> "Penalties":
+        """What each row charges for a whole, which is not negative."""
+        cost = np.append(duals, 0.0)[self.row]
+        return self._replace(cost=cost, members=self.members & _words(cost > 0))
+
+
+def fitting(n: int, subsets: Sequence[Subset]) -> list[bool]:
+    """Whether there are bits for each, once the earlier ones that fit have theirs."""
+    taken, fits = np.zeros(n, int), []
+    for subset in subsets:
+        memory, bits = list(subset.memory), subset.denominator - 1
+        fits.append(bool(taken[memory].max() + bits <= BITS_AT_A_POINT))
+        taken[memory] += bits * fits[-1]
+    return fits
+
+
+def _words(marks: Bools | Ints) -> Ints:
+    return np.packbits(marks, axis=1, bitorder="little").view("<i8")[:, 0].copy()
+
+
+NO_PENALTIES = Penalties.of(0, [])
 
 
 @inlined
-def carried(penalties: Penalties, tail: int, head: int, entered: int) -> int:
-    """The rows entered once that are still remembered on arriving at the head, in its numbering."""
+def carried(penalties: Penalties, tail: int, head: int, gathered: int) -> int:
+    """What is still remembered on arriving at the head, in its own bits."""
     kept = 0
-    while entered:
-        number = penalties.number[head, penalties.row[tail, lowest_bit(entered)]]
-        kept, entered = kept | (1 << number if number >= 0 else 0), entered & (entered - 1)
+    while gathered:
+        bit = penalties.bit[head, penalties.part[tail, lowest_bit(gathered)]]
+        kept, gathered = kept | (1 << bit if bit >= 0 else 0), gathered & (gathered - 1)
     return kept
 
 
 @inlined
-def visit(penalties: Penalties, tail: int, head: int, entered: int) -> tuple[int, float]:
-    """The rows entered once after driving an arc, and the penalty for those entered again."""
-    kept, penalty = carried(penalties, tail, head, entered), 0.0
-    again = kept & penalties.members[head]
-    while again:
-        penalty, again = penalty + penalties.cost[head, lowest_bit(again)], again & (again - 1)
-    return kept ^ penalties.members[head], penalty
+def serve(penalties: Penalties, point: int, gathered: int) -> tuple[int, float]:
+    """What a path that arrives with this has on leaving, and what it pays."""
+    rows, penalty = penalties.members[point], 0.0
+    while rows:
+        bit, rows = lowest_bit(rows), rows & (rows - 1)
+        field, denominator = penalties.field[point, bit], penalties.denominator[point, bit]
+        power = ((gathered & field) >> bit) + 1 << penalties.numerator[point, bit]  # Of two, by the parts gathered.
+        is_whole = power >> denominator > 0
+        gathered = gathered & ~field | (power >> denominator * is_whole) - 1 << bit
+        penalty += is_whole * penalties.cost[point, bit]
+    return gathered, penalty
+
+
+@inlined
+def visit(penalties: Penalties, tail: int, head: int, gathered: int) -> tuple[int, float]:
+    """Drive an arc, and serve its head."""
+    return serve(penalties, head, carried(penalties, tail, head, gathered))

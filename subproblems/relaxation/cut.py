@@ -3,6 +3,7 @@
 import numpy as np
 
 from subproblems.lp import TripProgram
+from subproblems.pricing.neighbourhoods import listed
 from subproblems.pricing.pricer import Pricer
 from swiftcore.arrays import Floats
 from swiftcore.cuts import CutKind, PriceCut, TripWitness
@@ -49,5 +50,5 @@ def witness_of(program: TripProgram, duals: Floats, pricer: Pricer) -> TripWitne
         row_duals=duals[layout.added + active],
         weight=network.weight,
         levels=network.levels,
-        neighbours=network.neighbours[:, : pricer.memory],
+        neighbours=listed(network, pricer.neighbourhoods),
     )

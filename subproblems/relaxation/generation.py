@@ -4,10 +4,11 @@ import numpy as np
 
 from subproblems import work
 from subproblems.cuts import CapacityCuts, ConnectivityCuts, CutFamily, SubsetCuts
-from subproblems.lp import BlendRows, Pricing, Proximal, TripLP, TripProgram
+from subproblems.lp import BlendRows, Pricing, Proximal, TripLP, TripProgram, for_labelling
 from subproblems.paths import Paths
 from subproblems.pricing.pricer import Priced
 from subproblems.relaxation.progress import Progress
+from subproblems.strategy import strategy_of
 from swiftcore.arrays import Ints
 from swiftcore.clock import Clock
 from swiftcore.parameters import Parameters
@@ -32,7 +33,7 @@ class Generation:
         self.lp = TripLP(
             program, self.solver, trips.take(np.flatnonzero(is_within)), known.values[is_within], known.duals
         )
-        self.pricing = Pricing(stream, scope, known.memory, parameters, clock)
+        self.pricing = Pricing(stream, scope, known.neighbourhoods, parameters, clock)
 
     def add_trips(self, trips: Ints) -> None:
         """Those within its scope."""
@@ -62,7 +63,7 @@ class Generation:
         return priced
 
     def renew(self, subset_rows: int, with_connectivity: bool, others: tuple[CutFamily, ...]) -> None:
-        """Drop the dearest trips and the idle rows, and add violated rows."""
+        """Drop the dearest trips, those with cycles that it can now forbid, and the idle rows. Add violated rows."""
         lp, separation = self.lp, self._parameters.separation
         families: list[CutFamily] = [
             CapacityCuts(separation, self._random),
@@ -74,7 +75,9 @@ class Generation:
         is_active = lp.duals[lp.program.layout.added :] > 0
         flows = lp.flows(row for row, active in zip(lp.program.rows, is_active) if active)
         kept = lp.cheapest(int(self._parameters.relaxation.kept_columns * self._stream.n))
-        lp.rebuild(np.sort(kept), is_active, lp.separate(flows, families))
+        rows = for_labelling(self._stream.n, lp.separate(flows, families), flows.rows)
+        self.pricing.grow(flows, strategy_of(self._stream, self._parameters).memory)
+        lp.rebuild(np.sort(kept[self.pricing.allows(lp.paths)[kept]]), is_active, rows)
         self._clock.spend(work.of_renewal(self._stream, self.solver.entries))
 
     @property
@@ -94,4 +97,6 @@ class Generation:
         others = self._set_aside.take(np.arange(min(self._set_aside.size, lp.paths.size)))
         values = np.append(lp.solution.values, np.zeros(others.size))
         trips = lp.paths.joined(others).nodes
-        return Progress(trips, values, lp.duals, lp.program.rows, self.solver.tolls, self.pricing.memory, self._steps)
+        return Progress(
+            trips, values, lp.duals, lp.program.rows, self.solver.tolls, self.pricing.pricer.neighbourhoods, self._steps
+        )

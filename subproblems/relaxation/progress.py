@@ -10,7 +10,6 @@ from subproblems.lp import BlendRows, TripProgram
 from subproblems.lp.matrix import LEAVE, REACH
 from subproblems.paths import Paths
 from subproblems.relaxation.cheap import degree_cut
-from subproblems.strategy import strategy_of
 from swiftcore.arrays import Floats, Ints
 from swiftcore.cuts import PriceCut
 from swiftcore.parameters import Parameters
@@ -25,7 +24,7 @@ class Progress(NamedTuple):
     duals: Floats  # Of a linked ``TripProgram`` with these rows.
     rows: tuple[Row, ...]  # They hold in every design.
     tolls: Floats  # For a unit of load at each facility.
-    memory: int  # Neighbours that a label remembers.
+    neighbourhoods: Ints | None
     steps: int
 
     @property
@@ -65,8 +64,7 @@ def first_progress(stream: Stream, blend: BlendRows, radial: PriceCut, parameter
     reach -= blend.far_prices * (reach == 0)
     degree = degree_cut(stream, 0)
     duals[: stream.n] += parameters.relaxation.degree_share * (degree.leave.min(axis=0) + degree.reach.min(axis=0))
-    memory = strategy_of(stream, parameters).memory
-    return Progress(Paths.none().nodes, np.zeros(0), duals, (), np.zeros(stream.m), memory, 0)
+    return Progress(Paths.none().nodes, np.zeros(0), duals, (), np.zeros(stream.m), None, 0)
 
 
 def carried(progress: Progress, source: Stream, stream: Stream) -> Progress:
@@ -93,5 +91,5 @@ def _derived_again(row: Row, stream: Stream) -> Row | None:
         case Entries(nodes) if min(nodes, default=stream.n) < stream.n:
             return entry_row(stream, nodes)
         case Subset():
-            return Row.at_most(row.quantity, 1)
+            return Row.at_most(row.quantity, row.quantity.most)
     return None

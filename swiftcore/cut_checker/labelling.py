@@ -33,11 +33,22 @@ class TripCosts(NamedTuple):
 
 
 class Resource(NamedTuple):
-    """A trip pays the penalty at every second visit to the members. It forgets the first on leaving the memory."""
+    """A trip pays the penalty for each whole that the members' fractions make. It loses the rest outside the memory."""
 
     members: Sequence[int]
+    numerators: Sequence[int]
+    denominator: int
     memory: Sequence[int]
     penalty: float
+
+
+class _Bits(NamedTuple):
+    """A resource has a bit for each part of a whole that a trip can hold. They lie together, and fill from below."""
+
+    memories: Ints  # [point, word]
+    penalties: Floats  # [bit]
+    first: Ints  # [point]: where its lines start in
+    shares: Ints  # the word, the first bit, the numerator and the denominator of each resource that it belongs to.
 
 
 def least_trip(costs: TripCosts, weight: Ints, levels: int, neighbours: Ints, subsets: Sequence[Resource]) -> float:
@@ -64,20 +75,45 @@ def _passes(neighbours: Ints, subsets: Sequence[Resource]) -> Iterator[list[Reso
     count = neighbours.shape[1]
     for size in sorted({min(size, count) for size in (0, 2, 4, 8, count)}):
         remembering = (np.flatnonzero((neighbours[:, :size] == point).any(axis=1)) for point in range(len(neighbours)))
-        resources = [Resource([point], [point, *stops], math.inf) for point, stops in enumerate(remembering)]
+        resources = [Resource([point], [1], 2, [*{point, *stops}], math.inf) for point, stops in enumerate(remembering)]
         yield resources
     if subsets:
         yield [*resources, *subsets]
 
 
-def _as_bits(resources: Sequence[Resource], points: int) -> tuple[Ints, Ints, Floats]:
-    """[point, word] for members and for memories, and the penalties."""
-    members, memories = np.zeros((2, points, len(resources) // _BITS + 1), np.int64)
-    for at, resource in enumerate(resources):
-        word, bit = divmod(at, _BITS)
-        members[list(resource.members), word] |= 1 << bit
-        memories[list(resource.memory), word] |= 1 << bit
-    return members, memories, np.array([resource.penalty for resource in resources])
+def _as_bits(resources: Sequence[Resource], points: int) -> _Bits:
+    penalties: list[float] = []
+    places, shares = [], []
+    for resource in resources:
+        width = resource.denominator - 1
+        if len(penalties) % _BITS + width > _BITS:
+            penalties += [0.0] * (-len(penalties) % _BITS)
+        places.append(place := divmod(len(penalties), _BITS))
+        penalties += [resource.penalty] * width
+        shares += [
+            (point, *place, own, resource.denominator) for point, own in zip(resource.members, resource.numerators)
+        ]
+    memories = np.zeros((points, len(penalties) // _BITS + 1), np.int64)
+    for resource, (word, bit) in zip(resources, places):
+        memories[list(resource.memory), word] |= (1 << resource.denominator - 1) - 1 << bit
+    lines = np.array(sorted(shares))
+    return _Bits(
+        memories, np.array(penalties), np.searchsorted(lines[:, 0], np.arange(points + 1)), lines[:, 1:].copy()
+    )
+
+
+@numba.njit
+def _serve(bits: _Bits, point: int, state: Ints) -> float:
+    """Change a label's state from arriving to leaving, and return its penalties."""
+    total = 0.0
+    for word, bit, numerator, denominator in bits.shares[bits.first[point] : bits.first[point + 1]]:
+        field, parts = (1 << denominator - 1) - 1 << bit, numerator
+        for part in range(denominator - 1):
+            parts += state[word] >> bit + part & 1
+        if parts >= denominator:
+            total, parts = total + bits.penalties[word * _BITS + bit], parts - denominator
+        state[word] = state[word] & ~field | (1 << parts) - 1 << bit
+    return total
 
 
 @numba.njit
@@ -90,14 +126,14 @@ def _penalty(bits: int, word: int, penalties: Floats) -> float:
 
 
 @numba.njit
-def _label(costs: TripCosts, weight: Ints, rest: Floats, resources: tuple[Ints, Ints, Floats]) -> tuple[float, Floats]:
+def _label(costs: TripCosts, weight: Ints, rest: Floats, bits: _Bits) -> tuple[float, Floats]:
     """The least cost, or NaN if the labels ran out, and [load, point] the cheapest label.
 
     Labels are made by rising load. Label 0 is the facility where all start.
     """
     first, arcs, last, visit = costs
-    members, memories, penalties = resources
-    (loads, n), words = rest.shape, members.shape[1]
+    memories, penalties = bits.memories, bits.penalties
+    (loads, n), words = rest.shape, memories.shape[1]
     cost = np.empty(_MOST_LABELS)
     point = np.empty(_MOST_LABELS, np.int32)
     before = np.empty(_MOST_LABELS, np.int32)  # The last label before it at its point.
@@ -115,9 +151,8 @@ def _label(costs: TripCosts, weight: Ints, rest: Floats, resources: tuple[Ints, 
                 if not total + rest[load, head] < 0:
                     continue
                 for word in range(words):
-                    remembered = state[label, word] & memories[head, word]
-                    total += _penalty(remembered & members[head, word], word, penalties)
-                    state[count, word] = remembered ^ members[head, word]
+                    state[count, word] = state[label, word] & memories[head, word]
+                total += _serve(bits, head, state[count])
                 is_kept = total + rest[load, head] < 0
                 other = latest[head]
                 while other and is_kept:

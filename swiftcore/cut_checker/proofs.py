@@ -107,8 +107,11 @@ def _is_valid(stream: Stream, row: Row) -> bool:
             if has_facility:
                 return rhs <= 1 and not stream.is_closed
             return rhs <= max(1, math.ceil(math.fsum(stream.demand[points]) / stream.trip_load))
-        case Row(Subset(points, memory), -1, rhs):
-            return len(set(points)) == 3 and set(points) <= set(memory) and rhs <= -1
+        case Row(Subset(points, memory, numerators, denominator), -1, rhs):
+            are_fractions = len(set(points)) == len(points) == len(numerators) and all(
+                0 <= each < denominator for each in numerators
+            )
+            return are_fractions and set(points) <= set(memory) and -rhs >= sum(numerators) // denominator
     return False
 
 
@@ -133,7 +136,7 @@ def _trip_faults(stream: Stream, cut: PriceCut, witness: TripWitness) -> Iterato
             is_inside = np.isin(np.arange(len(arcs)), quantity.nodes)
             arcs[np.ix_(~is_inside, is_inside)] -= dual
         elif isinstance(quantity, Subset):
-            subsets.append(Resource(quantity.points, quantity.memory, float(dual)))
+            subsets.append(Resource(*quantity.fractions, quantity.memory, float(dual)))
     slack = _ROUNDING * (np.abs(witness.point_duals).mean() + stream.cost_scale) * stream.points_per_trip
     for a, b in zip(cut.scope, cut.scope) if stream.is_closed else product(cut.scope, repeat=2):
         prices = cut.leave[a] + cut.reach[b] + cut.touch[list({a, b})].sum(axis=0) - cut.inflow[b] * stream.demand

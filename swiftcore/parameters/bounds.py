@@ -22,8 +22,9 @@ class SizeParameters(Group):
 class PricingParameters(Group):
     """The search for trips of negative reduced cost."""
 
-    memory: int = parameter(12, 1, 16, "Neighbours that a label remembers.")
-    bound_memory: int = parameter(4, 1, 6, "Of those, what completion bounds remember. Each doubles their work.")
+    memory: int = parameter(6, 1, 16, "The most points to which an ng-neighbourhood grows in a price cut.")
+    bound_memory: int = parameter(4, 1, 6, "Its first size, which completion bounds keep. Each doubles their work.")
+    cycle_value: float = parameter(0.02, 0, 1, "It grows against the cycles of trips that have at least this value.")
     most_levels: int = parameter(1200, 1, 5000, "Of load. Losing 1% of a trip to rounding costs 0.5% of the bound.")
     level_price: float = parameter(1e-5, 0, 0.1, "The share of the load that one more level has to save.")
     bound_range: float = parameter(3.0, 0.1, 100, "Completion bounds span this many times a trip's prizes.")
@@ -33,9 +34,10 @@ class PricingParameters(Group):
     greedy_labels: int = parameter(300, 0, 100_000, "After so many labels, it follows exact bounds greedily.")
     shared_labels: float = parameter(0.002, 0, 1, "For each step of bounds that starts share. Then one gets its own.")
     near_start: float = parameter(0.03, 0, 1, "Points with this share of a start's highest price get new bounds first.")
+    caution: float = parameter(0.3, 0.01, 1, "In a tree it next counts this share of what subset rows may yet charge.")
     quick_labels: int = parameter(2000, 0, 100_000, "Labels that take about as long as new completion bounds.")
     slow_labels: int = parameter(5000, 0, 100_000, "Labels that take about as long as one more round of an LP.")
-    most_labels: int = parameter(250_000, 0, 10**7, "Labelling gives up after this many. They take 40 bytes each.")
+    most_labels: int = parameter(1_500_000, 0, 10**7, "Labelling gives up after this many. They take 40 bytes each.")
     charged_share: float = parameter(0.4, 0.1, 1, "It then charges this share of the lowest bound, and tries again.")
     allowance: float = parameter(2e-4, 0, 0.01, "Of a trip's cost is given up unseen, which saves many labels.")
 
@@ -47,13 +49,19 @@ class SeparationParameters(Group):
     rows_per_point: float = parameter(0.15, 0, 2, "Rows of one family that a round adds for each point.")
     least_rows: int = parameter(20, 1, 200, "The rows of one family that it may add however few the points are.")
     margin: float = parameter(0.03, 1e-4, 0.4, "The least violation of a set or a cover.")
-    subset_margin: float = parameter(0.08, 1e-4, 0.5, "The least violation of a subset row.")
-    seeds: int = parameter(400, 1, 10_000, "Sets are grown from this many points.")
-    trips_in_a_set: int = parameter(8, 1, 50, "They grow to the load of this many trips.")
+    subset_margin: float = parameter(0.04, 1e-4, 0.5, "The least violation of a subset row.")
+    coverage: float = parameter(4.0, 0.1, 100, "How often the sets of each size that are tried cover the city.")
+    improved: int = parameter(100, 0, 10_000, "Known sets from which a tabu search looks for new ones, in a round.")
+    moves: int = parameter(400, 1, 100_000, "Of each such search.")
     similar_sets: float = parameter(0.7, 0.1, 1, "A set is dropped if it shares this much with one already chosen.")
     size_price: float = parameter(0.25, 0, 1, "Violations are divided by this power of a set's size.")
-    subset_memory: int = parameter(14, 3, 40, "Points that a subset row spans. As many are tried as its members.")
-    subsets_per_point: int = parameter(2, 1, 20, "New subset rows that one point may belong to, so that they spread.")
+    subset_points: int = parameter(5, 3, 5, "The most members of a subset row.")
+    partners: int = parameter(14, 2, 50, "Points that are tried as members beside each.")
+    subset_memory: int = parameter(14, 3, 200, "Points that a subset row spans, while trips are labelled.")
+    kept_violation: float = parameter(
+        0.9, 0.1, 1, "Its memory leaves out trips while this share of its violation stays."
+    )
+    subsets_per_point: int = parameter(3, 1, 20, "New subset rows that one point may belong to, so that they spread.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,9 +104,6 @@ class ArcsParameters(Group):
     steps: int = parameter(8, 1, 100, "In a round, which ends with pricing and separation.")
     near_points: int = parameter(5, 1, 50, "It starts with the arcs between each node and so many nearest points.")
     margin: float = parameter(0.12, 0, 10, "Arcs that cost less are added. They are dropped at four times this.")
-    coverage: float = parameter(4.0, 0.1, 100, "How often the sets of each size that are tried cover the city.")
-    improved: int = parameter(100, 0, 10_000, "Known sets from which a tabu search looks for new ones, in a round.")
-    moves: int = parameter(400, 1, 100_000, "Of each such search.")
     stalled: float = parameter(1e-3, 0, 0.1, "A cut is finished once its last rounds add a smaller share to its value.")
     pooled: int = parameter(1500, 0, 100_000, "Sets of idle rows that are kept, since other designs need them.")
     rounds: int = parameter(6, 1, 1000, "In a cycle.")
@@ -108,15 +113,17 @@ class ArcsParameters(Group):
 class BranchingParameters(Group):
     """Branch-and-price at one design."""
 
+    memory: int = parameter(12, 1, 16, "The most points to which an ng-neighbourhood grows.")
     columns_per_point: int = parameter(4, 1, 50, "Columns that one pricing adds for each point, and that a node keeps.")
     spare_columns: int = parameter(40, 1, 1000, "Columns that it adds besides, and tours. As many rows may be idle.")
     growth: float = parameter(4.0, 1.5, 20, "An LP whose columns have grown by this factor drops half of them.")
     nearly_tight: float = parameter(0.05, 1e-3, 10, "Rows with less slack are not idle.")
     smoothing: float = parameter(0.6, 0, 0.95, "The weight of earlier duals, once exact pricing is slow.")
     tailing_off: float = parameter(0.01, 0, 1, "It branches once a round of rows closes less of the node's gap.")
-    subsets: float = parameter(0.4, 0, 5, "Subset rows for each point while trips are labelled.")
-    listed_subsets: float = parameter(1.5, 0, 5, "Likewise once they are listed.")
-    most_listed: int = parameter(2_000_000, 0, 10**8, "Stops on all trips of a list.")
+    subsets: float = parameter(3.0, 0, 10, "Subset rows for each point while trips are labelled.")
+    listed_subsets: float = parameter(5.0, 0, 10, "Likewise once they are listed.")
+    most_listed: int = parameter(10_000_000, 0, 10**8, "Stops on all trips of a list.")
+    listing_labels: int = parameter(1_000_000, 0, 10**8, "Listing gives up after this many. They take 60 bytes each.")
     nearly_solved: float = parameter(0.05, 0, 1, "Trips are listed under duals within this share of the node's gap.")
     shrunk: float = parameter(0.75, 0.1, 0.95, "A list is tried again once its gap has shrunk to this share.")
     strong_candidates: int = parameter(6, 1, 50, "Quantities that are tried on the known columns before a branching.")

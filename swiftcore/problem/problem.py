@@ -80,6 +80,10 @@ class Problem:
         """For each waste type."""
         return [self.streams[own[0]].plant_price for own in self.types]
 
+    def rounded_up(self, bound: float) -> float:
+        """To a whole number, if the costs of all streams are whole."""
+        return min(stream.rounded_up(bound) for stream in self.streams)
+
     def left_for_plants(self, facilities: OpenSet, fit: float = PLAN_FIT) -> float:
         """What the budget leaves once these facilities are paid for."""
         return self.budget * fit - float(self.facility_price[list(facilities)].sum())

@@ -1,5 +1,6 @@
 """One waste type as arrays, and its part of a plan."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -15,6 +16,8 @@ PROOF_FIT = FIT + 1e-12
 PLAN_FIT = FIT - 1e-12
 
 _SAME_SPOT = 1e-4  # Points nearer than this share of the way to a facility say nothing of the scale of costs.
+_MOST_WHOLE = 1e9  # Below this, no error of rounding lifts a bound by as much as
+_ABOVE_WHOLE = 1e-3  # what it must pass a whole number by, to be rounded up to the next.
 
 OpenSet = tuple[int, ...]  # Facility indices, ascending.
 Tours = tuple[tuple[int, ...], ...]  # Facility indices, in driving order.
@@ -155,6 +158,25 @@ class Stream:
             for axis in (0, 1):
                 total += costs.max(axis=axis, where=np.isfinite(costs), initial=0.0)[:stops].sum()
         return float(2 * total) or 1.0
+
+    @cached_property
+    def has_whole_costs(self) -> bool:
+        """Whether every plan costs a whole number, which sums give exactly."""
+        parts = self.plant_cost, self.running_cost, self.large, self.small
+        is_whole = not self.unit_cost.any() and all((costs == np.floor(costs)).all() for costs in parts)
+        return is_whole and self.ceiling < _MOST_WHOLE
+
+    def rounded_up(self, bound: float) -> float:
+        """A bound on its plans that follows from this one."""
+        if not (self.has_whole_costs and math.isfinite(bound)):
+            return bound
+        return max(bound, float(math.ceil(bound - _ABOVE_WHOLE)))
+
+    def enough_for(self, bound: float) -> float:
+        """A bound that is rounded up to this one, or further."""
+        if not (self.has_whole_costs and math.isfinite(bound)):
+            return bound
+        return min(bound, math.ceil(bound) - 1 + 2 * _ABOVE_WHOLE)
 
     @cached_property
     def cheapest_arc(self) -> float:

@@ -126,13 +126,16 @@ class RefinedCuts(CutStage):
         super().__init__(relaxations)
         self._bounds: dict[ToursKey, list[float]] = defaultdict(list)  # Before each cut.
         self._progress: dict[ToursKey, Progress] = {}  # The latest last.
+        self._limited: dict[ToursKey, float] = {}  # The seconds of the last cut, if it had all the rows that it might.
         self._subset_rows = [self._parameters.subset_rows] * len(relaxations.streams)  # For each trip.
 
     def tries(self, focus: Focus) -> int:
         return len(self._bounds.get(focus.tours_key, ()))
 
     def is_over(self, focus: Focus) -> bool:
-        """The first two cuts still gather their rows."""
+        """The first two cuts still gather their rows. One that has become affordable with more rows goes on."""
+        if self._is_affordable(focus.stream, self._limited.get(focus.tours_key, math.inf)):
+            return False
         before = self._bounds.get(focus.tours_key, [])[2:]
         return len(before) >= 2 and focus.lead.bounds[focus.stream] <= before[-2] * (1 + self._parameters.stalled)
 
@@ -149,17 +152,23 @@ class RefinedCuts(CutStage):
         return replace(task, progress=progress, subset_rows=relaxations.subset_rows(stream, self._subset_rows[stream]))
 
     def finished(self, task: RelaxTask, progress: Progress, seconds: float) -> None:
-        stream, relaxations = task.stream, self._relaxations
+        stream = task.stream
         if not task.targets[0].tours:
             return
         key = stream, task.plant, task.targets[0].tours[0]
         self._progress.pop(key, None)
         self._progress = dict([*self._progress.items(), (key, progress)][-_REFINED_KEPT:])
-        scenarios = len(relaxations.incumbents.problem.siblings[stream])
-        if seconds * scenarios >= self._parameters.subset_share * relaxations.seconds.sum():
+        is_limited = progress.subset_rows * _SUBSET_GROWTH > task.subset_rows > 0
+        self._limited[key] = seconds if is_limited else math.inf
+        if not self._is_affordable(stream, seconds):
             self._subset_rows[stream] /= _SUBSET_GROWTH
-        elif progress.subset_rows * _SUBSET_GROWTH > task.subset_rows:
+        elif is_limited:
             self._subset_rows[stream] *= _SUBSET_GROWTH
+
+    def _is_affordable(self, stream: int, seconds: float) -> bool:
+        relaxations = self._relaxations
+        scenarios = len(relaxations.incumbents.problem.siblings[stream])
+        return bool(seconds * scenarios < self._parameters.subset_share * relaxations.seconds.sum())
 
 
 class ArcsAgain(CutStage):

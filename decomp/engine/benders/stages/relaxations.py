@@ -117,7 +117,7 @@ class TripRelaxations(Relaxations):
 
     def subset_rows(self, stream: int, per_trip: float) -> int:
         own = self.streams[stream]
-        return 0 if self.strategies[stream].has_long_trips else int(per_trip * own.n / own.points_per_trip)
+        return int(per_trip * own.n / own.points_per_trip)
 
     def _from_other_scenario(self, stream: int) -> Progress | None:
         """The LP of the stream of its waste type whose loads are most like its own."""

@@ -65,7 +65,7 @@ class Trees:
         self._spent[key] = self._spent.get(key, 0.0) + seconds
         most = self._parameters.most_solves if grown.solved > task.tree.solved else _MOST_SOLVES_AT_ONE_NODE
         self._solves[key] = min(2 * task.solves, most)
-        cut = DesignCut(*key, self._trees[key].bound)
+        cut = DesignCut(*key, self._streams[task.stream].rounded_up(self._trees[key].bound))
         if not has_few_partitions(task.facilities, self._options.parameters):
             return (cut,)
         return tuple(cuts_for_all_plants(self._streams[task.stream], cut))
