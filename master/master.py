@@ -65,6 +65,7 @@ class Master:
         self._valuing: NodeTask | None = None
         self._bound = 0.0
         self._leaf_bound = math.inf
+        self._ceiling = sum(stream.ceiling for stream in problem.streams)  # No plan costs as much.
         self._good: list[OpenSet] = []  # For dives to start from.
         self.backlog: set[PriceCut] = set()  # The cuts that its ratings do not show yet.
         if not (gets_prices or is_listed):
@@ -156,9 +157,11 @@ class Master:
 
     def propose(self, cutoff: float, best: OpenSet | None) -> Proposal:
         """``cutoff`` is the cost of a plan, and ``best`` its open set. Designs proven dearer are forgotten."""
-        table, tree, cutoff = self._table, self._tree, cutoff * FORGET_ABOVE
+        table, tree, cutoff = self._table, self._tree, min(cutoff * FORGET_ABOVE, self._ceiling)
         self._leaf_bound, table.forgotten = table.rate(cutoff), min(table.forgotten, tree.prune(cutoff))
         self._bound = max(self._bound, self._problem.rounded_up(min(self._leaf_bound, tree.bound, table.forgotten)))
+        if self._bound > self._ceiling:
+            self._bound = math.inf
         self._good = [rated.design.facilities for rated in table.lowest[:1]] + ([best] if best else [])
         self._good += [rated.design.facilities for rated in table.lowest[1:8]]
         nodes = tree.sample() if tree.bound < self._leaf_bound else ()

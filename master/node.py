@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from swiftcore.arrays import Bools, Floats
 from swiftcore.cuts import OpeningCut
-from swiftcore.problem import PROOF_FIT, OpenSet, Problem
+from swiftcore.problem import PROOF_FIT, OpenSet, Problem, Stream
 
 
 class LastAscent(NamedTuple):
@@ -69,6 +69,8 @@ class Node(NamedTuple):
         lacking = max(0, opening.least - count)
         if lacking > free.sum() or np.sort(problem.facility_price[free])[:lacking].sum() > money:
             return None
+        if not all(_has_room(stream, self.is_open, free, opening.most - count) for stream in problem.streams):
+            return None
         is_open = self.is_open | (free & (lacking == free.sum()))
         return self._replace(is_open=is_open, may_open=self.is_open | free, plants=allowed)
 
@@ -81,6 +83,14 @@ class Node(NamedTuple):
             shares = np.minimum(1.0, shares * wanted / shares.sum()) if wanted > 0 else 0 * shares
         marks = np.floor(np.cumsum(shares).round(2) + random.random())
         return self.deciding(opened=free[np.diff(marks, prepend=0) > 0]).facilities
+
+
+def _has_room(stream: Stream, is_open: Bools, free: Bools, more: int) -> bool:
+    """With so many of the free facilities. Where all are alike, the opening cut has said it."""
+    if stream.is_direct or not stream.has_unlike_sites:
+        return True
+    room = stream.room[:, is_open].sum(axis=1) + np.sort(stream.room[:, free])[:, ::-1][:, :more].sum(axis=1)
+    return bool(room.max() * PROOF_FIT >= stream.demand.sum())
 
 
 def _shared_plants(problem: Problem, plants: Bools) -> tuple[Bools, float]:

@@ -222,5 +222,7 @@ class PrimalTasks:
             self.candidates.searched(task.facilities)
         if found:
             self._similar[self.streams[task.stream].waste] = found[0]
-        if task.steps != UNLIMITED_STEPS:
+        if task.steps != UNLIMITED_STEPS and any(
+            self.streams[task.stream].can_serve(task.facilities, each) for each in task.plants
+        ):
             self._paces.append(seconds / task.steps)

@@ -27,7 +27,8 @@ class MixCuts:
         count = self._parameters.drawn_targets
         drawn = (self._drawn(stream, nodes[at * len(nodes) // count]) for at in range(count))
         own = self._relaxations.streams[stream]
-        if not (targets := [target for target in drawn if own.can_serve(target.facilities, target.plants[0])]):
+        targets = [target for target in drawn if own.sites(target.facilities, target.plants[0])]
+        if not (targets := [each for each in targets if own.can_serve(each.facilities, each.plants[0])] or targets):
             return None
         plant = own.like_plant(targets[self._random.integers(len(targets)) if own.shuttles else 0].plants[0])
         return self._relaxations.task(stream, plant, targets, None, self._parameters.short_cycles)
