@@ -3,7 +3,7 @@
 import subprocess
 import sys
 from functools import cache
-from itertools import combinations, pairwise, permutations, product
+from itertools import combinations, cycle, islice, pairwise, permutations, product
 
 import numpy as np
 
@@ -11,17 +11,28 @@ from decomp.parallel.launcher import find_launcher
 from experiments.awkward import awkward_instance
 from experiments.enumeration import optimum, stream_costs
 from subproblems import RelaxTask, Target
-from subproblems.pricing.subset_rows import SubsetRows
 from subproblems.relaxation.run import relax
 from swiftcore.clock import Clock
 from swiftcore.parameters import Parameters
 from swiftcore.problem import Problem
+from swiftcore.rows import Subset
 from swiftcore.transfer import Query, transfer_of
 from swiftcore.transfer.assignment import points_value
 
 DEFAULTS = Parameters()
 SOLVERS = ["highs", "gurobi"]
 PATIENCE = 120
+FRACTIONS = [  # Of subset rows: the numerators, and the denominator.
+    ((1, 1, 1), 2),
+    ((2, 1, 1, 1), 3),
+    ((1, 1, 1, 1, 1), 3),
+    ((1, 1, 1, 1, 1), 2),
+    ((2, 2, 1, 1, 1), 3),
+    ((2, 2, 1, 1, 1), 4),
+    ((3, 1, 1, 1, 1), 4),
+    ((3, 2, 2, 1, 1), 5),
+    ((3, 3, 2, 2, 1), 4),
+]
 
 
 def forever():
@@ -106,8 +117,21 @@ def open_sets(m):
     return [facilities for size in range(m) for facilities in combinations(range(m), size + 1)]
 
 
-def random_subsets(points, count, random):
-    triples = np.array([random.permutation(points)[:3] for _ in range(count)], dtype=np.int64).reshape(-1, 3)
-    memory = random.random((count, points)) < 0.6
-    memory[np.arange(count)[:, None], triples] = True
-    return SubsetRows(triples, memory)
+def random_subsets(points, count, random, remembered=0.6):
+    """With each kind of fractions in turn, as far as there are points for it."""
+    kinds, subsets = [kind for kind in FRACTIONS if len(kind[0]) <= points], []
+    for numerators, denominator in islice(cycle(kinds), count):
+        members = random.permutation(points)[: len(numerators)].tolist()
+        memory = {*members, *np.flatnonzero(random.random(points) < remembered).tolist()}
+        subsets.append(Subset(tuple(members), tuple(sorted(memory)), numerators, denominator))
+    return subsets
+
+
+def wholes(subset, paths):
+    """How often each line of points counts in a subset row, by its definition."""
+    gathered = count = np.zeros(len(paths), int)
+    for points in paths.T:
+        share = (points[:, None] == subset.points) @ np.array(subset.numerators)
+        made, gathered = np.divmod(gathered * np.isin(points, subset.memory) + share, subset.denominator)
+        count = count + made
+    return count

@@ -102,7 +102,7 @@ def arbitrary_cut(stream, index, random, rows, prize, pricing):
     duals[program.layout.arrival :] = duals[program.layout.arrival :].clip(0)
     duals[: stream.n] += prize * stream.cost_scale
     tolls = random.random(stream.m) * stream.cost_scale / transfer_of(stream).load
-    pricer = Pricer(stream, everywhere, 12, tuned(pricing=pricing).pricing)
+    pricer = Pricer(stream, everywhere, None, tuned(pricing=pricing).pricing)
     return price_cut(index, program, duals, tolls, pricer.prove(program.prices(duals), forever()).shortfall), duals
 
 
@@ -113,8 +113,8 @@ def test_any_duals_give_a_valid_cut(pricing):
         for problem, index, stream, costs in streams(seed):
             inside = random.random((4, stream.n + stream.m)) < 0.5
             inside[:2, stream.n :], inside[:, 0] = False, True
-            subsets = random_subsets(stream.n, 3 * (stream.n > 2), random).listed()
-            rows = [*entry_rows(stream, inside), *(Row.at_most(each, 1) for each in subsets)]
+            subsets = random_subsets(stream.n, 9, random)
+            rows = [*entry_rows(stream, inside), *(Row.at_most(each, each.most) for each in subsets)]
             assert_valid(problem, arbitrary_cut(stream, index, random, rows, 6, pricing)[0], costs)
 
 

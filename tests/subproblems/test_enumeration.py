@@ -25,7 +25,7 @@ from tests.support import DEFAULTS, forever, tuned
 def solved_root(stream, facilities, with_cuts, clock=None):
     transfer = transfer_of(stream).columns(facilities, 0, lists_all=True)
     lp = NodeLP(
-        TreeSetting(stream, transfer, (), 0, "highs", DEFAULTS, clock or forever()), (), 0.0, NodeStart(Paths.none())
+        TreeSetting(stream, transfer, (), None, "highs", DEFAULTS, clock or forever()), (), 0.0, NodeStart(Paths.none())
     )
     limits = stream.ceiling, 10**6
     assert lp.solve(*limits, np.random.default_rng(0)) if with_cuts else lp.generate_columns(*limits)

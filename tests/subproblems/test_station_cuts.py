@@ -112,7 +112,7 @@ def test_any_duals_of_the_trip_lp_give_a_valid_cut(seeds):
         duals[program.layout.arrival :] = duals[program.layout.arrival :].clip(0)
         duals[: stream.n] += 6 * stream.cost_scale
         tolls = random.random(stream.m) * stream.cost_scale / transfer_of(stream).load
-        pricer = Pricer(stream, sites, 12, DEFAULTS.pricing)
+        pricer = Pricer(stream, sites, None, DEFAULTS.pricing)
         cut = price_cut(index, program, duals, tolls, pricer.prove(program.prices(duals), forever()).shortfall)
         shares_reached(stream, replace(cut, witness=witness_of(program, duals, pricer)), costs)
 

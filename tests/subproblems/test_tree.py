@@ -44,7 +44,7 @@ def test_a_tree_pauses_at_a_cutoff_and_resumes_elsewhere_to_the_same_optimum():
 
 
 def test_a_tree_shared_among_tasks_never_passes_the_optimum_and_reaches_it():
-    stream = Problem.of(generate(points=16, facilities=3, types=1, max_facilities=3, seed=4)).streams[0]
+    stream = Problem.of(generate(points=16, facilities=3, types=1, max_facilities=3, seed=6)).streams[0]
     optimum, shared = grow(stream, new_tree(0.0))[0].cost, SharedTree(new_tree(0.0), stream.ceiling)
     bounds, routes, most_lent = [], None, 0
     while shared.whole().nodes:
@@ -80,7 +80,8 @@ def test_a_tree_starts_where_the_relaxation_ended():
     opened = (0, 1, 2)
     progress = cut_at(stream, 0, [(opened, 0)], subset_rows=10, everywhere=False)[1]
     tree = tree_from(0.0, progress, stream, opened, DEFAULTS)
-    assert (tree.trips.tolist(), tree.memory) == (progress.trips.tolist(), progress.memory)
+    assert tree.trips.tolist() == progress.trips.tolist()
+    assert tree.neighbourhoods.tolist() == progress.neighbourhoods.tolist()
     assert set(tree.cuts) == {row for row, dual in zip(progress.rows, progress.row_duals) if dual > 0} != set()
     enough = 0.9 * grow(stream, tree, solves=30)[1].bound
 

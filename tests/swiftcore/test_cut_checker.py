@@ -12,7 +12,7 @@ from swiftcore.cut_checker import check_cut
 from swiftcore.cut_checker.labelling import Resource, TripCosts, least_trip
 from swiftcore.problem import Problem
 from swiftcore.rows import ArcSum, Entries, Row, Subset
-from tests.support import cut_at, forever
+from tests.support import cut_at, forever, random_subsets, wholes
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -27,7 +27,20 @@ def test_labelling_with_full_memory_finds_the_cheapest_of_all_trips(seed):
         if weight[trip].sum() <= 9:
             driven = costs.first[trip[0]] + arcs[trip[:-1], trip[1:]].sum() + costs.last[trip[-1]]
             least = min(least, driven + costs.visit[trip].sum() + 0.3 * (len(set(trip) & set(triple)) // 2))
-    assert least_trip(costs, weight, 9, others, [Resource(triple, range(n), 0.3)]) == pytest.approx(least)
+    assert least_trip(costs, weight, 9, others, [Resource(triple, (1, 1, 1), 2, range(n), 0.3)]) == pytest.approx(least)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_trip_counts_in_subset_rows_by_the_definition(seed):
+    """The rows need more than one word."""
+    random, n = np.random.default_rng(seed), 8
+    subsets, penalties, trip = random_subsets(n, 36, random), random.random(36), random.permutation(n)
+    roads = np.full((n + 1, n + 1), np.inf)
+    roads[[n, *trip], [*trip, n]] = 0.0
+    costs = TripCosts(roads[n, :n].copy(), roads[:n, :n].copy(), roads[:n, n].copy(), np.full(n, -10.0))
+    resources = [Resource(*each.fractions, each.memory, own) for each, own in zip(subsets, penalties)]
+    expected = penalties @ [wholes(each, trip[None])[0] for each in subsets] - 10 * n
+    assert least_trip(costs, np.ones(n, int), n, np.arange(n)[:, None], resources) == pytest.approx(expected)
 
 
 @pytest.fixture(scope="module")

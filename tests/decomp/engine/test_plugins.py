@@ -63,9 +63,13 @@ def test_valid_rows_lose_no_optimum():
 
 
 def test_rows_reach_the_bound_and_the_checker_does_not_vouch_for_them():
-    """Without memory and with no sets separated, trips go to and fro between two points."""
+    """Without memory and with hardly a set separated, trips go to and fro between two points."""
     city = decomp.generate(points=20, facilities=2, types=1, max_facilities=2, stops_per_trip=10)
-    weak = {"pricing": {"memory": 1, "bound_memory": 1}, "separation": {"seeds": 1}, "size": {"small_stream": 0}}
+    weak = {
+        "pricing": {"memory": 1, "bound_memory": 1},
+        "separation": {"coverage": 0.1, "improved": 0},
+        "size": {"small_stream": 0},
+    }
     plugins = decomp.Plugins(cuts=[AllPairs()])
     cuts = decomp.solve(city, work=0.5, width=1, parameters=weak, plugins=plugins, keep_cuts=True).cuts
     assert any("ArcSum" in (verdict.fault or "") for verdict in decomp.check_cuts(city, cuts))
