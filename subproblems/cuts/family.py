@@ -58,7 +58,7 @@ def _fault(row: object, stream: Stream) -> str | None:
             is_sound = _are_distinct(points, stream.n) and _are_distinct(memory, stream.n)
             is_sound = is_sound and set(points) <= set(memory) and row.sign < 0
             is_sound = is_sound and denominator in range(2, 6) and _are_below(numerators, denominator)
-            is_sound = is_sound and len(numerators) == len(points)
+            is_sound = is_sound and len(numerators) == len(points) > 0
         case Unloaded(facilities, points, weights, 0):
             is_sound = _are_distinct(facilities, stream.m) and _are_distinct(points, stream.n)
             is_sound = is_sound and _are_finite(weights) and len(weights) == len(points)

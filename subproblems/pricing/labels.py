@@ -174,9 +174,9 @@ def extend(
             if pair.caution == 0 and _is_dominated(space, penalties, pair, head, 0, 0, cost - pair.prize[head]):
                 continue
             memory = remembered(network, tail, head, here.memory) & pair.neighbourhoods[head]
+            if cost + pair.unit * bounds.table[head, ~memory & (memories - 1), room] >= 0:
+                continue  # Without the head's penalty: a floor under the bound may count its fractions too.
             gathered, penalty = visit(penalties, tail, head, here.gathered)
-            if cost + penalty + pair.unit * bounds.table[head, ~memory & (memories - 1), room] >= 0:
-                continue
             cost += penalty - pair.prize[head]
             if pair.caution == 0 or not _is_dominated(space, penalties, pair, head, memory, gathered, cost):
                 count = _push(space, count, at, head, memory, gathered, here.load + network.weight[head], cost)
