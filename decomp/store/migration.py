@@ -12,16 +12,7 @@ _TOUCH = 2  # The third link between a point and a facility.
 def migrated(data: dict[str, Any], version: str) -> dict[str, Any]:
     if version == FIRST:
         data = _from_first(data)
-    return _from_second(data) if version in EARLIER else _with_neighbourhoods(data)
-
-
-def _with_neighbourhoods(data: dict[str, Any]) -> dict[str, Any]:
-    """The third format began with a number of neighbours in their place. Any neighbourhoods are valid."""
-
-    def renewed(old: dict[str, Any]) -> dict[str, Any]:
-        return {"neighbourhoods": None} | {name: value for name, value in old.items() if name != "memory"}
-
-    return data | {part: tuple((key, renewed(old)) for key, old in data[part]) for part in ("progress", "trees")}
+    return _from_second(data) if version in EARLIER else data
 
 
 def _from_first(data: dict[str, Any]) -> dict[str, Any]:

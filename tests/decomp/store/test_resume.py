@@ -1,6 +1,5 @@
 import dataclasses
 import fcntl
-import json
 import os
 import random
 import shutil
@@ -181,14 +180,6 @@ def test_stored_checkpoints_open_whole_and_go_on(tmp_path, master):
     )
     assert (result.status, result.objective) == ("optimal", pytest.approx(STORED_OPTIMUM))
     assert result.history[: len(known.history)] == known.history
-
-
-@pytest.mark.parametrize("name", ["best", "runner-up-1", "today"])
-def test_checkpoints_from_before_neighbourhoods_grew_open(name):
-    path = STORED / "comparison-1" / name / "checkpoint.zip"
-    with zipfile.ZipFile(path) as archive:
-        known = checkpoint.read(path, json.loads(archive.read(checkpoint.MANIFEST))["instance"])
-    assert {each.neighbourhoods for each in (*known.progress.values(), *known.trees.values())} == {None}
 
 
 def test_a_new_run_moves_everything_aside_and_clears_drafts(stopped, folder):
