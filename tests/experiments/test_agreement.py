@@ -25,6 +25,7 @@ def test_no_claim_is_false(seed):
 
 
 @pytest.mark.parametrize("family", ["spread", "no-road", "few-roads", "stacked", "zero"])
+@pytest.mark.slow
 def test_costs_of_any_size_are_proven(family):
     for seed in range(100, 110):
         instance = instance_of(family, seed)

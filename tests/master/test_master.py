@@ -63,7 +63,7 @@ def test_the_table_evaluates_a_cut_at_every_design():
         0,
         CutKind.TRIP_LP,
         tuple(range(6)),
-        100.0,
+        10.0,
         *tables,
         random.random((6, 2)),
         random.random(6),

@@ -46,7 +46,7 @@ def assert_valid(problem, opening, cuts, costs, random, **changes):
             and drawn.plants[relaxation.first[:-1] + design.plants].all()
         }
         if not (node := drawn.within_limits(problem, opening)):
-            assert not within
+            assert all(map(math.isinf, within.values()))
             continue
         relaxation.multipliers.clear()
         for each, effort in ((relaxation, Effort.ROOT), (relaxation, Effort.ROOT), (diverging, Effort.NODE)):

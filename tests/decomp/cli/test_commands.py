@@ -66,6 +66,7 @@ def test_generate_and_convert(tmp_path):
     assert (len(city.points), len(city.facilities), len(city.plants), city.max_facilities) == (471, 16, 41, 8)
 
 
+@pytest.mark.slow
 def test_doctor():
     report = run("doctor", "--compile").stdout
     assert "started 2 ranks that see each other" in report
@@ -86,6 +87,7 @@ def test_a_terminal_gets_a_live_line(town_file, tmp_path):
     assert (process.returncode, b"\x1b[" in shown, b"incumbent" in shown) == (0, True, True)
 
 
+@pytest.mark.slow
 def test_one_rank_needs_no_mpi_library(town_file, tmp_path):
     env = os.environ | {"MPI4PY_LIBMPI": str(tmp_path / "no-such-libmpi.so")}
     assert run("solve", town_file, "--out", tmp_path, env=env).returncode == 0

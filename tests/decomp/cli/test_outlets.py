@@ -17,6 +17,7 @@ def saved(out):
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.slow
 def test_a_run_outlives_the_reader_of_its_pipe(town_file, tmp_path, ranks):
     reading, writing = os.pipe()
     os.close(reading)
@@ -27,6 +28,7 @@ def test_a_run_outlives_the_reader_of_its_pipe(town_file, tmp_path, ranks):
 
 
 @pytest.mark.parametrize("ranks", RANKS)
+@pytest.mark.slow
 def test_a_run_outlives_its_terminal(town_file, tmp_path, ranks):
     ours, theirs = pty.openpty()
     with subprocess.Popen(

@@ -36,6 +36,7 @@ def effort(tasks, *kinds):
     return sum(task.effort for task in tasks if task.kind in kinds)
 
 
+@pytest.mark.slow
 def test_a_design_is_screened_and_routed_before_any_cut_of_an_lp(tasks_of):
     kinds = [task.kind for task in tasks_of()]
     assert kinds.index("locate") < kinds.index("search") < kinds.index("cheap") < kinds.index("relax")

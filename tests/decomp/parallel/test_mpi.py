@@ -27,12 +27,14 @@ def test_every_rank_works_and_one_speaks(city_file, tmp_path):
     assert (decomp.check(decomp.read(city_file), plan).valid, plan.gap <= 0.1) == (True, True)
 
 
+@pytest.mark.slow
 def test_with_many_ranks_rank_0_only_hands_out_tasks(town_file, tmp_path):
     script = "from decomp import cli; from decomp.parallel import pool; pool.MOST_RANKS_SHARING_RANK_0 = 1; cli.main()"
     assert "optimal" in run("solve", town_file, "--out", tmp_path, ranks=2, program=("-c", script)).stdout
     assert {json.loads(line)["rank"] for line in (tmp_path / "tasks.jsonl").read_text().splitlines()} == {1}
 
 
+@pytest.mark.slow
 def test_ranks_starts_the_launcher(town_file, tmp_path):
     done = run("solve", town_file, "--out", tmp_path, "--ranks", 2)
     assert (done.returncode, "optimal" in done.stdout, "on 2 ranks" in done.stdout) == (0, True, True)
@@ -46,6 +48,7 @@ def test_exit_codes_survive_the_launcher(town_file, tmp_path, option, code, mess
 
 @pytest.mark.parametrize("ranks", [1, 2])
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_a_signal_ends_the_run_with_the_best_plan(city_file, tmp_path, ranks, number):
     words = command("solve", city_file, "--out", tmp_path, "--time-limit", 3600, ranks=ranks)
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
@@ -58,6 +61,7 @@ def test_a_signal_ends_the_run_with_the_best_plan(city_file, tmp_path, ranks, nu
     assert (decomp.check(decomp.read(city_file), plan).valid, plan.lower_bound > 0) == (True, True)
 
 
+@pytest.mark.slow
 def test_a_signal_to_a_worker_alone_ends_the_run_too(city_file, tmp_path):
     script = """
 import os, signal

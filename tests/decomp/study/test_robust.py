@@ -186,9 +186,8 @@ def test_a_killed_run_resumes_with_its_design_and_bound(tmp_path):
     decomp.write(city := decomp.generate(points=80, facilities=6, types=2), tmp_path / "city.json")
     words = command("robust", tmp_path / "city.json", "--out", tmp_path, "--sample", 3, "--time-limit", 3600)
     with subprocess.Popen(words, text=True, stderr=subprocess.PIPE) as process:
-        next(
-            line for line in process.stderr if "%" in line and json.loads((tmp_path / "design.json").read_text())["gap"]
-        )
+        reports = (line for line in process.stderr if "%" in line)
+        next(line for line in reports if json.loads((tmp_path / "design.json").read_text())["lower_bound"])
         process.send_signal(signal.SIGKILL)
         process.wait(PATIENCE)
     saved = json.loads((tmp_path / "design.json").read_text())

@@ -53,6 +53,7 @@ def test_savings_are_against_the_smallest_limit_with_a_plan(town_data, tmp_path)
     assert [cell.total_saving for cell in cells] == [None, 0, pytest.approx(8 / 22)]
 
 
+@pytest.mark.slow
 def test_cells_baselines_and_summaries(tmp_path):
     found = decomp.sweep(SMALL, tmp_path, max_facilities=[1, 3], figures="none")
     cells = {(cell.scenario, cell.limit): cell for cell in found.cells}
