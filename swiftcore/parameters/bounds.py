@@ -11,7 +11,7 @@ class SizeParameters(Group):
 
     small_stream: int = parameter(60, 0, 10_000, "Up to this many points, trees are quicker than more price cuts.")
     short_trip: float = parameter(6.0, 0, 100, "Up to this many points in a full trip, subset rows cost little.")
-    long_trip: float = parameter(16.0, 0, 1000, "Beyond this many, pricing has neither subset rows nor long memory.")
+    long_trip: float = parameter(16.0, 0, 1000, "Beyond this many, neighbourhoods do not grow, and trees use arcs.")
     overloaded_trip: float = parameter(12.0, 0, 1000, "From this many on, the search may overload trips for a while.")
     few_open: int = parameter(12, 0, 13, "Up to this many open facilities, all their partitions are quick to try.")
     listed_open: int = parameter(16, 0, 20, "Up to this many, a tree lists all tours. Beyond, it prices them.")
