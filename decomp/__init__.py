@@ -7,16 +7,18 @@ from typing import TYPE_CHECKING, Any
 _IMPORTED_AT = time.monotonic()  # The command line's time limit counts from here.
 
 if TYPE_CHECKING:
-    from decomp.api import check_cuts, compare, report, robust, shifts, solve, sweep
+    from decomp.api import check_cuts, compare, read_cuts, report, robust, shifts, solve, sweep
     from decomp.bench.panel.comparison import Panel
     from decomp.bench.panel.run import panel
     from decomp.engine.plugins import Plugins
     from decomp.engine.result import Result
+    from decomp.engine.stats import Stats
     from decomp.inputs.fixing import fix_sites
     from decomp.inputs.formats import read, read_plan, write
     from decomp.inputs.generator import generate
     from decomp.inputs.splitting import split_large_points
     from decomp.scheduling.schedule import Schedule
+    from decomp.store.named_cuts import NamedCut
     from decomp.study.cell import Sweep
     from decomp.study.compare.outcome import DesignComparison
     from decomp.study.robust.design import RobustDesign
@@ -31,6 +33,7 @@ __all__ = [
     "DesignComparison",
     "InputError",
     "Instance",
+    "NamedCut",
     "Panel",
     "Parameters",
     "Plan",
@@ -39,6 +42,7 @@ __all__ = [
     "RobustDesign",
     "Scenario",
     "Schedule",
+    "Stats",
     "Sweep",
     "check",
     "check_cuts",
@@ -47,6 +51,7 @@ __all__ = [
     "generate",
     "panel",
     "read",
+    "read_cuts",
     "read_plan",
     "report",
     "robust",
@@ -62,6 +67,7 @@ _HOMES = {
     "DesignComparison": "decomp.study.compare.outcome",
     "InputError": "swiftcore.errors",
     "Instance": "swiftcore.instance",
+    "NamedCut": "decomp.store.named_cuts",
     "Panel": "decomp.bench.panel.comparison",
     "Parameters": "swiftcore.parameters",
     "Plan": "swiftcore.plan",
@@ -70,6 +76,7 @@ _HOMES = {
     "RobustDesign": "decomp.study.robust.design",
     "Scenario": "decomp.study.scenario",
     "Schedule": "decomp.scheduling.schedule",
+    "Stats": "decomp.engine.stats",
     "Sweep": "decomp.study.cell",
     "check": "swiftcore.checker",
     "fix_sites": "decomp.inputs.fixing",
@@ -77,7 +84,9 @@ _HOMES = {
     "split_large_points": "decomp.inputs.splitting",
     "panel": "decomp.bench.panel.run",
     **dict.fromkeys(("read", "read_plan", "write"), "decomp.inputs.formats"),
-    **dict.fromkeys(("check_cuts", "compare", "report", "robust", "shifts", "solve", "sweep"), "decomp.api"),
+    **dict.fromkeys(
+        ("check_cuts", "compare", "read_cuts", "report", "robust", "shifts", "solve", "sweep"), "decomp.api"
+    ),
 }
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from decomp.engine.options import DEFAULT_SECONDS, Cuts, Formulation, Method, Options
 from decomp.engine.plugins import Plugins
 from decomp.engine.result import Result
+from decomp.engine.state import Start
 from decomp.inputs.fixing import SiteNames, fix_sites
 from decomp.inputs.formats import PathLike, read_plan
 from decomp.inputs.parameters import GivenParameters, parameters_from
@@ -25,7 +26,9 @@ from decomp.scheduling.schedule import Schedule
 from decomp.scheduling.settings import SHIFTS_PER_WEEK, START, ShiftSettings
 from decomp.store.folder import read_history
 from decomp.store.lock import claimed, move_aside
+from decomp.store.named_cuts import NamedCut, named_cuts
 from decomp.store.saved_run import OnProgress, announce, run_and_save
+from decomp.store.start_plan import GivenStart, read_start
 from decomp.study.cell import Sweep
 from decomp.study.compare.outcome import DesignComparison
 from decomp.study.compare.run import CompareOptions, run_comparison
@@ -72,6 +75,7 @@ def solve(
     keep_cuts: bool = False,
     open: SiteNames = (),
     close: SiteNames = (),
+    start: GivenStart = None,
 ) -> Result:
     """Design the network, and return the best checked plan with its proven bound.
 
@@ -85,8 +89,11 @@ def solve(
     only rank 0's arguments count.
 
     ``parameters`` tune the solver: ``Parameters``, a dictionary of tables, or the path of a TOML file. ``plugins`` add
-    to it. ``keep_cuts`` puts the price cuts into the result, for ``check_cuts``. ``open`` and ``close`` fix sites, as
-    ``fix_sites`` does.
+    to it. ``keep_cuts`` puts the cuts into the result, for ``read_cuts`` and ``check_cuts``. ``open`` and ``close``
+    fix sites, as ``fix_sites`` does.
+
+    ``start`` is a plan to begin from: a ``Result``, a ``Plan``, or the path of a plan or of its folder. The result is
+    no dearer. A plan that does not fit the instance is repaired, with a note to the logger ``decomp``.
     """
 
     def lead(group: RankGroup) -> Result:
@@ -96,8 +103,9 @@ def solve(
         wall = Clock(options.seconds, group.halt)
         limited = _changed(instance, budget, max_facilities, open, close, scenario)
         folder = _folder(out, resume)
+        beginning = Start(given=read_start(start))
         announce(options, group)
-        return run_and_save(limited, options, wall, group, folder, resume, on_progress=on_progress)
+        return run_and_save(limited, options, wall, group, folder, resume, beginning, on_progress)
 
     return on_all_ranks(comm, lead)
 
@@ -234,6 +242,15 @@ def check_cuts(instance: Instance, cuts: Sequence[PriceCut]) -> list[CutVerdict]
         if not (isinstance(cut, PriceCut) and cut.stream < len(streams)):
             raise InputError(f"cuts[{at}]: should be one of the cuts of a result for this instance")
     return [check_cut(streams[cut.stream], cut) for cut in cuts]
+
+
+def read_cuts(instance: Instance, source: Result | PathLike) -> list[NamedCut]:
+    """The cuts of a run, with the ids of their sites and points. Each gives its bound at any design that it covers.
+
+    A result with ``keep_cuts`` has all that its run made. An output folder has those of its checkpoint: the latest
+    price cuts for all designs, and the highest cut at each design. The instance is the one that was solved.
+    """
+    return named_cuts(_instance(instance), source)
 
 
 def report(

@@ -49,17 +49,23 @@ def solve(
     parameters: shared.ParametersFile = None,
     opened: shared.Open = None,
     closed: shared.Close = None,
+    start: Annotated[
+        Path | None, typer.Option(metavar="PLAN", help="Begin from this plan. It is repaired if it does not fit.")
+    ] = None,
 ) -> None:
     """Find a plan and a bound. Ctrl-C stops early and keeps the best plan."""
     given = Options(method, solver, time_limit, gap, seed, formulation, cuts, work, width, presolve)
     shared.require_ranks(ranks)
+    from decomp.engine.state import Start
     from decomp.parallel.group import RankGroup, on_all_ranks
     from decomp.reporting import write_report
     from decomp.store.saved_run import announce, run_and_save
+    from decomp.store.start_plan import read_start
 
     def lead(group: RankGroup) -> tuple[decomp.Result, str]:
         options = replace(given, parameters=parameters_from(parameters))
         instance = shared.load(path, budget, max_facilities, scenario, scenario_file, rounding, opened, closed)
+        beginning = Start(given=read_start(start))
         print(describe(instance), file=sys.stderr)
         announce(options, group)
         if report and launcher.is_open_mpi_run():
@@ -69,7 +75,7 @@ def solve(
             _say_how_to_report(path, out, changes)
         with ProgressPrinter() as progress:
             wall = shared.wall_clock(instance, options, group.halt, reports=report)
-            result = run_and_save(instance, options, wall, group, out, resume, on_progress=progress)
+            result = run_and_save(instance, options, wall, group, out, resume, beginning, progress)
         page = write_report(instance, result.plan, out, result.history)[0] if report else None
         return result, summary(instance, result, [("plan", out / "plan.json"), ("report", page)])
 

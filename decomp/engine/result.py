@@ -1,8 +1,9 @@
 """What a run reports: snapshots while it works, and a result at the end."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from swiftcore.cuts import PriceCut
+from decomp.engine.stats import Stats
+from swiftcore.cuts import DesignCut, PriceCut
 from swiftcore.plan import Plan, Status
 
 
@@ -51,6 +52,8 @@ class Result:
     plans: tuple[Plan, ...] = ()  # One for each scenario. ``plan`` is the first.
     user_cuts: tuple[str, ...] = ()  # The families of a user's cuts. The bound holds only if they do.
     cuts: tuple[PriceCut, ...] = ()  # With ``keep_cuts``: the price cuts that this run made, each with its witness.
+    design_cuts: tuple[DesignCut, ...] = ()  # Likewise, those that hold at one design.
+    stats: Stats = field(default_factory=Stats)
 
     @property
     def master_seconds(self) -> float:

@@ -17,7 +17,9 @@ from decomp.engine.incumbents import Incumbents, routes_in, to_plan
 from decomp.engine.monolith.run import Monolith
 from decomp.engine.options import Options
 from decomp.engine.result import Result, Snapshot
+from decomp.engine.start import StartPlan
 from decomp.engine.state import RunState, Start
+from decomp.engine.stats import Stats, StatsCounter
 from decomp.parallel.deterministic import VirtualWorkers
 from decomp.parallel.pool import Pool
 from master import Master
@@ -25,7 +27,7 @@ from subproblems import Packing
 from swiftcore import solvers
 from swiftcore.checker import check
 from swiftcore.clock import Clock
-from swiftcore.cuts import DesignCut, OpeningCut
+from swiftcore.cuts import DesignCut, OpeningCut, PriceCut
 from swiftcore.deadline import OutOfTimeError
 from swiftcore.errors import InfeasibleError, InternalError
 from swiftcore.plan import OPTIMAL_GAP, Plan, relative_gap
@@ -48,6 +50,7 @@ class Run:
         excluded = [tuple(sorted(map(ids.index, facilities))) for facilities in start.excluded]
         self.incumbents = Incumbents(self.problem, excluded)
         self.timeline = Timeline(self.problem, wall.started)
+        self.counter = StatsCounter()
         self.proof: Benders | Monolith | None = None
         self.history = list(self.known.history)
         self.infeasible: str | None = None
@@ -59,6 +62,7 @@ class Run:
                 for stream, routes in routes_in(self.problem, plan, scenario).items():
                     self.incumbents.record(stream, (routes,))
         self._similar = routes_in(self.problem, start.similar) if start.similar else {}
+        self._start_plan = StartPlan(start.given, scenarios[0].instance, self.incumbents) if start.given else None
 
     def solve(self, observer: Callable[[Snapshot], None]) -> Result:
         """``observer`` is called several times a second."""
@@ -71,11 +75,26 @@ class Run:
             self.no_plan = diagnosis.not_started(len(self.scenarios), self.wall)
         self._observe()
         solver, tasks, plans = solvers.describe(self.options.solver), tuple(self.timeline.tasks), self.plans()
-        cuts = tuple(self.proof.kept_cuts) if isinstance(self.proof, Benders) else ()
-        sites = self._proven_sites()
+        kept = self.proof.kept_cuts if isinstance(self.proof, Benders) else []
         return Result(
-            plans[0], solver, self.pool.ranks, tuple(self.history), tasks, *sites, plans, self._user_cuts, cuts
+            plans[0],
+            solver,
+            self.pool.ranks,
+            tuple(self.history),
+            tasks,
+            *self._proven_sites(),
+            plans=plans,
+            user_cuts=self._user_cuts,
+            cuts=tuple(cut for cut in kept if isinstance(cut, PriceCut)),
+            design_cuts=tuple(cut for cut in kept if isinstance(cut, DesignCut)),
+            stats=self._stats(),
         )
+
+    def _stats(self) -> Stats:
+        for task in self.timeline.tasks:
+            self.counter.seconds[task.stage or task.kind] += task.seconds
+            self.counter.seconds["scheduling"] += task.handling
+        return self.counter.stats(self.snapshot().lower_bound)
 
     @property
     def _user_cuts(self) -> tuple[str, ...]:
@@ -97,14 +116,20 @@ class Run:
 
     def _solve(self) -> None:
         problem, options = self.problem, self.options
-        opening, packings = diagnosis.examine(problem, options.solver, self.clock)
-        first = self._warm_start(opening, packings)
+        with self.counter.timing("diagnosis"):
+            opening, packings = diagnosis.examine(problem, options.solver, self.clock)
+        with self.counter.timing("warm start"):
+            first = self._warm_start(opening, packings)
+            if self._start_plan:
+                self._start_plan.repair_if_broken(opening, packings, first, self.clock)
         self._observe()
         if options.method == "warm-start" or self.clock.expired:
             return
         if options.method == "milp":
             self.proof = monolith = Monolith(self.incumbents, opening, options, self.pool.node)
-            monolith.run(self.clock, self._observe)
+            with self.counter.timing("milp"):
+                monolith.run(self.clock, self._observe)
+            monolith.count_into(self.counter)
         else:
             self._decompose(opening, first)
         if self.incumbents.best is None and self.proof and math.isinf(self.proof.bound):
@@ -112,7 +137,8 @@ class Run:
 
     def _decompose(self, opening: OpeningCut, first: Design) -> None:
         options, known = self.options, self.known
-        kernels.fill_cache(self.pool.node.cores, self.wall, self._observe)
+        with self.counter.timing("compiling"):
+            kernels.fill_cache(self.pool.node.cores, self.wall, self._observe)
         workers = self.pool if options.work is None else VirtualWorkers(self.pool, options.virtual_workers, self.clock)
         master = Master(self.problem, opening, known.memory, options.parameters.master, options.cuts != "no-good")
         for facilities in self.incumbents.excluded:  # One stream's no-good cuts, at all its plants, rule a design out.
@@ -123,7 +149,7 @@ class Run:
         primal = PrimalTasks(self.incumbents, screening, reseeded, known.rungs, self._similar, workers.size)
         dual = DualTasks(self.incumbents, options, workers.size, known)
         scheduler = Scheduler(primal, dual, options, self.clock, workers.size, known.memory.cuts)
-        self.proof = benders = Benders(master, self.incumbents, scheduler, workers, self.timeline)
+        self.proof = benders = Benders(master, self.incumbents, scheduler, workers, self.timeline, self.counter)
         benders.run(max(options.gap, OPTIMAL_GAP), self.clock, self._observe)
 
     def _warm_start(self, opening: OpeningCut, packings: list[Packing]) -> Design:

@@ -49,3 +49,4 @@ class Start(NamedTuple):
     similar: Plan | None = None  # With the same sites, under other demands. The search begins from its routes.
     # Sets of facilities, by id, that the run leaves out. Its bound and its state then hold only without these designs.
     excluded: Sequence[frozenset[str]] = ()
+    given: Plan | None = None  # The user's, for a run with one scenario. It is repaired if it does not fit.

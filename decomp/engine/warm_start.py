@@ -42,7 +42,7 @@ def choose_facilities(
         costs *= np.concatenate([stream.demand / stream.trip_capacity for stream in streams])[:, None]
     price, chosen = problem.facility_price, np.flatnonzero(problem.forced).tolist()
     free = [facility for facility in np.argsort(price).tolist() if facility not in (*chosen, *opening.barred)]
-    needed = min(opening.most, max(opening.least, *(int(packing.bin_of.max()) + 1 for packing in packings)))
+    needed = facilities_needed(opening, packings)
 
     def least_spent(facilities: list[int]) -> float:
         cheapest = [*islice(filterfalse(set(facilities).__contains__, free), max(0, needed - len(facilities)))]
@@ -75,6 +75,11 @@ def choose_facilities(
     return tuple(sorted(chosen))
 
 
+def facilities_needed(opening: OpeningCut, packings: Sequence[Packing]) -> int:
+    """Enough for each stream's bin packing, if the limits allow so many."""
+    return min(opening.most, max(opening.least, *(int(packing.bin_of.max()) + 1 for packing in packings)))
+
+
 def _totals_after_swaps(costs: Floats, chosen: list[int]) -> Iterator[Floats]:
     """For each chosen facility that leaves, and each that enters. Only the points of the first go to their second."""
     own = np.column_stack([costs[:, chosen], np.full((len(costs), 2), np.inf)])
@@ -105,10 +110,10 @@ def routes(problem: Problem, design: Design, packings: Sequence[Packing], clock:
     for stream, plant, packing in zip(problem.streams, design.plants, packings):
         if len(problem.scenarios) > 1:
             deadline.check()
-        yield _route(stream, design.facilities, plant, packing, deadline)
+        yield stream_routes(stream, design.facilities, plant, packing, deadline)
 
 
-def _route(stream: Stream, facilities: OpenSet, plant: int, packing: Packing, deadline: Deadline) -> Routes:
+def stream_routes(stream: Stream, facilities: OpenSet, plant: int, packing: Packing, deadline: Deadline) -> Routes:
     if not stream.can_serve(facilities, plant):
         raise WarmStartError(f"its facilities cannot serve {stream.name}")
     opened = np.array([site for site in stream.sites(facilities, plant) if stream.is_used[site]])

@@ -61,9 +61,8 @@ def write(known: RunState, fingerprint: str, path: Path) -> None:
     write_bytes(path, file.getvalue())
 
 
-def read(path: Path, fingerprint: str) -> RunState:
+def read(path: Path, fingerprint: str, advice: str = "remove it or leave out --resume to start again") -> RunState:
     """Raise ``InputError`` unless it is whole, and about the instance with this fingerprint."""
-    advice = "remove it or leave out --resume to start again"
     try:
         with zipfile.ZipFile(path) as archive:
             data = jsonfile.load(archive.read(MANIFEST).decode())

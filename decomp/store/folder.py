@@ -13,18 +13,22 @@ from pathlib import Path
 from typing import Any
 
 from decomp import reporting
+from decomp.engine import stats
 from decomp.engine.result import Result, Snapshot
 from decomp.engine.run import Run
 from decomp.engine.state import Start
+from decomp.inputs.files import naming
 from decomp.inputs.formats import read_plan, write
 from decomp.parallel.launcher import is_open_mpi_run
 from decomp.store import checkpoint
 from decomp.store.lock import move_aside
+from swiftcore import jsonfile
 from swiftcore.errors import InputError
 from swiftcore.plan import Plan
-from swiftcore.textfile import write_text
+from swiftcore.textfile import read_text, write_text
 
 PLAN, CHECKPOINT, PROGRESS, TASKS = "plan.json", "checkpoint.zip", "progress.jsonl", "tasks.jsonl"
+STATS = "stats.json"
 _PLAN_SECONDS = 1.0  # Between saves of a plan that keeps improving.
 _CHECKPOINT_SHARE, _MOST_CHECKPOINT_SECONDS = 0.05, 60.0  # Between checkpoints: this share of the time so far,
 _SAVING_SHARE = 0.02  # or longer, so that saving takes no more than this share of rank 0's time.
@@ -57,7 +61,7 @@ class OutputFolder:
 
     def results(self) -> list[str]:
         """The names of all that a run leaves here."""
-        return [PLAN, CHECKPOINT, PROGRESS, TASKS, *reporting.FILES]
+        return [PLAN, CHECKPOINT, PROGRESS, TASKS, STATS, *reporting.FILES]
 
     def resumed(self, start: Start) -> Start:
         """A checkpoint replaces what was known."""
@@ -88,6 +92,7 @@ class OutputFolder:
     def finish(self, run: Run, result: Result) -> None:
         self.save(run, result.plans)
         self._write_lines(TASKS, result.tasks)
+        write_text(self.path / STATS, jsonfile.render(result.stats.to_dict()))
 
     def _write_lines(self, name: str, records: Iterable[Any]) -> None:
         write_text(self.path / name, "".join(json.dumps(asdict(record)) + "\n" for record in records))
@@ -104,6 +109,12 @@ def _saved_plan(path: Path) -> Plan:
     except InputError as error:
         _log.warning("%s", error)
         return Plan()
+
+
+def read_stats(folder: Path) -> stats.Stats:
+    with naming(folder / STATS):
+        data = jsonfile.parse(read_text(folder / STATS), stats.FORMAT)
+    return stats.Stats(**{key: data[key] for key in stats.Stats() if key in data})
 
 
 def read_history(folder: Path) -> list[Snapshot]:

@@ -72,6 +72,8 @@ class Model(Protocol):
     Scalars are broadcast. A right-hand side of minus infinity switches an inequality off.
     """
 
+    nodes: int  # Of the MILP solve that is running, or else of the last.
+
     def add_columns(
         self,
         cost: ArrayLike,

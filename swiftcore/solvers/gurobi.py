@@ -108,6 +108,7 @@ class GurobiModel:
         self._columns: list[Any] = []
         self._rows: list[Any] = []
         self._integer: list[Any] = []
+        self.nodes = 0
         self._watcher: Watcher | None = None
 
     def __del__(self) -> None:
@@ -166,6 +167,8 @@ class GurobiModel:
 
     def _report(self, model: Any, where: int) -> None:
         api, codes, columns, watcher = self._api, self._api.GRB.Callback, self._columns, self._watcher
+        if where == codes.MIP:
+            self.nodes = int(model.cbGet(codes.MIP_NODCNT))
         if watcher and where == codes.MIP and watcher.on_bound(model.cbGet(codes.MIP_OBJBND)):
             model.terminate()
         if watcher and where == codes.MIPSOL and (lazy := watcher.on_solution(np.array(model.cbGetSolution(columns)))):
@@ -201,6 +204,7 @@ class GurobiModel:
                     f"solver: a model of {size} is too large for this Gurobi licence; choose 'auto' or 'highs'"
                 ) from None
             raise
+        self.nodes = int(model.NodeCount) if model.IsMIP else 0
         clock.spend(work_of(model.IterCount, model.NumNZs))
         if model.Status == codes.INFEASIBLE:
             return Solution(Outcome.INFEASIBLE, math.inf)

@@ -42,6 +42,7 @@ class HighsModel:
         self._set(output_flag=False, threads=threads, mip_rel_gap=MIP_GAP, mip_abs_gap=0.0)
         self._set(presolve="on" if presolve else "off")
         self._watcher: Watcher | None = None
+        self.nodes = 0
 
     def _set(self, **options: bool | int | float | str) -> None:
         for name, value in options.items():
@@ -105,6 +106,7 @@ class HighsModel:
         seconds, nodes = limits_of(clock)
         self._set(time_limit=seconds + (0.0 if is_mip else highs.getRunTime()), mip_max_nodes=nodes)
         has_run, info = self._run(clock, is_mip), highs.getInfo()
+        self.nodes = max(0, info.mip_node_count)
         clock.spend(work_of(info.simplex_iteration_count, highs.getNumNz()))
         status, found = highs.getModelStatus() if has_run else _Status.kSolveError, highs.getSolution()
         if status == _Status.kInfeasible:
@@ -142,6 +144,7 @@ class HighsModel:
         def checked(event: Any) -> None:
             is_enough = False
             with errors:
+                self.nodes = event.data_out.mip_node_count
                 is_enough = watcher is not None and watcher.on_bound(event.data_out.mip_dual_bound)
             event.interrupt(is_enough or errors.first is not None or clock.halt.is_set())
 

@@ -6,12 +6,13 @@ from collections.abc import Callable
 from decomp.engine.benders.scheduler import Scheduler
 from decomp.engine.benders.timeline import Timeline
 from decomp.engine.incumbents import Incumbents
+from decomp.engine.stats import StatsCounter, kind_of
 from decomp.parallel.pool import Done, Workers
 from decomp.parallel.worker import Job
-from master import Master, MasterTask, Proposal
-from subproblems import LocateTask
+from master import Master, MasterTask, NodeTask, Proposal
+from subproblems import LocateTask, TreeTask
 from swiftcore.clock import Clock
-from swiftcore.cuts import Cut, DesignCut, PriceCut
+from swiftcore.cuts import Cut, DesignCut
 from swiftcore.errors import InternalError
 from swiftcore.plan import relative_gap
 
@@ -22,16 +23,23 @@ _ANSWERS_AWAITED = 8  # To keep up, rank 0 asks the master after one answer for 
 
 class Benders:
     def __init__(
-        self, master: Master, incumbents: Incumbents, scheduler: Scheduler, workers: Workers, timeline: Timeline
+        self,
+        master: Master,
+        incumbents: Incumbents,
+        scheduler: Scheduler,
+        workers: Workers,
+        timeline: Timeline,
+        counter: StatsCounter,
     ) -> None:
         self.master = master
         self.incumbents = incumbents
         self.scheduler = scheduler
         self.workers = workers
         self.timeline = timeline
+        self.counter = counter
         self.proposal = Proposal(0.0, [])
         self.cuts = 0
-        self.kept_cuts: list[PriceCut] = []  # If the options ask for them.
+        self.kept_cuts: list[Cut] = []  # If the options ask for them.
         self.unroutable: set[int] = set()  # The streams that gave no-good cuts.
         self._news = 0  # The answers that the proposal does not show yet.
         self._most_news = max(1, max(len(incumbents.problem.streams), workers.size) // _ANSWERS_AWAITED)
@@ -98,6 +106,7 @@ class Benders:
     def _take_answer(self, done: Done) -> bool:
         """Return whether the master has news."""
         task = done.job.task
+        self._count_nodes(done)
         if not isinstance(task, MasterTask | LocateTask):
             self.incumbents.record(task.stream, done.answer.routes)
         cuts = self.scheduler.finished(done)
@@ -108,12 +117,20 @@ class Benders:
             self._add_cut(cut)
         return any(cut not in self.master.backlog for cut in cuts)
 
+    def _count_nodes(self, done: Done) -> None:
+        task = done.job.task
+        if isinstance(task, NodeTask):
+            self.counter.add_nodes("master", done.answer.solved, self.bound)
+        elif isinstance(task, TreeTask):
+            self.counter.add_nodes("subproblems", done.answer.tree.solved - task.tree.solved, self.bound)
+
     def _add_cut(self, cut: Cut) -> None:
         if not cut.is_sound:
             raise InternalError(f"a cut for {self.incumbents.problem.streams[cut.stream].name} is not finite")
         self.master.add(cut)
         self.cuts += 1
-        if isinstance(cut, PriceCut) and self.scheduler.options.keep_cuts:
+        self.counter.cuts[kind_of(cut)] += 1
+        if self.scheduler.options.keep_cuts:
             self.kept_cuts.append(cut)
         if isinstance(cut, DesignCut) and math.isinf(cut.bound):
             self.unroutable.add(cut.stream)

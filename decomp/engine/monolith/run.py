@@ -19,13 +19,14 @@ from scipy.sparse import sparray
 from decomp.engine.incumbents import Incumbent, Incumbents
 from decomp.engine.monolith.model import MonolithModel
 from decomp.engine.options import Options
+from decomp.engine.stats import StatsCounter
 from decomp.parallel.cores import Host, use_cores
 from swiftcore.arrays import Floats
 from swiftcore.clock import Clock
 from swiftcore.cuts import OpeningCut
 from swiftcore.plan import relative_gap
 from swiftcore.problem import Problem
-from swiftcore.solvers import new_model, takes_gurobi
+from swiftcore.solvers import Model, new_model, takes_gurobi
 
 _WAIT_SECONDS, _GRACE_SECONDS = 0.05, 1.0
 _UNITS = 1e5  # The scale in the solver's units, which keeps its absolute tolerances negligible.
@@ -39,6 +40,7 @@ _log = logging.getLogger(__name__)
 
 class Monolith:
     _milp: MonolithModel
+    _model: Model
 
     def __init__(self, incumbents: Incumbents, opening: OpeningCut, options: Options, node: Host) -> None:
         """The solver gets a thread for each rank on this node, and their cores."""
@@ -47,6 +49,8 @@ class Monolith:
         self.unroutable: set[int] = set()
         self._claimed = self._scale = self._doubted = 0.0
         self._excluded = math.inf
+        self._root_bound = 0.0
+        self._nodes: list[int] = []  # Of each solve.
         self._best = incumbents.best  # As the solver's thread knows it.
         self._found: SimpleQueue[Incumbent] = SimpleQueue()
         self._stop = threading.Event()
@@ -89,6 +93,11 @@ class Monolith:
         if solved.done():
             solved.result()
 
+    def count_into(self, counter: StatsCounter) -> None:
+        counter.add_nodes("milp", sum(self._nodes), self._root_bound)
+        if self.cuts:
+            counter.cuts["lazy"] += self.cuts
+
     def _is_close_enough(self) -> bool:
         return self.incumbents.best is not None and relative_gap(self.incumbents.cost, self.bound) <= self.options.gap
 
@@ -117,14 +126,17 @@ class Monolith:
             "%s formulation: %d variables, %d rows, on %s", formulation, milp.builder.width, milp.builder.height, name
         )
         model, self._milp = new_model(solver, self._node.ranks, self.options.presolve), milp
+        self._model = model
         milp.builder.fill(model, self._scale / _UNITS)
         if self._best:
             model.set_start(*milp.start(self._best))
         model.watch(self)
         while not self._stop.is_set():
+            self._nodes.append(0)
             _, bound, values, _ = model.solve(clock)
             objections = None if values is None else self.on_solution(values)
             self._take(bound)
+            self._note_nodes()
             if objections is None or self._is_out_of_scale:
                 return
             model.add_rows(*objections)
@@ -135,6 +147,12 @@ class Monolith:
             self._claimed = max(self._claimed, bound)
         else:
             self._doubted = max(self._doubted, bound)
+
+    def _note_nodes(self) -> None:
+        """Both solvers count the root as a node."""
+        self._nodes[-1] = self._model.nodes
+        if sum(self._nodes) <= 1:
+            self._root_bound = self.bound
 
     def on_solution(self, values: Floats) -> tuple[sparray, Floats] | None:
         entry, objections, excluded = self._milp.review(values)
@@ -149,6 +167,7 @@ class Monolith:
     def on_bound(self, bound: float) -> bool:
         if math.isfinite(bound):
             self._take(bound)
+        self._note_nodes()
         return self._stop.is_set() or self._is_out_of_scale
 
 
