@@ -10,6 +10,10 @@ if TYPE_CHECKING:
     from decomp.api import check_cuts, compare, read_cuts, report, robust, shifts, solve, sweep
     from decomp.bench.panel.comparison import Panel
     from decomp.bench.panel.run import panel
+    from decomp.bench.race.run import race
+    from decomp.bench.race.summary import Race
+    from decomp.bench.scaling.run import scaling
+    from decomp.bench.scaling.summary import Scaling
     from decomp.engine.plugins import Plugins
     from decomp.engine.result import Result
     from decomp.engine.stats import Stats
@@ -38,8 +42,10 @@ __all__ = [
     "Parameters",
     "Plan",
     "Plugins",
+    "Race",
     "Result",
     "RobustDesign",
+    "Scaling",
     "Scenario",
     "Schedule",
     "Stats",
@@ -50,11 +56,13 @@ __all__ = [
     "fix_sites",
     "generate",
     "panel",
+    "race",
     "read",
     "read_cuts",
     "read_plan",
     "report",
     "robust",
+    "scaling",
     "shifts",
     "solve",
     "split_large_points",
@@ -72,8 +80,10 @@ _HOMES = {
     "Parameters": "swiftcore.parameters",
     "Plan": "swiftcore.plan",
     "Plugins": "decomp.engine.plugins",
+    "Race": "decomp.bench.race.summary",
     "Result": "decomp.engine.result",
     "RobustDesign": "decomp.study.robust.design",
+    "Scaling": "decomp.bench.scaling.summary",
     "Scenario": "decomp.study.scenario",
     "Schedule": "decomp.scheduling.schedule",
     "Stats": "decomp.engine.stats",
@@ -83,6 +93,8 @@ _HOMES = {
     "generate": "decomp.inputs.generator",
     "split_large_points": "decomp.inputs.splitting",
     "panel": "decomp.bench.panel.run",
+    "race": "decomp.bench.race.run",
+    "scaling": "decomp.bench.scaling.run",
     **dict.fromkeys(("read", "read_plan", "write"), "decomp.inputs.formats"),
     **dict.fromkeys(
         ("check_cuts", "compare", "read_cuts", "report", "robust", "shifts", "solve", "sweep"), "decomp.api"

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from decomp.bench.scaling.figure import speed_up_figure
 from decomp.engine.result import TaskRecord
 from decomp.reporting.figures import new_figure
 from decomp.reporting.map_layout import COLOURS
@@ -13,22 +14,7 @@ _STYLES = {"strong": "o-", "weak": "s-", "simulated": "o--"}
 
 def scaling_figure(points: Sequence[tuple[str, int, float, float]]) -> Any:
     """Each point is a study, its ranks, its speed-up and its efficiency."""
-    figure, counts = new_figure(figsize=(9, 3.4)), sorted({point[1] for point in points})
-    gain, efficiency = figure.subplots(1, 2)
-    gain.plot(counts, [count / counts[0] for count in counts], color="#c9d0d8", label="ideal")
-    for (study, style), colour in zip(_STYLES.items(), COLOURS):
-        if own := [point[1:] for point in points if point[0] == study]:
-            ranks, gains, efficiencies = zip(*own)
-            gain.plot(ranks, gains, style, color=colour, label=study)
-            efficiency.plot(ranks, efficiencies, style, color=colour)
-    for axes in (gain, efficiency):
-        axes.set(xscale="log", xlabel="Ranks")
-        axes.set_xticks(counts, list(map(str, counts)))
-        axes.minorticks_off()
-    gain.set(yscale="log", ylabel="Speed-up")
-    efficiency.set(ylim=(0, 1.1), ylabel="Efficiency")
-    gain.legend(frameon=False)
-    return figure
+    return speed_up_figure({study: [point[1:] for point in points if point[0] == study] for study in _STYLES}, _STYLES)
 
 
 def timeline_figure(runs: Mapping[str, Sequence[TaskRecord]]) -> Any:

@@ -25,10 +25,12 @@ class Entry:
     path: Path | None  # None if it has no file yet.
 
 
-def entries_of(sources: GivenInstance | Sequence[GivenInstance]) -> list[Entry]:
-    """Without any sources, the project's own cities."""
+def entries_of(sources: GivenInstance | Sequence[GivenInstance], is_optional: bool = True) -> list[Entry]:
+    """If sources are optional, none stands for the project's own cities."""
     if isinstance(sources, Instance | str | os.PathLike):
         sources = [sources]
+    if not (sources or is_optional):
+        raise InputError("instances: give at least one")
     entries = [_entry(source) for source in sources or map(own_city, CITIES)]
     shared = _shared_names(entries)
     entries = [_with_folder_name(entry) if entry.name.casefold() in shared else entry for entry in entries]

@@ -1,4 +1,4 @@
-"""Markdown tables."""
+"""Markdown tables and lists."""
 
 from collections.abc import Iterable, Sequence
 
@@ -10,6 +10,10 @@ def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]], alig
         widths = [max(map(len, column)) for column in zip(*lines)]
         lines = [list(map(str.ljust, line, widths)) for line in lines]
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def bullets(lines: Iterable[str]) -> str:
+    return "".join(f"- {line}\n" for line in lines)
 
 
 def _cell(value: object) -> str:

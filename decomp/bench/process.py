@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -45,13 +46,13 @@ def start(*arguments: object) -> subprocess.Popen[bytes]:
     return _start(_command(arguments), subprocess.DEVNULL, subprocess.DEVNULL)
 
 
-def run(*arguments: object) -> Ended:
+def run(*arguments: object, launcher: Sequence[str] = ()) -> Ended:
     """If this process is interrupted, the command is stopped first."""
     is_metered = hasattr(os, "wait4")
     meter = [sys.executable, "-I", "-S", str(_METER)] if is_metered else []
     with tempfile.TemporaryFile() as log:
         started = time.monotonic()
-        process = _start([*meter, *_command(arguments)], subprocess.PIPE if is_metered else log, log)
+        process = _start([*meter, *launcher, *_command(arguments)], subprocess.PIPE if is_metered else log, log)
         reading = _wait(process)
         seconds = time.monotonic() - started
         log.seek(0)

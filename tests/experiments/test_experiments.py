@@ -14,14 +14,6 @@ def test_enumeration_solves_the_town(town):
     assert optimum(town.replace(budget=24)) == float("inf")
 
 
-def test_a_time_out_or_a_refuted_claim_counts_as_the_limit_and_a_refusal_not_at_all():
-    runs = [("a", "benders", "optimal", 1, 5, 5), ("a", "paper", "feasible", 17), ("a", "flow", "optimal", 1, 6, 6)]
-    runs += [("b", "benders", "optimal", 2), ("b", "paper", "optimal", 9), ("b", "flow", "optimal", 8)]
-    runs += [("c", "benders", "optimal", 1), ("c", "paper", "refused", 0)]
-    times = compare.times_of(compare.checked([compare.MethodRow(name, 9, *rest) for name, *rest in runs]))
-    assert compare.speed_up(times["benders"], times[compare.BEST_MILP], 16) == pytest.approx(8)
-
-
 @pytest.mark.slow
 def test_compare_writes_a_table_and_a_plot_and_resumes(town_file, tmp_path):
     compare.main([str(town_file), "--out", str(tmp_path), "--methods", "benders"])

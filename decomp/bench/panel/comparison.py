@@ -1,14 +1,12 @@
 """A panel beside an earlier one: what changed, what is not alike, and which proofs contradict a plan."""
 
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from decomp.bench.panel.record import PanelRecord, PanelRun, differences
+from decomp.bench.panel.record import PanelRecord
 from decomp.bench.panel.summary import Summary, summaries
-
-_ROUNDING = 1e-9  # A bound may be above a cost by this share, since the two are summed in different orders.
+from decomp.bench.runs.faults import faults_of
+from decomp.bench.runs.record import StudyRun, differences
 
 
 class PanelRow(NamedTuple):
@@ -34,7 +32,7 @@ class Panel:
     earlier: PanelRecord | None = None
 
     @property
-    def runs(self) -> tuple[PanelRun, ...]:
+    def runs(self) -> tuple[StudyRun, ...]:
         return self.record.runs
 
     @property
@@ -46,8 +44,7 @@ class Panel:
     @property
     def faults(self) -> list[str]:
         """The runs that failed, and the proofs that are wrong."""
-        failures = [f"{run.instance}, seed {run.seed}: failed: {run.error}" for run in self.runs if run.error]
-        return [*failures, *self._wrong_proofs()]
+        return faults_of(self.runs, self._earlier_runs)
 
     @property
     def notes(self) -> list[str]:
@@ -64,7 +61,7 @@ class Panel:
         return [f"{remark}: {details}" for remark, details in unlike.items() if details]
 
     @property
-    def _earlier_runs(self) -> tuple[PanelRun, ...]:
+    def _earlier_runs(self) -> tuple[StudyRun, ...]:
         return self.earlier.runs if self.earlier else ()
 
     def _unlike_instances(self) -> dict[str, list[str]]:
@@ -78,18 +75,3 @@ class Panel:
             "Only in the earlier panel": [name for name in earlier_names if name not in own_names],
             "The seeds differ": other_seeds,
         }
-
-    def _wrong_proofs(self) -> Iterator[str]:
-        """Every bound of an instance holds for all its plans, whatever the name, the seed and the settings."""
-        labelled = [(f"seed {run.seed}", run) for run in self.runs]
-        labelled += [(f"the earlier panel's seed {run.seed}", run) for run in self._earlier_runs]
-        for name, summary in summaries(self.runs).items():
-            same = [(label, run) for label, run in labelled if run.fingerprint == summary.fingerprint]
-            costs = [(run.cost, label) for label, run in same if run.cost is not None]
-            cost, finder = min(costs, default=(math.inf, ""))
-            plan = f"{finder} has a plan that costs {cost:.10g}"
-            for label, run in same:
-                if run.bound is not None and run.bound > cost * (1 + _ROUNDING):
-                    yield f"{name}: wrong bound: {label} claims {run.bound:.10g}, but {plan}"
-                elif run.status == "infeasible" and costs:
-                    yield f"{name}: wrong proof: {label} claims that there is no plan, but {plan}"

@@ -3,25 +3,23 @@
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from decomp.bench.markdown import markdown_table
+from decomp.bench.markdown import bullets, markdown_table
 from decomp.bench.panel.comparison import Panel, PanelRow
-from decomp.bench.panel.record import PanelRun
 from decomp.bench.panel.summary import MEASURES, Spread, Summary
+from decomp.bench.runs.output import FORMS, last_sections, write_runs
 from decomp.inputs.tables.writing import write_csv
 from swiftcore.textfile import write_text
 
 TABLE = "panel.md"
 SUMMARIES = "panel.csv"
-RUNS = "runs.csv"
 
 _HEADINGS = {"cost": "Cost", "bound": "Bound", "gap": "Gap", "seconds": "Wall, s", "gigabytes": "GB a rank"}
-_FORMS = {"cost": ".7g", "bound": ".7g", "gap": ".2%", "seconds": ".1f", "gigabytes": ".2f"}
 
 
 def write_tables(panel: Panel, out: Path) -> None:
     write_text(out / TABLE, page(panel))
     write_csv(out / SUMMARIES, _summary_sheet(panel))
-    write_csv(out / RUNS, _run_sheet(panel))
+    write_runs(panel.runs, out)
 
 
 def page(panel: Panel) -> str:
@@ -36,18 +34,9 @@ def page(panel: Panel) -> str:
         parts += ["## Spread over the seeds\n", _table(repeated)]
     if panel.earlier:
         parts += ["## Against the earlier panel\n", "The earlier median, and the change since.\n"]
-        parts += [_table([_changes(row) for row in rows if row.earlier]), _bullets(panel.notes)]
-    if faults := panel.faults:
-        parts += ["## Faults\n", _bullets(faults)]
-    parts += ["## Machine and versions\n", _bullets([_facts(record.machine), _facts(record.versions)])]
+        parts += [_table([_changes(row) for row in rows if row.earlier]), bullets(panel.notes)]
+    parts += last_sections(record, panel.faults)
     return "\n".join(filter(None, parts))
-
-
-def run_line(run: PanelRun) -> str:
-    """For the progress log."""
-    known = {measure: value for measure in MEASURES if (value := getattr(run, measure)) is not None}
-    figures = ", ".join(f"{measure} {_figure(value, measure)}" for measure, value in known.items())
-    return f"{run.instance}, seed {run.seed}: {run.status}: {run.error or figures}"
 
 
 def _medians(summary: Summary) -> dict[str, str]:
@@ -81,7 +70,7 @@ def _range(summary: Summary, measure: str) -> str:
 
 
 def _figure(value: float, measure: str) -> str:
-    return format(value, _FORMS[measure])
+    return format(value, FORMS[measure])
 
 
 def _change(row: PanelRow, measure: str) -> str:
@@ -96,20 +85,6 @@ def _table(rows: Sequence[Mapping[str, str]]) -> str:
     if not rows:
         return ""
     return markdown_table(list(rows[0]), [list(row.values()) for row in rows], aligned=True)
-
-
-def _bullets(lines: Sequence[str]) -> str:
-    return "".join(f"- {line}\n" for line in lines)
-
-
-def _facts(facts: Mapping[str, str]) -> str:
-    return ", ".join(f"{name} {value}" for name, value in facts.items())
-
-
-def _run_sheet(panel: Panel) -> Iterator[list[object]]:
-    yield list(PanelRun.model_fields)
-    for run in panel.runs:
-        yield list(dict(run).values())
 
 
 def _summary_sheet(panel: Panel) -> Iterator[list[object]]:

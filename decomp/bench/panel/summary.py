@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from decomp.bench.panel.record import PanelRun
+from decomp.bench.runs.record import StudyRun
 
 MEASURES = ("cost", "bound", "gap", "seconds", "gigabytes")
 
@@ -21,7 +21,7 @@ class Summary:
     """A measure that no run has is ``None``."""
 
     instance: str
-    runs: tuple[PanelRun, ...]
+    runs: tuple[StudyRun, ...]
     cost: Spread | None
     bound: Spread | None
     gap: Spread | None
@@ -42,9 +42,9 @@ class Summary:
         return sum(run.cost is not None for run in self.runs)
 
 
-def summaries(runs: Iterable[PanelRun]) -> dict[str, Summary]:
+def summaries(runs: Iterable[StudyRun]) -> dict[str, Summary]:
     """By the instance's name."""
-    grouped: dict[str, list[PanelRun]] = {}
+    grouped: dict[str, list[StudyRun]] = {}
     for run in runs:
         grouped.setdefault(run.instance, []).append(run)
     return {
@@ -53,7 +53,7 @@ def summaries(runs: Iterable[PanelRun]) -> dict[str, Summary]:
     }
 
 
-def measured(runs: Iterable[PanelRun], measure: str) -> list[float]:
+def measured(runs: Iterable[StudyRun], measure: str) -> list[float]:
     """In the runs that have it and did not fail."""
     values = [getattr(run, measure) for run in runs if run.status != "failed"]
     return [value for value in values if value is not None]

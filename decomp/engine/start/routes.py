@@ -146,7 +146,7 @@ class _RouteInRepair:
         stream, demand = self._stream, self._stream.demand[point]
         tails, heads, ends = self._arcs()
         is_site = heads >= stream.n
-        trip = np.cumsum(is_site) - is_site
+        trip: Ints = np.cumsum(is_site) - is_site
         loads = np.bincount(trip[~is_site], stream.demand[heads[~is_site]])
         detours = stream.small[tails, point] + stream.small[point, heads]
         detours -= np.minimum(stream.small[tails, heads], stream.ceiling)

@@ -25,7 +25,7 @@ class StandIn:
         self.failures = {}
         self.solved = []
 
-    def __call__(self, name, *words):
+    def __call__(self, name, *words, launcher=()):
         if name != "solve":
             return process.Ended(0, 0.0, None, "")
         seed = words[words.index("--seed") + 1]
