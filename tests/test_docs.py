@@ -28,7 +28,8 @@ def test_the_python_example_runs(tmp_path, monkeypatch):
 
 
 def test_the_examples_for_researchers_run(town, tmp_path):
-    exec(blocks("extending.md", "python")[0], {})
+    for block in blocks("extending.md", "python"):
+        exec(block, {})
     (tmp_path / "own.toml").write_text(blocks("parameters.md", "toml")[0])
     assert decomp.solve(town, parameters=tmp_path / "own.toml").objective == 34
 

@@ -49,15 +49,14 @@ def checked(rows: Sequence[MethodRow]) -> list[MethodRow]:
 def times_of(rows: Sequence[MethodRow]) -> Times:
     """By method and instance. Infinite for a time-out, and absent for a refusal or a failure."""
     times: Times = defaultdict(dict)
-    order = {method: at for at, method in enumerate(METHODS)}
-    for row in sorted(rows, key=lambda row: order.get(row.method, len(order))):
+    for row in rows:
         if not row.has_run:
             continue
         seconds = row.seconds if row.proved else math.inf
         times[row.method][row.instance] = seconds
         if row.method in MILPS:
             times[BEST_MILP][row.instance] = min(seconds, times[BEST_MILP].get(row.instance, math.inf))
-    return dict(times)
+    return {method: times[method] for method in (*METHODS, BEST_MILP) if method in times}
 
 
 def speed_up(ours: Mapping[str, float], theirs: Mapping[str, float], limit: float) -> float | None:
