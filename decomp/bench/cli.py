@@ -156,7 +156,8 @@ def race(
             figures=figures,
             parameters=parameters,
         )
-    _finish(race_output.page(found), out / race_output.PAGE, found.faults, lacks_plan=False)  # A method may lose so.
+    # In a race, a method that finds no plan is a result like any other.
+    _finish(race_output.page(found), out / race_output.PAGE, found.faults, lacks_plan=False)
 
 
 @contextmanager

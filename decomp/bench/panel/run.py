@@ -63,7 +63,7 @@ def panel(
             folder,
             empty,
             jobs,
-            measure=lambda job: solve(job, settings, folder)[0],
+            measure=lambda job: solve(job, settings, folder),
             write_tables=lambda record: write_tables(Panel(record, earlier), folder),
         )
         found = Panel(record, earlier)

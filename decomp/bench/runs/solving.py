@@ -68,7 +68,7 @@ def _require_launcher(launcher: str) -> None:
         raise InputError(f"launcher: the program {program!r} was not found")
 
 
-def solve(job: StudyJob, settings: StudySettings, out: Path) -> tuple[StudyRun, process.Ended]:
+def solve(job: StudyJob, settings: StudySettings, out: Path) -> StudyRun:
     entry, folder = job.entry, job.folder(out)
     inputs = out.absolute() / "runs" / entry.name
     path = entry.path
@@ -82,7 +82,7 @@ def solve(job: StudyJob, settings: StudySettings, out: Path) -> tuple[StudyRun, 
     launcher = job.launcher_words
     ended = process.run("solve", path, "--out", folder, "--seed", job.seed, "--no-report", *flags, launcher=launcher)
     write_text(folder.with_suffix(".log"), ended.output)
-    run = StudyRun(
+    return StudyRun(
         instance=entry.name,
         fingerprint=entry.fingerprint,
         seed=job.seed,
@@ -90,7 +90,6 @@ def solve(job: StudyJob, settings: StudySettings, out: Path) -> tuple[StudyRun, 
         gigabytes=None if launcher else ended.gigabytes,  # Its ranks need not be children of this process.
         **_outcome(entry, ended, folder),
     )
-    return run, ended
 
 
 def _outcome(entry: Entry, ended: process.Ended, folder: Path) -> dict[str, Any]:

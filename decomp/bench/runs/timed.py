@@ -10,7 +10,6 @@ from pydantic import Field
 
 from decomp.bench.runs.record import StudyRecord, StudyRun, StudySettings
 from decomp.bench.runs.solving import StudyJob, solve
-from decomp.cli import Exit
 from decomp.engine.options import Options
 from decomp.engine.result import Snapshot
 from decomp.inputs.formats import read_plan
@@ -20,6 +19,7 @@ from swiftcore.plan import OPTIMAL_GAP
 from swiftcore.schema import Id, Real
 
 _EARLY_SHARE, _EARLY_SECONDS = 0.1, 2.0  # A run that reaches its time limit may end this much before it.
+_TOO_LARGE = "method would need about", "too large for this Gurobi licence"  # In the errors of ``solve``.
 
 
 class TimedSettings(StudySettings):
@@ -72,10 +72,11 @@ def seeds_of(first: int, repeats: int) -> range:
 
 def timed_run(job: TimedJob, settings: TimedSettings, out: Path, may_be_refused: bool = False) -> TimedRun:
     """``may_be_refused`` says that the instance may be too large for the method, which is then no failure."""
-    run, ended = solve(job, settings, out)
+    run = solve(job, settings, out)
     timed = TimedRun(**dict(run), points=len(job.entry.instance.points), method=job.method, ranks=job.ranks)
     if run.status == "failed":
-        return timed.replace(status="refused") if may_be_refused and ended.code == Exit.BAD_INPUT else timed
+        is_too_large = any(words in (run.error or "") for words in _TOO_LARGE)
+        return timed.replace(status="refused") if may_be_refused and is_too_large else timed
     try:
         return timed.replace(**_measured(run, settings, job.folder(out)))
     except InputError as error:

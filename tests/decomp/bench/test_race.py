@@ -9,6 +9,7 @@ from decomp.bench import process
 from decomp.bench.race.methods import BEST_MILP
 from decomp.bench.race.standings import MethodRow, checked, speed_up, times_of
 from decomp.bench.race.summary import RaceRecord
+from decomp.engine import limits
 from tests.support import run
 
 
@@ -52,13 +53,23 @@ def test_a_race_to_a_gap_counts_that_gap_as_proven(race, timed):
     assert (row.status, row.seconds) == ("within gap", 0.1)
 
 
-def test_a_milp_that_is_too_large_is_no_fault_and_is_not_tried_again(race, timed):
-    timed.endings["paper-on-1"] = process.Ended(2, 1.0, None, "error: points: the milp method would need 90 GB")
+def test_a_milp_that_is_too_large_is_no_fault_and_is_not_tried_again(race, timed, town, monkeypatch):
+    monkeypatch.setattr(limits, "_memory", lambda: 1)
+    with pytest.raises(decomp.InputError) as refusal:
+        decomp.solve(town, method="milp")
+    timed.endings["paper-on-1"] = process.Ended(2, 1.0, None, f"error: {refusal.value}")
     found = race(methods=["benders", "paper"])
     assert (found.faults, found.rows[1].status, found.time_over_benders("paper")) == ([], "refused", None)
-    assert "would need 90 GB" in found.notes[0]
+    assert str(refusal.value) in found.notes[0]
     race()
     assert [call[0] for call in timed.calls] == ["benders-on-1", "paper-on-1", "flow-on-1"]
+
+
+def test_any_other_error_of_a_milp_is_a_failure(race, timed):
+    timed.endings["paper-on-1"] = process.Ended(2, 1.0, None, "error: no MPI library can be loaded")
+    assert race(methods="paper").faults == [
+        "town, paper-on-1, seed 0: failed: exit code 2: error: no MPI library can be loaded"
+    ]
 
 
 def test_a_claim_that_another_methods_plan_refutes_is_a_fault(race, timed):
