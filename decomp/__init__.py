@@ -7,16 +7,22 @@ from typing import TYPE_CHECKING, Any
 _IMPORTED_AT = time.monotonic()  # The command line's time limit counts from here.
 
 if TYPE_CHECKING:
-    from decomp.api import check_cuts, compare, report, robust, shifts, solve, sweep
+    from decomp.api import check_cuts, compare, read_cuts, report, robust, shifts, solve, sweep
     from decomp.bench.panel.comparison import Panel
     from decomp.bench.panel.run import panel
+    from decomp.bench.race.run import race
+    from decomp.bench.race.summary import Race
+    from decomp.bench.scaling.run import scaling
+    from decomp.bench.scaling.summary import Scaling
     from decomp.engine.plugins import Plugins
     from decomp.engine.result import Result
+    from decomp.engine.stats import Stats
     from decomp.inputs.fixing import fix_sites
     from decomp.inputs.formats import read, read_plan, write
     from decomp.inputs.generator import generate
     from decomp.inputs.splitting import split_large_points
     from decomp.scheduling.schedule import Schedule
+    from decomp.store.named_cuts import NamedCut
     from decomp.study.cell import Sweep
     from decomp.study.compare.outcome import DesignComparison
     from decomp.study.robust.design import RobustDesign
@@ -31,14 +37,18 @@ __all__ = [
     "DesignComparison",
     "InputError",
     "Instance",
+    "NamedCut",
     "Panel",
     "Parameters",
     "Plan",
     "Plugins",
+    "Race",
     "Result",
     "RobustDesign",
+    "Scaling",
     "Scenario",
     "Schedule",
+    "Stats",
     "Sweep",
     "check",
     "check_cuts",
@@ -46,10 +56,13 @@ __all__ = [
     "fix_sites",
     "generate",
     "panel",
+    "race",
     "read",
+    "read_cuts",
     "read_plan",
     "report",
     "robust",
+    "scaling",
     "shifts",
     "solve",
     "split_large_points",
@@ -62,22 +75,30 @@ _HOMES = {
     "DesignComparison": "decomp.study.compare.outcome",
     "InputError": "swiftcore.errors",
     "Instance": "swiftcore.instance",
+    "NamedCut": "decomp.store.named_cuts",
     "Panel": "decomp.bench.panel.comparison",
     "Parameters": "swiftcore.parameters",
     "Plan": "swiftcore.plan",
     "Plugins": "decomp.engine.plugins",
+    "Race": "decomp.bench.race.summary",
     "Result": "decomp.engine.result",
     "RobustDesign": "decomp.study.robust.design",
+    "Scaling": "decomp.bench.scaling.summary",
     "Scenario": "decomp.study.scenario",
     "Schedule": "decomp.scheduling.schedule",
+    "Stats": "decomp.engine.stats",
     "Sweep": "decomp.study.cell",
     "check": "swiftcore.checker",
     "fix_sites": "decomp.inputs.fixing",
     "generate": "decomp.inputs.generator",
     "split_large_points": "decomp.inputs.splitting",
     "panel": "decomp.bench.panel.run",
+    "race": "decomp.bench.race.run",
+    "scaling": "decomp.bench.scaling.run",
     **dict.fromkeys(("read", "read_plan", "write"), "decomp.inputs.formats"),
-    **dict.fromkeys(("check_cuts", "compare", "report", "robust", "shifts", "solve", "sweep"), "decomp.api"),
+    **dict.fromkeys(
+        ("check_cuts", "compare", "read_cuts", "report", "robust", "shifts", "solve", "sweep"), "decomp.api"
+    ),
 }
 
 
