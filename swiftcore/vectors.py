@@ -117,6 +117,18 @@ def add(_: Any, first: Any, second: Any) -> Any:
 
 
 @intrinsic
+def add_where(_: Any, first: Any, second: Any, bits: Any) -> Any:
+    """As ``add`` of integers, at the positions whose bits are set. The others keep the first."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        is_set = builder.bitcast(builder.trunc(arguments[2], ir.IntType(WIDTH)), ir.VectorType(ir.IntType(1), WIDTH))
+        summed = _call(builder, f"llvm.sadd.sat.v{WIDTH}i16", _shorts.layout, arguments[:2])
+        return builder.select(is_set, summed, arguments[0])
+
+    return _shorts(_shorts, _shorts, types.int64), emit
+
+
+@intrinsic
 def subtract(_: Any, first: Any, second: Any) -> Any:
     return _reals(_reals, _reals), lambda context, builder, signature, arguments: builder.fsub(*arguments)
 
@@ -169,6 +181,17 @@ def below(_: Any, first: Any, second: Any) -> Any:
         return builder.zext(bits, ir.IntType(64))
 
     return types.int64(first, first), emit
+
+
+@intrinsic
+def disjoint(_: Any, first: Any, second: Any) -> Any:
+    """A bit for each position at which two integers have no bit in common."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        is_zero = builder.icmp_signed("==", builder.and_(*arguments), ir.Constant(_shorts.layout, None))
+        return builder.zext(builder.bitcast(is_zero, ir.IntType(WIDTH)), ir.IntType(64))
+
+    return types.int64(_shorts, _shorts), emit
 
 
 @intrinsic

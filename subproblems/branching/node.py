@@ -228,12 +228,9 @@ class NodeLP:
         below, most = -slight / lp.stream.m, self._parameters.spare_columns
         added = simplex.add_tours(self.setting.transfer.cheapest(tours, lp.program.tolls(duals.trips), below, most))
         if not self.listed and pricing.labels > self.setting.parameters.pricing.slow_labels:
-            for caution in (0.0, self.setting.parameters.pricing.caution):
-                added += self._add_best(
-                    PathList.of(pricing.everywhere(lp, duals.trips, caution), math.inf), duals.trips
-                )
-                if added > _FEW:
-                    return False, added
+            added += self._add_best(PathList.of(pricing.everywhere(lp, duals.trips), math.inf), duals.trips)
+            if added > _FEW:
+                return False, added
         candidates, owed = self._price_exactly(duals.trips)
         reduced, listed_owed = pricing.among(candidates, lp, duals.trips)
         owed = listed_owed if self.listed else owed

@@ -89,8 +89,8 @@ class Pricing:
         near[row[:, None], self.pricer.network.neighbours[points, : parameters.near_points]] = True
         return {divmod(pair, m): marked for pair, marked in zip(pairs.tolist(), near)}
 
-    def everywhere(self, lp: TripLP, duals: Floats, caution: float = 0.0) -> Paths:
-        return self.paths_of(self.pricer.explore(lp.program.prices(duals), self._clock, caution))
+    def everywhere(self, lp: TripLP, duals: Floats) -> Paths:
+        return self.paths_of(self.pricer.explore(lp.program.prices(duals), self._clock))
 
     def exactly(self, lp: TripLP, duals: Floats, allowance: float = 0.0) -> Priced:
         priced = self.pricer.prove(lp.program.prices(duals), self._clock, allowance)

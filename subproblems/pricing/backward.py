@@ -8,11 +8,11 @@ bounds. Few labels then go past the place where the two directions meet.
 import numpy as np
 
 from subproblems.pricing.bounds import Bounds, ReducedArcs, in_units
-from subproblems.pricing.labels import NONE, Pair, Workspace, label
-from subproblems.pricing.network import Network
+from subproblems.pricing.labels import Pair, Workspace, label
+from subproblems.pricing.network import FINER, Network
 from subproblems.pricing.subset_rows import Penalties
 from swiftcore.arrays import Ints
-from swiftcore.compiled import int64, kernel
+from swiftcore.compiled import kernel
 from swiftcore.vectors import HIGHEST
 
 
@@ -31,11 +31,12 @@ def find_floor(
     ratio, count = label(network, arcs, bounds, penalties, pair, space)
     if np.isnan(ratio):
         return False, count
-    for point in range(len(network.weight)):
-        own, at, stop = floor[point], space.kept[point], pair.most_load + 1
-        while at != NONE:  # From the heaviest to the lightest.
-            here = space.labels[at]
-            own[here.load : stop].fill(in_units(here.least, unit))
-            at, stop = int64(here.next), min(stop, int64(here.load))
-        own[:stop].fill(HIGHEST)
+    levels = pair.most_load >> FINER
+    floor[:, : levels + 1] = HIGHEST
+    for at in range(count):  # A dominated label changes nothing.
+        here = space.labels[at]
+        floor[here.point, here.load >> FINER] = min(floor[here.point, here.load >> FINER], in_units(here.cost, unit))
+    for own in floor:
+        for level in range(levels):
+            own[level + 1] = min(own[level + 1], own[level])
     return True, count

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from subproblems.pricing.bounds import Bounds, ReducedArcs
-from subproblems.pricing.labels import NONE, Pair, Workspace, begin, extend
+from subproblems.pricing.dominance import NONE
+from subproblems.pricing.labels import Pair, Workspace, begin, extend
 from subproblems.pricing.network import Network
 from subproblems.pricing.subset_rows import Penalties
 from swiftcore.arrays import Floats, Ints

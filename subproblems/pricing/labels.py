@@ -10,24 +10,24 @@ from typing import NamedTuple
 import numpy as np
 
 from subproblems.pricing.bounds import Bounds, ReducedArcs, in_units
-from subproblems.pricing.network import Network, remembered
+from subproblems.pricing.dominance import NONE, Kept, Rule, clear, is_dominated, keep, new_kept
+from subproblems.pricing.network import FINER, Network, remembered
 from subproblems.pricing.subset_rows import Penalties, serve, visit
 from swiftcore.arrays import Floats, Ints
 from swiftcore.compiled import inlined, int64, subkernel
 from swiftcore.vectors import HIGHEST, WIDTH, add, below, filled, load, lowest_bit
 
-NONE = -1
 LABEL = np.dtype(
     [
         ("cost", "f8"),
-        ("least", "f8"),  # Of this label and those kept before it at its point.
         ("gathered", "i8"),
         ("parent", "i4"),
-        ("next", "i4"),  # Of the same load, and once it is kept, at the same point.
+        ("next", "i4"),  # Of the same load.
         ("point", "i4"),
+        ("load", "i4"),
         ("memory", "u2"),
-        ("load", "i2"),
-    ]
+    ],
+    align=True,
 )
 
 
@@ -49,7 +49,7 @@ class Pair(NamedTuple):
 class Workspace(NamedTuple):
     labels: np.ndarray
     waiting: Ints  # The first label of each load.
-    kept: Ints  # The last label kept at each point.
+    kept: Kept
     best_cost: Floats  # The cheapest negative trip that ends at each point,
     best_label: Ints  # and its label.
     extra: Ints  # In units.
@@ -58,10 +58,10 @@ class Workspace(NamedTuple):
 
 def new_workspace(network: Network, labels: int) -> Workspace:
     n = len(network.weight)
-    indices = np.zeros(network.levels + 1, np.int64), np.zeros(n, np.int64)
     return Workspace(
         np.empty(labels + 2 * n, LABEL),
-        *indices,
+        np.zeros(network.capacity + 1, np.int64),
+        new_kept(n, labels + 2 * n),
         np.zeros(n),
         np.zeros(n, np.int64),
         np.zeros(n + WIDTH, np.int16),
@@ -74,13 +74,13 @@ def begin(network: Network, bounds: Bounds, penalties: Penalties, pair: Pair, sp
     """Make a label for each first point that can begin a negative trip, and return their number."""
     count = 0
     space.waiting.fill(NONE)
-    space.kept.fill(NONE)
+    clear(space.kept)
     space.best_cost.fill(0.0)
     for point in range(len(network.weight)):
         space.extra[point], cost = in_units(pair.extra[point], pair.unit), pair.first[point] + pair.extra[point]
         if bounds.is_used[point] and cost + pair.unit * bounds.table[point, -1, network.levels] < 0:
             cost, gathered = cost - pair.prize[point], serve(penalties, point, 0)[0]
-            count = _push(space, count, NONE, point, 0, gathered, network.weight[point], cost)
+            count = _push(space, count, NONE, point, 0, gathered, network.load[point], cost)
     return count
 
 
@@ -88,25 +88,22 @@ def begin(network: Network, bounds: Bounds, penalties: Penalties, pair: Pair, sp
 def label(
     network: Network, arcs: ReducedArcs, bounds: Bounds, penalties: Penalties, pair: Pair, space: Workspace
 ) -> tuple[float, int]:
-    """Return the most negative reduced cost per unit of weight (0 if none, NaN if out of room), and the labels made."""
+    """Return the most negative reduced cost per unit of load (0 if none, NaN if out of room), and the labels made."""
     count, ratio = begin(network, bounds, penalties, pair, space), 0.0
-    for level in range(1, network.levels + 1 if count else 0):
+    for level in range(1, network.capacity + 1 if count else 0):
         at = space.waiting[level]
         while at != NONE:
             here = space.labels[at]
-            following = int64(here.next)
             if not _is_dominated(space, penalties, pair, here.point, here.memory, here.gathered, here.cost):
                 if count > pair.most_labels:
                     return np.nan, count
-                before = space.kept[here.point]
-                here.least = here.cost if before == NONE else min(here.cost, space.labels[before].least)
-                here.next, space.kept[here.point] = before, at
+                keep(space.kept, space.labels, penalties, Rule(pair.unit, pair.caution), at)
                 total = here.cost + pair.last[here.point]
                 ratio = min(ratio, total / level)
                 if total < space.best_cost[here.point]:
                     space.best_cost[here.point], space.best_label[here.point] = total, at
                 count = extend(network, arcs, bounds, penalties, pair, space, at, count)
-            at = following
+            at = int64(here.next)
     return ratio, count
 
 
@@ -114,21 +111,10 @@ def label(
 def _is_dominated(
     space: Workspace, penalties: Penalties, pair: Pair, point: int, memory: int, gathered: int, cost: float
 ) -> bool:
-    """By a kept label. Those are all as light."""
-    at, cost, lacking = space.kept[point], cost + max(0.0, pair.margin), ~int64(memory) * (pair.margin < 0)
-    while at != NONE and space.labels[at].least <= cost:
-        if pair.caution == 0:
-            return True
-        other = space.labels[at]
-        if other.cost <= cost and other.memory & lacking == 0:
-            spare, ahead = (cost - other.cost) / pair.caution, other.gathered & ~gathered
-            while ahead and spare >= 0:
-                bit = lowest_bit(ahead)
-                spare, ahead = spare - penalties.cost[point, bit], ahead & ~penalties.field[point, bit]
-            if spare >= 0:
-                return True
-        at = int64(other.next)
-    return False
+    """A heuristic disregards what labels remember."""
+    memory, cost = int64(memory) | -(pair.margin >= 0), cost + max(0.0, pair.margin)
+    rule = Rule(pair.unit, pair.caution)
+    return is_dominated(space.kept, space.labels, penalties, rule, int64(point), memory, gathered, cost)
 
 
 @inlined
@@ -154,7 +140,7 @@ def extend(
 ) -> int:
     """Heads are sifted by the coarse bounds, 32 at a time, before any is looked at closely."""
     here, n, stride = space.labels[at], len(network.weight), arcs.rounded.shape[1]
-    tail, room, memories = int64(here.point), network.levels - here.load, bounds.table.shape[1]
+    tail, room, memories = int64(here.point), network.capacity - here.load >> FINER, bounds.table.shape[1]
     limit = in_units(-here.cost, pair.unit) + 1
     for first in range(0, n, WIDTH):
         reach = add(load(arcs.rounded, tail * stride + first), load(space.extra, first))
@@ -164,14 +150,14 @@ def extend(
             head, heads = first + lowest_bit(heads), heads & (heads - 1)
             if (
                 head >= n
-                or here.load + network.weight[head] > pair.most_load
+                or here.load + network.load[head] > pair.most_load
                 or here.memory & network.bit_of[tail, head]
             ):
                 continue
             cost = here.cost + arcs.exact[tail, head] + pair.extra[head]
             if not (bounds.is_used[head] and cost + pair.unit * bounds.table[head, -1, room] < 0):
                 continue
-            if pair.caution == 0 and _is_dominated(space, penalties, pair, head, 0, 0, cost - pair.prize[head]):
+            if pair.caution == 0 and space.kept.least[head] <= cost - pair.prize[head] + pair.margin:
                 continue
             memory = remembered(network, tail, head, here.memory) & pair.neighbourhoods[head]
             if cost + pair.unit * bounds.table[head, ~memory & (memories - 1), room] >= 0:
@@ -179,7 +165,7 @@ def extend(
             gathered, penalty = visit(penalties, tail, head, here.gathered)
             cost += penalty - pair.prize[head]
             if pair.caution == 0 or not _is_dominated(space, penalties, pair, head, memory, gathered, cost):
-                count = _push(space, count, at, head, memory, gathered, here.load + network.weight[head], cost)
+                count = _push(space, count, at, head, memory, gathered, here.load + network.load[head], cost)
     return count
 
 
@@ -200,10 +186,10 @@ def dive(
         if space.promise[point] >= 0 or count + network.levels >= len(space.labels):
             break
         cost, space.promise[point] = pair.first[point] + pair.extra[point] - pair.prize[point], 0.0
-        count = _push(space, count, NONE, point, 0, serve(penalties, point, 0)[0], network.weight[point], cost)
+        count = _push(space, count, NONE, point, 0, serve(penalties, point, 0)[0], network.load[point], cost)
         while point != NONE:
             here, space.promise[point] = space.labels[count - 1], 0.0  # A dive from here would find much the same.
-            tail, room, best = int64(here.point), network.levels - here.load, here.cost + pair.last[here.point]
+            tail, room, best = int64(here.point), network.capacity - here.load >> FINER, here.cost + pair.last[here.point]
             if best < space.best_cost[tail]:
                 space.best_cost[tail], space.best_label[tail] = best, count - 1
             point, best, stride = NONE, min(best, 0.0), arcs.rounded.shape[1]
@@ -215,7 +201,7 @@ def dive(
                 heads = below(reach, filled(in_units(best - here.cost, pair.unit)))
                 while heads:
                     head, heads = first + lowest_bit(heads), heads & (heads - 1)
-                    if network.weight[head] <= room and not here.memory & network.bit_of[tail, head]:
+                    if here.load + network.load[head] <= network.capacity and not here.memory & network.bit_of[tail, head]:
                         memory = remembered(network, tail, head, here.memory) & pair.neighbourhoods[head]
                         way = (
                             here.cost
@@ -228,6 +214,6 @@ def dive(
                             best = way + pair.unit * bounds.table[head, ~memory & (memories - 1), room]
             if point != NONE:
                 memory = remembered(network, tail, point, here.memory) & pair.neighbourhoods[point]
-                gathered, level = visit(penalties, tail, point, here.gathered)[0], here.load + network.weight[point]
+                gathered, level = visit(penalties, tail, point, here.gathered)[0], here.load + network.load[point]
                 count = _push(space, count, count - 1, point, memory, gathered, level, cost)
     return count

@@ -79,12 +79,12 @@ def _offer(
 
 @subkernel
 def _change_points(network: Network, costs: MoveCosts, stops: Ints, trip: int, reduced: float, moves: Moves) -> None:
-    n, arcs, size, room, best_gain = len(network.weight), costs.arcs, len(stops) - 2, network.levels, 0.0
+    n, arcs, size, room, best_gain = len(network.weight), costs.arcs, len(stops) - 2, network.capacity, 0.0
     start, end = stops[0] - n, stops[-1] - n
     for at in range(1, size + 1):
         before, point, after = stops[at - 1], stops[at], stops[at + 1]
         gain = arcs[before, after] - arcs[before, point] - arcs[point, after] - _visit(costs, start, end, point)
-        moves.gain[at], moves.on_trip[point], room = gain, trip, room - network.weight[point]
+        moves.gain[at], moves.on_trip[point], room = gain, trip, room - network.load[point]
         best_gain = min(best_gain, gain)
         _offer(moves, n + point, reduced + gain, trip, at, NONE, NONE, start, end)
     for at in range(1, size + 1):
@@ -92,8 +92,8 @@ def _change_points(network: Network, costs: MoveCosts, stops: Ints, trip: int, r
         for added in network.neighbours[point]:
             if moves.on_trip[added] == trip:
                 continue
-            cost, excess = reduced + _visit(costs, start, end, added), network.weight[added] - room
-            if network.weight[point] >= excess:
+            cost, excess = reduced + _visit(costs, start, end, added), network.load[added] - room
+            if network.load[point] >= excess:
                 instead = arcs[before, added] + arcs[added, after] - arcs[before, point] - arcs[point, after]
                 _offer(moves, added, cost + instead - _visit(costs, start, end, point), trip, at, added, at, start, end)
             ahead = arcs[before, added] + arcs[added, point] - arcs[before, point]
@@ -102,7 +102,7 @@ def _change_points(network: Network, costs: MoveCosts, stops: Ints, trip: int, r
             if excess <= 0:
                 _offer(moves, added, cost, trip, NONE, added, gap, start, end)
             for dropped in range(1, size + 1 if cost + best_gain < moves.best[added].cost else 0):
-                if network.weight[stops[dropped]] >= excess and not gap <= dropped <= gap + 1:
+                if network.load[stops[dropped]] >= excess and not gap <= dropped <= gap + 1:
                     _offer(moves, added, cost + moves.gain[dropped], trip, dropped, added, gap, start, end)
 
 

@@ -1,9 +1,9 @@
 """The relaxation of trips that pricing searches. It contains every feasible trip, which is all that a proof needs.
 
-Loads are rounded down to whole levels. A trip may return to a point once it has forgotten it, as in the ng-routes of
+Loads are rounded down to eighths of a level. A trip may return to a point once it has forgotten it, as in the ng-routes of
 Baldacci, Mingozzi and Roberti (2011): it remembers a point while it stays among those that have it as a neighbour.
 Labels remember only the neighbours in ``neighbourhoods.py``. Completion bounds remember only the first few, and only
-along close arcs, so they relax this further.
+along close arcs, and they count whole levels. So they relax this further.
 """
 
 from typing import NamedTuple
@@ -16,14 +16,17 @@ from swiftcore.compiled import inlined, int64
 from swiftcore.problem import Stream
 from swiftcore.vectors import lowest_bit
 
-_MOST_LEVELS = (1 << 15) - 1  # A label holds its load in 16 bits.
-_NEIGHBOURS = 16  # And what it remembers in as many.
+FINER = 3  # The bits that a load has beyond its whole levels.
+_MOST_LEVELS = (1 << 15) - 1
+_NEIGHBOURS = 16  # A label holds what it remembers in so many bits.
 _LEVELS_PER_POINT = 3  # Of a further grid, for trips so long that points would round to nothing.
 
 
 class Network(NamedTuple):
-    weight: Ints  # At least 1 for every point.
-    levels: int  # No feasible trip weighs more.
+    load: Ints  # Of each point.
+    capacity: int  # No feasible trip has more load.
+    weight: Ints  # The whole levels of each load: at least 1.
+    levels: int  # Those of the capacity.
     neighbours: Ints  # [point, bit of its memory]
     bit_of: Ints  # [point, other point]: the other's bit in the memory at the point, or 0.
     close_from: Ints  # The close arcs out of point i are close_from[i] : close_from[i + 1].
@@ -34,7 +37,7 @@ class Network(NamedTuple):
     clustered: Ints  # The points, ordered so that neighbours lie together.
 
 
-def build_network(stream: Stream, bound_memory: int, weight: Ints, levels: int) -> Network:
+def build_network(stream: Stream, bound_memory: int, load: Ints, capacity: int) -> Network:
     """Bounds remember so many neighbours."""
     n = stream.n
     each = np.arange(n)[:, None]
@@ -49,8 +52,10 @@ def build_network(stream: Stream, bound_memory: int, weight: Ints, levels: int) 
     slots = min(bound_memory, neighbours.shape[1])
     arcs, moves = _moves(tails, heads, neighbours[:, :slots], bit_of)
     return Network(
-        weight=weight,
-        levels=levels,
+        load=load,
+        capacity=capacity,
+        weight=load >> FINER,
+        levels=capacity >> FINER,
         neighbours=neighbours,
         bit_of=bit_of,
         close_from=np.searchsorted(tails, np.arange(n + 1)).astype(np.uint32),
@@ -88,10 +93,10 @@ def _moves(tails: Ints, heads: Ints, neighbours: Ints, bit_of: Ints) -> tuple[In
 
 
 def rounded_loads(stream: Stream, most_levels: int, level_price: float) -> tuple[Ints, int]:
-    """Each point's weight and a trip's levels, on the grid that loses least for its size.
+    """Each point's load and a trip's capacity, on the grid of levels that loses least for its size.
 
-    The rounded loads of a feasible trip sum to less than (grid + 1), hence to at most the grid. A point that
-    rounds to nothing gets weight 1, and the limit grows by as many of those as a trip can hold.
+    The loads of a feasible trip sum to less than (grid + 1) levels. A point that has less than a level gets one, and
+    the capacity grows by as many of those as a trip can hold. A grid that loses nothing keeps to whole levels.
     """
     share = stream.demand / (stream.trip_load * (1 + 1e-12))
     finest = min(_LEVELS_PER_POINT * stream.longest_trip, _MOST_LEVELS - stream.longest_trip)
@@ -101,4 +106,7 @@ def rounded_loads(stream: Stream, most_levels: int, level_price: float) -> tuple
     weights = np.maximum(weights, 1)
     fill = weights.sum(axis=1, where=share > 0) / levels / share.sum()  # 1 if nothing is lost.
     best = np.argmax(np.minimum(fill, 1.0) - level_price * levels)
-    return weights[best].astype(np.int64), int(levels[best])
+    load = weights[best].astype(np.int64) << FINER
+    if fill[best] < 1:
+        load = np.maximum(load, ((grids[best] + 1 << FINER) * share).astype(np.int64))
+    return load, int(levels[best] + 1 << FINER) - 1

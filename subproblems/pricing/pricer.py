@@ -17,7 +17,7 @@ from subproblems.pricing.bounds import Bounds, ReducedArcs, complete, new_arcs, 
 from subproblems.pricing.enumeration import TripListing, list_trips
 from subproblems.pricing.labels import Pair, Workspace, new_workspace
 from subproblems.pricing.neighbourhoods import with_first
-from subproblems.pricing.network import Network, build_network, rounded_loads
+from subproblems.pricing.network import FINER, Network, build_network, rounded_loads
 from subproblems.pricing.shortfall import REPAIRS, End, FoundTrips, price_starts
 from subproblems.pricing.subset_rows import Penalties
 from swiftcore.arrays import Bools, Floats, Ints
@@ -81,7 +81,7 @@ class Pricer:
         self.facilities = np.array(facilities)
         self._parameters, self.network, self._arcs, self._bounds = _tables_of(stream, parameters)
         self.neighbourhoods = with_first(self.network, neighbourhoods)
-        heuristic_labels = max(parameters.greedy_labels, parameters.quick_labels) + parameters.slow_labels
+        heuristic_labels = max(parameters.greedy_labels, parameters.quick_labels, parameters.cautious_labels)
         self._space = new_workspace(self.network, max(heuristic_labels, parameters.most_labels))
         self._most_trips = min(stream.n, parameters.trips_per_pair)
         self._steps = 0  # Of the last completion bounds.
@@ -99,7 +99,7 @@ class Pricer:
                 self._label(self._heuristic(end, self._parameters.greedy_labels), np.array([start]))
         return np.concatenate(self._trips)
 
-    def explore(self, prices: Prices, clock: Clock, caution: float = 0.0) -> Ints:
+    def explore(self, prices: Prices, clock: Clock) -> Ints:
         """Heuristic pricing between all pairs of facilities and over all points, with the bounds that starts share."""
         self._begin(prices, clock)
         self._bounds.is_used[:] = True
@@ -107,19 +107,15 @@ class Pricer:
             for facility in self.facilities.tolist():
                 end = self._end(facility, np.zeros(self.stream.n))
                 self._complete(end.prize, end.last)
-                own = self._heuristic(end, self._parameters.quick_labels)
-                if caution:
-                    own = own._replace(caution=caution, most_labels=self._parameters.most_labels // 25)
-                self._label(own, self._likeliest_starts(end))
+                self._label(self._heuristic(end, self._parameters.quick_labels), self._likeliest_starts(end))
         return np.concatenate(self._trips)
 
     def _heuristic(self, end: End, labels: int) -> End:
-        """The bounds leave out subset rows, so with those, following them greedily would find too little."""
+        """The bounds leave out subset rows. With those, following them would find too little, and so would a margin."""
+        own = self._parameters
         if self._penalties.members.any():
-            labels += self._parameters.slow_labels
-        return end._replace(
-            margin=self._parameters.heuristic_margin * self.stream.cost_scale, most_labels=labels, caution=0.0
-        )
+            return end._replace(margin=0.0, most_labels=own.cautious_labels, caution=own.caution)
+        return end._replace(margin=own.heuristic_margin * self.stream.cost_scale, most_labels=labels, caution=0.0)
 
     def _starts(self, end: End) -> Ints:
         return np.array([end.facility]) if self.stream.is_closed else self.facilities
@@ -158,7 +154,7 @@ class Pricer:
                 least_first = end.first[self._starts(end)].min(axis=0) - gap
                 self._complete_from_behind(least_first, end.prize, end.last, self.network.levels, space)
                 for start in self._starts(end).tolist():
-                    limits = every, -1.0, most_labels, self.network.levels, 1.0
+                    limits = every, -1.0, most_labels, self.network.capacity, 1.0
                     pair = Pair(end.first[start] - gap, end.prize, np.zeros(stream.n), end.last, self._unit, *limits)
                     own = listing._replace(
                         start=stream.n + start, end=stream.n + facility, nodes=listing.nodes[written:]
@@ -256,14 +252,14 @@ class Pricer:
     def _reversed(self) -> tuple[ReducedArcs, Bounds]:
         return new_arcs(self.stream.n), new_bounds(self.network)
 
-    def _complete_from_behind(self, first: Floats, prize: Floats, last: Floats, load: int, space: Workspace) -> None:
-        """Bounds that hold only for the ends of negative trips, but know all about those up to this load."""
+    def _complete_from_behind(self, first: Floats, prize: Floats, last: Floats, levels: int, space: Workspace) -> None:
+        """Bounds that hold only for the ends of negative trips, but know all about those up to so many levels."""
         (arcs, bounds), floor, n = self._reversed, self._bounds.floor, self.stream.n
         arcs.exact[:], bounds.is_used[:] = self._arcs.exact.T, True
         round_arcs(self.network, arcs, unit := self._unit)
         while self._try_to_complete(arcs, bounds, prize, first, unit) < 0:
             round_arcs(self.network, arcs, unit := 4 * unit)
-        limits = self.neighbourhoods, -1.0, len(space.labels) - 2 * n, load, 1.0
+        limits = self.neighbourhoods, -1.0, len(space.labels) - 2 * n, (levels + 1 << FINER) - 1, 1.0
         pair = Pair(last, prize, np.zeros(n), first, unit, *limits)
         self._complete(prize, last)  # It settles the unit of the floor.
         has_ended, labels = find_floor(self.network, arcs, bounds, self._penalties, pair, space, floor, self._unit)

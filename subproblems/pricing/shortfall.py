@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from subproblems.pricing.bounds import Bounds, ReducedArcs
-from subproblems.pricing.labels import NONE, Pair, Workspace, dive, label
+from subproblems.pricing.dominance import NONE
+from subproblems.pricing.labels import Pair, Workspace, dive, label
 from subproblems.pricing.network import Network
 from subproblems.pricing.subset_rows import Penalties
 from swiftcore.arrays import Bools, Floats, Ints
@@ -59,7 +60,7 @@ def price_starts(
         for repairs in range(1 + REPAIRS):
             for point in range(n):
                 found.extra[point] = end.extra[starts[at], point] + (end.shortfall[point] if exact else 0.0)
-            limits = end.neighbourhoods, end.margin, end.most_labels, network.levels, end.caution
+            limits = end.neighbourhoods, end.margin, end.most_labels, network.capacity, end.caution
             pair = Pair(end.first[starts[at]], end.prize, found.extra, end.last, end.unit, *limits)
             ratio, labels = label(network, arcs, bounds, penalties, pair, space)
             found.tally[1], is_left[at] = found.tally[1] + labels, np.isnan(ratio)
@@ -70,7 +71,7 @@ def price_starts(
             if not (exact and ratio < 0):
                 break
             for point in range(n if repairs == REPAIRS else 0):  # Labels have reached all points of negative trips.
-                end.shortfall[point] -= ratio * network.weight[point] * (space.kept[point] != NONE)
+                end.shortfall[point] -= ratio * network.load[point] * (space.kept.least[point] < np.inf)
 
 
 @subkernel

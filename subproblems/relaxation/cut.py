@@ -48,7 +48,7 @@ def witness_of(program: TripProgram, duals: Floats, pricer: Pricer) -> TripWitne
         balance_duals=duals[layout.balance : layout.ends].copy(),
         rows=tuple(program.rows[at] for at in active),
         row_duals=duals[layout.added + active],
-        weight=network.weight,
-        levels=network.levels,
+        weight=network.load,
+        levels=network.capacity,
         neighbours=listed(network, pricer.neighbourhoods),
     )

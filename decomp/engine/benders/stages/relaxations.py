@@ -111,6 +111,8 @@ class TripRelaxations(Relaxations):
         )
         if scope is not None and progress and self.strategies[stream].has_cheap_subset_rows:
             task = replace(task, subset_rows=self.subset_rows(stream, stages.subset_rows))
+        elif scope is not None and progress and not self.strategies[stream].has_long_trips:
+            task = replace(task, subset_rows=self.subset_rows(stream, stages.shared_rows))
         if best := self.incumbents.best:
             task = replace(task, trips=chain.packed(chain.trips_of(best.routes[stream].collection, own.n)))
         return task
