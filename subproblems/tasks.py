@@ -11,7 +11,7 @@ from subproblems.branching.tree import Tree
 from subproblems.location.run import Candidate, LocateTask, locate
 from subproblems.relaxation.cheap import degree_cut, radial_cut
 from subproblems.relaxation.progress import Progress
-from subproblems.relaxation.run import Pause, RelaxTask, relax
+from subproblems.relaxation.run import Pause, RelaxTask, SubsetEffect, relax
 from subproblems.search.heuristic import ImproveTask, improve
 from subproblems.search.run import SearchTask, search
 from swiftcore.arrays import Ints
@@ -39,6 +39,7 @@ class Answer:
     progress: Progress | None = None
     arc_progress: ArcProgress | None = None
     pause: Pause | None = None  # Of a relaxation that has more to do.
+    subset_effect: SubsetEffect | None = None
     tree: Tree | None = None
     candidates: tuple[Candidate, ...] = ()
 
@@ -63,8 +64,8 @@ def run_task(problem: Problem, task: Task, parameters: Parameters, clock: Clock)
             cut, arc_progress = relax_arcs(stream, task, parameters, clock)
             return Answer(cuts=(cut,) if cut else (), arc_progress=arc_progress)
         case RelaxTask():
-            cut, progress, trips, pause = relax(stream, task, parameters, clock)
-            return Answer(cuts=(cut,) if cut else (), progress=progress, trip_pool=trips, pause=pause)
+            cut, progress, trips, pause, effect = relax(stream, task, parameters, clock)
+            return Answer((cut,) if cut else (), progress=progress, trip_pool=trips, pause=pause, subset_effect=effect)
         case TreeTask():
             routes, tree = branch_and_price(stream, task, parameters, clock)
             return Answer(routes=routes_for_all_plants(stream, routes) if routes else (), tree=tree)

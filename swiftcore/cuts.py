@@ -43,6 +43,7 @@ class ArcWitness(NamedTuple):
     members: Bools  # [row, node]
     rhs: Floats
     opening: Floats  # What an open facility among the members counts. It is 0 in a connectivity row.
+    is_tooth: Bools  # Of the comb whose handle is the last set before it that is none. They share their dual.
     row_duals: Floats
 
 

@@ -17,6 +17,14 @@ class Entries:
 
 
 @dataclass(frozen=True)
+class Comb:
+    """The sum of the ``Entries`` of a handle and of its teeth."""
+
+    handle: tuple[int, ...]
+    teeth: tuple[tuple[int, ...], ...]
+
+
+@dataclass(frozen=True)
 class ArcSum:
     """A weight for each time that the route drives from a tail to the head beside it."""
 
@@ -85,7 +93,14 @@ class TourArcs:
     heads: tuple[int, ...]
 
 
-Quantity = Entries | ArcSum | Subset | Unloaded | Toured | TourArcs
+Quantity = Entries | Comb | ArcSum | Subset | Unloaded | Toured | TourArcs
+
+
+def entered_sets(quantity: Quantity) -> tuple[tuple[int, ...], ...]:
+    """Those whose entries it counts."""
+    if isinstance(quantity, Comb):
+        return quantity.handle, *quantity.teeth
+    return (quantity.nodes,) if isinstance(quantity, Entries) else ()
 
 
 def needs_listed_tours(quantity: Quantity) -> bool:

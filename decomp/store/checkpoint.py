@@ -21,12 +21,13 @@ from swiftcore import jsonfile
 from swiftcore.cuts import Cut, CutKind, DesignCut, PriceCut
 from swiftcore.errors import InputError
 from swiftcore.problem import Routes
-from swiftcore.rows import ArcSum, Entries, Row, Subset, TourArcs, Toured, Unloaded
+from swiftcore.rows import ArcSum, Comb, Entries, Row, Subset, TourArcs, Toured, Unloaded
 from swiftcore.textfile import write_bytes
 
 FORMAT, MANIFEST = "swift-checkpoint/3", "manifest.json"
 _QUANTITIES = {
     "entries": Entries,
+    "comb": Comb,
     "arcs": ArcSum,
     "subset": Subset,
     "unloaded": Unloaded,

@@ -157,7 +157,7 @@ class ArcGeneration:
     def _renew_rows(self) -> None:
         """A row is idle once its dual has been 0 twice running."""
         first = self._layout.sets
-        is_active = self._duals[first:] > 0
+        is_active = self._duals[first + self._rows.row_of] > 0
         is_kept = is_active | self._was_active
         kept = self._rows.take(is_kept)
         graph = self._graph()
@@ -166,7 +166,7 @@ class ArcGeneration:
         new, pool = violated_rows(
             self._stream, graph, self._openness, kept, self._pool[:tried], self._parameters, self._random
         )
-        idle = self._rows.members[~is_kept & self._has_paid & (self._rows.rhs > 1), : self._stream.n]
+        idle = self._rows.members[~is_kept & self._has_paid & self._rows.needs_several_trips, : self._stream.n]
         self._pool = np.concatenate([idle, pool, self._pool[tried:]])[: self._parameters.arcs.pooled]
         self._has_paid = np.append((self._has_paid | is_active)[is_kept], np.zeros(new.size, dtype=bool))
         self._clock.spend(work.of_arc_separation(self._stream, kept.size))

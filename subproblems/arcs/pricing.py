@@ -52,7 +52,7 @@ def price_arcs(stream: Stream, index: int, scope: OpenSet, rows: ExitRows, duals
     n, layout, each = stream.n, ArcLayout.of(stream), np.arange(stream.n)
     into, out_of, balance, _, arrival, of_loads, _, of_sets = np.split(duals, layout)
     arrival = arrival * stream.needs_trip
-    of_sets = _exactly_summable(of_sets)
+    of_sets = _exactly_summable(of_sets[rows.row_of])
     rows, of_sets = rows.take(of_sets > 0), of_sets[of_sets > 0]
     inside, at_facility = rows.members[:, :n], rows.members[:, n:] * of_sets[:, None]
     at_start = rows.left_from(n) * of_sets[:, None]

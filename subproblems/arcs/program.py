@@ -43,10 +43,11 @@ class ArcLayout(NamedTuple):
 
 
 class SetBits(NamedTuple):
-    """An arc counts in the rows that its tail has here, and its head has not."""
+    """An arc counts for the sets that its tail has here, and its head has not."""
 
     tail: Ints  # [node, word]
     head: Ints
+    row_of: Ints  # [bit]
 
     @classmethod
     def of(cls, rows: ExitRows, points: int) -> "SetBits":
@@ -54,7 +55,7 @@ class SetBits(NamedTuple):
         head = np.pad(as_bits(rows.members), ((0, 1), (0, 0)))
         tail = head.copy()
         tail[points:-1] = as_bits(rows.left_from(points))
-        return cls(tail, head)
+        return cls(tail, head, rows.row_of)
 
 
 def rhs_of(stream: Stream, rows: ExitRows, openness: Floats) -> Floats:
@@ -107,7 +108,7 @@ def _fill(tails: Ints, heads: Ints, layout: ArcLayout, bits: SetBits, columns: S
         for word in range(bits.tail.shape[1]):
             left = bits.tail[tail, word] & ~bits.head[head, word]
             while left:
-                count = _enter(columns, count, layout.sets + 64 * word + lowest_bit(left))
+                count = _enter(columns, count, layout.sets + bits.row_of[64 * word + lowest_bit(left)])
                 left &= left - 1
         columns.start[column + 1] = count
 

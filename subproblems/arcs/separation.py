@@ -1,9 +1,10 @@
-"""The rows that the arc LP's solution violates: capacity sets with their facilities, and connectivity."""
+"""The rows that the arc LP's solution violates: capacity sets with their facilities, connectivity, and combs."""
 
 import numpy as np
 
 from subproblems.arcs.sets import ExitRows, as_bits
 from subproblems.cuts.capacity import loads_of, violated_sets
+from subproblems.cuts.combs import violated_combs
 from subproblems.cuts.connectivity import sets_around_facilities
 from subproblems.cuts.graph import Graph
 from subproblems.cuts.tabu import Loads, improve_sets, opening_of
@@ -27,14 +28,15 @@ def violated_rows(
     """None is known. Also return the sets of the pool that are not among them."""
     separation = parameters.separation
     loads = loads_of(stream, graph, openness)
-    found = violated_sets(stream, graph, loads, known.members[known.rhs > 1, : stream.n], separation, random)
+    found = violated_sets(stream, graph, loads, known.members[known.needs_several_trips, : stream.n], separation, random)
     is_due = improve_sets(graph, loads, pool, 0, random) > separation.margin
     sets = np.concatenate([found, pool[is_due]])
     rows = ExitRows.of_capacity(stream, _with_facilities(graph, loads, sets))
     if stream.m > 1:
         rows = rows.joined(ExitRows.of_connectivity(sets_around_facilities(stream, graph, separation.margin)))
+    rows = rows.joined(ExitRows.of_combs(stream, violated_combs(stream, graph, separation, random)))
     keys, once = np.unique(_keys(rows), return_index=True)
-    return rows.take(np.sort(once[~np.isin(keys, _keys(known))])), pool[~is_due]
+    return rows.take(np.isin(rows.row_of, once[~np.isin(keys, _keys(known))])), pool[~is_due]
 
 
 def _with_facilities(graph: Graph, loads: Loads, sets: Bools) -> Bools:
@@ -60,4 +62,8 @@ def _add_facilities(graph: Graph, loads: Loads, members: Bools) -> None:
 
 
 def _keys(rows: ExitRows) -> Ints:
-    return 2 * (as_bits(rows.members.T) @ _KEYS[: -(-rows.members.shape[1] // 64)]) + (rows.opening > 0)
+    """[set]: that of its row."""
+    own = 2 * (as_bits(rows.members.T) @ _KEYS[: -(-rows.members.shape[1] // 64)]) + (rows.opening > 0)
+    keys = np.zeros_like(own)
+    np.add.at(keys, rows.row_of, own)
+    return keys[rows.row_of]

@@ -14,7 +14,7 @@ from subproblems import work
 from subproblems.branching.enumeration import ReducedCosts
 from subproblems.branching.integrality import is_whole
 from subproblems.branching.setting import TreeSetting
-from subproblems.cuts import CapacityCuts, ConnectivityCuts, CoverCuts, CutFamily, Flows, SubsetCuts
+from subproblems.cuts import CapacityCuts, CombCuts, ConnectivityCuts, CoverCuts, CutFamily, Flows, SubsetCuts
 from subproblems.cuts.flows import WHOLE
 from subproblems.lp import PathList, Simplex, TripLP, for_labelling
 from subproblems.lp.simplex import DesignDuals
@@ -165,6 +165,7 @@ class NodeLP:
         """Subset rows slow labelling, so they come only once the others run out."""
         setting, separation = self.setting, self.setting.parameters.separation
         families: list[CutFamily] = [CapacityCuts(separation, random), ConnectivityCuts(separation), *setting.families]
+        families += [] if has_whole_flows else [CombCuts(separation, random)]
         if not has_whole_flows and strategy_of(setting.stream, setting.parameters).relies_on_trees:
             families.append(CoverCuts(separation, setting.transfer.plant))  # With more points, covers gain nothing.
         violated = self.lp.separate(flows, families)

@@ -18,6 +18,7 @@ class SubsetCuts:
     parameters: SeparationParameters
     most: int  # In the LP.
     has_full_memory: bool = False  # As where trips are listed.
+    barred: tuple[int, ...] = ()  # Points that may be members of no new row.
     name = "subset"
 
     def separate(self, flows: Flows) -> list[Row]:
@@ -29,6 +30,8 @@ class SubsetCuts:
             return []
         largest = n if self.has_full_memory else parameters.subset_memory
         serving, rows, uses = Serving.of(flows), list[Row](), [0] * n
+        for point in self.barred:
+            uses[point] = parameters.subsets_per_point
         for subset, violation in violated_subsets(serving, parameters):
             if max(uses[point] for point in subset.points) >= parameters.subsets_per_point:
                 continue

@@ -11,7 +11,7 @@ from subproblems.paths import Paths
 from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.compiled import inlined, int64, kernel
 from swiftcore.problem import Stream
-from swiftcore.rows import ArcSum, Entries, Quantity, Subset, Unloaded
+from swiftcore.rows import ArcSum, Quantity, Subset, Unloaded, entered_sets
 from swiftcore.vectors import lowest_bit
 
 LEAVE, REACH, TOUCH = range(3)  # The three links between a point and a facility.
@@ -49,7 +49,7 @@ class AddedRows(NamedTuple):
     """The added rows by kind, as arrays. Each ``_row`` has positions among all of them."""
 
     sign: Floats
-    set_row: Ints
+    set_row: Ints  # A comb has several sets.
     inside: Bools  # [set, node]
     set_bits: Ints  # [node, word]: the same.
     subset_row: Ints
@@ -64,7 +64,7 @@ class AddedRows(NamedTuple):
 
     @classmethod
     def of(cls, stream: Stream, quantities: Sequence[Quantity], sign: Floats) -> "AddedRows":
-        sets = {at: each for at, each in enumerate(quantities) if isinstance(each, Entries)}
+        sets = [(at, nodes) for at, each in enumerate(quantities) for nodes in entered_sets(each)]
         subsets = {at: each for at, each in enumerate(quantities) if isinstance(each, Subset)}
         sums = {at: each for at, each in enumerate(quantities) if isinstance(each, ArcSum)}
         unloaded = {at: each for at, each in enumerate(quantities) if isinstance(each, Unloaded)}
@@ -80,12 +80,12 @@ class AddedRows(NamedTuple):
         )
 
 
-def _sets(stream: Stream, sets: dict[int, Entries]) -> tuple[Ints, Bools, Ints]:
+def _sets(stream: Stream, sets: list[tuple[int, tuple[int, ...]]]) -> tuple[Ints, Bools, Ints]:
     inside = np.zeros((-(-len(sets) // 64) * 64, len(stream.small)), dtype=bool)
-    for own, entries in zip(inside, sets.values()):
-        own[list(entries.nodes)] = True
+    for own, (_, nodes) in zip(inside, sets):
+        own[list(nodes)] = True
     bits = np.ascontiguousarray(np.packbits(inside, axis=0, bitorder="little").T)
-    return np.fromiter(sets, np.int64), inside[: len(sets)], bits.view("<i8")
+    return np.array([row for row, _ in sets], np.int64), inside[: len(sets)], bits.view("<i8")
 
 
 def _arc_sums(stream: Stream, sums: dict[int, ArcSum]) -> tuple[Ints, Ints, Ints, Floats]:

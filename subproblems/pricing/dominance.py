@@ -28,6 +28,8 @@ class Kept(NamedTuple):
     """``label``, ``dearest`` and ``memory`` have an entry for each place in each block."""
 
     least: Floats  # [point]: the cost of its cheapest label.
+    count: Ints  # [point]
+    most: Ints  # [point]: its highest count, since the caller reset that.
     last_block: Ints  # [point]
     blocks: np.ndarray
     used: Ints  # The number of blocks.
@@ -47,6 +49,8 @@ def new_kept(n: int, labels: int) -> Kept:
     blocks = labels // WIDTH + n
     return Kept(
         least=np.zeros(n),
+        count=np.zeros(n, np.int64),
+        most=np.zeros(n, np.int64),
         last_block=np.zeros(n, np.int64),
         blocks=np.empty(blocks, _BLOCK),
         used=np.zeros(1, np.int64),
@@ -61,6 +65,7 @@ def new_kept(n: int, labels: int) -> Kept:
 @inlined
 def clear(kept: Kept) -> None:
     kept.least.fill(np.inf)
+    kept.count.fill(0)
     kept.last_block.fill(NONE)
     kept.used[0] = 0
 
@@ -70,6 +75,8 @@ def keep(kept: Kept, labels: np.ndarray, penalties: Penalties, rule: Rule, at: i
     new = labels[at]
     point, block = int64(new.point), kept.last_block[new.point]
     kept.least[point] = min(kept.least[point], new.cost)
+    kept.count[point] += 1
+    kept.most[point] = max(kept.most[point], kept.count[point])
     if block == NONE or kept.blocks[block].size == WIDTH:
         block, kept.used[0] = kept.used[0], kept.used[0] + 1
         kept.blocks[block].before, kept.blocks[block].size, kept.last_block[point] = kept.last_block[point], 0, block

@@ -89,6 +89,12 @@ class Pricer:
         room = len(facilities) * self._most_trips * (1 + REPAIRS) * (2 + 2 * stream.longest_trip)
         self._found = FoundTrips(np.zeros(room, np.int32), np.zeros(2, np.int64), np.zeros(stream.n))
 
+    def take_most_kept(self) -> Ints:
+        """[point]: the most labels that one labelling has kept there, since this was last asked."""
+        most = self._space.kept.most.copy()
+        self._space.kept.most.fill(0)
+        return most
+
     def guess(self, prices: Prices, clock: Clock, near: Mapping[tuple[int, int], Bools]) -> Ints:
         """Heuristic pricing, of the trips between these pairs of facilities over the points that each marks."""
         self._begin(prices, clock)
@@ -190,7 +196,8 @@ class Pricer:
         extra = self._away.copy()
         extra[facility] = self._leave[facility]
         costs = self._first, self._origin, extra, self._prizes[facility], self._last[facility], shortfall
-        return End(facility, *costs, 0.0, self.neighbourhoods, -1.0, self._parameters.most_labels, self._most_trips)
+        limits = self._parameters.most_labels, self._most_trips, self._parameters.repair_labels
+        return End(facility, *costs, 0.0, self.neighbourhoods, -1.0, *limits)
 
     def _for_start(self, end: End, start: int) -> End:
         """Work out bounds that leave nothing out, and return the prices to go with them."""

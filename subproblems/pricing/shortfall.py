@@ -30,6 +30,7 @@ class End(NamedTuple):
     margin: float
     most_labels: int
     most_trips: int
+    repair_labels: int  # Once a start has made so many, it is not labelled again.
     caution: float = 1.0
 
 
@@ -57,29 +58,31 @@ def price_starts(
     """
     n, exact = len(network.weight), end.margin < 0
     for at in range(len(starts)):
+        made = 0
         for repairs in range(1 + REPAIRS):
             for point in range(n):
                 found.extra[point] = end.extra[starts[at], point] + (end.shortfall[point] if exact else 0.0)
             limits = end.neighbourhoods, end.margin, end.most_labels, network.capacity, end.caution
             pair = Pair(end.first[starts[at]], end.prize, found.extra, end.last, end.unit, *limits)
             ratio, labels = label(network, arcs, bounds, penalties, pair, space)
-            found.tally[1], is_left[at] = found.tally[1] + labels, np.isnan(ratio)
+            found.tally[1], made, is_left[at] = found.tally[1] + labels, made + labels, np.isnan(ratio)
             if is_left[at]:
                 found.tally[1] += dive(network, arcs, bounds, penalties, pair, space, end.most_trips)
+            is_last = exact and ratio < 0 and (repairs == REPAIRS or made > end.repair_labels)
             if ratio != 0:
-                _take_trips(n, starts[at], end, space, found)
-            if not (exact and ratio < 0):
+                _take_trips(n, starts[at], end, space, found, exact and not is_last)
+            for point in range(n if is_last else 0):  # Labels have reached all points of negative trips.
+                end.shortfall[point] -= ratio * network.load[point] * (space.kept.count[point] > 0)
+            if is_last or not (exact and ratio < 0):
                 break
-            for point in range(n if repairs == REPAIRS else 0):  # Labels have reached all points of negative trips.
-                end.shortfall[point] -= ratio * network.load[point] * (space.kept.least[point] < np.inf)
 
 
 @subkernel
-def _take_trips(n: int, start: int, end: End, space: Workspace, found: FoundTrips) -> None:
-    """Write out the most negative trips, and charge the points of each with what it still lacks."""
+def _take_trips(n: int, start: int, end: End, space: Workspace, found: FoundTrips, charges: bool) -> None:
+    """Write out the most negative trips. It may charge the points of each with what it still lacks."""
     for point in range(n):
-        found.extra[point] = end.shortfall[point] if end.margin < 0 else 0.0
-    for taken in range(n if end.margin < 0 else end.most_trips):
+        found.extra[point] = end.shortfall[point]
+    for taken in range(n if charges else end.most_trips):
         last = np.argmin(space.best_cost)
         cost, space.best_cost[last] = space.best_cost[last], 0.0
         if cost >= 0:
@@ -99,6 +102,6 @@ def _take_trips(n: int, start: int, end: End, space: Workspace, found: FoundTrip
             found.tally[0] += size + 2
         for position in range(size, 0, -1):
             point, at = space.labels[at].point, np.int64(space.labels[at].parent)
-            end.shortfall[point] -= min(0.0, cost) * (1 + 1e-9) / size
+            end.shortfall[point] -= min(0.0, cost) * (1 + 1e-9) / size * charges
             if is_written:
                 found.nodes[first + position], found.nodes[first] = point, n + end.origin[start, point]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from subproblems import work
-from subproblems.cuts import CapacityCuts, ConnectivityCuts, CutFamily, SubsetCuts
+from subproblems.cuts import CapacityCuts, CombCuts, ConnectivityCuts, CutFamily, SubsetCuts
 from subproblems.lp import BlendRows, Pricing, Proximal, TripLP, TripProgram, for_labelling
 from subproblems.paths import Paths
 from subproblems.pricing.pricer import Priced
@@ -24,6 +24,7 @@ class Generation:
         self._parameters = parameters
         self._clock = clock
         self._steps = known.steps
+        self.is_crowded = False  # Whether many labels have barred a point from subset rows.
         self._random = np.random.default_rng(known.steps)
         trips = Paths.of_trips(known.trips, stream.n)
         is_within = trips.within(stream.n, scope)
@@ -63,11 +64,18 @@ class Generation:
         return priced
 
     def renew(self, subset_rows: int, with_connectivity: bool, others: tuple[CutFamily, ...]) -> None:
-        """Drop the dearest trips, those with cycles that it can now forbid, and the idle rows. Add violated rows."""
+        """Drop the dearest trips, those with cycles that it can now forbid, and the idle rows. Add violated rows.
+
+        Subset rows go only where labels are few. Those that a dense quarter can bear would be too few for the rest.
+        """
         lp, separation = self.lp, self._parameters.separation
+        most_kept = separation.crowding * subset_rows * self._stream.points_per_trip / self._stream.n
+        crowded = tuple(np.flatnonzero(self.pricing.pricer.take_most_kept() > most_kept).tolist())
+        self.is_crowded |= bool(crowded)
         families: list[CutFamily] = [
             CapacityCuts(separation, self._random),
-            SubsetCuts(separation, subset_rows),
+            CombCuts(separation, self._random),
+            SubsetCuts(separation, subset_rows, barred=crowded),
             *others,
         ]
         if with_connectivity and self._stream.m > 1:

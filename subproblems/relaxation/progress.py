@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from subproblems.cuts.capacity import entry_row
+from subproblems.cuts.combs import comb_row
 from subproblems.lp import BlendRows, TripProgram
 from subproblems.lp.matrix import LEAVE, REACH
 from subproblems.paths import Paths
@@ -14,7 +15,7 @@ from swiftcore.arrays import Floats, Ints
 from swiftcore.cuts import PriceCut
 from swiftcore.parameters import Parameters
 from swiftcore.problem import Stream
-from swiftcore.rows import Entries, Row, Subset
+from swiftcore.rows import Comb, Entries, Row, Subset
 from swiftcore.transfer import transfer_of
 
 
@@ -90,6 +91,8 @@ def _derived_again(row: Row, stream: Stream) -> Row | None:
     match row.quantity:
         case Entries(nodes) if min(nodes, default=stream.n) < stream.n:
             return entry_row(stream, nodes)
+        case Comb():
+            return comb_row(stream, row.quantity)
         case Subset():
             return Row.at_most(row.quantity, row.quantity.most)
     return None

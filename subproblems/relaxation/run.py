@@ -24,6 +24,7 @@ from swiftcore.problem import OpenSet, Stream
 _SETTLING_ROUNDS = 3
 _EXACT_ROUNDS = 2  # At most.
 _ROUNDS_TO_PROVE = 6  # What those take, in heuristic rounds.
+_NEARLY_ALL = 0.7  # Of the subset rows that it may have.
 
 
 class PausedAt(Enum):
@@ -62,21 +63,33 @@ class RelaxTask:
         return self.rounds + _SETTLING_ROUNDS + _EXACT_ROUNDS - (pause.rounds if pause else 0)
 
 
+class SubsetEffect(NamedTuple):
+    """What a cut says of its limit on subset rows."""
+
+    is_binding: bool
+    exact_seconds: float  # Of exact pricing, which is what more rows slow most.
+
+
 class Relaxed(NamedTuple):
     cut: PriceCut | None
     progress: Progress
     trips: Ints | None  # Packed. The LP's solution, rounded to trips that share no point.
     pause: Pause | None  # If it has more to do.
+    subset_effect: SubsetEffect
 
 
 def relax(stream: Stream, task: RelaxTask, parameters: Parameters, clock: Clock) -> Relaxed:
     run = _Relaxing(stream, task, parameters, clock)
     cut = pause = None
-    if not run.move_duals():
+    is_due, settled = run.move_duals(), clock.elapsed
+    generation = run.generation
+    is_binding = generation.is_crowded or generation.subset_rows > _NEARLY_ALL * task.subset_rows
+    if not is_due:
         pause = run.pause(PausedAt.SETTLED if run.is_settled else PausedAt.MOVING)
     elif (cut := run.prove()) is None and clock.expired:
         pause = run.pause(PausedAt.CUT_SHORT)
-    return Relaxed(cut, run.generation.progress(), run.generation.lp.flows().rounded_trips(), pause)
+    effect = SubsetEffect(is_binding and task.subset_rows > 0, clock.elapsed - settled)
+    return Relaxed(cut, generation.progress(), generation.lp.flows().rounded_trips(), pause, effect)
 
 
 class _Relaxing:

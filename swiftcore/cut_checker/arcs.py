@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from swiftcore.arrays import Bools
+from swiftcore.cut_checker.combs import is_valid_comb
 from swiftcore.cut_checker.rules import rule_faults, tables_to_compare
 from swiftcore.cuts import ArcWitness, PriceCut
 from swiftcore.problem import PROOF_FIT, Stream
@@ -23,9 +24,9 @@ def arc_faults(stream: Stream, cut: PriceCut, witness: ArcWitness) -> Iterator[s
     reduced = stream.small - np.append(witness.out_duals, witness.balance_duals)[:, None]
     reduced -= np.append(witness.into_duals, witness.arrival_duals + witness.load_duals - witness.balance_duals)
     end, opening = -witness.balance_duals, witness.arrival_duals.copy()
-    for members, rhs, counted, dual in zip(witness.members, witness.rhs, witness.opening, witness.row_duals):
-        if not _is_valid(stream, members, rhs, counted):
-            yield "it rests on a row that is no capacity or connectivity inequality"
+    if not _are_valid(stream, witness):
+        yield "it rests on a row that is no capacity, connectivity or comb inequality"
+    for members, counted, dual in zip(witness.members, witness.opening, witness.row_duals):
         tails = members.copy()
         if counted:
             tails[n:] = False
@@ -53,6 +54,20 @@ def arc_faults(stream: Stream, cut: PriceCut, witness: ArcWitness) -> Iterator[s
     for _, claimed, proven in tables_to_compare(stream, cut.leave, cut.reach, leave, reach):
         if not (claimed <= proven + slack)[scope].all():
             yield "an arc at a facility costs less than it is charged"
+
+
+def _are_valid(stream: Stream, witness: ArcWitness) -> bool:
+    firsts = np.flatnonzero(~witness.is_tooth)
+    for own in np.split(np.arange(len(witness.rhs)), firsts):
+        members, rhs, opening = witness.members[own], witness.rhs[own], witness.opening[own]
+        if len(own) == 1 and not _is_valid(stream, members[0], rhs[0], opening[0]):
+            return False
+        if len(own) > 1:
+            handle, *teeth = (np.flatnonzero(each).tolist() for each in members)
+            is_one_row = np.ptp(witness.row_duals[own]) == 0 and not opening.any()
+            if not (is_one_row and is_valid_comb(stream, handle, teeth, rhs.sum())):
+                return False
+    return True
 
 
 def _is_valid(stream: Stream, members: Bools, rhs: float, counted: float) -> bool:

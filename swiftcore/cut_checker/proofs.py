@@ -10,11 +10,12 @@ from scipy.sparse import csgraph
 
 from swiftcore.arrays import Floats
 from swiftcore.cut_checker.arcs import arc_faults
+from swiftcore.cut_checker.combs import is_valid_comb
 from swiftcore.cut_checker.labelling import Resource, TooManyLabelsError, TripCosts, least_trip
 from swiftcore.cut_checker.rules import rule_faults, tables_to_compare
 from swiftcore.cuts import ArcWitness, CutKind, PriceCut, TripWitness
 from swiftcore.problem import Stream
-from swiftcore.rows import Entries, Row, Subset
+from swiftcore.rows import Comb, Entries, Row, Subset, entered_sets
 
 _ROUNDING = 1e-10  # Of the size of the numbers compared.
 
@@ -84,7 +85,7 @@ def _witness_faults(stream: Stream, cut: PriceCut, witness: TripWitness) -> Iter
         yield "a row has a negative dual"
     for row in witness.rows:
         if not _is_valid(stream, row):
-            yield f"it rests on a row that is no capacity, connectivity or subset inequality: {row!r:.120}"
+            yield f"it rests on a row that is no capacity, connectivity, comb or subset inequality: {row!r:.120}"
     if not _admits_all_trips(stream, witness):
         yield "its rounded loads exclude a trip that fits"
     earned = [*witness.point_duals, *(dual * row.rhs for row, dual in zip(witness.rows, witness.row_duals))]
@@ -93,8 +94,8 @@ def _witness_faults(stream: Stream, cut: PriceCut, witness: TripWitness) -> Iter
     yield from rule_faults(stream, cut, cut.arrival)
     start, end = witness.balance_duals.copy(), -witness.balance_duals
     for row, dual in zip(witness.rows, witness.row_duals):
-        if isinstance(row.quantity, Entries):
-            start[[node - stream.n for node in row.quantity.nodes if node >= stream.n]] -= dual
+        for nodes in entered_sets(row.quantity):
+            start[[node - stream.n for node in nodes if node >= stream.n]] -= dual
     slack = _ROUNDING * (np.abs(end).max() + witness.row_duals.sum())
     if not stream.is_closed and not (cut.ends <= np.column_stack([start, end]) + slack)[list(cut.scope)].all():
         yield "a price for an end of the route is too high"
@@ -107,6 +108,8 @@ def _is_valid(stream: Stream, row: Row) -> bool:
             if has_facility:
                 return rhs <= 1 and not stream.is_closed
             return rhs <= max(1, math.ceil(math.fsum(stream.demand[points]) / stream.trip_load))
+        case Row(Comb(handle, teeth), 1, rhs):
+            return is_valid_comb(stream, handle, teeth, rhs)
         case Row(Subset(points, memory, numerators, denominator), -1, rhs):
             are_fractions = len(set(points)) == len(points) == len(numerators) and all(
                 0 <= each < denominator for each in numerators
@@ -132,10 +135,10 @@ def _trip_faults(stream: Stream, cut: PriceCut, witness: TripWitness) -> Iterato
     arcs = stream.small.copy()
     subsets = []
     for (quantity, _, _), dual in zip(witness.rows, witness.row_duals):
-        if isinstance(quantity, Entries):
-            is_inside = np.isin(np.arange(len(arcs)), quantity.nodes)
+        for nodes in entered_sets(quantity):
+            is_inside = np.isin(np.arange(len(arcs)), nodes)
             arcs[np.ix_(~is_inside, is_inside)] -= dual
-        elif isinstance(quantity, Subset):
+        if isinstance(quantity, Subset):
             subsets.append(Resource(*quantity.fractions, quantity.memory, float(dual)))
     slack = _ROUNDING * (np.abs(witness.point_duals).mean() + stream.cost_scale) * stream.points_per_trip
     for a, b in zip(cut.scope, cut.scope) if stream.is_closed else product(cut.scope, repeat=2):

@@ -22,11 +22,11 @@ class SizeParameters(Group):
 class PricingParameters(Group):
     """The search for trips of negative reduced cost."""
 
-    memory: int = parameter(6, 1, 16, "The most points to which an ng-neighbourhood grows in a price cut.")
+    memory: int = parameter(10, 1, 16, "The most points to which an ng-neighbourhood grows in a price cut.")
     bound_memory: int = parameter(4, 1, 6, "Its first size, which completion bounds keep. Each doubles their work.")
     cycle_value: float = parameter(0.02, 0, 1, "It grows against the cycles of trips that have at least this value.")
     most_levels: int = parameter(1200, 1, 5000, "Of load. Losing 1% of a trip to rounding costs 0.5% of the bound.")
-    level_price: float = parameter(1e-5, 0, 0.1, "The share of the load that one more level has to save.")
+    level_price: float = parameter(5e-5, 0, 0.1, "The share of the load that one more level has to save.")
     bound_range: float = parameter(3.0, 0.1, 100, "Completion bounds span this many times a trip's prizes.")
     trips_per_pair: int = parameter(50, 1, 1000, "Trips that one pass finds between two facilities.")
     explored_starts: int = parameter(12, 1, 200, "Heuristic pricing over all points tries so many starts for each end.")
@@ -38,6 +38,7 @@ class PricingParameters(Group):
     cautious_labels: int = parameter(40_000, 0, 10**7, "and makes up to so many labels.")
     quick_labels: int = parameter(2000, 0, 100_000, "Labels that take about as long as new completion bounds.")
     slow_labels: int = parameter(5000, 0, 100_000, "Labels that take about as long as one more round of an LP.")
+    repair_labels: int = parameter(100_000, 0, 10**7, "After so many, a negative trip is charged to all that it met.")
     most_labels: int = parameter(1_500_000, 0, 10**7, "Labelling gives up after this many. They take 40 bytes each.")
     charged_share: float = parameter(0.4, 0.1, 1, "It then charges this share of the lowest bound, and tries again.")
     allowance: float = parameter(2e-4, 0, 0.01, "Of a trip's cost is given up unseen, which saves many labels.")
@@ -56,12 +57,16 @@ class SeparationParameters(Group):
     moves: int = parameter(400, 1, 100_000, "Of each such search.")
     similar_sets: float = parameter(0.7, 0.1, 1, "A set is dropped if it shares this much with one already chosen.")
     size_price: float = parameter(0.25, 0, 1, "Violations are divided by this power of a set's size.")
+    comb_graphs: int = parameter(4, 0, 20, "Combs are sought in so many graphs, each more shrunk than the last.")
+    largest_handle: int = parameter(40, 3, 1000, "In nodes of such a graph.")
+    comb_margin: float = parameter(0.15, 1e-3, 1, "The least violation of a comb, of which 1 is the most.")
     subset_points: int = parameter(5, 3, 5, "The most members of a subset row.")
     partners: int = parameter(14, 2, 50, "Points that are tried as members beside each.")
     subset_memory: int = parameter(14, 3, 200, "Points that a subset row spans, while trips are labelled.")
     kept_violation: float = parameter(
         0.9, 0.1, 1, "Its memory leaves out trips while this share of its violation stays."
     )
+    crowding: float = parameter(25.0, 0, 1e6, "Labels at a point that bar new subset rows there, for each row a trip.")
     subsets_per_point: int = parameter(3, 1, 20, "New subset rows that one point may belong to, so that they spread.")
 
 

@@ -190,5 +190,5 @@ class DualTasks:
         seconds += task.pause.seconds if task.pause else 0.0
         trips.relaxations.count(task.stream, seconds)
         if stage is trips.refined:
-            trips.refined.finished(task, answer.progress, seconds)
+            trips.refined.finished(task, answer, seconds)
         return answer.cuts

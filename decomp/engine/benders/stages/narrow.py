@@ -7,7 +7,7 @@ from dataclasses import replace
 from decomp.engine.benders.stages.relaxations import CutTask, Relaxations, TripRelaxations
 from decomp.engine.benders.stages.stage import CutStage, DesignKey, Focus, ToursKey
 from decomp.engine.benders.stages.targets import shared_scope, similar_designs, similar_tours, target_of
-from subproblems import Progress, RelaxTask, Target
+from subproblems import Answer, Progress, RelaxTask, Target
 from swiftcore.transfer import transfer_of
 
 _SUBSET_GROWTH = 1.4
@@ -151,18 +151,20 @@ class RefinedCuts(CutStage):
         progress = self._progress.get(focus.tours_key, task.progress)
         return replace(task, progress=progress, subset_rows=relaxations.subset_rows(stream, self._subset_rows[stream]))
 
-    def finished(self, task: RelaxTask, progress: Progress, seconds: float) -> None:
-        stream = task.stream
+    def finished(self, task: RelaxTask, answer: Answer, seconds: float) -> None:
+        """The limit on subset rows rises while they are cheap, and falls where exact pricing takes most of a long cut."""
+        stream, progress, effect = task.stream, answer.progress, answer.subset_effect
+        assert progress and effect
         if not task.targets[0].tours:
             return
         key = stream, task.plant, task.targets[0].tours[0]
         self._progress.pop(key, None)
         self._progress = dict([*self._progress.items(), (key, progress)][-_REFINED_KEPT:])
-        is_limited = progress.subset_rows * _SUBSET_GROWTH > task.subset_rows > 0
-        self._limited[key] = seconds if is_limited else math.inf
-        if not self._is_affordable(stream, seconds):
+        self._limited[key] = seconds if effect.is_binding else math.inf
+        strain = 0.0 if self._is_affordable(stream, seconds) else effect.exact_seconds / seconds
+        if strain > self._parameters.exact_share:
             self._subset_rows[stream] /= _SUBSET_GROWTH
-        elif is_limited:
+        elif effect.is_binding and strain < self._parameters.exact_share / _SUBSET_GROWTH:
             self._subset_rows[stream] *= _SUBSET_GROWTH
 
     def _is_affordable(self, stream: int, seconds: float) -> bool:
