@@ -15,7 +15,7 @@ def of_cheap_cuts(stream: Stream) -> float:
 
 
 def of_labelling(labels: int) -> float:
-    return 8e-5 + 2e-7 * labels
+    return 8e-5 + 4e-7 * labels
 
 
 def of_completion(steps: int) -> float:

@@ -98,8 +98,8 @@ def is_dominated(
     kept: Kept, labels: np.ndarray, penalties: Penalties, rule: Rule, point: int, memory: int, gathered: int, cost: float
 ) -> bool:
     """By a kept label. Those must all be as light."""
-    if kept.least[point] > cost or rule.caution == 0:
-        return kept.least[point] <= cost
+    if kept.least[point] > cost:
+        return False
     rows, block = _list_rows(kept, penalties, rule, point, gathered), kept.last_block[point]
     limit = filled(min(in_units(cost, rule.unit) + 1, HIGHEST))
     while block != NONE and kept.blocks[block].least <= cost:

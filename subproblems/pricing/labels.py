@@ -40,10 +40,9 @@ class Pair(NamedTuple):
     last: Floats  # plus this for ending there.
     unit: float  # Of the completion bounds.
     neighbourhoods: Ints  # They have all that the bounds remember.
-    margin: float  # If not negative, a label must beat all lighter ones by this much, and labelling is a heuristic.
     most_labels: int
     most_load: int  # Of a label.
-    caution: float  # The share of what a label may yet pay that counts against it. Below 1 it is a heuristic too.
+    caution: float  # The share of what a label may yet pay that counts against it. Below 1, this is a heuristic.
 
 
 class Workspace(NamedTuple):
@@ -111,10 +110,8 @@ def label(
 def _is_dominated(
     space: Workspace, penalties: Penalties, pair: Pair, point: int, memory: int, gathered: int, cost: float
 ) -> bool:
-    """A heuristic disregards what labels remember."""
-    memory, cost = int64(memory) | -(pair.margin >= 0), cost + max(0.0, pair.margin)
     rule = Rule(pair.unit, pair.caution)
-    return is_dominated(space.kept, space.labels, penalties, rule, int64(point), memory, gathered, cost)
+    return is_dominated(space.kept, space.labels, penalties, rule, int64(point), int64(memory), gathered, cost)
 
 
 @inlined
@@ -157,14 +154,12 @@ def extend(
             cost = here.cost + arcs.exact[tail, head] + pair.extra[head]
             if not (bounds.is_used[head] and cost + pair.unit * bounds.table[head, -1, room] < 0):
                 continue
-            if pair.caution == 0 and space.kept.least[head] <= cost - pair.prize[head] + pair.margin:
-                continue
             memory = remembered(network, tail, head, here.memory) & pair.neighbourhoods[head]
             if cost + pair.unit * bounds.table[head, ~memory & (memories - 1), room] >= 0:
                 continue  # Without the head's penalty: a floor under the bound may count its fractions too.
             gathered, penalty = visit(penalties, tail, head, here.gathered)
             cost += penalty - pair.prize[head]
-            if pair.caution == 0 or not _is_dominated(space, penalties, pair, head, memory, gathered, cost):
+            if not _is_dominated(space, penalties, pair, head, memory, gathered, cost):
                 count = _push(space, count, at, head, memory, gathered, here.load + network.load[head], cost)
     return count
 

@@ -81,9 +81,10 @@ class Pricer:
         self.facilities = np.array(facilities)
         self._parameters, self.network, self._arcs, self._bounds = _tables_of(stream, parameters)
         self.neighbourhoods = with_first(self.network, neighbourhoods)
-        heuristic_labels = max(parameters.greedy_labels, parameters.quick_labels, parameters.cautious_labels)
-        self._space = new_workspace(self.network, max(heuristic_labels, parameters.most_labels))
+        labels = max(parameters.greedy_labels, parameters.subset_labels, parameters.most_labels)
+        self._space = new_workspace(self.network, labels)
         self._most_trips = min(stream.n, parameters.trips_per_pair)
+        self.labelling_seconds = 0.0
         self._steps = 0  # Of the last completion bounds.
         self._origin = np.repeat(np.arange(stream.m)[:, None], stream.n, axis=1)
         room = len(facilities) * self._most_trips * (1 + REPAIRS) * (2 + 2 * stream.longest_trip)
@@ -102,7 +103,7 @@ class Pricer:
             for (start, facility), points in near.items():
                 self._bounds.is_used[:] = points
                 end = self._for_start(self._end(facility, np.zeros(self.stream.n)), start)
-                self._label(self._heuristic(end, self._parameters.greedy_labels), np.array([start]))
+                self._label(self._heuristic(end), np.array([start]))
         return np.concatenate(self._trips)
 
     def explore(self, prices: Prices, clock: Clock) -> Ints:
@@ -113,15 +114,17 @@ class Pricer:
             for facility in self.facilities.tolist():
                 end = self._end(facility, np.zeros(self.stream.n))
                 self._complete(end.prize, end.last)
-                self._label(self._heuristic(end, self._parameters.quick_labels), self._likeliest_starts(end))
+                self._label(self._heuristic(end), self._likeliest_starts(end))
         return np.concatenate(self._trips)
 
-    def _heuristic(self, end: End, labels: int) -> End:
-        """The bounds leave out subset rows. With those, following them would find too little, and so would a margin."""
+    def _heuristic(self, end: End) -> End:
+        """The bounds leave out subset rows, so with those, following them greedily would find too little.
+
+        The duals would then drift to where pricing is blind, and exact pricing would take far longer than was saved.
+        """
         own = self._parameters
-        if self._penalties.members.any():
-            return end._replace(margin=0.0, most_labels=own.cautious_labels, caution=own.caution)
-        return end._replace(margin=own.heuristic_margin * self.stream.cost_scale, most_labels=labels, caution=0.0)
+        labels = own.subset_labels if self._penalties.members.any() else own.greedy_labels
+        return end._replace(most_labels=labels, caution=own.caution)
 
     def _starts(self, end: End) -> Ints:
         return np.array([end.facility]) if self.stream.is_closed else self.facilities
@@ -160,7 +163,7 @@ class Pricer:
                 least_first = end.first[self._starts(end)].min(axis=0) - gap
                 self._complete_from_behind(least_first, end.prize, end.last, self.network.levels, space)
                 for start in self._starts(end).tolist():
-                    limits = every, -1.0, most_labels, self.network.capacity, 1.0
+                    limits = every, most_labels, self.network.capacity, 1.0
                     pair = Pair(end.first[start] - gap, end.prize, np.zeros(stream.n), end.last, self._unit, *limits)
                     own = listing._replace(
                         start=stream.n + start, end=stream.n + facility, nodes=listing.nodes[written:]
@@ -197,7 +200,7 @@ class Pricer:
         extra[facility] = self._leave[facility]
         costs = self._first, self._origin, extra, self._prizes[facility], self._last[facility], shortfall
         limits = self._parameters.most_labels, self._most_trips, self._parameters.repair_labels
-        return End(facility, *costs, 0.0, self.neighbourhoods, -1.0, *limits)
+        return End(facility, *costs, 0.0, self.neighbourhoods, *limits)
 
     def _for_start(self, end: End, start: int) -> End:
         """Work out bounds that leave nothing out, and return the prices to go with them."""
@@ -266,7 +269,7 @@ class Pricer:
         round_arcs(self.network, arcs, unit := self._unit)
         while self._try_to_complete(arcs, bounds, prize, first, unit) < 0:
             round_arcs(self.network, arcs, unit := 4 * unit)
-        limits = self.neighbourhoods, -1.0, len(space.labels) - 2 * n, (levels + 1 << FINER) - 1, 1.0
+        limits = self.neighbourhoods, len(space.labels) - 2 * n, (levels + 1 << FINER) - 1, 1.0
         pair = Pair(last, prize, np.zeros(n), first, unit, *limits)
         self._complete(prize, last)  # It settles the unit of the floor.
         has_ended, labels = find_floor(self.network, arcs, bounds, self._penalties, pair, space, floor, self._unit)
@@ -283,10 +286,12 @@ class Pricer:
         found, is_left = self._found, np.zeros(len(starts), dtype=bool)
         found.tally[:] = 0
         arguments = self.network, self._arcs, self._bounds, self._penalties, end._replace(unit=self._unit)
+        started = self._clock.elapsed
         price_starts(*arguments, starts, is_left, self._space, found)
         self._trips.append(found.nodes[: found.tally[0]].copy())
         self._labels += int(found.tally[1])
         self._clock.spend(work.of_labelling(int(found.tally[1])))
+        self.labelling_seconds += self._clock.elapsed - started
         return starts[is_left]
 
     def _set_unit(self, unit: float) -> None:

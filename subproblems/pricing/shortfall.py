@@ -27,11 +27,10 @@ class End(NamedTuple):
     shortfall: Floats  # Is raised in place.
     unit: float
     neighbourhoods: Ints
-    margin: float
     most_labels: int
     most_trips: int
     repair_labels: int  # Once a start has made so many, it is not labelled again.
-    caution: float = 1.0
+    caution: float = 1.0  # As in ``Pair``.
 
 
 class FoundTrips(NamedTuple):
@@ -56,13 +55,13 @@ def price_starts(
 
     A higher shortfall makes no trip cheaper, so the bounds and the starts that are done stay valid.
     """
-    n, exact = len(network.weight), end.margin < 0
+    n, exact = len(network.weight), end.caution == 1
     for at in range(len(starts)):
         made = 0
         for repairs in range(1 + REPAIRS):
             for point in range(n):
                 found.extra[point] = end.extra[starts[at], point] + (end.shortfall[point] if exact else 0.0)
-            limits = end.neighbourhoods, end.margin, end.most_labels, network.capacity, end.caution
+            limits = end.neighbourhoods, end.most_labels, network.capacity, end.caution
             pair = Pair(end.first[starts[at]], end.prize, found.extra, end.last, end.unit, *limits)
             ratio, labels = label(network, arcs, bounds, penalties, pair, space)
             found.tally[1], made, is_left[at] = found.tally[1] + labels, made + labels, np.isnan(ratio)

@@ -67,7 +67,7 @@ class SubsetEffect(NamedTuple):
     """What a cut says of its limit on subset rows."""
 
     is_binding: bool
-    exact_seconds: float  # Of exact pricing, which is what more rows slow most.
+    labelling: float  # The share of the time that went into it. That is what more rows slow.
 
 
 class Relaxed(NamedTuple):
@@ -81,15 +81,12 @@ class Relaxed(NamedTuple):
 def relax(stream: Stream, task: RelaxTask, parameters: Parameters, clock: Clock) -> Relaxed:
     run = _Relaxing(stream, task, parameters, clock)
     cut = pause = None
-    is_due, settled = run.move_duals(), clock.elapsed
-    generation = run.generation
-    is_binding = generation.is_crowded or generation.subset_rows > _NEARLY_ALL * task.subset_rows
-    if not is_due:
+    if not run.move_duals():
         pause = run.pause(PausedAt.SETTLED if run.is_settled else PausedAt.MOVING)
     elif (cut := run.prove()) is None and clock.expired:
         pause = run.pause(PausedAt.CUT_SHORT)
-    effect = SubsetEffect(is_binding and task.subset_rows > 0, clock.elapsed - settled)
-    return Relaxed(cut, generation.progress(), generation.lp.flows().rounded_trips(), pause, effect)
+    generation = run.generation
+    return Relaxed(cut, generation.progress(), generation.lp.flows().rounded_trips(), pause, run.subset_effect())
 
 
 class _Relaxing:
@@ -132,6 +129,11 @@ class _Relaxing:
     def pause(self, at: PausedAt) -> Pause:
         seconds = self._clock.elapsed + (self._task.pause.seconds if self._task.pause else 0.0)
         return Pause(at, self._blend.shares, self._far_prices, self.generation.solver.state(), self._done, seconds)
+
+    def subset_effect(self) -> SubsetEffect:
+        generation, most = self.generation, self._task.subset_rows
+        is_binding = most > 0 and (generation.is_crowded or generation.subset_rows > _NEARLY_ALL * most)
+        return SubsetEffect(is_binding, generation.pricing.pricer.labelling_seconds / (self._clock.elapsed or 1.0))
 
     def move_duals(self) -> bool:
         """Make at least one round, if any is left. Return whether all are made, with time for exact pricing."""

@@ -55,7 +55,7 @@ class StagesParameters(Group):
     widest_scope: int = parameter(4, 0, 50, "They have at most so many facilities between them that it has not.")
     subset_rows: float = parameter(3.0, 0, 20, "For each trip, at first.")
     shared_rows: float = parameter(0.0, 0, 20, "For each trip, in a cut for several designs or tours.")
-    exact_share: float = parameter(0.55, 0, 1, "They adapt, so that exact pricing takes this share of a refined cut,")
+    labelling_share: float = parameter(0.6, 0, 1, "They adapt, so that labelling takes this share of a refined cut,")
     subset_share: float = parameter(0.035, 0, 1, "or that cut this share of all cuts' time.")
     stalled: float = parameter(2e-4, 0, 0.1, "A tree takes over once two refined cuts add a smaller share to a bound.")
     first_solves: int = parameter(100, 1, 10_000, "LPs in a tree's first task. They double with each further one.")

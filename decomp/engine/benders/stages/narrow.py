@@ -152,7 +152,7 @@ class RefinedCuts(CutStage):
         return replace(task, progress=progress, subset_rows=relaxations.subset_rows(stream, self._subset_rows[stream]))
 
     def finished(self, task: RelaxTask, answer: Answer, seconds: float) -> None:
-        """The limit on subset rows rises while they are cheap, and falls where exact pricing takes most of a long cut."""
+        """The limit on subset rows rises while they are cheap, and falls where labelling takes most of a long cut."""
         stream, progress, effect = task.stream, answer.progress, answer.subset_effect
         assert progress and effect
         if not task.targets[0].tours:
@@ -161,10 +161,10 @@ class RefinedCuts(CutStage):
         self._progress.pop(key, None)
         self._progress = dict([*self._progress.items(), (key, progress)][-_REFINED_KEPT:])
         self._limited[key] = seconds if effect.is_binding else math.inf
-        strain = 0.0 if self._is_affordable(stream, seconds) else effect.exact_seconds / seconds
-        if strain > self._parameters.exact_share:
+        strain = 0.0 if self._is_affordable(stream, seconds) else effect.labelling
+        if strain > self._parameters.labelling_share:
             self._subset_rows[stream] /= _SUBSET_GROWTH
-        elif effect.is_binding and strain < self._parameters.exact_share / _SUBSET_GROWTH:
+        elif effect.is_binding and strain < self._parameters.labelling_share / _SUBSET_GROWTH:
             self._subset_rows[stream] *= _SUBSET_GROWTH
 
     def _is_affordable(self, stream: int, seconds: float) -> bool:
