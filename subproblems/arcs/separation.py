@@ -28,7 +28,9 @@ def violated_rows(
     """None is known. Also return the sets of the pool that are not among them."""
     separation = parameters.separation
     loads = loads_of(stream, graph, openness)
-    found = violated_sets(stream, graph, loads, known.members[known.needs_several_trips, : stream.n], separation, random)
+    found = violated_sets(
+        stream, graph, loads, known.members[known.needs_several_trips, : stream.n], separation, random
+    )
     is_due = improve_sets(graph, loads, pool, 0, random) > separation.margin
     sets = np.concatenate([found, pool[is_due]])
     rows = ExitRows.of_capacity(stream, _with_facilities(graph, loads, sets))

@@ -8,4 +8,13 @@ from subproblems.cuts.family import CheckedFamily, CutFamily
 from subproblems.cuts.flows import Flows
 from subproblems.cuts.subsets import SubsetCuts
 
-__all__ = ["CapacityCuts", "CheckedFamily", "CombCuts", "ConnectivityCuts", "CoverCuts", "CutFamily", "Flows", "SubsetCuts"]
+__all__ = [
+    "CapacityCuts",
+    "CheckedFamily",
+    "CombCuts",
+    "ConnectivityCuts",
+    "CoverCuts",
+    "CutFamily",
+    "Flows",
+    "SubsetCuts",
+]

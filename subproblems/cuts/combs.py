@@ -62,7 +62,7 @@ class _ShrunkGraph:
 
     def __init__(self, stream: Stream, graph: Graph, group_of: Ints) -> None:
         nodes = len(group_of)
-        tails = np.repeat(np.arange(nodes), np.diff(graph.start)[:-1])
+        tails: Ints = np.repeat(np.arange(nodes), np.diff(graph.start)[:-1])
         heads, flow = graph.other[: len(tails)], (graph.flow + graph.flow[graph.back])[: len(tails)]
         tails, heads, flow = group_of[tails[heads < nodes]], group_of[heads[heads < nodes]], flow[heads < nodes]
         is_inner = tails == heads
@@ -98,7 +98,9 @@ class _ShrunkGraph:
         members: dict[int, list[int]] = {}
         for node, group in enumerate(self._group_of.tolist()):
             members.setdefault(group, []).append(node)
-        for nodes, size, cost in zip(*grown_handles(edges, seeds, parameters.largest_handle, 1 - parameters.comb_margin)):
+        for nodes, size, cost in zip(
+            *grown_handles(edges, seeds, parameters.largest_handle, 1 - parameters.comb_margin)
+        ):
             is_inside = np.zeros(len(self._group_of), dtype=bool)
             is_inside[nodes[:size]] = True
             border = np.flatnonzero(is_inside[self._tails] & ~is_inside[edges.other])

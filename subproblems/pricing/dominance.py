@@ -28,8 +28,8 @@ class Kept(NamedTuple):
     """``label``, ``dearest`` and ``memory`` have an entry for each place in each block."""
 
     least: Floats  # [point]: the cost of its cheapest label.
-    count: Ints  # [point]
-    most: Ints  # [point]: its highest count, since the caller reset that.
+    number: Ints  # [point]: of its labels.
+    most: Ints  # [point]: its highest number, since the caller reset that.
     last_block: Ints  # [point]
     blocks: np.ndarray
     used: Ints  # The number of blocks.
@@ -40,7 +40,7 @@ class Kept(NamedTuple):
     shared: Ints  # Room for the rows of a new label: their first bits, the first bits that it lacks, their costs.
 
 
-class Rule(NamedTuple):
+class Dominance(NamedTuple):
     unit: float
     caution: float  # The share of what a label may yet pay that counts against it.
 
@@ -49,7 +49,7 @@ def new_kept(n: int, labels: int) -> Kept:
     blocks = labels // WIDTH + n
     return Kept(
         least=np.zeros(n),
-        count=np.zeros(n, np.int64),
+        number=np.zeros(n, np.int64),
         most=np.zeros(n, np.int64),
         last_block=np.zeros(n, np.int64),
         blocks=np.empty(blocks, _BLOCK),
@@ -65,18 +65,18 @@ def new_kept(n: int, labels: int) -> Kept:
 @inlined
 def clear(kept: Kept) -> None:
     kept.least.fill(np.inf)
-    kept.count.fill(0)
+    kept.number.fill(0)
     kept.last_block.fill(NONE)
     kept.used[0] = 0
 
 
 @inlined
-def keep(kept: Kept, labels: np.ndarray, penalties: Penalties, rule: Rule, at: int) -> None:
+def keep(kept: Kept, labels: np.ndarray, penalties: Penalties, rule: Dominance, at: int) -> None:
     new = labels[at]
     point, block = int64(new.point), kept.last_block[new.point]
     kept.least[point] = min(kept.least[point], new.cost)
-    kept.count[point] += 1
-    kept.most[point] = max(kept.most[point], kept.count[point])
+    kept.number[point] += 1
+    kept.most[point] = max(kept.most[point], kept.number[point])
     if block == NONE or kept.blocks[block].size == WIDTH:
         block, kept.used[0] = kept.used[0], kept.used[0] + 1
         kept.blocks[block].before, kept.blocks[block].size, kept.last_block[point] = kept.last_block[point], 0, block
@@ -95,7 +95,14 @@ def keep(kept: Kept, labels: np.ndarray, penalties: Penalties, rule: Rule, at: i
 
 @inlined
 def is_dominated(
-    kept: Kept, labels: np.ndarray, penalties: Penalties, rule: Rule, point: int, memory: int, gathered: int, cost: float
+    kept: Kept,
+    labels: np.ndarray,
+    penalties: Penalties,
+    rule: Dominance,
+    point: int,
+    memory: int,
+    gathered: int,
+    cost: float,
 ) -> bool:
     """By a kept label. Those must all be as light."""
     if kept.least[point] > cost:
@@ -118,7 +125,7 @@ def is_dominated(
 
 
 @inlined
-def _list_rows(kept: Kept, penalties: Penalties, rule: Rule, point: int, gathered: int) -> int:
+def _list_rows(kept: Kept, penalties: Penalties, rule: Dominance, point: int, gathered: int) -> int:
     rows, bits = 0, gathered
     while bits:
         bit = lowest_bit(bits)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from subproblems.pricing.bounds import Bounds, ReducedArcs, in_units
-from subproblems.pricing.dominance import NONE, Kept, Rule, clear, is_dominated, keep, new_kept
+from subproblems.pricing.dominance import NONE, Dominance, Kept, clear, is_dominated, keep, new_kept
 from subproblems.pricing.network import FINER, Network, remembered
 from subproblems.pricing.subset_rows import Penalties, serve, visit
 from swiftcore.arrays import Floats, Ints
@@ -96,7 +96,7 @@ def label(
             if not _is_dominated(space, penalties, pair, here.point, here.memory, here.gathered, here.cost):
                 if count > pair.most_labels:
                     return np.nan, count
-                keep(space.kept, space.labels, penalties, Rule(pair.unit, pair.caution), at)
+                keep(space.kept, space.labels, penalties, Dominance(pair.unit, pair.caution), at)
                 total = here.cost + pair.last[here.point]
                 ratio = min(ratio, total / level)
                 if total < space.best_cost[here.point]:
@@ -110,7 +110,7 @@ def label(
 def _is_dominated(
     space: Workspace, penalties: Penalties, pair: Pair, point: int, memory: int, gathered: int, cost: float
 ) -> bool:
-    rule = Rule(pair.unit, pair.caution)
+    rule = Dominance(pair.unit, pair.caution)
     return is_dominated(space.kept, space.labels, penalties, rule, int64(point), int64(memory), gathered, cost)
 
 
@@ -145,11 +145,7 @@ def extend(
         heads = below(reach, filled(limit)) if limit <= HIGHEST else (1 << min(WIDTH, n - first)) - 1
         while heads:
             head, heads = first + lowest_bit(heads), heads & (heads - 1)
-            if (
-                head >= n
-                or here.load + network.load[head] > pair.most_load
-                or here.memory & network.bit_of[tail, head]
-            ):
+            if head >= n or here.load + network.load[head] > pair.most_load or here.memory & network.bit_of[tail, head]:
                 continue
             cost = here.cost + arcs.exact[tail, head] + pair.extra[head]
             if not (bounds.is_used[head] and cost + pair.unit * bounds.table[head, -1, room] < 0):
@@ -184,7 +180,11 @@ def dive(
         count = _push(space, count, NONE, point, 0, serve(penalties, point, 0)[0], network.load[point], cost)
         while point != NONE:
             here, space.promise[point] = space.labels[count - 1], 0.0  # A dive from here would find much the same.
-            tail, room, best = int64(here.point), network.capacity - here.load >> FINER, here.cost + pair.last[here.point]
+            tail, room, best = (
+                int64(here.point),
+                network.capacity - here.load >> FINER,
+                here.cost + pair.last[here.point],
+            )
             if best < space.best_cost[tail]:
                 space.best_cost[tail], space.best_label[tail] = best, count - 1
             point, best, stride = NONE, min(best, 0.0), arcs.rounded.shape[1]
@@ -196,7 +196,10 @@ def dive(
                 heads = below(reach, filled(in_units(best - here.cost, pair.unit)))
                 while heads:
                     head, heads = first + lowest_bit(heads), heads & (heads - 1)
-                    if here.load + network.load[head] <= network.capacity and not here.memory & network.bit_of[tail, head]:
+                    if (
+                        here.load + network.load[head] <= network.capacity
+                        and not here.memory & network.bit_of[tail, head]
+                    ):
                         memory = remembered(network, tail, head, here.memory) & pair.neighbourhoods[head]
                         way = (
                             here.cost

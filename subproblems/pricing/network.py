@@ -1,9 +1,9 @@
 """The relaxation of trips that pricing searches. It contains every feasible trip, which is all that a proof needs.
 
-Loads are rounded down to eighths of a level. A trip may return to a point once it has forgotten it, as in the ng-routes of
-Baldacci, Mingozzi and Roberti (2011): it remembers a point while it stays among those that have it as a neighbour.
-Labels remember only the neighbours in ``neighbourhoods.py``. Completion bounds remember only the first few, and only
-along close arcs, and they count whole levels. So they relax this further.
+Loads are rounded down to eighths of a level. A trip may return to a point once it has forgotten it, as in the
+ng-routes of Baldacci, Mingozzi and Roberti (2011): it remembers a point while it stays among those that have it as a
+neighbour. Labels remember only the neighbours in ``neighbourhoods.py``. Completion bounds remember only the first few,
+and only along close arcs, and they count whole levels. So they relax this further.
 """
 
 from typing import NamedTuple

@@ -71,7 +71,7 @@ def price_starts(
             if ratio != 0:
                 _take_trips(n, starts[at], end, space, found, exact and not is_last)
             for point in range(n if is_last else 0):  # Labels have reached all points of negative trips.
-                end.shortfall[point] -= ratio * network.load[point] * (space.kept.count[point] > 0)
+                end.shortfall[point] -= ratio * network.load[point] * (space.kept.number[point] > 0)
             if is_last or not (exact and ratio < 0):
                 break
 

@@ -35,7 +35,7 @@ class PricingParameters(Group):
     caution: float = parameter(0.7, 0.01, 0.99, "Its dominance counts this share of what those may yet charge.")
     shared_labels: float = parameter(0.002, 0, 1, "For each step of bounds that starts share. Then one gets its own.")
     near_start: float = parameter(0.03, 0, 1, "Points with this share of a start's highest price get new bounds first.")
-    quick_labels: int = parameter(2000, 0, 100_000, "Labels that take about as long as new completion bounds.")
+    quick_labels: int = parameter(2000, 0, 100_000, "Beyond so many, a tree smooths its duals.")
     slow_labels: int = parameter(5000, 0, 100_000, "Labels that take about as long as one more round of an LP.")
     repair_labels: int = parameter(100_000, 0, 10**7, "After so many, a negative trip is charged to all that it met.")
     most_labels: int = parameter(1_500_000, 0, 10**7, "Labelling gives up after this many. They take 40 bytes each.")

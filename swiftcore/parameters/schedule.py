@@ -54,7 +54,6 @@ class StagesParameters(Group):
     window: float = parameter(0.25, 0.01, 1, "All targets are within this share of the gap of the lowest.")
     widest_scope: int = parameter(4, 0, 50, "They have at most so many facilities between them that it has not.")
     subset_rows: float = parameter(3.0, 0, 20, "For each trip, at first.")
-    shared_rows: float = parameter(0.0, 0, 20, "For each trip, in a cut for several designs or tours.")
     labelling_share: float = parameter(0.6, 0, 1, "They adapt, so that labelling takes this share of a refined cut,")
     subset_share: float = parameter(0.035, 0, 1, "or that cut this share of all cuts' time.")
     stalled: float = parameter(2e-4, 0, 0.1, "A tree takes over once two refined cuts add a smaller share to a bound.")

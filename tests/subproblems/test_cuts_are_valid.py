@@ -43,8 +43,8 @@ def pricing(request):
     """Tiny instances would otherwise never meet the forms that large ones take."""
     return {
         "usual": {},
-        "weak bounds": {"quick_labels": 1, "greedy_labels": 4, "explored_starts": 1, "bound_range": 0.1},
-        "coarse": {"memory": 2, "bound_memory": 1, "most_levels": 4},
+        "weak bounds": {"slow_labels": 1, "greedy_labels": 4, "explored_starts": 1, "bound_range": 0.1},
+        "coarse": {"memory": 2, "bound_memory": 1, "most_levels": 4, "repair_labels": 0},
     }[request.param]
 
 

@@ -82,7 +82,11 @@ def costs_of(stream, prices, charges, trips):
 @pytest.mark.parametrize("linked", [True, False])
 @pytest.mark.parametrize("seed", range(9))
 def test_the_shortfall_covers_every_trip_and_little_more(seed, linked):
-    changes = [{}, {"quick_labels": 5, "bound_range": 0.2}, {"memory": 3, "bound_memory": 2}][seed % 3]
+    changes = [
+        {},
+        {"slow_labels": 5, "bound_range": 0.2, "most_levels": 12},
+        {"memory": 3, "bound_memory": 2, "repair_labels": 0},
+    ][seed % 3]
     stream, prices, charges = case(seed, linked)
     trips, shortfall, _, _ = pricer_of(stream, **changes).prove(prices, forever())
     found = costs_of(stream, prices, charges, trips)
@@ -105,7 +109,7 @@ def test_a_single_trip_just_below_zero_is_found(seed):
 
 def test_heuristics_find_negative_trips():
     stream, prices, charges = case(0, True)
-    pricer = pricer_of(stream, greedy_labels=0, quick_labels=0, slow_labels=0, trips_per_pair=5)
+    pricer = pricer_of(stream, greedy_labels=0, subset_labels=0, trips_per_pair=5)
     for trips in (
         pricer.explore(prices, forever()),
         pricer.guess(prices, forever(), {(1, 1): np.arange(36) < 30, (0, 0): np.arange(36) < 30}),
@@ -118,12 +122,12 @@ def test_only_complete_pricing_proves_anything():
     stream, prices, _ = case(0, True)
     assert pricer_of(stream).prove(prices, Clock(0)).shortfall is None
     assert pricer_of(stream).prove(prices._replace(prize=prices.prize * np.nan), forever()).shortfall is None
-    assert pricer_of(stream, quick_labels=0, most_labels=0).prove(prices, forever()).shortfall is None
+    assert pricer_of(stream, most_labels=0).prove(prices, forever()).shortfall is None
 
 
 def test_heuristics_may_have_more_labels_than_exact_pricing():
     stream, prices, charges = case(0, True)
-    pricer = pricer_of(stream, most_labels=10, quick_labels=100_000, slow_labels=100_000, heuristic_margin=0)
+    pricer = pricer_of(stream, most_labels=10, subset_labels=100_000)
     assert max(costs_of(stream, prices, charges, pricer.explore(prices, forever()))) < 0
 
 

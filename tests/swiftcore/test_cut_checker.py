@@ -11,7 +11,7 @@ from subproblems.relaxation.cheap import degree_cut, radial_cut
 from swiftcore.cut_checker import check_cut
 from swiftcore.cut_checker.labelling import Resource, TripCosts, least_trip
 from swiftcore.problem import Problem
-from swiftcore.rows import ArcSum, Entries, Row, Subset
+from swiftcore.rows import ArcSum, Comb, Entries, Row, Subset
 from tests.support import cut_at, forever, random_subsets, wholes
 
 
@@ -55,7 +55,7 @@ def cut(stream):
 
 
 def test_cuts_of_each_kind_are_confirmed(stream, cut):
-    assert {type(row.quantity) for row in cut.witness.rows} == {Entries, Subset}
+    assert {type(row.quantity) for row in cut.witness.rows} >= {Entries, Subset}
     assert all(check_cut(stream, each) for each in (cut, degree_cut(stream, 0), radial_cut(stream, 0, forever())))
 
 
@@ -76,6 +76,7 @@ CHANGES = {
     "no capacity.*Entries": lambda cut: with_row(cut, Row.at_least(Entries((0, 1)), 2)),
     "no capacity.*nodes=.60,": lambda cut: with_row(cut, Row.at_least(Entries((60,)), 1)),
     "no capacity.*Subset": lambda cut: with_row(cut, Row.at_most(Subset((0, 1, 2), (0, 1, 2)), 0)),
+    "no capacity.*Comb": lambda cut: with_row(cut, Row.at_least(Comb((0, 1), ((0, 2), (0, 2), (1, 3))), 5)),
     "no capacity.*ArcSum": lambda cut: with_row(cut, Row.at_most(ArcSum.of([(0, 1)]), 1)),
     "another instance": lambda cut: replace(cut, leave=cut.leave[:, 1:]),
 }

@@ -92,6 +92,6 @@ def test_it_hurries_to_a_plan_once_it_is_stopped(signalled, monkeypatch):
 
 def test_it_gives_up_many_scenarios_once_the_time_is_up(monkeypatch):
     time = StandInTime(monkeypatch)
-    time.charge(warm_start, "_route", 1.0)
+    time.charge(warm_start, "stream_routes", 1.0)
     design = decomp.robust(decomp.generate(points=20, facilities=4, types=1), sample=50, time_limit=5)
     assert (design.status, time.now <= 6) == ("unknown", True)

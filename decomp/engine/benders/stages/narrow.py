@@ -134,7 +134,7 @@ class RefinedCuts(CutStage):
 
     def is_over(self, focus: Focus) -> bool:
         """The first two cuts still gather their rows. One that has become affordable with more rows goes on."""
-        if self._is_affordable(focus.stream, self._limited.get(focus.tours_key, math.inf)):
+        if self._relaxations.is_affordable(focus.stream, self._limited.get(focus.tours_key, math.inf)):
             return False
         before = self._bounds.get(focus.tours_key, [])[2:]
         return len(before) >= 2 and focus.lead.bounds[focus.stream] <= before[-2] * (1 + self._parameters.stalled)
@@ -154,23 +154,19 @@ class RefinedCuts(CutStage):
     def finished(self, task: RelaxTask, answer: Answer, seconds: float) -> None:
         """The limit on subset rows rises while they are cheap, and falls where labelling takes most of a long cut."""
         stream, progress, effect = task.stream, answer.progress, answer.subset_effect
-        assert progress and effect
+        assert progress
+        assert effect
         if not task.targets[0].tours:
             return
         key = stream, task.plant, task.targets[0].tours[0]
         self._progress.pop(key, None)
         self._progress = dict([*self._progress.items(), (key, progress)][-_REFINED_KEPT:])
         self._limited[key] = seconds if effect.is_binding else math.inf
-        strain = 0.0 if self._is_affordable(stream, seconds) else effect.labelling
+        strain = 0.0 if self._relaxations.is_affordable(stream, seconds) else effect.labelling
         if strain > self._parameters.labelling_share:
             self._subset_rows[stream] /= _SUBSET_GROWTH
         elif effect.is_binding and strain < self._parameters.labelling_share / _SUBSET_GROWTH:
             self._subset_rows[stream] *= _SUBSET_GROWTH
-
-    def _is_affordable(self, stream: int, seconds: float) -> bool:
-        relaxations = self._relaxations
-        scenarios = len(relaxations.incumbents.problem.siblings[stream])
-        return bool(seconds * scenarios < self._parameters.subset_share * relaxations.seconds.sum())
 
 
 class ArcsAgain(CutStage):

@@ -109,13 +109,22 @@ class TripRelaxations(Relaxations):
             keeps_witness=self._options.keep_cuts,
             plant=plant,
         )
-        if scope is not None and progress and self.strategies[stream].has_cheap_subset_rows:
+        if scope is not None and progress and self._bears_subset_rows(stream):
             task = replace(task, subset_rows=self.subset_rows(stream, stages.subset_rows))
-        elif scope is not None and progress and not self.strategies[stream].has_long_trips:
-            task = replace(task, subset_rows=self.subset_rows(stream, stages.shared_rows))
         if best := self.incumbents.best:
             task = replace(task, trips=chain.packed(chain.trips_of(best.routes[stream].collection, own.n)))
         return task
+
+    def _bears_subset_rows(self, stream: int) -> bool:
+        """In all its narrow cuts. Unless trips are short they take longer, which pays once cuts have been many."""
+        strategy, usual = self.strategies[stream], self.seconds[stream] / max(1, self.cuts[stream])
+        is_late = not strategy.has_long_trips and self.cuts[stream] > 0 and self.is_affordable(stream, usual)
+        return strategy.has_cheap_subset_rows or is_late
+
+    def is_affordable(self, stream: int, seconds: float) -> bool:
+        """Whether a cut that takes so long is a small part of the work so far."""
+        scenarios = len(self.incumbents.problem.siblings[stream])
+        return bool(seconds * scenarios < self.parameters.stages.subset_share * self.seconds.sum())
 
     def subset_rows(self, stream: int, per_trip: float) -> int:
         own = self.streams[stream]
