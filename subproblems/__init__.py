@@ -11,7 +11,7 @@ from subproblems.cuts import CheckedFamily, CutFamily, Flows
 from subproblems.location.run import Candidate, LocateTask
 from subproblems.packing import Packing, pack
 from subproblems.relaxation.blend import Target
-from subproblems.relaxation.progress import Progress, carried
+from subproblems.relaxation.progress import Progress, carried, merged
 from subproblems.relaxation.run import Pause, PausedAt, RelaxTask
 from subproblems.search.heuristic import Heuristic, ImproveTask
 from subproblems.search.recombine import Recombination
@@ -50,6 +50,7 @@ __all__ = [
     "chain",
     "cuts_for_all_plants",
     "has_few_partitions",
+    "merged",
     "new_tree",
     "pack",
     "run_task",

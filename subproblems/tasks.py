@@ -19,6 +19,7 @@ from swiftcore.clock import Clock
 from swiftcore.cuts import PriceCut
 from swiftcore.parameters import Parameters
 from swiftcore.problem import Problem, Routes
+from swiftcore.team import ALONE, Team
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Answer:
     candidates: tuple[Candidate, ...] = ()
 
 
-def run_task(problem: Problem, task: Task, parameters: Parameters, clock: Clock) -> Answer:
+def run_task(problem: Problem, task: Task, parameters: Parameters, clock: Clock, team: Team = ALONE) -> Answer:
     if isinstance(task, LocateTask):
         return Answer(candidates=tuple(locate(problem, task, parameters.location, clock)))
     stream = problem.streams[task.stream]
@@ -64,7 +65,7 @@ def run_task(problem: Problem, task: Task, parameters: Parameters, clock: Clock)
             cut, arc_progress = relax_arcs(stream, task, parameters, clock)
             return Answer(cuts=(cut,) if cut else (), arc_progress=arc_progress)
         case RelaxTask():
-            cut, progress, trips, pause, effect = relax(stream, task, parameters, clock)
+            cut, progress, trips, pause, effect = relax(stream, task, parameters, clock, team)
             return Answer((cut,) if cut else (), progress=progress, trip_pool=trips, pause=pause, subset_effect=effect)
         case TreeTask():
             routes, tree = branch_and_price(stream, task, parameters, clock)

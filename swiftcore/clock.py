@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 
@@ -20,13 +21,14 @@ class Clock:
     halt: threading.Event = field(default_factory=threading.Event)
     started: float = field(default_factory=time.monotonic)
     meter: Meter | None = None
+    source: Callable[[], float] | None = None  # Of the time, in a simulation.
 
     @classmethod
     def of_work(cls, seconds: float, halt: threading.Event) -> "Clock":
         return cls(seconds, halt, 0.0, Meter())
 
     def _now(self) -> float:
-        return self.meter.work if self.meter else time.monotonic()
+        return self.meter.work if self.meter else (self.source or time.monotonic)()
 
     def spend(self, work: float) -> None:
         if self.meter:
@@ -46,4 +48,4 @@ class Clock:
 
     def part(self, seconds: float) -> "Clock":
         """A clock that starts now and ends after ``seconds``, or with this one."""
-        return Clock(min(seconds, self.left), self.halt, self._now(), self.meter)
+        return Clock(min(seconds, self.left), self.halt, self._now(), self.meter, self.source)

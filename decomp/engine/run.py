@@ -21,7 +21,7 @@ from decomp.engine.start import StartPlan
 from decomp.engine.state import RunState, Start
 from decomp.engine.stats import Stats, StatsCounter
 from decomp.parallel.deterministic import VirtualWorkers
-from decomp.parallel.pool import Pool
+from decomp.parallel.pool import Ranks
 from master import Master
 from subproblems import Packing
 from swiftcore import solvers
@@ -42,7 +42,7 @@ _log = logging.getLogger(__name__)
 
 
 class Run:
-    def __init__(self, scenarios: Scenarios, options: Options, wall: Clock, pool: Pool, start: Start) -> None:
+    def __init__(self, scenarios: Scenarios, options: Options, wall: Clock, pool: Ranks, start: Start) -> None:
         self.scenarios, self.options, self.wall, self.pool, self.known = scenarios, options, wall, pool, start.known
         self.clock = wall if options.work is None else Clock.of_work(options.work / options.virtual_workers, wall.halt)
         self.problem = pool.problem
@@ -146,9 +146,10 @@ class Run:
                 master.add(DesignCut(0, facilities, plant, math.inf))
         reseeded = replace(options, seed=options.seed + len(known.history))  # A resumed run searches otherwise.
         screening = Screening(self.incumbents, opening, first, reseeded)
-        primal = PrimalTasks(self.incumbents, screening, reseeded, known.rungs, self._similar, workers.size)
         dual = DualTasks(self.incumbents, options, workers.size, known)
-        scheduler = Scheduler(primal, dual, options, self.clock, workers.size, known.memory.cuts)
+        at_once = dual.teams.tasks_at_once
+        primal = PrimalTasks(self.incumbents, screening, reseeded, known.rungs, self._similar, at_once)
+        scheduler = Scheduler(primal, dual, options, self.clock, at_once, known.memory.cuts)
         self.proof = benders = Benders(master, self.incumbents, scheduler, workers, self.timeline, self.counter)
         benders.run(max(options.gap, OPTIMAL_GAP), self.clock, self._observe)
 

@@ -19,8 +19,8 @@ class Channel:
         self._status = MPI.Status
         self._comm = pkl5.Intracomm(comm.Dup())  # It sends arrays without copying them, and past 2 GB.
         self.rank, self.size = comm.Get_rank(), comm.Get_size()
-        places = self._comm.allgather((MPI.Get_processor_name(), own_cores()))
-        near = [cores for name, cores in places if name == places[0][0]]
+        self.nodes, self.cores = zip(*self._comm.allgather((MPI.Get_processor_name(), own_cores())))  # Of each rank.
+        near = [cores for name, cores in zip(self.nodes, self.cores) if name == self.nodes[0]]
         self.node = Host(len(near), frozenset().union(*near))
         self._sending: list[Any] = []
         self._active_at = time.monotonic()

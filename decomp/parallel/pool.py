@@ -7,18 +7,17 @@ shutdown, so no message is left behind. A rank that gets a signal asks rank 0 fo
 
 import threading
 import time
-from collections import defaultdict
 from itertools import count
 from typing import Any, NamedTuple, Protocol
 
 from decomp.parallel.channel import POLL_SECONDS, Channel
 from decomp.parallel.cores import Host, own_cores
+from decomp.parallel.ranks import IdleRanks
 from decomp.parallel.worker import Failure, Job, Reply, Worker
 from swiftcore.problem import Problem
 from swiftcore.scenarios import Scenarios
 
 HALT, GONE = "halt", "gone"
-MOST_RANKS_SHARING_RANK_0 = 16  # With more, handing out their tasks is work enough for it.
 _BUSY_POLL_SECONDS = 0.02  # A rank that is computing only listens for a halt.
 
 _runs = count()
@@ -50,10 +49,11 @@ class Workers(Protocol):
     size: int
 
     @property
-    def running(self) -> int: ...
+    def running(self) -> int:
+        """The workers that have a job, or are in a job's team."""
 
     def submit(self, job: Job) -> None:
-        """Only while fewer than ``size`` are running."""
+        """Only while fewer than ``size`` are running. Its team is smaller if too few are idle."""
 
     def collect(self, wait: float) -> list[Done]:
         """The jobs that have finished, after waiting at most this long for the first."""
@@ -62,22 +62,25 @@ class Workers(Protocol):
         """Ask the running jobs to return what they have. No more may be submitted."""
 
 
-def computing_ranks(ranks: int) -> range:
-    return range(ranks > MOST_RANKS_SHARING_RANK_0, ranks)
+class Ranks(Workers, Protocol):
+    """All that a run has."""
+
+    problem: Problem
+    ranks: int
+    node: Host
 
 
 class Pool:
-    """The ``Workers`` of one run. All ranks turn the scenarios into a problem at the same time."""
+    """The ``Ranks`` of one run. All ranks turn the scenarios into a problem at the same time."""
 
     def __init__(self, scenarios: Scenarios, channel: Channel | None, signalled: threading.Event) -> None:
         self._signalled = signalled
         self._channel, self._run, self._numbers = channel, next(_runs), count()
         self.ranks = channel.size if channel else 1
         self.node = channel.node if channel else Host(1, own_cores())
-        self._computing = computing_ranks(self.ranks)
-        self.size = len(self._computing)
-        self._running: dict[int, tuple[int, Job, float]] = {}
-        self._warm: dict[object, set[int]] = defaultdict(set)  # The ranks that have built a kind of task's tables.
+        self._idle = IdleRanks(channel.nodes if channel else [""])
+        self.size = len(self._idle)
+        self._running: dict[int, tuple[int, Job, float, list[int]]] = {}
         self._is_halted = False
         bare = (each._replace(instance=each.instance.model_copy(update={"streets": None})) for each in scenarios)
         self._tell_others(Setup(self._run, tuple(bare)))
@@ -91,13 +94,13 @@ class Pool:
 
     @property
     def running(self) -> int:
-        return len(self._running)
+        return self.size - len(self._idle)
 
     def submit(self, job: Job) -> None:
-        warm = self._warm[type(job.task), getattr(job.task, "stream", None)]
-        _, rank = max((rank in warm, rank) for rank in self._computing if rank not in self._running)
-        warm.add(rank)
-        self._running[rank] = next(self._numbers), job, time.monotonic()
+        rank, *others = ranks = self._idle.take(job)
+        cores = frozenset[int]().union(*(self._channel.cores[each] for each in others if self._channel))
+        job = job._replace(team=len(ranks), lent_cores=cores)
+        self._running[rank] = next(self._numbers), job, time.monotonic(), ranks
         if self._channel and rank:
             self._channel.send(rank, job)
         else:
@@ -119,7 +122,8 @@ class Pool:
     def _done(self, rank: int, reply: Reply) -> Done:
         if isinstance(reply.outcome, Failure):
             raise reply.outcome.error(f"a task failed on rank {rank}")
-        number, job, sent = self._running.pop(rank)
+        number, job, sent, ranks = self._running.pop(rank)
+        self._idle.release(ranks)
         return Done(number, job, reply.outcome, reply.effort, rank, sent, time.monotonic(), reply.seconds)
 
     def halt(self) -> None:

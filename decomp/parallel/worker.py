@@ -3,15 +3,18 @@
 import threading
 import time
 import traceback
+from concurrent.futures import ThreadPoolExecutor
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
+from decomp.parallel.cores import use_cores
 from master import MasterTask, run_master_task
 from subproblems import Task, run_task
 from swiftcore.clock import Clock
 from swiftcore.errors import InputError, InternalError
 from swiftcore.parameters import Parameters
 from swiftcore.problem import Problem
+from swiftcore.team import Team
 
 
 class Job(NamedTuple):
@@ -20,6 +23,14 @@ class Job(NamedTuple):
     forecast: float  # and what it is likely to.
     counts_work: bool = False  # Whether those are units of work rather than wall time.
     parameters: Parameters = Parameters()
+    team: int = 1  # The ranks whose cores share it,
+    lent_cores: frozenset[int] = frozenset()  # and those cores, beside its own rank's.
+
+
+def run_job(problem: Problem, job: Job, clock: Clock, team: Team) -> Any:
+    if isinstance(job.task, MasterTask):
+        return run_master_task(problem, job.task, job.parameters.master, clock)
+    return run_task(problem, job.task, job.parameters, clock, team)
 
 
 class Failure(NamedTuple):
@@ -68,13 +79,11 @@ class Worker:
 
     def _run(self) -> None:
         while job := self._jobs.get():
-            started, task = time.monotonic(), job.task
+            started = time.monotonic()
             clock = Clock.of_work(job.seconds, self._halt) if job.counts_work else Clock(job.seconds, self._halt)
             try:
-                if isinstance(task, MasterTask):
-                    outcome = run_master_task(self._problem, task, job.parameters.master, clock)
-                else:
-                    outcome = run_task(self._problem, task, job.parameters, clock)
+                with ThreadPoolExecutor(job.team, initializer=use_cores, initargs=(job.lent_cores,)) as helpers:
+                    outcome = run_job(self._problem, job, clock, Team(job.team, helpers))
             except Exception as error:
                 outcome = Failure.of(error)
             self._replies.put(Reply(self._run_number, outcome, clock.elapsed, time.monotonic() - started))

@@ -18,11 +18,18 @@ from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.parameters import Parameters
 from swiftcore.problem import OpenSet, Stream
+from swiftcore.team import ALONE, Team
 
 
 class Pricing:
     def __init__(
-        self, stream: Stream, facilities: OpenSet, neighbourhoods: Ints | None, parameters: Parameters, clock: Clock
+        self,
+        stream: Stream,
+        facilities: OpenSet,
+        neighbourhoods: Ints | None,
+        parameters: Parameters,
+        clock: Clock,
+        team: Team = ALONE,
     ) -> None:
         self.neighbourhoods = neighbourhoods
         self.labels = 0  # Of the last exact labelling.
@@ -30,10 +37,11 @@ class Pricing:
         self._facilities = facilities
         self._parameters = parameters
         self._clock = clock
+        self._team = team
 
     @cached_property
     def pricer(self) -> Pricer:
-        return Pricer(self._stream, self._facilities, self.neighbourhoods, self._parameters.pricing)
+        return Pricer(self._stream, self._facilities, self.neighbourhoods, self._parameters.pricing, self._team)
 
     def grow(self, flows: Flows, most: int) -> None:
         """The neighbourhoods, against the cycles of these flows, to at most so many points."""

@@ -54,8 +54,9 @@ class Bounds(NamedTuple):
     least: Ints  # Room for a vector for each memory.
 
 
-def new_arcs(n: int) -> ReducedArcs:
-    return ReducedArcs(np.zeros((n, n)), *_aligned(2, n, _padded(n)))
+def new_arcs(exact: Floats) -> ReducedArcs:
+    """They have yet to be rounded."""
+    return ReducedArcs(exact, *_aligned(2, len(exact), _padded(len(exact))))
 
 
 def new_bounds(network: Network) -> Bounds:

@@ -14,11 +14,19 @@ from swiftcore.clock import Clock
 from swiftcore.parameters import Parameters
 from swiftcore.problem import OpenSet, Stream
 from swiftcore.rows import Subset
+from swiftcore.team import Team
 
 
 class Generation:
     def __init__(
-        self, stream: Stream, blend: BlendRows, scope: OpenSet, known: Progress, parameters: Parameters, clock: Clock
+        self,
+        stream: Stream,
+        blend: BlendRows,
+        scope: OpenSet,
+        known: Progress,
+        parameters: Parameters,
+        clock: Clock,
+        team: Team,
     ) -> None:
         self._stream = stream
         self._parameters = parameters
@@ -34,7 +42,7 @@ class Generation:
         self.lp = TripLP(
             program, self.solver, trips.take(np.flatnonzero(is_within)), known.values[is_within], known.duals
         )
-        self.pricing = Pricing(stream, scope, known.neighbourhoods, parameters, clock)
+        self.pricing = Pricing(stream, scope, known.neighbourhoods, parameters, clock, team)
 
     def add_trips(self, trips: Ints) -> None:
         """Those within its scope."""

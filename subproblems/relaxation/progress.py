@@ -1,5 +1,6 @@
 """Where a stream's trip LP stands between two tasks."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -66,6 +67,26 @@ def first_progress(stream: Stream, blend: BlendRows, radial: PriceCut, parameter
     degree = degree_cut(stream, 0)
     duals[: stream.n] += parameters.relaxation.degree_share * (degree.leave.min(axis=0) + degree.reach.min(axis=0))
     return Progress(Paths.none().nodes, np.zeros(0), duals, (), np.zeros(stream.m), None, 0)
+
+
+def merged(latest: Progress, others: Iterable[Progress], n: int) -> Progress:
+    """The latest, with the trips and the rows that the others had in use.
+
+    Their subset rows are left out, since labels have room for only so many.
+    """
+    trips, rows = Paths.of_trips(latest.trips, n), list[Row]()
+    for other in others:
+        used = Paths.of_trips(other.trips, n).take(np.flatnonzero(other.values > 0))
+        trips = trips.joined(used.take(np.flatnonzero(~np.isin(used.keys(), trips.keys()))))
+        rows += (row for row, dual in zip(other.rows, other.row_duals) if dual > 0)
+    known = set(latest.rows)
+    added = tuple(row for row in dict.fromkeys(rows) if row not in known and not isinstance(row.quantity, Subset))
+    return latest._replace(
+        trips=trips.nodes,
+        values=np.append(latest.values, np.zeros(trips.size - len(latest.values))),
+        duals=np.append(latest.duals, np.zeros(len(added))),
+        rows=latest.rows + added,
+    )
 
 
 def carried(progress: Progress, source: Stream, stream: Stream) -> Progress:

@@ -20,6 +20,7 @@ from swiftcore.clock import Clock
 from swiftcore.cuts import PriceCut
 from swiftcore.parameters import Parameters
 from swiftcore.problem import OpenSet, Stream
+from swiftcore.team import ALONE, Team
 
 _SETTLING_ROUNDS = 3
 _EXACT_ROUNDS = 2  # At most.
@@ -78,8 +79,8 @@ class Relaxed(NamedTuple):
     subset_effect: SubsetEffect
 
 
-def relax(stream: Stream, task: RelaxTask, parameters: Parameters, clock: Clock) -> Relaxed:
-    run = _Relaxing(stream, task, parameters, clock)
+def relax(stream: Stream, task: RelaxTask, parameters: Parameters, clock: Clock, team: Team = ALONE) -> Relaxed:
+    run = _Relaxing(stream, task, parameters, clock, team)
     cut = pause = None
     if not run.move_duals():
         pause = run.pause(PausedAt.SETTLED if run.is_settled else PausedAt.MOVING)
@@ -90,7 +91,7 @@ def relax(stream: Stream, task: RelaxTask, parameters: Parameters, clock: Clock)
 
 
 class _Relaxing:
-    def __init__(self, stream: Stream, task: RelaxTask, parameters: Parameters, clock: Clock) -> None:
+    def __init__(self, stream: Stream, task: RelaxTask, parameters: Parameters, clock: Clock, team: Team) -> None:
         self._stream = stream
         self._task = task
         self._parameters = parameters
@@ -106,7 +107,7 @@ class _Relaxing:
             progress = progress or first_progress(stream, self._blend_rows(), radial, parameters)
         assert progress
         scope = stream.scope(task.facilities, task.plant)
-        self.generation = Generation(stream, self._blend_rows(), scope, progress, parameters, clock)
+        self.generation = Generation(stream, self._blend_rows(), scope, progress, parameters, clock, team)
         if task.pause:
             self.generation.solver.go_on_from(task.pause.state)
         else:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 
 from decomp.engine.benders.stages import CutStage, CutTask, Focus, MixCuts, Sequences, Trees
+from decomp.engine.benders.teams import Teams
 from decomp.engine.incumbents import Incumbents
 from decomp.engine.options import Options
 from decomp.engine.state import RunState
@@ -19,7 +20,8 @@ Deadlines = Mapping[int, float]  # For the streams that have time for another pr
 
 class DualTasks:
     def __init__(self, incumbents: Incumbents, options: Options, workers: int, known: RunState) -> None:
-        self.sequences = Sequences(incumbents, options, known.progress)
+        self.teams = Teams(incumbents.problem, options, workers)
+        self.sequences = Sequences(incumbents, options, known.progress, self.teams.size)
         self.trees = Trees(self.sequences.trips.relaxations, options, known.trees)
         self._strategies = self.sequences.trips.relaxations.strategies
         self._incumbents = incumbents
@@ -173,6 +175,7 @@ class DualTasks:
         return self._running_on(stream), -breadth, effort / max(gap, 1e-300)
 
     def finished(self, task: CutTask | TreeTask, answer: Answer, seconds: float) -> Collection[Cut]:
+        self.teams.finished(task)
         if isinstance(task, TreeTask):
             assert answer.tree
             return self.trees.finished(task, answer.tree, seconds)
@@ -182,12 +185,13 @@ class DualTasks:
             return answer.cuts
         assert answer.progress
         trips = self.sequences.trips
-        trips.relaxations.progress[task.stream] = answer.progress
         if answer.pause:
+            trips.relaxations.progress[task.stream] = answer.progress
             self._paused.append(replace(task, progress=answer.progress, pause=answer.pause))
             self._running[self._paused[-1]] = stage
             return ()
         seconds += task.pause.seconds if task.pause else 0.0
+        trips.relaxations.learn(task.stream, answer.progress, is_last=not self._running_on(task.stream))
         trips.relaxations.count(task.stream, seconds)
         if stage is trips.refined:
             trips.refined.finished(task, answer, seconds)

@@ -74,7 +74,7 @@ class Benders:
 
     def _start_subproblems(self, clock: Clock) -> None:
         """One for every idle worker. The master's own long steps are tasks too."""
-        while self.workers.running < self.workers.size:
+        while self.workers.running + self.scheduler.dual.teams.waiting < self.workers.size:
             job = (
                 self.scheduler.due_plan_job(self.proposal, self.master.backlog)
                 or self.scheduler.pressing_job(self.proposal, self.master.backlog)

@@ -68,7 +68,7 @@ class Polish:
         elapsed, streams = self._clock.elapsed, len(self._primal.streams)
         if elapsed > self._next_early_polish and not self._early_polish and not self._has_begun:
             self._next_early_polish = 2 * elapsed
-            seconds = self._parameters.polish * elapsed * min(1.0, self._workers / streams)
+            seconds = elapsed * min(1.0, self._parameters.polish * self._workers / streams)
             self._early_polish.extend((stream, seconds) for stream in range(streams))
 
     def next_task(self, proposal: Proposal, early: bool = False) -> tuple[SearchTask, float] | None:

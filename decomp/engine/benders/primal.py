@@ -13,7 +13,7 @@ from decomp.engine.benders.screening import Screening
 from decomp.engine.benders.sources import is_one_swap_away
 from decomp.engine.incumbents import Incumbent, Incumbents
 from decomp.engine.options import Options
-from decomp.parallel.pool import MOST_RANKS_SHARING_RANK_0
+from decomp.parallel.ranks import MOST_RANKS_SHARING_RANK_0
 from master import Proposal
 from subproblems import RelaxTask, SearchTask, chain, strategy_of, work
 from swiftcore.arrays import Ints

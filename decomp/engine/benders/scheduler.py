@@ -45,7 +45,8 @@ class Scheduler:
         self._shares = Shares(self._proving, workers * clock.left, self._parameters)
 
     def job(self, task: Task | MasterTask, seconds: float) -> Job:
-        return Job(task, seconds, self._forecast.of(task, seconds), parameters=self.options.parameters)
+        team = self.dual.teams.size_for(task) if isinstance(task, CutTask | TreeTask) else 1
+        return Job(task, seconds, self._forecast.of(task, seconds), parameters=self.options.parameters, team=team)
 
     def stage_of(self, job: Job) -> str:
         """Empty unless it is the work of a stage of bounds."""

@@ -8,7 +8,8 @@ import pytest
 
 import decomp
 from decomp.parallel.deterministic import VirtualWorkers
-from decomp.parallel.pool import Done, computing_ranks
+from decomp.parallel.pool import Done
+from decomp.parallel.ranks import computing_ranks
 from decomp.parallel.worker import Job
 from swiftcore.clock import Clock
 from tests.support import master_that_branches, run

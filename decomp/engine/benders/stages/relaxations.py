@@ -1,6 +1,7 @@
 """Each stream's two LPs between their tasks, and the tasks that go on from them."""
 
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -8,13 +9,15 @@ import numpy as np
 
 from decomp.engine.incumbents import Incumbents
 from decomp.engine.options import Options
-from subproblems import Answer, ArcProgress, ArcTask, Progress, RelaxTask, Target, carried, chain, strategy_of
+from subproblems import Answer, ArcProgress, ArcTask, Progress, RelaxTask, Target, carried, chain, merged, strategy_of
 from swiftcore.clock import Clock
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import OpenSet, Routes
 from swiftcore.transfer import Haul, transfer_of, value_at
 
 CutTask = ArcTask | RelaxTask
+
+_MOST_MERGED = 4  # The LPs of earlier tasks. Each makes the next a little slower.
 
 
 class Relaxations(ABC):
@@ -89,6 +92,15 @@ class TripRelaxations(Relaxations):
         streams = self.streams
         # Earlier formats of checkpoints have no right-hand sides, so their rows are derived again.
         self.progress = {at: carried(progress, streams[at], streams[at]) for at, progress in known.items()}
+        self._side_by_side = [deque[Progress](maxlen=_MOST_MERGED) for _ in streams]
+
+    def learn(self, stream: int, progress: Progress, is_last: bool) -> None:
+        """The next task goes on from this LP, and from those beside it. ``is_last`` says that no other is running."""
+        others = self._side_by_side[stream]
+        self.progress[stream] = merged(progress, others, self.streams[stream].n) if others else progress
+        others.append(progress)
+        if is_last:
+            others.clear()
 
     def task(self, stream: int, plant: int, targets: Sequence[Target], scope: OpenSet | None, cycles: int) -> RelaxTask:
         stages, own = self.parameters.stages, self.streams[stream]

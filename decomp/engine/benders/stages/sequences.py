@@ -55,7 +55,9 @@ class Sequences:
     bounds are gaining.
     """
 
-    def __init__(self, incumbents: Incumbents, options: Options, known: Mapping[int, Progress]) -> None:
+    def __init__(self, incumbents: Incumbents, options: Options, known: Mapping[int, Progress], team: int) -> None:
+        """So many workers share the pricing of a trip LP."""
+        self._team = team
         self.arcs = ArcStages(incumbents, options)
         self.trips = TripStages(incumbents, options, known)
         self._problem = incumbents.problem
@@ -96,7 +98,10 @@ class Sequences:
                 self.go_over(stream)
 
     def _promise(self, stream: int) -> float:
-        """The share of a gap that a second of the trip LP is to close. It falls steeply as trips get longer."""
+        """The share of a gap that a second of the trip LP is to close. It falls steeply as trips get longer.
+
+        A team counts twice: it makes that LP quicker, and the arc LP would leave it idle.
+        """
         own, stages = self._problem.streams[stream], self._parameters.stages
         seconds = work.of_trip_round(own) * stages.broad_cycles * self._parameters.relaxation.rounds
-        return (stages.trip_promise / own.points_per_trip) ** 2 / seconds
+        return (self._team * stages.trip_promise / own.points_per_trip) ** 2 / seconds
