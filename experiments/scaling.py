@@ -1,7 +1,7 @@
-"""Strong and weak scaling on fixed work, and a simulated projection onto more ranks than there are.
+"""Strong and weak scaling on fixed work, and the simulated time to a gap on more ranks than there are.
 
 Strong scaling gives every number of ranks the same work, so all must return the same result. Weak scaling gives
-each the same work for a rank. Times are of the whole command, with starting up. Not all work brings the gap
+each the same work for a rank. Their times are of the whole command, with starting up. Not all work brings the gap
 down equally, so each row also has the time at which the run reached a given gap.
 """
 
@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import decomp
+from decomp.engine.options import Options
 from decomp.engine.result import TaskRecord
 from decomp.reporting.figures import save_figure
 from experiments import launch
 from experiments.output import markdown_table, save_rows
-from experiments.replay import Replay, replay
 from experiments.scaling_plots import scaling_figure, timeline_figure
+from experiments.simulation import simulate
 from swiftcore.textfile import write_text
 
 
@@ -30,11 +31,10 @@ class Measured(NamedTuple):
 class ScalingRow(NamedTuple):
     study: str
     ranks: int
-    work: float
+    work: float  # In a simulation, the processor time of its tasks.
     seconds: float
     speed_up: float
     efficiency: float
-    replayed: float | None  # What the tasks of the run on the fewest ranks predict.
     cost: float | None
     gap: float | None
     to_gap: float | None = None  # Seconds until the given gap.
@@ -49,13 +49,6 @@ class Bench:
         ended = launch.run("solve", self.path, "--out", folder, "--ranks", ranks, "--work", work, *self.options)
         print(f"{folder.name}: {ended.seconds:.1f} s", flush=True)
         return Measured(ended.seconds, launch.checked_plan(self.instance, folder), launch.tasks_in(folder))
-
-
-def _replayed(run: Measured, ranks: int) -> Replay | None:
-    try:
-        return replay(run.tasks, run.seconds, ranks)
-    except (ValueError, IndexError):  # It reached its gap with tasks still running.
-        return None
 
 
 def time_to(gap: float, tasks: Sequence[TaskRecord]) -> float | None:
@@ -78,8 +71,7 @@ def strong(rounds: list[dict[int, Measured]], work: float, gap: float) -> list[S
     for ranks in rounds[0]:
         seconds = statistics.median(runs[ranks].seconds for runs in rounds)
         gain = statistics.median(runs[fewest].seconds / runs[ranks].seconds for runs in rounds)
-        replayed = _median(each.seconds for runs in rounds if (each := _replayed(runs[fewest], ranks)))
-        figures = seconds, gain, gain * fewest / ranks, replayed, plans[0].objective, plans[0].gap
+        figures = seconds, gain, gain * fewest / ranks, plans[0].objective, plans[0].gap
         rows.append(
             ScalingRow("strong", ranks, work, *figures, _median(time_to(gap, runs[ranks].tasks) for runs in rounds))
         )
@@ -92,23 +84,25 @@ def weak(runs: dict[int, Measured], work: float, gap: float) -> list[ScalingRow]
     fewest, rows = min(runs), []
     for ranks, (seconds, plan, tasks) in runs.items():
         gain = rates[ranks] / rates[fewest]
-        figures = seconds, gain, gain * fewest / ranks, None, plan.objective, plan.gap
+        figures = seconds, gain, gain * fewest / ranks, plan.objective, plan.gap
         rows.append(ScalingRow("weak", ranks, work * ranks / fewest, *figures, time_to(gap, tasks)))
     return rows
 
 
-def projected(run: Measured, work: float, counts: Sequence[int], gap: float) -> list[ScalingRow]:
-    replays, rows = {ranks: each for ranks in (1, *counts) if (each := _replayed(run, ranks))}, []
-    for ranks, (seconds, tasks) in replays.items():
-        gain, result = replays[1].seconds / seconds, (run.plan.objective, run.plan.gap, time_to(gap, tasks))
-        rows.append(ScalingRow("simulated", ranks, work, seconds, gain, gain / ranks, None, *result))
+def simulated(runs: dict[int, tuple[decomp.Result, float]], gap: float) -> list[ScalingRow]:
+    """Each run ends at the gap, and its speed-up is against one rank."""
+    rows = []
+    for ranks, (result, work) in runs.items():
+        gain = runs[1][0].seconds / result.seconds
+        figures = result.seconds, gain, gain / ranks, result.objective, result.gap
+        rows.append(ScalingRow("simulated", ranks, work, *figures, time_to(gap, result.tasks)))
     return rows
 
 
 def table(rows: Sequence[ScalingRow], gap: float) -> str:
-    header = ["Study", "Ranks", "Work", "Wall, s", "Speed-up", "Efficiency", "Replay predicts, s", "Cost", "Gap"]
+    header = ["Study", "Ranks", "Work", "Wall, s", "Speed-up", "Efficiency", "Cost", "Gap"]
     header.append(f"To {gap:.1%}, s")
-    forms = ("", "", "g", ".1f", ".2f", ".0%", ".1f", ".2f", ".2%", ".1f")
+    forms = ("", "", ".4g", ".1f", ".2f", ".0%", ".2f", ".2%", ".1f")
     return markdown_table(
         header, [["" if v is None else format(v, form) for v, form in zip(row, forms)] for row in rows]
     )
@@ -121,9 +115,9 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--ranks", nargs="+", type=int, default=[1, 2], help="to measure")
     parser.add_argument("--work", type=float, default=60.0)
     parser.add_argument("--repeats", type=int, default=5)
-    parser.add_argument("--gap", type=float, default=0.05, help="whose time is given")
-    parser.add_argument("--project", nargs="*", type=int, default=[4, 8, 16, 28, 56, 112], help="ranks to simulate")
-    parser.add_argument("--project-work", type=float, default=1200.0, help="of the run that is recorded for that")
+    parser.add_argument("--gap", type=float, default=0.05, help="whose time is given, and at which a simulation ends")
+    parser.add_argument("--project", nargs="*", type=int, default=[4, 28], help="ranks to simulate")
+    parser.add_argument("--project-work", type=float, default=1200.0, help="the time limit of each of those")
     parser.add_argument("--width", type=int)
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args(arguments)
@@ -138,11 +132,11 @@ def main(arguments: list[str] | None = None) -> None:
         rows += weak({counts[0]: rounds[0][counts[0]], **larger}, args.work, args.gap)
         timelines[f"{counts[-1]} ranks, measured"] = rounds[0][counts[-1]].tasks
     if args.project:
-        recorded = bench.measure(counts[-1], args.project_work)
-        rows += (simulated := projected(recorded, args.project_work, args.project, args.gap))
-        if simulated:
-            shown = min(args.project, key=lambda ranks: abs(ranks - 28))
-            timelines[f"{shown} ranks, simulated"] = replay(recorded.tasks, recorded.seconds, shown).tasks
+        to_gap = Options(time_limit=args.project_work, gap=args.gap, seed=args.seed)
+        runs = {ranks: simulate(bench.instance, ranks, to_gap) for ranks in sorted({1, *args.project})}
+        rows += simulated(runs, args.gap)
+        shown = min(runs, key=lambda ranks: abs(ranks - 28))
+        timelines[f"{shown} ranks, simulated"] = list(runs[shown][0].tasks)
     save_rows(rows, args.out / "scaling.jsonl")
     write_text(args.out / "scaling.md", table(rows, args.gap))
     save_figure(

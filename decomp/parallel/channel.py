@@ -1,12 +1,28 @@
 """Messages between ranks that never block. A blocking MPI call would burn a core while it waits."""
 
 import time
-from typing import Any
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, Protocol
 
 from decomp.parallel.cores import Host, own_cores
+from decomp.parallel.ranks import Place, computing_ranks
+from decomp.parallel.shared import SharedCopy
 
 POLL_SECONDS = 0.002
 _LONGEST_REST, _REST_SHARE = 0.05, 0.02  # A rank that has heard nothing for a while looks less often.
+
+
+class Link(Protocol):
+    """From rank 0 to the ranks of a run."""
+
+    workers: Sequence[int]  # The ranks that compute.
+    places: Sequence[Place]  # Of all ranks.
+    node: Host
+
+    def send(self, rank: int, message: object) -> None: ...
+
+    def poll(self) -> tuple[int, Any] | None: ...
 
 
 class Channel:
@@ -19,11 +35,23 @@ class Channel:
         self._status = MPI.Status
         self._comm = pkl5.Intracomm(comm.Dup())  # It sends arrays without copying them, and past 2 GB.
         self.rank, self.size = comm.Get_rank(), comm.Get_size()
-        self.nodes, self.cores = zip(*self._comm.allgather((MPI.Get_processor_name(), own_cores())))  # Of each rank.
-        near = [cores for name, cores in zip(self.nodes, self.cores) if name == self.nodes[0]]
+        self.workers: Sequence[int] = computing_ranks(self.size)
+        self.places: Sequence[Place] = self._find_places(MPI.Get_processor_name())
+        near = [place.cores for place in self.places if place.node == self.places[0].node]
         self.node = Host(len(near), frozenset().union(*near))
         self._sending: list[Any] = []
         self._active_at = time.monotonic()
+
+    def _find_places(self, node: str) -> list[Place]:
+        """Each rank tries whether it can share memory with the first of its node."""
+        trial, memory = None, self.rank
+        with suppress(OSError):
+            trial = SharedCopy(self.rank)
+        trials = self._comm.allgather((node, trial and trial.address))
+        if first := next(address for name, address in trials if name == node):
+            with suppress(OSError):
+                memory = first.load()
+        return self._comm.allgather(Place(node, own_cores(), memory))
 
     def send(self, rank: int, message: object) -> None:
         """Arrays in the message must not change afterwards."""

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from decomp.parallel.channel import Channel
+from decomp.parallel.channel import Channel, Link
 from decomp.parallel.launcher import THREAD_VARIABLES
 from decomp.parallel.pool import dismiss, serve
 from decomp.parallel.worker import Failure
@@ -20,7 +20,7 @@ Outcome = TypeVar("Outcome")
 
 
 class RankGroup(NamedTuple):
-    channel: Channel | None  # To the other ranks.
+    channel: Link | None  # To the other ranks.
     halt: threading.Event  # Set by SIGINT and SIGTERM.
 
 

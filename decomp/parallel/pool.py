@@ -1,18 +1,22 @@
 """Rank 0's view of the workers, and what the other ranks do meanwhile.
 
-For each run, rank 0 sends every other rank a ``Setup``, then jobs, then ``HALT``. After the last run it sends a
-``Shutdown``. A rank replies once to each job, and answers ``HALT`` by hurrying its job. It acknowledges the
-shutdown, so no message is left behind. A rank that gets a signal asks rank 0 for the halt.
+For each run, rank 0 sends every other rank a ``Setup``, then jobs, then ``HALT``. Before that, one rank of each other
+node gets the problem to ``Share``. After the last run it sends a ``Shutdown``. A rank replies once to each job, and
+answers ``HALT`` by hurrying its job. It acknowledges the shutdown, so no message is left behind. A rank that gets a
+signal asks rank 0 for the halt.
 """
 
 import threading
 import time
+from collections import defaultdict
+from collections.abc import Iterator
 from itertools import count
 from typing import Any, NamedTuple, Protocol
 
-from decomp.parallel.channel import POLL_SECONDS, Channel
+from decomp.parallel.channel import POLL_SECONDS, Channel, Link
 from decomp.parallel.cores import Host, own_cores
-from decomp.parallel.ranks import IdleRanks
+from decomp.parallel.ranks import IdleRanks, Place
+from decomp.parallel.shared import Address, SharedCopy
 from decomp.parallel.worker import Failure, Job, Reply, Worker
 from swiftcore.problem import Problem
 from swiftcore.scenarios import Scenarios
@@ -23,9 +27,16 @@ _BUSY_POLL_SECONDS = 0.02  # A rank that is computing only listens for a halt.
 _runs = count()
 
 
+class Share(NamedTuple):
+    """Asks for the address of a copy."""
+
+    run: int
+    problem: Problem
+
+
 class Setup(NamedTuple):
     run: int
-    scenarios: Scenarios
+    problem: Problem | Address
 
 
 class Shutdown(NamedTuple):
@@ -71,57 +82,78 @@ class Ranks(Workers, Protocol):
 
 
 class Pool:
-    """The ``Ranks`` of one run. All ranks turn the scenarios into a problem at the same time."""
+    """The ``Ranks`` of one run. The others get the problem with the first job, so a run has its first plan sooner."""
 
-    def __init__(self, scenarios: Scenarios, channel: Channel | None, signalled: threading.Event) -> None:
+    def __init__(self, scenarios: Scenarios, link: Link | None, signalled: threading.Event) -> None:
         self._signalled = signalled
-        self._channel, self._run, self._numbers = channel, next(_runs), count()
-        self.ranks = channel.size if channel else 1
-        self.node = channel.node if channel else Host(1, own_cores())
-        self._idle = IdleRanks(channel.nodes if channel else [""])
-        self.size = len(self._idle)
+        self._link, self._run, self._numbers = link, next(_runs), count()
+        workers, self._places = (link.workers, link.places) if link else ([0], [Place()])
+        self._others = [rank for rank in workers if rank]
+        self.size, self.ranks = len(workers), 1 + len(self._others)
+        self.node = link.node if link else Host(1, own_cores())
+        self._idle = IdleRanks(workers, self._places)
         self._running: dict[int, tuple[int, Job, float, list[int]]] = {}
-        self._is_halted = False
-        bare = (each._replace(instance=each.instance.model_copy(update={"streets": None})) for each in scenarios)
-        self._tell_others(Setup(self._run, tuple(bare)))
+        self._is_set_up = self._is_halted = False
         self.problem = Problem.of_scenarios(scenarios)
         self._worker = Worker(self.problem, self._run)
 
-    def _tell_others(self, message: object) -> None:
-        if self._channel:
-            for rank in range(1, self._channel.size):
-                self._channel.send(rank, message)
+    def _set_up(self, link: Link) -> None:
+        """The problem travels once to each node, whose ranks share its arrays."""
+        self._is_set_up, sharing = True, defaultdict[int, list[int]](list)
+        for rank in self._others:
+            sharing[self._places[rank].memory].append(rank)
+        for stream in self.problem.streams:
+            _ = stream.finite_arcs  # Or each rank would make its own.
+        sources: dict[int, Problem | Address] = dict.fromkeys(sharing, self.problem)
+        asked = [ranks[0] for memory, ranks in sharing.items() if memory and len(ranks) > 1]
+        for rank in asked:
+            link.send(rank, Share(self._run, self.problem))
+        if 0 in sharing:
+            self._copy = SharedCopy(self.problem)
+            sources[0] = self._copy.address
+        while asked:
+            time.sleep(POLL_SECONDS)
+            for rank, reply in self._replies():
+                asked.remove(rank)
+                sources[self._places[rank].memory] = reply.outcome
+        for rank in self._others:
+            link.send(rank, Setup(self._run, sources[self._places[rank].memory]))
 
     @property
     def running(self) -> int:
         return self.size - len(self._idle)
 
     def submit(self, job: Job) -> None:
+        if self._link and not self._is_set_up:
+            self._set_up(self._link)
         rank, *others = ranks = self._idle.take(job)
-        cores = frozenset[int]().union(*(self._channel.cores[each] for each in others if self._channel))
+        cores = frozenset(core for each in others for core in self._places[each].cores)
         job = job._replace(team=len(ranks), lent_cores=cores)
         self._running[rank] = next(self._numbers), job, time.monotonic(), ranks
-        if self._channel and rank:
-            self._channel.send(rank, job)
+        if self._link and rank:
+            self._link.send(rank, job)
         else:
             self._worker.submit(job)
 
     def collect(self, wait: float) -> list[Done]:
-        deadline, done = time.monotonic() + wait, []
+        deadline = time.monotonic() + wait
         while True:
-            while self._channel and (arrived := self._channel.poll()):
-                if arrived[1] == HALT:
-                    self._signalled.set()
-                elif arrived[1].run == self._run:
-                    done.append(self._done(*arrived))
-            if reply := self._worker.reply(0 if done else min(wait, POLL_SECONDS) if self._channel else wait):
-                done.append(self._done(0, reply))
+            done = [self._done(*each) for each in self._replies()]
+            if reply := self._worker.reply(0 if done else min(wait, POLL_SECONDS) if self._link else wait):
+                done.append(self._done(0, _unless_failed(0, reply)))
             if done or time.monotonic() >= deadline:
                 return done
 
+    def _replies(self) -> Iterator[tuple[int, Reply]]:
+        """Those that have come from other ranks."""
+        while self._link and (arrived := self._link.poll()):
+            rank, message = arrived
+            if message == HALT:
+                self._signalled.set()
+            elif message.run == self._run:
+                yield rank, _unless_failed(rank, message)
+
     def _done(self, rank: int, reply: Reply) -> Done:
-        if isinstance(reply.outcome, Failure):
-            raise reply.outcome.error(f"a task failed on rank {rank}")
         number, job, sent, ranks = self._running.pop(rank)
         self._idle.release(ranks)
         return Done(number, job, reply.outcome, reply.effort, rank, sent, time.monotonic(), reply.seconds)
@@ -130,7 +162,15 @@ class Pool:
         if not self._is_halted:
             self._is_halted = True
             self._worker.close()
-            self._tell_others(HALT)
+            if self._link:
+                for rank in self._others:
+                    self._link.send(rank, HALT)
+
+
+def _unless_failed(rank: int, reply: Reply) -> Reply:
+    if isinstance(reply.outcome, Failure):
+        raise reply.outcome.error(f"a task failed on rank {rank}")
+    return reply
 
 
 def dismiss(channel: Channel, outcome: Any) -> None:
@@ -156,9 +196,16 @@ def serve(channel: Channel, signalled: threading.Event) -> Any:
         match channel.poll():
             case None if not busy:
                 channel.rest()
-            case _, Setup(run, scenarios):
+            case _, Share(run, problem):
                 try:
-                    worker, busy = Worker(Problem.of_scenarios(scenarios), run), False
+                    copy = SharedCopy(problem)  # It lives until the next.
+                    channel.send(0, Reply(run, copy.address))
+                except OSError as error:
+                    channel.send(0, Reply(run, Failure.of(error)))
+                del problem
+            case _, Setup(run, source):
+                try:
+                    worker, busy = Worker(source.load() if isinstance(source, Address) else source, run), False
                 except Exception as error:
                     worker = None
                     channel.send(0, Reply(run, Failure.of(error)))

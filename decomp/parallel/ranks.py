@@ -2,10 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from decomp.parallel.worker import Job
 
 MOST_RANKS_SHARING_RANK_0 = 16  # With more, handing out their tasks is work enough for it.
+
+
+class Place(NamedTuple):
+    """Where a rank runs."""
+
+    node: str = ""
+    cores: frozenset[int] = frozenset()
+    memory: int = 0  # The first of the ranks that it can share memory with.
 
 
 def computing_ranks(ranks: int) -> range:
@@ -13,12 +22,11 @@ def computing_ranks(ranks: int) -> range:
 
 
 class IdleRanks:
-    def __init__(self, nodes: Sequence[str]) -> None:
-        """``nodes`` has the name of each rank's."""
-        self._nodes = nodes
+    def __init__(self, workers: Sequence[int], places: Sequence[Place]) -> None:
+        self._places = places
         self._idle: dict[str, set[int]] = defaultdict(set)
         self._warm: dict[object, set[int]] = defaultdict(set)  # The ranks that have built a kind of task's tables.
-        self.release(computing_ranks(len(nodes)))
+        self.release(workers)
 
     def __len__(self) -> int:
         return sum(map(len, self._idle.values()))
@@ -38,4 +46,4 @@ class IdleRanks:
 
     def release(self, ranks: Sequence[int]) -> None:
         for rank in ranks:
-            self._idle[self._nodes[rank]].add(rank)
+            self._idle[self._places[rank].node].add(rank)

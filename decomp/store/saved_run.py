@@ -31,11 +31,10 @@ def announce(options: Options, group: RankGroup) -> None:
     _log.info("solver: %s", solvers.describe(options.solver))
     if notice := solvers.licence_notice(options.solver):
         _log.warning("%s", notice)
-    if options.work is not None and group.channel and group.channel.size > options.virtual_workers:
+    workers = len(group.channel.workers) if group.channel else 1
+    if options.work is not None and workers > options.virtual_workers:
         _log.warning(
-            "a width of %d cannot keep %d ranks busy; raise --work or --width",
-            options.virtual_workers,
-            group.channel.size,
+            "a width of %d cannot keep %d ranks busy; raise --work or --width", options.virtual_workers, workers
         )
 
 

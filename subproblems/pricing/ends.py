@@ -47,14 +47,12 @@ class ReducedCosts(NamedTuple):
 class EndPricer:
     """Each thread has its own. It collects ``trips`` and counts ``labels`` from one ``begin`` to the next."""
 
-    def __init__(
-        self, stream: Stream, facilities: Ints, network: Network, bounds: Bounds, parameters: PricingParameters
-    ) -> None:
+    def __init__(self, stream: Stream, facilities: Ints, network: Network, parameters: PricingParameters) -> None:
         self.labelling_seconds = 0.0
         self._stream = stream
         self._facilities = facilities
         self._network = network
-        self._bounds = bounds
+        self._bounds = new_bounds(network)
         self._parameters = parameters
         labels = max(parameters.greedy_labels, parameters.subset_labels, parameters.most_labels)
         self._space = new_workspace(network, labels)

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from subproblems.pricing.bounds import Bounds, ReducedArcs, new_arcs, new_bounds, round_arcs
+from subproblems.pricing.bounds import new_arcs, round_arcs
 from subproblems.pricing.ends import CutShort, EndPricer, ReducedCosts
 from subproblems.pricing.enumeration import TripListing
 from subproblems.pricing.labels import new_workspace
@@ -43,24 +43,14 @@ class Priced(NamedTuple):
     labels: int = 0
 
 
-class _Tables(NamedTuple):
-    parameters: PricingParameters
-    network: Network
-    arcs: ReducedArcs
-    bounds: list[Bounds]  # For each member of the largest team so far.
+_networks: WeakKeyDictionary[Stream, tuple[PricingParameters, Network]] = WeakKeyDictionary()
 
 
-_tables: WeakKeyDictionary[Stream, _Tables] = WeakKeyDictionary()
-
-
-def _tables_of(stream: Stream, parameters: PricingParameters, members: int) -> _Tables:
-    if stream not in _tables or _tables[stream].parameters != parameters:
+def _network_of(stream: Stream, parameters: PricingParameters) -> Network:
+    if stream not in _networks or _networks[stream][0] != parameters:
         loads = rounded_loads(stream, parameters.most_levels, parameters.level_price)
-        network = build_network(stream, parameters.bound_memory, *loads)
-        _tables[stream] = _Tables(parameters, network, new_arcs(np.zeros((stream.n, stream.n))), [])
-    tables = _tables[stream]
-    tables.bounds.extend(new_bounds(tables.network) for _ in range(members - len(tables.bounds)))
-    return tables
+        _networks[stream] = parameters, build_network(stream, parameters.bound_memory, *loads)
+    return _networks[stream][1]
 
 
 class Pricer:
@@ -74,12 +64,12 @@ class Pricer:
     ) -> None:
         self.stream = stream
         self.facilities = np.array(facilities)
-        self._parameters, self.network, self._arcs, bounds = _tables_of(stream, parameters, team.size)
+        self.network = _network_of(stream, parameters)
         self.neighbourhoods = with_first(self.network, neighbourhoods)
+        self._parameters = parameters
+        self._arcs = new_arcs(np.zeros((stream.n, stream.n)))
         self._team = team
-        self._members = [
-            EndPricer(stream, self.facilities, self.network, each, parameters) for each in bounds[: team.size]
-        ]
+        self._members = [EndPricer(stream, self.facilities, self.network, parameters) for _ in range(team.size)]
 
     @property
     def labelling_seconds(self) -> float:

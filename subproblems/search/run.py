@@ -10,9 +10,9 @@ from subproblems import work
 from subproblems.chain import Trip, packed, routes_of, stock_of, trips_of, unpacked
 from subproblems.geometry import nearest_points
 from subproblems.search.anneal import END, anneal, load_trips
-from subproblems.search.state import MISSING_ROAD, MoveRates, SearchData, new_state
+from subproblems.search.state import MoveRates, SearchData, new_state
 from subproblems.strategy import strategy_of
-from swiftcore.arrays import Floats, Ints
+from swiftcore.arrays import Ints
 from swiftcore.clock import Clock
 from swiftcore.parameters import Parameters, SearchParameters
 from swiftcore.problem import PLAN_FIT, OpenSet, Routes, Stream, Tours
@@ -25,7 +25,7 @@ _POOLINGS = 600  # Trips are noted at most this often in a run.
 _PENALTY_RISE, _PENALTY_FALL = 1.5, 0.85
 _LEAST_PENALTY, _MOST_PENALTY = 0.1, 1e6  # In detours.
 
-_shared: WeakKeyDictionary[Stream, tuple[Floats, Floats, Ints]] = WeakKeyDictionary()
+_neighbours: WeakKeyDictionary[Stream, Ints] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,12 +186,9 @@ class _Annealing:
 
 
 def _search_data(stream: Stream, facilities: OpenSet, parameters: SearchParameters) -> SearchData:
-    if stream not in _shared or _shared[stream][2].shape[1] != min(stream.n, parameters.neighbours):
-        arcs = np.minimum(stream.small, MISSING_ROAD * stream.ceiling)
-        np.fill_diagonal(arcs, 0.0)
-        arcs_into = arcs if np.array_equal(arcs, arcs.T) else np.ascontiguousarray(arcs.T)
-        _shared[stream] = arcs, arcs_into, nearest_points(stream, parameters.neighbours)
-    arcs, arcs_into, neighbours = _shared[stream]
+    if stream not in _neighbours or _neighbours[stream].shape[1] != min(stream.n, parameters.neighbours):
+        _neighbours[stream] = nearest_points(stream, parameters.neighbours)
+    arcs, arcs_into = stream.finite_arcs
     n = stream.n
     opened = n + np.array(facilities)
     crossing = np.zeros((stream.m, stream.m))
@@ -202,7 +199,7 @@ def _search_data(stream: Stream, facilities: OpenSet, parameters: SearchParamete
         arcs=arcs,
         arcs_into=arcs_into,
         demand=stream.demand,
-        neighbours=neighbours,
+        neighbours=_neighbours[stream],
         opened=opened,
         needs_trips=not stream.shuttles,
         is_closed=stream.is_closed,

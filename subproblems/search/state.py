@@ -11,7 +11,7 @@ from swiftcore.arrays import Bools, Floats, Ints
 from swiftcore.compiled import index, inlined, subkernel
 
 UNUSED = -1  # The size of a free slot.
-MISSING_ROAD = 4  # As many faults. One trip mends no more than three, so no such road is taken for that.
+
 
 TALLY = np.dtype(
     [

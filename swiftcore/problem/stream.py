@@ -15,6 +15,7 @@ from swiftcore.checker import FIT
 PROOF_FIT = FIT + 1e-12
 PLAN_FIT = FIT - 1e-12
 
+_MISSING_ROAD = 4  # Ceilings, each of which is a fault to a search. One trip mends no more than three faults.
 _SAME_SPOT = 1e-4  # Points nearer than this share of the way to a facility say nothing of the scale of costs.
 _MOST_WHOLE = 1e9  # Below this, no error of rounding lifts a bound by as much as
 _ABOVE_WHOLE = 1e-3  # what it must pass a whole number by, to be rounded up to the next.
@@ -158,6 +159,13 @@ class Stream:
             for axis in (0, 1):
                 total += costs.max(axis=axis, where=np.isfinite(costs), initial=0.0)[:stops].sum()
         return float(2 * total) or 1.0
+
+    @cached_property
+    def finite_arcs(self) -> tuple[Floats, Floats]:
+        """``small`` and its transpose for a search: a missing road is merely too dear, and staying costs nothing."""
+        arcs = np.minimum(self.small, _MISSING_ROAD * self.ceiling)
+        np.fill_diagonal(arcs, 0.0)
+        return arcs, arcs if np.array_equal(arcs, arcs.T) else np.ascontiguousarray(arcs.T)
 
     @cached_property
     def has_whole_costs(self) -> bool:

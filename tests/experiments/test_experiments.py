@@ -1,12 +1,27 @@
 import json
+import sys
 
 import pytest
 
 import decomp
-from decomp.engine.result import TaskRecord
-from experiments import benchmark, candidates, carry_over, case_study, compare, gap_parts, robust, scaling
+from decomp.engine.options import Options
+from decomp.parallel.worker import Job
+from experiments import (
+    benchmark,
+    candidates,
+    carry_over,
+    case_study,
+    compare,
+    gap_parts,
+    node_memory,
+    robust,
+    scaling,
+    simulation,
+)
 from experiments.enumeration import optimum
-from experiments.replay import replay
+from experiments.simulation import SimulatedRanks, simulate
+from swiftcore.cut_checker import check_cut
+from swiftcore.problem import Problem
 
 
 def test_enumeration_solves_the_town(town):
@@ -59,25 +74,54 @@ def test_more_candidates_cost_no_more_and_are_plotted(tmp_path):
 
 
 @pytest.mark.slow
-def test_scaling_measures_replays_and_draws(tmp_path):
+def test_scaling_measures_simulates_and_draws(tmp_path):
     decomp.write(decomp.generate(points=70, facilities=5, types=2), tmp_path / "in.json")
-    work = "--work", "0.5", "--project-work", "2", "--gap", "0.5", "--repeats", "1", "--project", "2", "4", "64"
+    work = "--work", "0.5", "--project-work", "20", "--gap", "0.2", "--repeats", "1", "--project", "4"
     scaling.main([str(tmp_path / "in.json"), "--out", str(tmp_path), *work])
     rows = [json.loads(line) for line in (tmp_path / "scaling.jsonl").read_text().splitlines()]
-    assert [row["study"] for row in rows] == ["strong"] * 2 + ["weak"] * 2 + ["simulated"] * 4
+    assert [row["study"] for row in rows] == ["strong"] * 2 + ["weak"] * 2 + ["simulated"] * 2
     assert rows[0]["cost"] == rows[1]["cost"]
-    assert rows[4]["to_gap"] > rows[7]["to_gap"]
-    assert rows[4]["seconds"] > rows[5]["seconds"] > rows[7]["seconds"]
+    assert max(rows[4]["gap"], rows[5]["gap"]) <= 0.2
     assert (tmp_path / "timeline.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_replay_of_tasks_that_can_be_timed_on_paper():
-    """Three tasks of 2 s start together, and a fourth of 1 s waits for all their answers, which take 0.5 s each."""
-    spans = [(1, 3, 0), (3, 5, 0), (5, 7, 0), (7, 8, 3)]
-    tasks = [TaskRecord("search", "", 1, a, b, b - a, at, after, 1.0, 0.5) for at, (a, b, after) in enumerate(spans)]
-    assert [replay(tasks, 10, ranks).seconds for ranks in (1, 2, 3)] == [11, 9, 8]
-    with pytest.raises(ValueError, match="not those of a run that was limited by work"):
-        replay([tasks[1], tasks[0]], 10, 2)
+def test_simulated_ranks_overlap_however_few_the_cores_are(monkeypatch):
+    def take_the_allowance(problem, job, clock, team):
+        team.share(lambda *_: spin(clock.part(job.seconds)), range(job.team))
+
+    def spin(clock):
+        while not clock.expired:
+            pass
+
+    monkeypatch.setattr(simulation, "run_job", take_the_allowance)
+    ranks, ended = SimulatedRanks(None, 20), []
+    try:
+        for seconds, team in ((0.3, 1), (0.2, 1), (0.02, 1), (0.1, 3)):
+            ranks.submit(Job(None, seconds, seconds, team=team))
+        assert (ranks.size, ranks.running) == (19, 6)
+        while ranks.running:
+            ended += ranks.collect(1.0)
+    finally:
+        ranks.halt()
+    assert sorted(done.seconds for done in ended) == pytest.approx([0.02, 0.14, 0.2, 0.3], abs=0.02)
+    assert ranks.processor_seconds == pytest.approx(0.82, abs=0.05)
+    assert all(done.received >= done.sent + done.seconds for done in ended)
+
+
+@pytest.mark.slow
+def test_teams_in_a_simulation_make_cuts_that_the_checker_confirms():
+    city = decomp.generate(points=100, facilities=5, types=1, stops_per_trip=5)
+    result, _ = simulate(city, 4, Options(gap=0.04, keep_cuts=True))
+    assert (result.gap <= 0.04, "relax" in {task.kind for task in result.tasks}) == (True, True)
+    assert all(check_cut(Problem.of(city).streams[0], cut) for cut in result.cuts)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+def test_a_nodes_memory_is_more_than_one_ranks(tmp_path):
+    decomp.write(decomp.generate(points=70, facilities=5, types=2), tmp_path / "in.json")
+    row = node_memory.measure(tmp_path / "in.json", 2, 3.0, tmp_path)
+    assert row.gigabytes > 1.5 * row.largest > 0.05
 
 
 @pytest.mark.slow

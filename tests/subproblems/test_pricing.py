@@ -1,4 +1,5 @@
 import dataclasses
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from subproblems.pricing.pricer import Pricer, Prices
 from subproblems.pricing.subset_rows import Penalties
 from swiftcore.clock import Clock
 from swiftcore.problem import Problem
+from swiftcore.team import ALONE, Team
 from tests.support import forever, random_subsets, tuned, wholes
 
 
@@ -41,10 +43,9 @@ def case(seed, linked):
     return stream, prices, charges
 
 
-def pricer_of(stream, **changes):
-    return Pricer(
-        stream, range(3), np.full(stream.n, (1 << changes.get("memory", 12)) - 1), tuned(pricing=changes).pricing
-    )
+def pricer_of(stream, team=ALONE, **changes):
+    neighbourhoods = np.full(stream.n, (1 << changes.get("memory", 12)) - 1)
+    return Pricer(stream, range(3), neighbourhoods, tuned(pricing=changes).pricing, team)
 
 
 def all_paths(stream):
@@ -88,7 +89,8 @@ def test_the_shortfall_covers_every_trip_and_little_more(seed, linked):
         {"memory": 3, "bound_memory": 2, "repair_labels": 0},
     ][seed % 3]
     stream, prices, charges = case(seed, linked)
-    trips, shortfall, _, _ = pricer_of(stream, **changes).prove(prices, forever())
+    with ThreadPoolExecutor(2) as helpers:
+        trips, shortfall, _, _ = pricer_of(stream, Team(1 + seed // 3, helpers), **changes).prove(prices, forever())
     found = costs_of(stream, prices, charges, trips)
     assert max(found) < 0
     assert (

@@ -18,7 +18,7 @@ class Teams:
             at for at, each in enumerate(streams) if not strategy_of(each, options.parameters).relies_on_trees
         }
         size = round(own.team_share * workers / len(streams)) if is_used else 1
-        self.size = max(1, min(size, own.largest_team, problem.max_facilities))
+        self.size = max(1, min(size, own.largest_team, problem.m))
         self.tasks_at_once = workers - (self.size - 1) * len(self._streams)  # While all teams stand.
         self._standing = set(self._streams)
         self._on_trips: set[int] = set()

@@ -1,4 +1,4 @@
-"""The record of a run's tasks: enough to draw what each rank did, and to replay the run on other ranks."""
+"""The record of a run's tasks: enough to draw what each rank did."""
 
 import time
 from dataclasses import replace

@@ -29,8 +29,10 @@ def test_every_rank_works_and_one_speaks(city_file, tmp_path):
 
 @pytest.mark.slow
 def test_with_many_ranks_rank_0_only_hands_out_tasks(town_file, tmp_path):
-    script = "from decomp import cli; from decomp.parallel import pool; pool.MOST_RANKS_SHARING_RANK_0 = 1; cli.main()"
-    assert "optimal" in run("solve", town_file, "--out", tmp_path, ranks=2, program=("-c", script)).stdout
+    script = "from decomp import cli; from decomp.parallel import ranks; ranks.MOST_RANKS_SHARING_RANK_0 = 1"
+    assert (
+        "optimal" in run("solve", town_file, "--out", tmp_path, ranks=2, program=("-c", f"{script}; cli.main()")).stdout
+    )
     assert {json.loads(line)["rank"] for line in (tmp_path / "tasks.jsonl").read_text().splitlines()} == {1}
 
 
