@@ -3,9 +3,11 @@
 import os
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import sysconfig
+from contextlib import suppress
 from typing import Any, NoReturn
 
 from decomp.parallel.shield import shield_launcher
@@ -102,10 +104,20 @@ def world() -> Any:
 
 
 def finalize() -> None:
-    """Leave MPI in good order, if it was started."""
+    """Leave MPI in good order, if it was started, before the process ends without its exit handlers."""
     mpi = sys.modules.get("mpi4py.MPI")
     if mpi and mpi.Is_initialized() and not mpi.Is_finalized():
         mpi.Finalize()
+        if "MPICH" in mpi.Get_library_version() and {"PMI_FD", "MPI_LOCALRANKID"} <= os.environ.keys():
+            _take_leave_of_hydra(int(os.environ["PMI_FD"]))
+
+
+def _take_leave_of_hydra(descriptor: int) -> None:
+    """MPICH leaves this to an exit handler. Without it, its launcher kills the ranks that have yet to end."""
+    with suppress(OSError), socket.socket(fileno=descriptor) as launcher:  # An older MPICH has closed it.
+        launcher.settimeout(1.0)
+        launcher.sendall(b"cmd=finalize\n")
+        launcher.recv(64)
 
 
 def find_launcher() -> str | None:

@@ -156,7 +156,7 @@ class PrimalTasks:
 
     def spare_task(self, seconds: float) -> SearchTask | None:
         """A run of about ``seconds`` on the best design, outside successive halving."""
-        if self.incumbents.best is None:
+        if self.incumbents.best is None or self.is_starting:
             return None
         stream, reroute = int(self.random.integers(len(self.streams))), bool(self.random.integers(2))
         steps = max(self._steps_of(stream, 0), int(seconds / self._pace))

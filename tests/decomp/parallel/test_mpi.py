@@ -36,6 +36,12 @@ def test_with_many_ranks_rank_0_only_hands_out_tasks(town_file, tmp_path):
     assert {json.loads(line)["rank"] for line in (tmp_path / "tasks.jsonl").read_text().splitlines()} == {1}
 
 
+def test_a_rank_that_ends_under_its_task_lets_the_others_end():
+    script = "from decomp.parallel import launcher; import os, time; rank = launcher.world().rank; launcher.finalize()"
+    done = run(ranks=2, program=("-c", f"{script}; time.sleep(rank / 2); print('ended', flush=True); os._exit(0)"))
+    assert (done.returncode, done.stdout.count("ended")) == (0, 2)
+
+
 @pytest.mark.slow
 def test_ranks_starts_the_launcher(town_file, tmp_path):
     done = run("solve", town_file, "--out", tmp_path, "--ranks", 2)
