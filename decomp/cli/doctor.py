@@ -1,17 +1,16 @@
 """What ``doctor`` reports about an installation."""
 
-import math
 import platform
 import subprocess
 import sys
 from collections.abc import Iterator
 from importlib.metadata import PackageNotFoundError, version
 
-from decomp.engine.kernels import compile_here, fill_cache
+from decomp.engine.compilation import fill_cache
+from decomp.engine.kernels import compile_here
 from decomp.parallel import launcher
 from decomp.parallel.cores import own_cores
 from swiftcore import compiled, solvers
-from swiftcore.clock import Clock
 from swiftcore.errors import InputError
 from swiftcore.solvers import gurobi
 
@@ -76,5 +75,5 @@ def _mpi() -> str:
 
 
 def compile_kernels() -> None:
-    fill_cache(own_cores(), Clock(math.inf), lambda: None)
+    fill_cache(own_cores())
     compile_here()  # This shows any failure, and renews what numba has found out of date.

@@ -1,19 +1,10 @@
-"""Filling the kernel cache. Each part is compiled once, in a process of its own, and all ranks then load it."""
+"""The kernels, in parts that compile independently: each is what one kind of task needs for a small city."""
 
-import logging
 import math
-import os
-import subprocess
-import sys
-import time
-from collections import deque
-from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
-from decomp.parallel.cores import use_cores
 from master import Master, Memory, Node, NodeTask, PlantChooser, run_master_task
 from subproblems import (
     ArcTask,
@@ -29,7 +20,6 @@ from subproblems import (
     pack,
     run_task,
 )
-from swiftcore import compiled
 from swiftcore.clock import Clock
 from swiftcore.cuts import CutKind, OpeningCut, PriceCut
 from swiftcore.instance import Instance
@@ -38,10 +28,6 @@ from swiftcore.problem import Design, Problem
 from swiftcore.transfer import Haul, Query, TransferDuals, transfer_of, value_at
 
 _OPENING, _OPENED, _FOREVER, _DEFAULTS = OpeningCut(1, 2), (0, 1), Clock(math.inf), Parameters()
-_POLL_SECONDS, _LINE_SECONDS = 0.1, 5.0
-
-_log = logging.getLogger(__name__)
-_is_done = False  # In this process.
 
 
 def _small_problem() -> Problem:
@@ -109,46 +95,12 @@ def _others(problem: Problem) -> None:
     transfer_of(replace(problem.streams[0], shuttles=True)).value([cut], [Query(_OPENED, np.zeros(3))], _FOREVER)
 
 
-_SLOWEST_FIRST = _search, _cuts, _table, _nodes, _location, _arcs, _others
-PARTS = {part.__name__: part for part in _SLOWEST_FIRST}
+_IN_ORDER = _search, _location, _cuts, _table, _nodes, _arcs, _others  # After the first two, the slowest first.
+PARTS = {part.__name__: part for part in _IN_ORDER}
+FOR_PLANS = tuple(PARTS)[:2]
 
 
 def compile_here(*parts: str) -> None:
     """Take a small city through the kernels of these parts, or of all."""
     for name in parts or PARTS:
         PARTS[name](_small_problem())
-
-
-def fill_cache(cores: frozenset[int], clock: Clock, observe: Callable[[], None]) -> None:
-    """Until the clock ends. What is then missing is compiled when it is first needed."""
-    global _is_done
-    cached, total, folder = (0, 0, None) if _is_done else compiled.cache_state()
-    if cached == total or folder is None:
-        _is_done = True
-        return
-    waiting, running, next_line = deque(PARTS), list[subprocess.Popen[bytes]](), 0.0
-    try:
-        while (waiting or running) and not clock.expired:
-            while waiting and len(running) < len(cores):
-                running.append(_start(waiting.popleft(), cores))
-            if clock.elapsed >= next_line:
-                _log.info("compiling kernels, once for this installation: %d of %d", *compiled.cache_state()[:2])
-                next_line = clock.elapsed + _LINE_SECONDS
-            time.sleep(_POLL_SECONDS)
-            running = [process for process in running if process.poll() is None]
-            observe()
-        _is_done = not (waiting or running)
-    finally:
-        for process in running:
-            process.kill()
-            process.wait()
-
-
-def _start(part: str, cores: frozenset[int]) -> subprocess.Popen[bytes]:
-    """With this very copy of the package. A failure shows again, with its message, when the kernel is needed."""
-    script = f"import sys; from {__name__} import compile_here; compile_here(sys.argv[1])"
-    path = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
-    words, quiet = [sys.executable, "-P", "-c", script, part], subprocess.DEVNULL
-    process = subprocess.Popen(words, stdin=quiet, stdout=quiet, stderr=quiet, env=os.environ | {"PYTHONPATH": path})
-    use_cores(cores, process.pid)
-    return process

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
 from itertools import cycle
 
@@ -13,6 +14,7 @@ from decomp.engine.benders.primal import PrimalTasks
 from decomp.engine.benders.scheduler import Scheduler
 from decomp.engine.benders.screening import Screening
 from decomp.engine.benders.timeline import Timeline
+from decomp.engine.compilation import Compilation
 from decomp.engine.incumbents import Incumbents, routes_in, to_plan
 from decomp.engine.monolith.run import Monolith
 from decomp.engine.options import Options
@@ -131,14 +133,20 @@ class Run:
                 monolith.run(self.clock, self._observe)
             monolith.count_into(self.counter)
         else:
-            self._decompose(opening, first)
+            with closing(Compilation(self.pool.node.cores)) as compilation:
+                self._wait_for(compilation)
+                self._decompose(opening, first, compilation)
         if self.incumbents.best is None and self.proof and math.isinf(self.proof.bound):
             raise InfeasibleError(diagnosis.unroutable(problem, sorted(self.proof.unroutable)))
 
-    def _decompose(self, opening: OpeningCut, first: Design) -> None:
-        options, known = self.options, self.known
+    def _wait_for(self, compilation: Compilation) -> None:
+        """After half of the time, plans are sought as soon as their kernels are there. Bounds wait for the rest."""
         with self.counter.timing("compiling"):
-            kernels.fill_cache(self.pool.node.cores, self.wall, self._observe)
+            compilation.wait(self.wall if self.clock.meter else self.wall.part(self.wall.left / 2), self._observe)
+            compilation.wait(self.wall, self._observe, kernels.FOR_PLANS)
+
+    def _decompose(self, opening: OpeningCut, first: Design, compilation: Compilation) -> None:
+        options, known = self.options, self.known
         workers = self.pool if options.work is None else VirtualWorkers(self.pool, options.virtual_workers, self.clock)
         master = Master(self.problem, opening, known.memory, options.parameters.master, options.cuts != "no-good")
         for facilities in self.incumbents.excluded:  # One stream's no-good cuts, at all its plants, rule a design out.
@@ -149,7 +157,7 @@ class Run:
         dual = DualTasks(self.incumbents, options, workers.size, known)
         at_once = dual.teams.tasks_at_once
         primal = PrimalTasks(self.incumbents, screening, reseeded, known.rungs, self._similar, at_once)
-        scheduler = Scheduler(primal, dual, options, self.clock, at_once, known.memory.cuts)
+        scheduler = Scheduler(primal, dual, options, self.clock, at_once, known.memory.cuts, compilation.has_ended)
         self.proof = benders = Benders(master, self.incumbents, scheduler, workers, self.timeline, self.counter)
         benders.run(max(options.gap, OPTIMAL_GAP), self.clock, self._observe)
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
+from decomp.engine.compilation import is_cache_cold
 from decomp.engine.limits import require_room
 from decomp.engine.options import Options
 from decomp.engine.result import Result, Snapshot
@@ -23,6 +24,11 @@ from swiftcore.scenarios import Scenarios, alone
 
 OnProgress = Callable[[Snapshot], object]
 
+_COLD_CACHE = (
+    "the kernels are not compiled yet. That takes about 70 s on 2 cores, and counts against the time limit. "
+    "`swift-decomp doctor --compile` does it ahead"
+)
+
 _log = logging.getLogger(__name__)
 
 
@@ -31,6 +37,8 @@ def announce(options: Options, group: RankGroup) -> None:
     _log.info("solver: %s", solvers.describe(options.solver))
     if notice := solvers.licence_notice(options.solver):
         _log.warning("%s", notice)
+    if options.method in ("benders", "search") and is_cache_cold():
+        _log.warning("%s", _COLD_CACHE)
     workers = len(group.channel.workers) if group.channel else 1
     if options.work is not None and workers > options.virtual_workers:
         _log.warning(

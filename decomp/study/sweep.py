@@ -9,7 +9,7 @@ from itertools import cycle, product
 from pathlib import Path
 from typing import NamedTuple
 
-from decomp.engine import kernels
+from decomp.engine.compilation import fill_cache
 from decomp.engine.limits import require_room
 from decomp.engine.options import DEFAULT_SECONDS, Options
 from decomp.engine.state import RunState, Start
@@ -129,7 +129,7 @@ class _Solver:
         for scenario, limit in product(scenarios, grid.limits):
             self._has_plan(scenario, limit)
         assert self.group.channel
-        kernels.fill_cache(self.group.channel.node.cores, Clock(math.inf, self.group.halt), lambda: None)
+        fill_cache(self.group.channel.node.cores, Clock(math.inf, self.group.halt))
         _log.info("solving %d cells at a time", groups)
         with closing(side_by_side(self._solve, cells, self.group, groups)) as ended:
             for cell in ended:

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Collection, Sequence, Set
+from collections.abc import Callable, Collection, Sequence, Set
 
 from decomp.engine.benders.dual import Deadlines, DualTasks
 from decomp.engine.benders.forecast import Forecast
@@ -23,9 +23,17 @@ from swiftcore.plan import OPTIMAL_GAP
 
 class Scheduler:
     def __init__(
-        self, primal: PrimalTasks, dual: DualTasks, options: Options, clock: Clock, workers: int, cuts: Sequence[Cut]
+        self,
+        primal: PrimalTasks,
+        dual: DualTasks,
+        options: Options,
+        clock: Clock,
+        workers: int,
+        cuts: Sequence[Cut],
+        is_compiled: Callable[[], bool],
     ) -> None:
-        """``cuts`` are those that the master starts with."""
+        """``cuts`` are those that the master starts with. The first new ones wait until ``is_compiled``."""
+        self._is_compiled = is_compiled
         self.primal = primal
         self.dual = dual
         self.options = options
@@ -84,7 +92,7 @@ class Scheduler:
 
     def next_job(self, proposal: Proposal, backlog: Set[PriceCut]) -> Job | None:
         """A cut, or a search if none can be asked for now."""
-        if self._cheap:
+        if self._cheap and (self._is_compiled() or self.incumbents.best is None):
             return self.job(self._cheap.popleft(), self._slice)
         return self._proof_job(proposal, backlog) or self._search_job(proposal)
 

@@ -192,6 +192,7 @@ def test_a_first_run_compiles_each_kernel_once_and_says_so(town_file, tmp_path):
     words = command("solve", town_file, "--out", tmp_path, "--time-limit", 600, ranks=2)
     done = subprocess.run(words, env=cold, capture_output=True, text=True, stdin=subprocess.DEVNULL)
     assert ("optimal" in done.stdout, done.stderr.count("compiling kernels") > 1) == (True, True)
+    assert done.stderr.index("doctor --compile") < done.stderr.index("incumbent")
     assert ("data loaded" in done.stdout, "data saved" in done.stdout) == (True, False)
     cached, _, total = run("doctor", env=cold).stdout.split("kernel cache")[1].split()[:3]
     assert cached == total
