@@ -16,7 +16,6 @@ Formulation = Literal["paper", "flow"]
 Cuts = Literal["all", "cheap", "no-good"]
 
 DEFAULT_SECONDS = 60.0
-WORK_PER_WORKER = 15  # Cuts build on each other, and a worker with less work has too few rounds of them.
 LEAST_DEFAULT_WIDTH, MOST_DEFAULT_WIDTH, MOST_WIDTH = 8, 160, 4096
 
 
@@ -71,7 +70,6 @@ class Options:
 
     @property
     def virtual_workers(self) -> int:
-        """The tasks that a run limited by work keeps in flight."""
-        return self.width or min(
-            max(round((self.work or 0) / WORK_PER_WORKER), LEAST_DEFAULT_WIDTH), MOST_DEFAULT_WIDTH
-        )
+        """The tasks that a run limited by work keeps in flight. Cuts build on each other, so it is deeper than wide."""
+        width = round(math.sqrt((self.work or 0) / 2))
+        return self.width or min(max(width, LEAST_DEFAULT_WIDTH), MOST_DEFAULT_WIDTH)

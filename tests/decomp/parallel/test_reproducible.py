@@ -7,6 +7,7 @@ import threading
 import pytest
 
 import decomp
+from decomp.engine.options import Options
 from decomp.parallel.deterministic import VirtualWorkers
 from decomp.parallel.pool import Done
 from decomp.parallel.ranks import computing_ranks
@@ -84,3 +85,8 @@ def test_a_time_limit_still_ends_the_run_and_says_so(caplog):
 def test_bad_options(town, options):
     with pytest.raises(decomp.InputError, match="work|width"):
         decomp.solve(town, **options)
+
+
+def test_more_work_makes_a_run_both_wider_and_deeper():
+    widths = {work: Options(work=work).virtual_workers for work in (200, 800, 3200)}
+    assert [(width, work / width) for work, width in widths.items()] == [(10, 20), (20, 40), (40, 80)]
