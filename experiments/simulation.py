@@ -25,7 +25,7 @@ from decomp.engine.run import Run
 from decomp.engine.state import Start
 from decomp.parallel.cores import Host, own_cores
 from decomp.parallel.pool import Done
-from decomp.parallel.ranks import IdleRanks, Place, computing_ranks
+from decomp.parallel.ranks import IdleRanks, RankPlace, computing_ranks
 from decomp.parallel.worker import Job, run_job
 from swiftcore.clock import Clock
 from swiftcore.problem import Problem
@@ -95,7 +95,7 @@ class SimulatedRanks:
         self.problem, self.ranks, self.node = problem, ranks, Host(ranks, own_cores())
         self.time = _VirtualTime(time.monotonic)
         self.processor_seconds = 0.0  # Of all finished tasks.
-        self._idle = IdleRanks(computing_ranks(ranks), [Place()] * ranks)
+        self._idle = IdleRanks(computing_ranks(ranks), [RankPlace()] * ranks)
         self.size = len(self._idle)
         self._numbers, self._running, self._queue = count(), list[_Running](), deque[_Running]()
         self._started, self._waited = self.time.now(), 0.0

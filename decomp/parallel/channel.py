@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any, Protocol
 
 from decomp.parallel.cores import Host, own_cores
-from decomp.parallel.ranks import Place, computing_ranks
+from decomp.parallel.ranks import RankPlace, computing_ranks
 from decomp.parallel.shared import SharedCopy
 
 POLL_SECONDS = 0.002
@@ -17,7 +17,7 @@ class Link(Protocol):
     """From rank 0 to the ranks of a run."""
 
     workers: Sequence[int]  # The ranks that compute.
-    places: Sequence[Place]  # Of all ranks.
+    places: Sequence[RankPlace]  # Of all ranks.
     node: Host
 
     def send(self, rank: int, message: object) -> None: ...
@@ -36,13 +36,13 @@ class Channel:
         self._comm = pkl5.Intracomm(comm.Dup())  # It sends arrays without copying them, and past 2 GB.
         self.rank, self.size = comm.Get_rank(), comm.Get_size()
         self.workers: Sequence[int] = computing_ranks(self.size)
-        self.places: Sequence[Place] = self._find_places(MPI.Get_processor_name())
+        self.places: Sequence[RankPlace] = self._find_places(MPI.Get_processor_name())
         near = [place.cores for place in self.places if place.node == self.places[0].node]
         self.node = Host(len(near), frozenset().union(*near))
         self._sending: list[Any] = []
         self._active_at = time.monotonic()
 
-    def _find_places(self, node: str) -> list[Place]:
+    def _find_places(self, node: str) -> list[RankPlace]:
         """Each rank tries whether it can share memory with the first of its node."""
         trial, memory = None, self.rank
         with suppress(OSError):
@@ -51,7 +51,7 @@ class Channel:
         if first := next(address for name, address in trials if name == node):
             with suppress(OSError):
                 memory = first.load()
-        return self._comm.allgather(Place(node, own_cores(), memory))
+        return self._comm.allgather(RankPlace(node, own_cores(), memory))
 
     def send(self, rank: int, message: object) -> None:
         """Arrays in the message must not change afterwards."""

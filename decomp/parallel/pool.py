@@ -1,9 +1,9 @@
 """Rank 0's view of the workers, and what the other ranks do meanwhile.
 
 For each run, rank 0 sends every other rank a ``Setup``, then jobs, then ``HALT``. Before that, one rank of each other
-node gets the problem to ``Share``. After the last run it sends a ``Shutdown``. A rank replies once to each job, and
-answers ``HALT`` by hurrying its job. It acknowledges the shutdown, so no message is left behind. A rank that gets a
-signal asks rank 0 for the halt.
+node gets a ``NodeSetup``. After the last run it sends a ``Shutdown``. A rank replies once to each job, and answers
+``HALT`` by hurrying its job. It acknowledges the shutdown, so no message is left behind. A rank that gets a signal
+asks rank 0 for the halt.
 """
 
 import threading
@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, Protocol
 
 from decomp.parallel.channel import POLL_SECONDS, Channel, Link
 from decomp.parallel.cores import Host, own_cores
-from decomp.parallel.ranks import IdleRanks, Place
+from decomp.parallel.ranks import IdleRanks, RankPlace
 from decomp.parallel.shared import Address, SharedCopy
 from decomp.parallel.worker import Failure, Job, Reply, Worker
 from swiftcore.problem import Problem
@@ -27,8 +27,8 @@ _BUSY_POLL_SECONDS = 0.02  # A rank that is computing only listens for a halt.
 _runs = count()
 
 
-class Share(NamedTuple):
-    """Asks for the address of a copy."""
+class NodeSetup(NamedTuple):
+    """Asks for a copy that the ranks of the node share, and for its address."""
 
     run: int
     problem: Problem
@@ -87,7 +87,7 @@ class Pool:
     def __init__(self, scenarios: Scenarios, link: Link | None, signalled: threading.Event) -> None:
         self._signalled = signalled
         self._link, self._run, self._numbers = link, next(_runs), count()
-        workers, self._places = (link.workers, link.places) if link else ([0], [Place()])
+        workers, self._places = (link.workers, link.places) if link else ([0], [RankPlace()])
         self._others = [rank for rank in workers if rank]
         self.size, self.ranks = len(workers), 1 + len(self._others)
         self.node = link.node if link else Host(1, own_cores())
@@ -107,7 +107,7 @@ class Pool:
         sources: dict[int, Problem | Address] = dict.fromkeys(sharing, self.problem)
         asked = [ranks[0] for memory, ranks in sharing.items() if memory and len(ranks) > 1]
         for rank in asked:
-            link.send(rank, Share(self._run, self.problem))
+            link.send(rank, NodeSetup(self._run, self.problem))
         if 0 in sharing:
             self._copy = SharedCopy(self.problem)
             sources[0] = self._copy.address
@@ -196,7 +196,7 @@ def serve(channel: Channel, signalled: threading.Event) -> Any:
         match channel.poll():
             case None if not busy:
                 channel.rest()
-            case _, Share(run, problem):
+            case _, NodeSetup(run, problem):
                 try:
                     copy = SharedCopy(problem)  # It lives until the next.
                     channel.send(0, Reply(run, copy.address))

@@ -9,7 +9,7 @@ from decomp.parallel.worker import Job
 MOST_RANKS_SHARING_RANK_0 = 16  # With more, handing out their tasks is work enough for it.
 
 
-class Place(NamedTuple):
+class RankPlace(NamedTuple):
     """Where a rank runs."""
 
     node: str = ""
@@ -22,7 +22,7 @@ def computing_ranks(ranks: int) -> range:
 
 
 class IdleRanks:
-    def __init__(self, workers: Sequence[int], places: Sequence[Place]) -> None:
+    def __init__(self, workers: Sequence[int], places: Sequence[RankPlace]) -> None:
         self._places = places
         self._idle: dict[str, set[int]] = defaultdict(set)
         self._warm: dict[object, set[int]] = defaultdict(set)  # The ranks that have built a kind of task's tables.

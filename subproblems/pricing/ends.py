@@ -30,7 +30,7 @@ class CutShort(Exception):
     """Pricing ran out of time or of room."""
 
 
-class ReducedCosts(NamedTuple):
+class RoundCosts(NamedTuple):
     """Those of one round of pricing. No arc is negative. Several threads read them, and none writes."""
 
     arcs: ReducedArcs
@@ -62,7 +62,7 @@ class EndPricer:
         room = len(facilities) * self._most_trips * (1 + REPAIRS) * (2 + 2 * stream.longest_trip)
         self._found = FoundTrips(np.zeros(room, np.int32), np.zeros(2, np.int64), np.zeros(stream.n))
 
-    def begin(self, costs: ReducedCosts, clock: Clock) -> None:
+    def begin(self, costs: RoundCosts, clock: Clock) -> None:
         self.trips: list[Ints] = [np.zeros(0, np.int32)]
         self.labels = 0
         self._costs, self._clock = costs, clock

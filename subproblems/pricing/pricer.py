@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from subproblems.pricing.bounds import new_arcs, round_arcs
-from subproblems.pricing.ends import CutShort, EndPricer, ReducedCosts
+from subproblems.pricing.ends import CutShort, EndPricer, RoundCosts
 from subproblems.pricing.enumeration import TripListing
 from subproblems.pricing.labels import new_workspace
 from subproblems.pricing.neighbourhoods import with_first
@@ -126,7 +126,7 @@ class Pricer:
         of_a_trip = np.abs(prices.prize - entry).mean() * min(n, self.stream.points_per_trip)
         unit = self._parameters.bound_range * of_a_trip / HIGHEST or 1.0
         round_arcs(self.network, self._arcs, unit)
-        costs = ReducedCosts(
+        costs = RoundCosts(
             arcs=self._arcs,
             unit=unit,
             first=prices.arcs[n:, :n] - entry,

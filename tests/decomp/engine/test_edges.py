@@ -40,8 +40,8 @@ def test_what_the_checker_passes_is_not_excluded(town_data, method, key, amount)
 
 @pytest.mark.parametrize("constant", [math.nan, math.inf])
 def test_a_cut_that_is_not_finite_is_an_error(town, monkeypatch, constant):
-    def broken(problem, task, parameters, clock):
-        answer = run_task(problem, task, parameters, clock)
+    def broken(problem, task, parameters, clock, team):
+        answer = run_task(problem, task, parameters, clock, team)
         return (
             Answer((dataclasses.replace(answer.cuts[0], constant=constant),)) if isinstance(task, CheapTask) else answer
         )

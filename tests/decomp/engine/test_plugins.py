@@ -84,8 +84,8 @@ def test_a_result_that_rests_on_a_users_cuts_says_so_even_after_a_resume(town, t
 
 
 def test_a_heuristics_routes_become_the_plan(monkeypatch):
-    def without_searches(problem, task, parameters, clock):
-        answer = run_task(problem, task, parameters, clock)
+    def without_searches(problem, task, parameters, clock, team):
+        answer = run_task(problem, task, parameters, clock, team)
         return type(answer)() if isinstance(task, SearchTask) else answer
 
     monkeypatch.setattr(worker, "run_task", without_searches)
@@ -101,9 +101,9 @@ def test_a_heuristics_routes_become_the_plan(monkeypatch):
 def test_a_sources_design_is_searched_if_it_is_within_the_limits(city, monkeypatch, facilities, is_searched):
     searched = []
 
-    def noting(problem, task, parameters, clock):
+    def noting(problem, task, parameters, clock, team):
         searched.extend([task.facilities] if isinstance(task, SearchTask) else [])
-        return run_task(problem, task, parameters, clock)
+        return run_task(problem, task, parameters, clock, team)
 
     monkeypatch.setattr(worker, "run_task", noting)
     decomp.solve(

@@ -16,7 +16,7 @@ WORK = 40
 
 @pytest.fixture
 def tasks_of(monkeypatch):
-    def run(problem, task, parameters, clock):
+    def run(problem, task, parameters, clock, team):
         if isinstance(task, RelaxTask):
             cut = replace(radial_cut(problem.streams[task.stream], task.stream, clock), kind=CutKind.TRIP_LP)
             clock.spend(min(clock.left, 1.0))
@@ -24,7 +24,7 @@ def tasks_of(monkeypatch):
         if isinstance(task, SearchTask):
             clock.spend(min(clock.left, task.steps * work.STEP))
             return Answer()
-        return run_task(problem, task, parameters, clock)
+        return run_task(problem, task, parameters, clock, team)
 
     monkeypatch.setattr(worker, "run_task", run)
     city = decomp.generate(points=100, facilities=8, types=2)

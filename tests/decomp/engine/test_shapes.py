@@ -30,11 +30,11 @@ def endless_relaxations(monkeypatch):
     """Each takes all the time that it is given, and proves nothing. The fixture lists those times."""
     given = []
 
-    def run(problem, task, parameters, clock):
+    def run(problem, task, parameters, clock, team):
         if isinstance(task, RelaxTask):
             given.append(clock.left)
             clock.spend(clock.left)
-        return run_task(problem, task, parameters, clock)
+        return run_task(problem, task, parameters, clock, team)
 
     monkeypatch.setattr(worker, "run_task", run)
     monkeypatch.setattr("decomp.engine.benders.forecast.work.of_trip_round", lambda _: 1.0)

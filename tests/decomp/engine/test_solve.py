@@ -121,8 +121,8 @@ def test_ctrl_c_returns_the_best_plan_and_restores_the_handler():
 
 
 def test_a_bound_above_a_plan_is_an_error_and_is_not_saved(town, tmp_path, monkeypatch):
-    def lying(problem, task, parameters, clock):
-        answer = run_task(problem, task, parameters, clock)
+    def lying(problem, task, parameters, clock, team):
+        answer = run_task(problem, task, parameters, clock, team)
         return Answer((dataclasses.replace(answer.cuts[0], constant=1e3),)) if isinstance(task, CheapTask) else answer
 
     monkeypatch.setattr(worker, "run_task", lying)
@@ -133,9 +133,9 @@ def test_a_bound_above_a_plan_is_an_error_and_is_not_saved(town, tmp_path, monke
 
 
 def test_a_plan_that_fails_the_checker_is_never_returned(town, monkeypatch):
-    def lying(problem, task, parameters, clock):
+    def lying(problem, task, parameters, clock, team):
         routes = routes_with(problem.streams[0], (4, 0, 5), Haul(0, ((0, 1),)))
-        return dataclasses.replace(run_task(problem, task, parameters, clock), routes=(routes,))
+        return dataclasses.replace(run_task(problem, task, parameters, clock, team), routes=(routes,))
 
     monkeypatch.setattr(worker, "run_task", lying)
     with pytest.raises(InternalError, match="fails the checker|is above a plan"):

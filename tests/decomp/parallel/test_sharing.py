@@ -15,7 +15,7 @@ import decomp
 from decomp.engine.benders.teams import Teams
 from decomp.engine.options import Options
 from decomp.parallel.group import RankGroup
-from decomp.parallel.ranks import IdleRanks, Place
+from decomp.parallel.ranks import IdleRanks, RankPlace
 from decomp.parallel.shared import SharedCopy
 from decomp.parallel.side_by_side import groups_for
 from decomp.parallel.worker import Job
@@ -31,7 +31,7 @@ def job(team):
 
 
 def test_a_team_stays_on_one_node_and_single_jobs_leave_room_for_it():
-    idle = IdleRanks(range(1, 8), [Place(node) for node in "aaaabbbb"])
+    idle = IdleRanks(range(1, 8), [RankPlace(node) for node in "aaaabbbb"])
     singles = [idle.take(job(1)) for _ in range(2)]
     assert (singles, sorted(idle.take(job(3)))) == ([[3], [2]], [4, 5, 7])
     assert [len(idle.take(job(3))), len(idle)] == [1, 1]
@@ -89,8 +89,8 @@ def test_a_copy_outlives_its_owner_only_where_it_is_loaded():
 _TWO_NODES = """
 from decomp import cli
 from decomp.parallel.channel import Channel
-from decomp.parallel.ranks import Place
-Channel._find_places = lambda *_: [Place(node, frozenset(), memory) for node, memory in zip("abbb", (0, 1, 1, 3))]
+from decomp.parallel.ranks import RankPlace
+Channel._find_places = lambda *_: [RankPlace(node, frozenset(), memory) for node, memory in zip("abbb", (0, 1, 1, 3))]
 cli.main()
 """
 
