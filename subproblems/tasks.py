@@ -40,7 +40,7 @@ class Answer:
     progress: Progress | None = None
     arc_progress: ArcProgress | None = None
     pause: Pause | None = None  # Of a relaxation that has more to do.
-    subset_effect: SubsetEffect | None = None
+    subset_effect: SubsetEffect = SubsetEffect(False, 0.0)
     tree: Tree | None = None
     candidates: tuple[Candidate, ...] = ()
 

@@ -19,7 +19,7 @@ class ScheduleParameters(Group):
     slice_seconds: float = parameter(5.0, 0.1, 3600, "A task pauses after this long.")
     slice_share: float = parameter(0.05, 0, 1, "It runs for this share of the time so far, if that is more.")
     longest_task: float = parameter(0.1, 0.01, 1, "The share of the time limit that one task may take.")
-    team_share: float = parameter(0.75, 0, 0.9, "Of the workers, for the teams that share each stream's pricing.")
+    team_share: float = parameter(0.8, 0, 1, "Of the workers beyond two for each stream, for teams that share pricing.")
     largest_team: int = parameter(8, 1, 64, "In workers.")
     polish: float = parameter(0.22, 0.01, 0.5, "The last share of the limit is the polish. Twice that if bounds stall.")
     search_polish: float = parameter(0.6, 0.01, 0.9, "Likewise in `search`.")

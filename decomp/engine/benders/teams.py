@@ -8,6 +8,8 @@ from decomp.engine.options import Options
 from subproblems import ArcTask, RelaxTask, TreeTask, strategy_of
 from swiftcore.problem import Problem
 
+_TASKS_OF_A_STREAM = 2  # A cut and a search come before any team.
+
 
 class Teams:
     def __init__(self, problem: Problem, options: Options, workers: int) -> None:
@@ -17,8 +19,8 @@ class Teams:
         self._streams = {
             at for at, each in enumerate(streams) if not strategy_of(each, options.parameters).relies_on_trees
         }
-        size = round(own.team_share * workers / len(streams)) if is_used else 1
-        self.size = max(1, min(size, own.largest_team, problem.m))
+        spare = max(0.0, workers / len(streams) - _TASKS_OF_A_STREAM) if is_used else 0.0
+        self.size = min(1 + round(own.team_share * spare), own.largest_team, max(1, problem.m))
         self.tasks_at_once = workers - (self.size - 1) * len(self._streams)  # While all teams stand.
         self._standing = set(self._streams)
         self._on_trips: set[int] = set()

@@ -13,7 +13,6 @@ from decomp.engine.state import RunState
 from master import Node, Proposal, Rated
 from master.node import Mix
 from subproblems import Answer, ArcProgress, ArcTask, Pause, PausedAt, Progress, Tree, TreeTask
-from subproblems.relaxation.run import SubsetEffect
 from swiftcore.cuts import PriceCut
 from swiftcore.problem import Problem, Routes
 from tests.support import DEFAULTS, tuned
@@ -57,9 +56,7 @@ class StandIn:
         tree = task.tree if isinstance(task, TreeTask) else None
         if isinstance(task, ArcTask) and self.are_arcs_outdone:
             self.dual.sequences.arcs.relaxations.outdone.add(task.stream)
-        self.dual.finished(
-            task, Answer(progress=LP, arc_progress=ARC_LP, tree=tree, subset_effect=SubsetEffect(False, 0.0)), 1.0
-        )
+        self.dual.finished(task, Answer(progress=LP, arc_progress=ARC_LP, tree=tree), 1.0)
 
     def run(self, most=30):
         """Each task with its stage, up to the first tree."""

@@ -58,7 +58,7 @@ def test_one_cut_of_each_stream_has_the_team(problem):
     assert (teams.size_for(ArcTask(1, (), (), None, 1)), teams.waiting) == (1, 12)
 
 
-@pytest.mark.parametrize(("options", "workers"), [({}, 4), ({"work": 100}, 27), ({"method": "search"}, 27)])
+@pytest.mark.parametrize(("options", "workers"), [({}, 8), ({"work": 100}, 27), ({"method": "search"}, 27)])
 def test_no_worker_waits_where_teams_are_of_no_use(problem, options, workers):
     teams = Teams(problem, Options(**options), workers)
     assert (teams.waiting, teams.tasks_at_once, teams.size_for(relax_task(0))) == (0, workers, 1)

@@ -155,7 +155,6 @@ class RefinedCuts(CutStage):
         """The limit on subset rows rises while they are cheap, and falls where labelling takes most of a long cut."""
         stream, progress, effect = task.stream, answer.progress, answer.subset_effect
         assert progress
-        assert effect
         if not task.targets[0].tours:
             return
         key = stream, task.plant, task.targets[0].tours[0]
