@@ -95,7 +95,8 @@ def simulated(runs: dict[int, tuple[decomp.Result, float]], gap: float) -> list[
     for ranks, (result, work) in runs.items():
         gain = runs[1][0].seconds / result.seconds
         figures = result.seconds, gain, gain / ranks, result.objective, result.gap
-        rows.append(ScalingRow("simulated", ranks, work, *figures, time_to(gap, result.tasks)))
+        has_reached = result.gap is not None and result.gap <= gap
+        rows.append(ScalingRow("simulated", ranks, work, *figures, result.seconds if has_reached else None))
     return rows
 
 

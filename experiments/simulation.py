@@ -108,6 +108,9 @@ class SimulatedRanks:
             theirs.close()
         self.time.set(self._started)
 
+    def set_up(self, clock: Clock) -> bool:
+        return True
+
     @property
     def running(self) -> int:
         return sum(len(each.ranks) for each in self._running)

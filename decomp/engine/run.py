@@ -132,7 +132,7 @@ class Run:
             with self.counter.timing("milp"):
                 monolith.run(self.clock, self._observe)
             monolith.count_into(self.counter)
-        else:
+        elif self.pool.set_up(self.wall):
             with closing(Compilation(self.pool.node.cores)) as compilation:
                 self._wait_for(compilation)
                 self._decompose(opening, first, compilation)

@@ -18,6 +18,7 @@ from decomp.parallel.cores import Host, own_cores
 from decomp.parallel.ranks import IdleRanks, RankPlace
 from decomp.parallel.shared import Address, SharedCopy
 from decomp.parallel.worker import Failure, Job, Reply, Worker
+from swiftcore.clock import Clock
 from swiftcore.problem import Problem
 from swiftcore.scenarios import Scenarios
 
@@ -80,9 +81,12 @@ class Ranks(Workers, Protocol):
     ranks: int
     node: Host
 
+    def set_up(self, clock: Clock) -> bool:
+        """Before the first job. Return whether the time was enough."""
+
 
 class Pool:
-    """The ``Ranks`` of one run. The others get the problem with the first job, so a run has its first plan sooner."""
+    """The ``Ranks`` of one run."""
 
     def __init__(self, scenarios: Scenarios, link: Link | None, signalled: threading.Event) -> None:
         self._signalled = signalled
@@ -93,17 +97,24 @@ class Pool:
         self.node = link.node if link else Host(1, own_cores())
         self._idle = IdleRanks(workers, self._places)
         self._running: dict[int, tuple[int, Job, float, list[int]]] = {}
-        self._is_set_up = self._is_halted = False
+        self._is_halted = False
         self.problem = Problem.of_scenarios(scenarios)
         self._worker = Worker(self.problem, self._run)
 
-    def _set_up(self, link: Link) -> None:
-        """The problem travels once to each node, whose ranks share its arrays."""
-        self._is_set_up, sharing = True, defaultdict[int, list[int]](list)
+    def set_up(self, clock: Clock) -> bool:
+        for stream in self.problem.streams if self._others else ():
+            if clock.expired:
+                return False
+            _ = stream.finite_arcs  # Or each rank would make its own.
+        if self._link and not clock.expired:
+            self._send_problem(self._link)
+        return not clock.expired
+
+    def _send_problem(self, link: Link) -> None:
+        """It travels once to each node, whose ranks share its arrays."""
+        sharing = defaultdict[int, list[int]](list)
         for rank in self._others:
             sharing[self._places[rank].memory].append(rank)
-        for stream in self.problem.streams:
-            _ = stream.finite_arcs  # Or each rank would make its own.
         sources: dict[int, Problem | Address] = dict.fromkeys(sharing, self.problem)
         asked = [ranks[0] for memory, ranks in sharing.items() if memory and len(ranks) > 1]
         for rank in asked:
@@ -124,8 +135,6 @@ class Pool:
         return self.size - len(self._idle)
 
     def submit(self, job: Job) -> None:
-        if self._link and not self._is_set_up:
-            self._set_up(self._link)
         rank, *others = ranks = self._idle.take(job)
         cores = frozenset(core for each in others for core in self._places[each].cores)
         job = job._replace(team=len(ranks), lent_cores=cores)
@@ -207,7 +216,7 @@ def serve(channel: Channel, signalled: threading.Event) -> Any:
                 try:
                     worker, busy = Worker(source.load() if isinstance(source, Address) else source, run), False
                 except Exception as error:
-                    worker = None
+                    worker, busy = None, False
                     channel.send(0, Reply(run, Failure.of(error)))
             case _, Job() as job if worker:
                 worker.submit(job)

@@ -116,7 +116,7 @@ class _Solver:
     def _solve_side_by_side(self, first: Scenario) -> None:
         """The cells of this scenario and the later ones. Those wait if they are to keep its designs as baselines.
 
-        A run gains in proportion up to a worker for each waste type, and less from more.
+        A run's waste types are bounded side by side, and workers beyond one for each gain less.
         """
         grid, options = self.grid, next(iter(self.options.values()))
         is_awaited = self.baselines and first.name == ORIGINAL

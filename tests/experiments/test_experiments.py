@@ -81,7 +81,7 @@ def test_scaling_measures_simulates_and_draws(tmp_path):
     rows = [json.loads(line) for line in (tmp_path / "scaling.jsonl").read_text().splitlines()]
     assert [row["study"] for row in rows] == ["strong"] * 2 + ["weak"] * 2 + ["simulated"] * 2
     assert rows[0]["cost"] == rows[1]["cost"]
-    assert max(rows[4]["gap"], rows[5]["gap"]) <= 0.2
+    assert all(row["gap"] <= 0.2 and row["to_gap"] == row["seconds"] for row in rows[4:])
     assert (tmp_path / "timeline.png").read_bytes().startswith(b"\x89PNG")
 
 
