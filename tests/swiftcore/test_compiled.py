@@ -22,6 +22,7 @@ print(compiled.cache_state()[0], double(2))
 
 
 @pytest.mark.parametrize("change", ["numba.__version__ += '.1'", "os.environ['NUMBA_CPU_NAME'] = 'generic'"])
+@pytest.mark.slow
 def test_what_another_numba_or_processor_compiled_does_not_count_as_cached(tmp_path, change):
     script = tmp_path / "doubling.py"
     script.write_text(SCRIPT.format(change=change))

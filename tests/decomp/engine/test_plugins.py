@@ -50,6 +50,7 @@ def solved(city, **plugins):
     return decomp.solve(city, work=1, width=1, plugins=decomp.Plugins(**plugins))
 
 
+@pytest.mark.slow
 def test_the_example_runs_on_two_ranks():
     done = run(4, ranks=2, program=(str(EXAMPLE),))
     assert done.returncode == 0, done.stderr

@@ -96,6 +96,7 @@ main()
     assert decomp.check(decomp.read(city_file), decomp.read_plan(tmp_path / "plan.json")).valid
 
 
+@pytest.mark.slow
 def test_the_api_takes_a_communicator(town_file):
     script = """
 import sys, decomp

@@ -53,6 +53,7 @@ def test_rank_0_computes_unless_it_has_many_to_serve():
     assert [list(computing_ranks(ranks))[:2] for ranks in (1, 2, 28)] == [[0], [0, 1], [1, 2]]
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_result_on_any_number_of_ranks(tmp_path):
     city = decomp.generate(points=70, facilities=7, types=2)
     decomp.write(city, tmp_path / "city.json")

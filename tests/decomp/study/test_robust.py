@@ -182,6 +182,7 @@ def test_the_command_writes_the_design_and_moves_an_earlier_one_aside(town_file,
     assert (out / "earlier-1" / "original" / "plan.json").exists()
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_with_its_design_and_bound(tmp_path):
     decomp.write(city := decomp.generate(points=80, facilities=6, types=2), tmp_path / "city.json")
     words = command("robust", tmp_path / "city.json", "--out", tmp_path, "--sample", 3, "--time-limit", 3600)
