@@ -33,10 +33,6 @@ class Progress(NamedTuple):
     def row_duals(self) -> Floats:
         return self.duals[len(self.duals) - len(self.rows) :]
 
-    @property
-    def subset_rows(self) -> int:
-        return sum(isinstance(row.quantity, Subset) for row in self.rows)
-
 
 def with_unit_costs(cut: PriceCut, stream: Stream, plant: int) -> PriceCut:
     """As a linked LP counts them. It only steers."""
