@@ -25,7 +25,8 @@ from swiftcore.rows import Row, Subset
 from swiftcore.transfer import TransferPrices
 
 CLOSE_ENOUGH = 1e-7  # A node this near the best plan is finished. Its own bound, not the plan's cost, is kept.
-_FEW = 3  # No more new columns or rows than this are not worth a round of their own.
+_FEW_ROWS = 3  # Fewer new ones are not worth a round of their own.
+_ENOUGH_COLUMNS = 20  # Once pricing has found more, the LP is solved again before a slower kind is tried.
 
 
 class NodeStart(NamedTuple):
@@ -169,7 +170,7 @@ class NodeLP:
         if not has_whole_flows and strategy_of(setting.stream, setting.parameters).relies_on_trees:
             families.append(CoverCuts(separation, setting.transfer.plant))  # With more points, covers gain nothing.
         violated = self.lp.separate(flows, families)
-        if has_whole_flows or len(violated) >= _FEW or setting.arcs:
+        if has_whole_flows or len(violated) >= _FEW_ROWS or setting.arcs:
             return violated
         idle = sum(isinstance(row.quantity, Subset) for row in set(self.cuts).difference(self._tight))
         subsets = self.lp.separate(flows, [SubsetCuts(separation, idle + self._most_subsets, bool(self.listed))])
@@ -194,6 +195,7 @@ class NodeLP:
             clock.spend(work.of_tree_round(self.setting.stream))
             if not self.lp.solve():
                 return None
+            priced_from = clock.elapsed
             is_exact, added = self._price(self._smoothed(), limit) if self._is_slow and not self.listed else (False, 0)
             if not added and self.bound < limit:
                 is_exact, added = self._price(self.simplex.duals, limit)
@@ -201,8 +203,10 @@ class NodeLP:
                 return None
             if added:
                 continue
-            if not is_exact:  # Pricing ran out of time, or of labels for the subset rows.
-                self._tight = tuple(row for row in self.cuts if not isinstance(row.quantity, Subset))
+            if not is_exact:
+                is_too_slow = not clock.expired or priced_from < clock.seconds / 2  # Otherwise the task has just ended.
+                if is_too_slow:
+                    self._tight = tuple(row for row in self.cuts if not isinstance(row.quantity, Subset))
                 return None
             if not self.simplex.raise_penalty(WHOLE):
                 slack = self.simplex.slack()[len(self._decisions) :]
@@ -229,8 +233,8 @@ class NodeLP:
         below, most = -slight / lp.stream.m, self._parameters.spare_columns
         added = simplex.add_tours(self.setting.transfer.cheapest(tours, lp.program.tolls(duals.trips), below, most))
         if not self.listed and pricing.labels > self.setting.parameters.pricing.slow_labels:
-            added += self._add_best(PathList.of(pricing.everywhere(lp, duals.trips), math.inf), duals.trips)
-            if added > _FEW:
+            added += self._guess(duals.trips)
+            if added > _ENOUGH_COLUMNS:
                 return False, added
         candidates, owed = self._price_exactly(duals.trips)
         reduced, listed_owed = pricing.among(candidates, lp, duals.trips)
@@ -252,8 +256,18 @@ class NodeLP:
         priced = self.setting.pricing.exactly(self.lp, duals)
         return PathList.of(self.setting.pricing.paths_of(priced.trips), math.inf), priced.violation
 
-    def _add_best(self, candidates: PathList, duals: Floats) -> int:
-        return self.lp.add_paths(self._best(candidates, self.setting.pricing.among(candidates, self.lp, duals)[0]))
+    def _guess(self, duals: Floats) -> int:
+        """Add what the heuristics find at these duals, as far as it is negative at the LP's own. Return the number."""
+        pricing, lp = self.setting.pricing, self.lp
+        added = self._add_negative(pricing.by_moves(lp, duals))
+        if added <= _ENOUGH_COLUMNS:
+            added += self._add_negative(pricing.nearby(lp, duals, self.solves))
+        return added
+
+    def _add_negative(self, found: Paths) -> int:
+        candidates = PathList.of(found, math.inf)
+        reduced, _ = self.setting.pricing.among(candidates, self.lp, self.lp.duals)
+        return self.lp.add_paths(self._best(candidates, reduced))
 
     def _best(self, candidates: PathList, reduced: Floats) -> Paths:
         negative = np.flatnonzero(reduced < 0)

@@ -20,7 +20,7 @@ from swiftcore.checker import FIT
 from swiftcore.clock import Clock
 from swiftcore.parameters import Parameters
 from swiftcore.problem import PROOF_FIT, OpenSet, Routes, Stream
-from swiftcore.rows import Row, TourArcs, Unloaded, needs_listed_tours
+from swiftcore.rows import TourArcs, Unloaded, needs_listed_tours
 from swiftcore.solvers import SolverName
 from swiftcore.transfer import transfer_of
 
@@ -186,7 +186,7 @@ class _Grower:
         """A best-bound tree is slow to meet plans by itself. It searches at ever fewer nodes as it grows."""
         assert flows.tours
         setting, task, random = self._setting, self._task, self._random
-        if random.random() ** 2 * (1 + self._solved) >= self._parameters.searched_nodes:
+        if random.random() * (1 + self._solved) >= self._parameters.searched_nodes:
             return
         heats = np.log(sorted([setting.parameters.search.first_heat, setting.parameters.search.last_heat]))
         searching = SearchTask(
@@ -218,16 +218,20 @@ class _Grower:
         slight = CLOSE_ENOUGH * lp.simplex.scale
         families = integrality.fractions(flows)
         candidates = shortlist(families, self._gains, slight, self._parameters.strong_candidates)
+        if len(candidates) > 1:
+            self._try_sides(lp, candidates)
+        return strongest(candidates, self._gains, slight)
+
+    def _try_sides(self, lp: NodeLP, candidates: list[Fraction]) -> None:
+        """Note what each gains on the known columns."""
         rows = [row for candidate in candidates for row in candidate.sides]
         first = len(lp.lp.program.rows)
         lp.lp.add_rows([row._replace(rhs=-math.inf) for row in rows])
-
-        def gain(row: Row) -> float:
-            self._solves += 1
-            value = lp.simplex.value_with(first + rows.index(row), row.rhs)
-            return max(0.0, min(value, self._limit) - lp.simplex.value)
-
-        return strongest(candidates, gain, self._gains, slight)
+        values = lp.simplex.values_with(first, np.array([row.rhs for row in rows]))
+        self._solves += len(rows)
+        gains = np.maximum(0.0, np.minimum(values, self._limit) - lp.simplex.value)
+        for (quantity, value), (down, up) in zip(candidates, gains.reshape(-1, 2).tolist()):
+            self._gains[quantity] = down / (value % 1), up / (1 - value % 1)
 
     def _branch(self, node: TreeNode, fraction: Fraction) -> None:
         self._solved += 1

@@ -1,7 +1,7 @@
 """What to branch on. Quantities are tried on the known columns, and then judged by what they gained before."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -31,14 +31,7 @@ def shortlist(families: list[list[Fraction]], known: PastGains, slight: float, m
     return tried[:again] + untried[: max(1, most - again)]
 
 
-def strongest(
-    candidates: list[Fraction], gain: Callable[[Row], float], known: dict[Quantity, tuple[float, float]], slight: float
-) -> Fraction:
-    """Note the gains of each in ``known``."""
-    for candidate in candidates if len(candidates) > 1 else ():
-        down, up = map(gain, candidate.sides)
-        part = candidate.value % 1
-        known[candidate.quantity] = down / part, up / (1 - part)
+def strongest(candidates: list[Fraction], known: PastGains, slight: float) -> Fraction:
     return max(candidates, key=lambda each: _score(each, known, slight))
 
 

@@ -55,19 +55,19 @@ class Pricing:
     def paths_of(self, trips: Ints) -> Paths:
         return Paths.of_trips(trips, self._stream.n)
 
-    def by_moves(self, lp: TripLP) -> Paths:
+    def by_moves(self, lp: TripLP, duals: Floats) -> Paths:
         """The trips that one move makes of those in use, or nearly so."""
         parameters = self._parameters.relaxation
         chosen = lp.cheapest(int(parameters.moved * self._stream.n))
         used = lp.paths.take(chosen)
         trips = MovedTrips(used.nodes, used.first, lp.solution.reduced[chosen])
-        costs = MoveCosts._make(lp.program.prices(lp.duals, for_labelling=False)[:5])
+        costs = MoveCosts._make(lp.program.prices(duals, for_labelling=False)[:5])
         below = parameters.move_margin * self._stream.cost_scale
         nodes = moved_trips(self.pricer.network, costs, trips, self.pricer.facilities, self._stream.is_closed, below)
         moved = self.paths_of(nodes)
         return moved.take(np.flatnonzero(self.allows(moved)))
 
-    def nearby(self, lp: TripLP, turn: int) -> Paths:
+    def nearby(self, lp: TripLP, duals: Floats, turn: int) -> Paths:
         """Over the points on and near the promising trips between two facilities, in either direction by turns.
 
         Where the pairs are many, they take turns too.
@@ -79,7 +79,7 @@ class Pricing:
             waited, direction = (turn + at) % turns, (turn + at) // turns % 2
             if a == b or not waited:
                 near[(a, b) if direction else (b, a)] = points
-        return self.paths_of(self.pricer.guess(lp.program.prices(lp.duals), self._clock, near))
+        return self.paths_of(self.pricer.guess(lp.program.prices(duals), self._clock, near))
 
     def _promising_points(self, lp: TripLP) -> dict[tuple[int, int], Bools]:
         """A facility's round trips also get the points that it is nearest to, and the one nearest to it."""

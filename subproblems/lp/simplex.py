@@ -16,7 +16,7 @@ from subproblems.lp.trip_lp import LPSolution
 from swiftcore.arrays import Floats, Ints
 from swiftcore.clock import Clock
 from swiftcore.proof import ROUNDING
-from swiftcore.solvers import SolverName, new_model
+from swiftcore.solvers import Outcome, SolverName, new_model
 from swiftcore.transfer import TransferColumns, TransferDuals, TransferPrices
 
 _UNITS = 1e5  # The LP's value in the solver's units, so that its tolerances are far below the gap that is optimal.
@@ -176,13 +176,22 @@ class Simplex:
             of_paths + self._values[self._tour_columns] @ self._tours_in_rows(self.tours, 0) - self._program.rhs[first:]
         )
 
-    def value_with(self, row: int, rhs: float) -> float:
-        """What the solver says of the LP with another right-hand side in an added row."""
-        row += self._program.layout.added
-        self._model.set_rhs([self._first + row], rhs)
-        value = self._model.solve(self._clock).bound * self._unit
-        self._model.set_rhs([self._first + row], self._program.rhs[row])
-        return value
+    def values_with(self, first: int, sides: Floats) -> Floats:
+        """What the solver says of the LP with each right-hand side alone, in the added rows from the first on.
+
+        Each try begins at the LP's own basis, which is nearer than that of the last.
+        """
+        model, values = self._model, np.full(len(sides), -np.inf)
+        if model.solve(self._clock).outcome is not Outcome.OPTIMAL:
+            return values
+        basis = model.basis()
+        for at, rhs in enumerate(sides):
+            row = self._program.layout.added + first + at
+            model.set_rhs([self._first + row], rhs)
+            model.set_basis(basis)
+            values[at] = model.solve(self._clock).bound * self._unit
+            model.set_rhs([self._first + row], self._program.rhs[row])
+        return values
 
     def price_tours(self, duals: DesignDuals) -> TransferPrices:
         program = self._program

@@ -59,9 +59,9 @@ class Generation:
         """Two steps, each with heuristic pricing. The second looks ``everywhere``, or near the promising trips."""
         lp, pricing = self.lp, self.pricing
         self._step(damping, 1)
-        lp.add_paths(pricing.by_moves(lp))
+        lp.add_paths(pricing.by_moves(lp, lp.duals))
         self._step(damping, 1)
-        lp.add_paths(pricing.everywhere(lp, lp.duals) if everywhere else pricing.nearby(lp, self._steps // 2))
+        lp.add_paths(pricing.everywhere(lp, lp.duals) if everywhere else pricing.nearby(lp, lp.duals, self._steps // 2))
 
     def exact_round(self, damping: float) -> Priced:
         """One thorough step, and exact pricing of its duals."""

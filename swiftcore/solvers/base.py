@@ -2,7 +2,7 @@
 
 import math
 from enum import Enum
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from numpy.typing import ArrayLike
 from scipy.sparse import sparray
@@ -90,6 +90,12 @@ class Model(Protocol):
         """Change inequalities."""
 
     def set_costs(self, columns: ArrayLike, cost: ArrayLike) -> None: ...
+
+    def basis(self) -> object:
+        """Of the LP that has just been solved to optimality."""
+
+    def set_basis(self, basis: Any) -> None:
+        """The next solve begins there. No row or column may have been added since."""
 
     def set_start(self, columns: ArrayLike, values: Floats) -> None:
         """Offer part of a feasible solution to the next MILP solve. The solver completes it."""

@@ -157,6 +157,16 @@ class GurobiModel:
         self._assign("Obj", self._columns, columns, cost)
 
     @_locked
+    def basis(self) -> object:
+        return self._model.getAttr("VBasis", self._columns), self._model.getAttr("CBasis", self._rows)
+
+    @_locked
+    def set_basis(self, basis: Any) -> None:
+        self._model.update()  # A change that is still pending would void the basis.
+        self._model.setAttr("VBasis", self._columns, basis[0])
+        self._model.setAttr("CBasis", self._rows, basis[1])
+
+    @_locked
     def set_start(self, columns: ArrayLike, values: Floats) -> None:
         self._assign("Start", self._columns, columns, values)
 

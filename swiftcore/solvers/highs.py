@@ -79,6 +79,12 @@ class HighsModel:
         count = np.size(columns)
         _accepted(self._highs.changeColsCost(count, _indices(columns), _filled(cost, count)))
 
+    def basis(self) -> object:
+        return self._highs.getBasis()
+
+    def set_basis(self, basis: Any) -> None:
+        _accepted(self._highs.setBasis(basis))
+
     def set_start(self, columns: ArrayLike, values: Floats) -> None:
         self._start = _indices(columns), values
 

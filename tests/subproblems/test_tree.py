@@ -8,10 +8,13 @@ from experiments.enumeration import stream_costs
 from subproblems import Tree, TreeNode, tree_from
 from subproblems.branching.run import TreeTask, branch_and_price
 from subproblems.branching.tree import SharedTree, new_tree
+from subproblems.chain import packed
+from subproblems.lp import Pricing
+from subproblems.pricing.pricer import Priced
 from swiftcore.clock import Clock
 from swiftcore.instance import Instance
 from swiftcore.problem import Problem
-from swiftcore.rows import Row, Unloaded
+from swiftcore.rows import Row, Subset, Unloaded
 from tests.support import DEFAULTS, SOLVERS, cut_at, forever, tuned
 
 
@@ -92,6 +95,34 @@ def test_a_tree_starts_where_the_relaxation_ended():
         return clock.elapsed
 
     assert effort(tree) < effort(new_tree(0.0)) / 2
+
+
+def test_heuristic_pricing_in_a_tree_leaves_the_optimum_as_it_is():
+    stream = Problem.of(generate(points=16, facilities=3, types=1, max_facilities=3, seed=4)).streams[0]
+    parameters = tuned(size={"few_open": 0}, pricing={"slow_labels": 0}, branching={"listing_labels": 0})
+    task = TreeTask(0, (0, 1, 2), 0, math.inf, None, new_tree(0.0), "highs", 10**6)
+    routes, tree = branch_and_price(stream, task, parameters, forever())
+    assert (routes.cost, tree.bound) == pytest.approx([grow(stream, new_tree(0.0))[0].cost] * 2, rel=1e-6)
+
+
+@pytest.mark.parametrize(("spent", "keeps"), [(0.1, False), (0.9, True)])
+def test_subset_rows_outlast_a_pause_unless_pricing_took_most_of_the_task(monkeypatch, spent, keeps):
+    stream = Problem.of(generate(points=40, facilities=3, types=1, max_facilities=3, stops_per_trip=8)).streams[0]
+    progress = cut_at(stream, 0, [((0, 1, 2), 0)], subset_rows=10, everywhere=False)[1]
+    tree = tree_from(0.0, progress, stream, (0, 1, 2), DEFAULTS)
+    task = TreeTask(0, (0, 1, 2), 0, math.inf, None, tree, "highs", 10**6)
+    clock = Clock.of_work(100, forever().halt)
+    clock.spend(100 * spent)
+
+    def cut_short(*arguments, exactly=Pricing.exactly):
+        if (priced := exactly(*arguments)).violation > 1e-6:
+            return priced
+        clock.spend(100)
+        return Priced(packed([]), None, math.inf)
+
+    monkeypatch.setattr(Pricing, "exactly", cut_short)
+    paused = branch_and_price(stream, task, DEFAULTS, clock)[1]
+    assert any(isinstance(row.quantity, Subset) for row in paused.cuts) == keeps
 
 
 def test_arcs_tell_where_points_are_unloaded_once_a_decision_asks():

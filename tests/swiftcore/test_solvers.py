@@ -12,6 +12,7 @@ import decomp
 from swiftcore.clock import Clock
 from swiftcore.errors import InputError
 from swiftcore.solvers import Outcome, describe, gurobi, licence_notice, new_model
+from swiftcore.solvers.base import work_of
 from swiftcore.solvers.gurobi import GurobiModel, Licence
 from swiftcore.solvers.highs import HighsModel
 from tests.support import PATIENCE, SOLVERS, run
@@ -40,6 +41,21 @@ def test_lp_duals_and_changes(solver):
     assert model.solve(Clock(10)).bound == pytest.approx(3.75)
     model.set_rhs([0], -math.inf)
     assert model.solve(Clock(10)).bound == 0
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_solve_from_a_kept_basis_needs_no_pivot(solver):
+    model = cover(solver)
+    model.add_columns([9.0], entries=csr_array([[1.0], [0.0]]))
+    assert model.solve(Clock(10)).bound == pytest.approx(3.75)
+    basis = model.basis()
+    model.set_costs([2], 1.0)
+    assert model.solve(Clock(10)).bound == pytest.approx(3.0)
+    model.set_costs([2], 9.0)
+    model.set_basis(basis)
+    clock = Clock.of_work(10, Clock(10).halt)
+    assert model.solve(clock).bound == pytest.approx(3.75)
+    assert clock.elapsed == work_of(0, 0)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
