@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from master import PlantChooser
+from master import PlantChooser, Rated
+from subproblems import CLOSE_ENOUGH
 from swiftcore.arrays import Floats
 from swiftcore.plan import Plan, StreamPlan
 from swiftcore.problem import PLAN_FIT, PROOF_FIT, Design, OpenSet, Problem, Routes
@@ -44,6 +45,11 @@ class Incumbents:
 
     def routes(self, design: Design, stream: int) -> Routes | None:
         return self._routes.get(design.facilities, {}).get((stream, design.plants[stream]))
+
+    def is_settled(self, rated: Rated, stream: int) -> bool:
+        """Whether the stream's routes are proven optimal at this design."""
+        routes = self.routes(rated.design, stream)
+        return routes is not None and rated.bounds[stream] >= routes.cost * (1 - 2 * CLOSE_ENOUGH)
 
     def routes_at(self, facilities: OpenSet) -> list[tuple[int, Routes]]:
         """Each with its stream."""

@@ -11,7 +11,7 @@ from decomp.engine.incumbents import Incumbents
 from decomp.engine.options import Options
 from decomp.engine.state import RunState
 from master import Proposal, Rated
-from subproblems import CLOSE_ENOUGH, Answer, ArcTask, PausedAt, RelaxTask, TreeTask
+from subproblems import Answer, ArcTask, PausedAt, RelaxTask, TreeTask
 from swiftcore.cuts import Cut, PriceCut
 from swiftcore.plan import OPTIMAL_GAP
 
@@ -153,8 +153,7 @@ class DualTasks:
         return all(self._is_settled(each) or not any(self._stages_left(each)) for each in foci)
 
     def _is_settled(self, focus: Focus) -> bool:
-        routes = self._incumbents.routes(focus.lead.design, focus.stream)
-        return routes is not None and focus.lead.bounds[focus.stream] >= routes.cost * (1 - 2 * CLOSE_ENOUGH)
+        return self._incumbents.is_settled(focus.lead, focus.stream)
 
     def _urgency(self, focus: Focus) -> tuple[int, float, float]:
         """Lowest first: streams that nobody works on, with the broadest cuts here, and the least time for their gap.

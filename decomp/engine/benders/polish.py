@@ -87,6 +87,8 @@ class Polish:
         if math.isinf(left) or not is_due or (is_needless and not self._is_all):
             return None
         self._has_begun = True
+        unsettled = primal.unsettled(best.design, proposal)
+        self._turns = deque(stream for stream in self._turns if stream in unsettled)
         left -= self._tail * primal.candidates.has_neighbours(proposal)
         if left > 0 and not self._turns and self._is_all:
             self._turns.append(int(primal.random.integers(len(primal.streams))))

@@ -92,7 +92,7 @@ class PrimalTasks:
             if offer and rung == 0:
                 self.candidates.take(offer)
             self._promotions[rung] += 1
-            self._promote(rung, design)
+            self._promote(rung, design, self.unsettled(design, proposal))
         return self._from_other_scenario(self._waiting.popleft())
 
     def _from_other_scenario(self, task: SearchTask) -> SearchTask:
@@ -137,13 +137,19 @@ class PrimalTasks:
         steps = sum(self._steps_of(stream, rung) for stream in range(len(self.streams)))
         return steps * self._pace if rung else 0.0
 
-    def _promote(self, rung: int, design: Design) -> None:
+    def unsettled(self, design: Design, proposal: Proposal) -> list[int]:
+        """The streams whose routes a search may yet improve. If all are proven, another plant may do so for any."""
+        streams = range(len(self.streams))
+        rated = next((each for each in proposal.designs if each.design == design), None)
+        return [each for each in streams if not (rated and self.incumbents.is_settled(rated, each))] or [*streams]
+
+    def _promote(self, rung: int, design: Design, streams: list[int]) -> None:
         facilities = design.facilities
         if self.incumbents.best and facilities == self.incumbents.best.facilities:
             self.fruitless = 0 if self.incumbents.cost < self._cost_at_promotion * (1 - 1e-9) else self.fruitless + 1
             self._cost_at_promotion = self.incumbents.cost
         self.designs[facilities], self.rung[facilities] = design, rung + 1
-        for stream in range(len(self.streams)):
+        for stream in streams:
             reroute = rung > 0 and bool(self.random.integers(2))
             self._waiting.append(self._task(design, stream, self._steps_of(stream, rung), rung, reroute))
         self._pending.update(self._waiting)

@@ -1,15 +1,21 @@
 """The whole loop on counted work, with stand-ins for the searches and the relaxations. They take all their time."""
 
+import math
 from dataclasses import replace
 
 import pytest
 
 import decomp
+from decomp.engine.benders.polish import Polish
+from decomp.engine.benders.primal import PrimalTasks
+from decomp.engine.benders.screening import Screening
+from decomp.engine.options import Options
 from decomp.parallel import worker
 from subproblems import Answer, RelaxTask, SearchTask, run_task, work
 from subproblems.relaxation.cheap import radial_cut
-from swiftcore.cuts import CutKind
-from tests.decomp.engine.test_stages import LP
+from swiftcore.clock import Clock
+from swiftcore.cuts import CutKind, OpeningCut
+from tests.decomp.engine.test_stages import COST, LP, StandIn
 
 WORK = 40
 
@@ -52,3 +58,17 @@ def test_plans_that_gain_nothing_leave_the_time_to_bounds_until_the_polish(tasks
 def test_the_search_method_asks_for_no_lp(tasks_of):
     tasks = tasks_of(method="search")
     assert (effort(tasks, "relax", "tree"), effort(tasks, "search") > 0.9 * WORK) == (0, True)
+
+
+@pytest.mark.parametrize(("bounds", "searched"), [([50, 50], {0, 1}), ([COST, 50], {1})])
+def test_routes_that_are_proven_get_no_further_search(bounds, searched):
+    known, options = StandIn(types=2), Options()
+    known.sets, known.bounds = [known.incumbents.best.facilities], bounds
+    screening = Screening(known.incumbents, OpeningCut(4, 4, ()), known.incumbents.best.design, options)
+    primal = PrimalTasks(known.incumbents, screening, options, {known.sets[0]: 1}, {}, workers=2)
+    polish = Polish(primal, options.parameters.schedule, Clock(60), workers=2, is_all=False)
+    for next_task in (
+        lambda: primal.next_task(known.proposal(), math.inf, is_late=False),
+        lambda: (polish.next_task(known.proposal(), early=True) or [None])[0],
+    ):
+        assert {task.stream for task in iter(next_task, None)} == searched
