@@ -33,6 +33,16 @@ Outcome = decomp.Result | decomp.Plan | decomp.RobustDesign
 
 _MANY_CANDIDATES = 0.15  # The share of instances that have them.
 _ROUNDING = 1e-12  # Between two sums of the same costs.
+_FORCED_CUTS = (
+    decomp.Parameters.from_dict(  # Tiny streams then take the way of large ones, with every row that is found.
+        {
+            "size": {"small_stream": 0, "short_trip": 100, "few_open": 0},
+            "pricing": {"bound_memory": 1, "quick_labels": 0, "slow_labels": 0},
+            "separation": {"margin": 1e-4, "subset_margin": 1e-4, "comb_margin": 1e-3, "crowding": 1e6},
+            "stages": {"trip_promise": 1e9, "subset_rows": 20},
+        }
+    )
+)
 
 
 class Trial(NamedTuple):
@@ -150,6 +160,8 @@ def _trial(seed: int, args: argparse.Namespace) -> Trial:
     if args.method:
         trial = trial._replace(method=args.method, mode=args.formulation if args.method == "milp" else "benders")
     parameters = random_parameters(seed) if args.random_parameters else trial.parameters
+    if args.forced_cuts:
+        parameters = _FORCED_CUTS
     if args.no_table:
         parameters = replace(parameters, master=replace(parameters.master, listed_cells=0))
     return trial._replace(solver=args.solver or trial.solver, parameters=parameters)
@@ -172,7 +184,9 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--robust", action="store_true", help="one design for two or three scenarios of each")
     parser.add_argument("--stations", action="store_true", help="mix the rules of real stations into each")
     parser.add_argument("--no-table", action="store_true", help="make the master branch, however few the designs")
-    parser.add_argument("--random-parameters", action="store_true", help="drawn anew for each instance")
+    tuning = parser.add_mutually_exclusive_group()
+    tuning.add_argument("--random-parameters", action="store_true", help="drawn anew for each instance")
+    tuning.add_argument("--forced-cuts", action="store_true", help="subset rows, combs and growing ng-neighbourhoods")
     args = parser.parse_args(arguments)
     single_threaded()
     trials = (_trial(seed, args) for seed in range(args.first_seed, args.first_seed + args.count))

@@ -15,6 +15,7 @@ from experiments import (
     gap_parts,
     node_memory,
     robust,
+    roots,
     scaling,
     simulation,
 )
@@ -62,6 +63,16 @@ def test_benchmark_checks_a_plan_against_the_limit_that_it_was_given(town_data, 
         [str(tmp_path / "town.json"), "--out", str(tmp_path), "--max-facilities", "2", "--time-limits", "60"]
     )
     assert len(json.loads((tmp_path / "town-p2-60" / "plan.json").read_text())["facilities"]) == 2
+
+
+@pytest.mark.slow
+def test_the_root_is_reached_before_the_proof(tmp_path, capsys):
+    decomp.write(decomp.generate(points=20, facilities=1, types=1, max_facilities=1), tmp_path / "city.json")
+    roots.main([str(tmp_path / "city.json"), "--out", str(tmp_path)])
+    row = roots.RootRow(**json.loads((tmp_path / "roots.jsonl").read_text()))
+    assert 0 < row.root_bound <= row.bound == pytest.approx(row.cost)
+    assert 0 < row.root_seconds < row.seconds
+    assert f"| {row.labels_per_second:,.0f} |" in capsys.readouterr().out
 
 
 @pytest.mark.slow
