@@ -11,6 +11,7 @@ class Strategy(NamedTuple):
     has_cheap_subset_rows: bool  # They cost next to nothing, and a rounded LP solution is nearly a plan.
     has_long_trips: bool  # Neighbourhoods do not grow, trees have arcs for columns, and searches seldom share a trip.
     overloads_trips: bool  # In the search. Short trips gain less from it than it costs in speed.
+    tree_reach: float  # A tree soon closes a smaller gap, however many the points are.
     memory: int  # The most points in an ng-neighbourhood.
     links: float  # The open facilities that a point is linked to.
 
@@ -23,6 +24,7 @@ def strategy_of(stream: Stream, parameters: Parameters) -> Strategy:
         has_cheap_subset_rows=stream.points_per_trip <= size.short_trip,
         has_long_trips=has_long_trips,
         overloads_trips=stream.points_per_trip >= size.overloaded_trip,
+        tree_reach=parameters.stages.tree_reach * stream.cost_scale,
         memory=pricing.bound_memory if has_long_trips else pricing.memory,
         links=relaxation.long_trip_links if has_long_trips else relaxation.links,
     )

@@ -59,6 +59,7 @@ class StagesParameters(Group):
     labelling_share: float = parameter(0.6, 0, 1, "They adapt, so that labelling takes this share of a refined cut,")
     subset_share: float = parameter(0.035, 0, 1, "or that cut this share of all cuts' time.")
     stalled: float = parameter(2e-4, 0, 0.1, "A tree takes over once two refined cuts add a smaller share to a bound.")
+    tree_reach: float = parameter(1.5, 0, 1000, "Or after two, if its gap is no more than so many cost scales.")
     first_solves: int = parameter(100, 1, 10_000, "LPs in a tree's first task. They double with each further one.")
     most_solves: int = parameter(1500, 1, 10**6, "They double no further than this.")
 

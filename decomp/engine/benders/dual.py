@@ -146,8 +146,8 @@ class DualTasks:
         return self.trees.task(focus, shares)
 
     def _is_tree_due(self, focus: Focus) -> bool:
-        """The tree of a larger stream gains little, so it waits until no stream has another stage left."""
-        if self._strategies[focus.stream].relies_on_trees:
+        """A tree that is far from its goal gains little, so it waits until no stream has another stage left."""
+        if self._strategies[focus.stream].relies_on_trees or self.sequences.trips.refined.is_tree_quicker(focus):
             return True
         foci = (self._focus(each, [focus.lead, *focus.others]) for each in self._streams)
         return all(self._is_settled(each) or not any(self._stages_left(each)) for each in foci)

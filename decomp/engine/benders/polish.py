@@ -83,7 +83,9 @@ class Polish:
             stream, seconds = self._early_polish.popleft()
             return primal.polish_task(best.design, stream, seconds), min(seconds, left)
         is_due = early or self._has_begun or left < self._seconds
-        is_needless = primal.fruitless > 1 or all(each.relies_on_trees for each in primal.strategies)
+        gap = best.cost - proposal.bound
+        is_left_to_trees = all(each.relies_on_trees or gap < each.tree_reach for each in primal.strategies)
+        is_needless = primal.fruitless > 1 or is_left_to_trees
         if math.isinf(left) or not is_due or (is_needless and not self._is_all):
             return None
         self._has_begun = True

@@ -60,15 +60,22 @@ def test_the_search_method_asks_for_no_lp(tasks_of):
     assert (effort(tasks, "relax", "tree"), effort(tasks, "search") > 0.9 * WORK) == (0, True)
 
 
-@pytest.mark.parametrize(("bounds", "searched"), [([50, 50], {0, 1}), ([COST, 50], {1})])
-def test_routes_that_are_proven_get_no_further_search(bounds, searched):
+def searches_and_polish(bounds):
+    """The streams that get each, at a design with these bounds."""
     known, options = StandIn(types=2), Options()
     known.sets, known.bounds = [known.incumbents.best.facilities], bounds
     screening = Screening(known.incumbents, OpeningCut(4, 4, ()), known.incumbents.best.design, options)
     primal = PrimalTasks(known.incumbents, screening, options, {known.sets[0]: 1}, {}, workers=2)
     polish = Polish(primal, options.parameters.schedule, Clock(60), workers=2, is_all=False)
-    for next_task in (
-        lambda: primal.next_task(known.proposal(), math.inf, is_late=False),
-        lambda: (polish.next_task(known.proposal(), early=True) or [None])[0],
-    ):
-        assert {task.stream for task in iter(next_task, None)} == searched
+    searches = iter(lambda: primal.next_task(known.proposal(), math.inf, is_late=False), None)
+    turns = iter(lambda: polish.next_task(known.proposal(), early=True), None)
+    return {task.stream for task in searches}, {task.stream for task, _ in turns}
+
+
+def test_routes_that_are_proven_get_no_further_search():
+    assert searches_and_polish([50, 50]) == ({0, 1}, {0, 1})
+    assert searches_and_polish([COST, 50]) == ({1}, {1})
+
+
+def test_a_gap_that_trees_can_close_gets_no_polish():
+    assert searches_and_polish([COST - 0.01] * 2) == ({0, 1}, set())

@@ -95,9 +95,10 @@ def test_a_city_stops_at_its_gap_having_beaten_the_warm_start():
 
 def test_a_gap_within_reach_brings_the_long_searches_forward():
     city = decomp.generate(points=70, facilities=4, types=1)
+    parameters = tuned(schedule={"early_polish": 0.5}, stages={"tree_reach": 0})
 
     def first_recombination(gap):
-        tasks = decomp.solve(city, gap=gap, work=1, width=1, parameters=tuned(schedule={"early_polish": 0.5})).tasks
+        tasks = decomp.solve(city, gap=gap, work=1, width=1, parameters=parameters).tasks
         return sum(task.forecast for task in tasks[: [task.kind for task in tasks].index("recombine")])
 
     assert first_recombination(1e-4) < 0.6 < first_recombination(1e-6)

@@ -84,6 +84,13 @@ def test_refined_cuts_go_on_while_they_gain():
     assert stages(StandIn(gain=0.01).run())[-1] == ("refined", 24)
 
 
+def test_a_tree_takes_over_after_two_refined_cuts_if_little_is_left():
+    stand_in = StandIn(types=2)
+    stand_in.sets.reverse()  # The design with routes becomes the lowest.
+    stand_in.bounds[0] = COST - stand_in.incumbents.problem.streams[0].cost_scale
+    assert sorted(task.stream for name, task in stand_in.run() if name == "refined") == [0, 0, 1, 1, 1, 1]
+
+
 @pytest.mark.parametrize(("gain", "designs", "cuts"), [(0.2, 70, 2), (0.7, 70, 3), (0.7, 30, 1)])
 def test_broad_cuts_go_on_while_they_gain_and_many_designs_are_in_doubt(gain, designs, cuts):
     assert [name for name, _ in StandIn(gain=gain, designs=designs).run(3)].count("broad") == cuts

@@ -10,7 +10,7 @@ lowest design and those like it, fewer each time that it is the lowest again. In
     similar tours     its lowest tours, and those like them    after one cut
     fewer designs     the lowest design, and ever fewer        once it is alone
     quick             its lowest tours alone                   after one cut
-    refined           the same, with subset rows               once two cuts gain little, and more rows are too slow
+    refined           the same, with subset rows               once two cuts gain little, or leave a tree little to do
     tree              the design, by branch-and-price          at the stream's optimum
 
 Those are the stages of the trip LP. The arc LP has one broad cut and the stages that know no tours, and then

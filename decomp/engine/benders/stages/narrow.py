@@ -132,8 +132,17 @@ class RefinedCuts(CutStage):
     def tries(self, focus: Focus) -> int:
         return len(self._bounds.get(focus.tours_key, ()))
 
+    def is_tree_quicker(self, focus: Focus) -> bool:
+        """Whether the stream's routes, or the best plan's cost, are within the reach of its tree."""
+        incumbents, stream, lead = self._relaxations.incumbents, focus.stream, focus.lead
+        routes = incumbents.routes(lead.design, stream)
+        gap = min(incumbents.cost - lead.total, routes.cost - lead.bounds[stream] if routes else math.inf)
+        return self.tries(focus) >= 2 and gap < self._relaxations.strategies[stream].tree_reach
+
     def is_over(self, focus: Focus) -> bool:
         """The first two cuts still gather their rows. One that has become affordable with more rows goes on."""
+        if self.is_tree_quicker(focus):
+            return True
         if self._relaxations.is_affordable(focus.stream, self._limited.get(focus.tours_key, math.inf)):
             return False
         before = self._bounds.get(focus.tours_key, [])[2:]
