@@ -80,8 +80,12 @@ class Channel:
         self._sending = [request for request in self._sending if not request.test()[0]]
 
     def close(self) -> None:
+        """On all ranks. A large send ends only while its receiver still calls MPI, so each waits for all sends."""
         self._progress()
         while self._sending:
             self.rest()
             self._progress()
+        all_have_sent = self._comm.Ibarrier()
+        while not all_have_sent.Test():
+            time.sleep(POLL_SECONDS)
         self._comm.Free()

@@ -42,6 +42,29 @@ def test_a_rank_that_ends_under_its_task_lets_the_others_end():
     assert (done.returncode, done.stdout.count("ended")) == (0, 2)
 
 
+LAST_MESSAGE = """
+import time, numpy
+from mpi4py import MPI
+from decomp.parallel.channel import Channel
+channel = Channel(MPI.COMM_WORLD)
+if channel.rank:
+    channel.send(0, [numpy.zeros(50_000) for _ in range(200)])
+until = time.monotonic() + 0.2
+while time.monotonic() < until:  # MPI announces each array.
+    MPI.COMM_WORLD.Iprobe()
+if channel.rank:
+    time.sleep(0.5)  # Rank 0's acknowledgements fill this rank's queue, and the rest wait at rank 0.
+else:
+    print(len(channel.receive()))
+channel.close()
+"""
+
+
+def test_ranks_end_although_a_last_message_of_many_arrays_is_not_yet_acknowledged():
+    done = run(ranks=2, program=("-c", LAST_MESSAGE))
+    assert (done.returncode, done.stdout) == (0, "200\n")
+
+
 @pytest.mark.slow
 def test_ranks_starts_the_launcher(town_file, tmp_path):
     done = run("solve", town_file, "--out", tmp_path, "--ranks", 2)
