@@ -33,15 +33,14 @@ Outcome = decomp.Result | decomp.Plan | decomp.RobustDesign
 
 _MANY_CANDIDATES = 0.15  # The share of instances that have them.
 _ROUNDING = 1e-12  # Between two sums of the same costs.
-_FORCED_CUTS = (
-    decomp.Parameters.from_dict(  # Tiny streams then take the way of large ones, with every row that is found.
-        {
-            "size": {"small_stream": 0, "short_trip": 100, "few_open": 0},
-            "pricing": {"bound_memory": 1, "quick_labels": 0, "slow_labels": 0},
-            "separation": {"margin": 1e-4, "subset_margin": 1e-4, "comb_margin": 1e-3, "crowding": 1e6},
-            "stages": {"trip_promise": 1e9, "subset_rows": 20},
-        }
-    )
+# Tiny streams then take the way of large ones, with every row that is found.
+_FORCED_CUTS = decomp.Parameters.from_dict(
+    {
+        "size": {"small_stream": 0, "short_trip": 100, "few_open": 0},
+        "pricing": {"bound_memory": 1, "quick_labels": 0, "slow_labels": 0},
+        "separation": {"margin": 1e-4, "subset_margin": 1e-4, "comb_margin": 1e-3, "crowding": 1e6},
+        "stages": {"trip_promise": 1e9, "subset_rows": 20},
+    }
 )
 
 

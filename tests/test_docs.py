@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -60,6 +61,18 @@ def test_the_tutorial_runs_with_shorter_limits(tmp_path):
     assert all((tmp_path / "out" / name).exists() for name in written)
     for language, name in (("text", "containers.csv"), ("toml", "project.toml")):
         assert blocks("tutorial.md", language)[0] in (ROOT / "examples" / "alderbrook" / name).read_text()
+
+
+@pytest.mark.parametrize(("name", "points"), [("vienna", 4), ("vienna-lorries", 3), ("vienna-stations", 3)])
+def test_the_vienna_projects_read_files_with_the_citys_columns(name, points, tmp_path):
+    shutil.copytree(ROOT / "examples" / "vienna", tmp_path, dirs_exist_ok=True)
+    sites = [f"s{district},POINT (16.{district}5 48.2),{district},1,1,1,1" for district in (10, 11, 12, 23)]
+    header = "FID,SHAPE,BEZIRK,FRAKTION_PA,FRAKTION_BI,FRAKTION_G,FRAKTION_KV"
+    (tmp_path / "ALTSTOFFSAMMLUNGOGD.csv").write_text("\n".join([header, *sites]))
+    (tmp_path / "MISTPLATZOGD.csv").write_text("FID,SHAPE,ADRESSE\nyard,POINT (16.3 48.2),Hofgasse 1\n")
+    city = decomp.read(tmp_path / f"{name}.toml")
+    assert (len(city.points), len(city.waste_types)) == (points, 4)
+    assert {each.direct for each in city.waste_types} == {name == "vienna-stations"}
 
 
 def test_the_example_scenarios_are_read(tmp_path):
