@@ -166,7 +166,7 @@ class DualTasks:
         routes = self._incumbents.routes(lead.design, stream)
         typical = best.routes[stream].cost * (best.cost / lead.total - 1) if best and lead.total else 1.0
         gap = routes.cost - lead.bounds[stream] if routes else typical
-        if self._are_all_small or self.trees.has_begun(focus):
+        if self._are_all_small or not any(self._stages_left(focus)):
             effort = self.trees.effort(focus)
         else:
             effort = stages.relaxations.seconds[stream] * (1 + self.sequences.trips.refined.tries(focus)) ** 2

@@ -91,6 +91,12 @@ def test_a_tree_takes_over_after_two_refined_cuts_if_little_is_left():
     assert sorted(task.stream for name, task in stand_in.run() if name == "refined") == [0, 0, 1, 1, 1, 1]
 
 
+def test_a_tree_does_not_wait_for_another_because_its_own_cuts_were_slow():
+    stand_in = StandIn(types=2)
+    first, second = stand_in.run()[-1][1], stand_in.ask()
+    assert (type(first), type(second), {first.stream, second.stream}) == (TreeTask, TreeTask, {0, 1})
+
+
 @pytest.mark.parametrize(("gain", "designs", "cuts"), [(0.2, 70, 2), (0.7, 70, 3), (0.7, 30, 1)])
 def test_broad_cuts_go_on_while_they_gain_and_many_designs_are_in_doubt(gain, designs, cuts):
     assert [name for name, _ in StandIn(gain=gain, designs=designs).run(3)].count("broad") == cuts
