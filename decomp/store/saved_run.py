@@ -25,7 +25,7 @@ from swiftcore.scenarios import Scenarios, alone
 OnProgress = Callable[[Snapshot], object]
 
 _COLD_CACHE = (
-    "the kernels are not compiled yet. That takes about 70 s on 2 cores, and counts against the time limit. "
+    "the kernels are not compiled yet. That takes 40 to 70 s on 2 cores, and counts against the time limit. "
     "`swift-decomp doctor --compile` does it ahead"
 )
 
