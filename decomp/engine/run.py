@@ -38,6 +38,7 @@ from swiftcore.proof import bound_below
 from swiftcore.scenarios import Scenarios
 
 _SWAPPING_SHARE = 0.02  # Of the time, for the warm start's swaps. The search finds better designs sooner.
+_COMPILING_SHARE = 0.75  # Of the time, before a search may compete with it for the cores.
 _DESIGNS_REMEMBERED = 20  # In a checkpoint. The scenarios share them.
 
 _log = logging.getLogger(__name__)
@@ -140,9 +141,10 @@ class Run:
             raise InfeasibleError(diagnosis.unroutable(problem, sorted(self.proof.unroutable)))
 
     def _wait_for(self, compilation: Compilation) -> None:
-        """After half of the time, plans are sought as soon as their kernels are there. Bounds wait for the rest."""
+        """Late in the run, plans are sought as soon as their kernels are there. Bounds wait for the rest."""
         with self.counter.timing("compiling"):
-            compilation.wait(self.wall if self.clock.meter else self.wall.part(self.wall.left / 2), self._observe)
+            undisturbed = self.wall if self.clock.meter else self.wall.part(_COMPILING_SHARE * self.wall.left)
+            compilation.wait(undisturbed, self._observe)
             compilation.wait(self.wall, self._observe, kernels.FOR_PLANS)
 
     def _decompose(self, opening: OpeningCut, first: Design, compilation: Compilation) -> None:
