@@ -92,9 +92,9 @@ class OpenNodes:
 
     @property
     def _has_root_stalled(self) -> bool:
+        """A wide gap is no reason to branch sooner: open nodes take up new cuts far more slowly than the root."""
         bounds, streams = self._root_bounds, len(self._problem.streams)
-        gap = min(self.cutoff - self.bound, self.bound)
-        return len(bounds) > streams and bounds[-1] - bounds[-1 - streams] <= self._parameters.stalled * gap
+        return len(bounds) > streams and bounds[-1] - bounds[-1 - streams] <= self._parameters.stalled * self.bound
 
     def _lend(self, count: int, shares: int, branches: bool) -> NodeTask:
         taken = slice(0, count * shares, shares)

@@ -30,7 +30,7 @@ class MasterParameters(Group):
     softness: float = parameter(4.0, 0.1, 20, "Choices whose costs are closer than so many steps are shared.")
     longest_round: float = parameter(0.012, 1e-4, 1, "Where a round takes more seconds, there are fewer.")
     expansions: int = parameter(40, 0, 10_000, "Of the search for the tours from one first stop.")
-    stalled: float = parameter(0.05, 0, 1, "It branches once a cut for each stream closes less of the root's gap.")
+    stalled: float = parameter(0.003, 0, 1, "It branches once a cut for each stream lifts the root by a smaller share.")
     branching: float = parameter(0.3, 0.01, 1, "The share of the time for branching.")
     diving: float = parameter(0.05, 0, 0.5, "The share of the time for dives.")
     task_share: float = parameter(0.03, 1e-3, 1, "A task branches for this share of the time so far.")
