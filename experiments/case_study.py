@@ -26,6 +26,7 @@ PAPER_SHARES = {  # Of collection. None is infeasible.
     "capacity-stress": (None, 0.9120, 0.8947, 0.8914),
     "cost-inflation": (0.9233, 0.9067, 0.8946, 0.8905),
 }
+_LOAD_SPREAD = 0.25  # Of the generated city. With the usual one, some scenarios' loads would not fit the small vehicle.
 
 Cells = dict[tuple[str, float], dict[str, Any]]
 
@@ -75,7 +76,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--figures", default="png")
     parser.add_argument("--resume", action="store_true")
     args = parser.parse_args(arguments)
-    path, limits = launch.city_file(args.instance, args.out), ",".join(map(str, LIMITS))
+    path, limits = launch.city_file(args.instance, args.out, _LOAD_SPREAD), ",".join(map(str, LIMITS))
     options = ["--time-limit", args.time_limit, "--ranks", args.ranks, "--figures", args.figures]
     print(f"solving; {args.out / NAME} lists the cells as they finish", flush=True)
     ended = launch.run(

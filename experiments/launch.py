@@ -36,8 +36,8 @@ def tasks_in(folder: Path) -> list[TaskRecord]:
     return load_rows(TaskRecord, folder / TASKS)
 
 
-def city_file(path: Path | None, out: Path) -> Path:
+def city_file(path: Path | None, out: Path, load_spread: float | None = None) -> Path:
     """The instance given, or else a generated city of the paper's size."""
     if path is None:
-        decomp.write(decomp.generate(), path := out / "city.json")
+        decomp.write(decomp.generate(load_spread=load_spread), path := out / "city.json")
     return path
